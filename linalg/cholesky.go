@@ -1,0 +1,67 @@
+package linalg
+
+import (
+	"math"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg/internal/kernel"
+)
+
+// Cholesky sets dst to the lower triangular C with a positive diagonal and
+// C·Cᵀ = a. It reads only the lower triangle of a, and dst may be a itself.
+// If a is not positive definite it returns a [*PivotError] and leaves dst alone.
+func (w *Workspace) Cholesky(dst, a dense.Matrix) error {
+	mustBeSquare("Cholesky", a)
+	mustMatch("Cholesky", dst, a)
+	n := a.Rows
+	// The rows of Cᵀ are what vector instructions can build.
+	u := w.factor.matrix(n, n)
+	w.kernel.Transpose(u.Data, u.Stride, a.Data, a.Stride, n, n)
+	if err := w.factorRows(u, span{0, n}); err != nil {
+		return err
+	}
+	w.kernel.Transpose(dst.Data, dst.Stride, u.Data, u.Stride, n, n)
+	for i := range n {
+		clear(dst.Row(i)[i+1:])
+	}
+	return nil
+}
+
+// factorRows turns the given rows of u's upper triangle into those of U, where
+// UᵀU is the matrix. All earlier rows have already been subtracted from them.
+// Halving the rows leaves nearly all the work to large products.
+func (w *Workspace) factorRows(u dense.Matrix, rows span) error {
+	if rows.len() <= w.tuning.leafRows {
+		return w.factorLeaf(u, rows)
+	}
+	top, bottom := rows.halves(w.tuning.leafRows)
+	if err := w.factorRows(u, top); err != nil {
+		return err
+	}
+	done := General(u.View(top.lo, bottom.lo, top.len(), u.Cols-bottom.lo))
+	rest := u.View(bottom.lo, bottom.lo, bottom.len(), done.cols)
+	w.multiply(&product{rest, done.block(0, 0, top.len(), bottom.len()).T(), done, -1, 1, upper})
+	return w.factorRows(u, bottom)
+}
+
+// factorLeaf takes a row at a time: u_i ← (u_i − Σ_p u_pi u_p) / √pivot.
+func (w *Workspace) factorLeaf(u dense.Matrix, rows span) error {
+	_, width := w.kernel.Tile()
+	block := kernel.Block{M: 1, ACol: u.Stride, BRow: u.Stride, BPanel: width}
+	for i := rows.lo; i < rows.hi; i++ {
+		column, row := u.Data[rows.lo*u.Stride+i:], u.Data[i*u.Stride+i:]
+		pivot := row[0]
+		for p := range i - rows.lo {
+			pivot -= column[p*u.Stride] * column[p*u.Stride]
+		}
+		if pivot <= 0 || !isFinite(pivot) {
+			return &PivotError{Index: i, Value: pivot}
+		}
+		row[0] = math.Sqrt(pivot)
+		block.N, block.K, block.A, block.B, block.C = u.Cols-i-1, i-rows.lo, column, column[1:], row[1:]
+		block.Beta = 1 / row[0]
+		block.Alpha = -block.Beta
+		w.kernel.Mul(&block)
+	}
+	return nil
+}

@@ -1,0 +1,38 @@
+package linalg_test
+
+import (
+	"fmt"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+)
+
+func ExampleWorkspace_Cholesky() {
+	w := linalg.NewWorkspace(1)
+	a := dense.FromRows([][]float64{{4, 2}, {2, 10}})
+	c := dense.New(2, 2)
+	if err := w.Cholesky(c, a); err != nil {
+		fmt.Println(err)
+		return
+	}
+	fmt.Println(c)
+
+	w.Mul(a, linalg.Lower(c), linalg.Lower(c).T())
+	fmt.Println(a)
+	// Output:
+	// [2 0]
+	// [1 3]
+	// [4 2]
+	// [2 10]
+}
+
+func ExampleWorkspace_Eigen() {
+	a := dense.FromRows([][]float64{{1, 1e-21}, {1e-21, 1e-40}})
+	values, vectors := make([]float64, 2), dense.New(2, 2)
+	if err := linalg.NewWorkspace(1).Eigen(values, vectors, a); err != nil {
+		fmt.Println(err)
+		return
+	}
+	fmt.Printf("%.6g\n", values)
+	// Output: [9.9e-41 1]
+}

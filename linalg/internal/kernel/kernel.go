@@ -1,0 +1,111 @@
+// Package kernel holds the inner loops under every routine of linalg: a block
+// product, two packing moves, a dot product and a plane rotation.
+//
+// Each loop exists in assembly and as a Go twin that defines its meaning. The
+// methods of [Set] check every bound before they enter assembly.
+package kernel
+
+//go:generate go run ./asmgen
+
+import (
+	"os"
+	"slices"
+)
+
+// Set names one implementation of all the loops.
+type Set uint8
+
+// The implementations. Go runs everywhere.
+const (
+	Go Set = iota
+	AVX2
+	AVX512
+)
+
+var sets = [...]struct {
+	name       string
+	rows, cols int
+}{
+	Go:     {"go", 2, 4},
+	AVX2:   {"avx2", 4, 12},
+	AVX512: {"avx512", 8, 24},
+}
+
+func (s Set) String() string { return sets[s].name }
+
+// Tile returns the shape of the block of C that Mul keeps in registers.
+func (s Set) Tile() (rows, cols int) { return sets[s].rows, sets[s].cols }
+
+var preferred = choose(Available(), os.Getenv("OPSCALE_KERNEL"))
+
+// Preferred returns the set that OPSCALE_KERNEL names, if this processor runs
+// it, and otherwise the fastest one.
+func Preferred() Set { return preferred }
+
+func choose(available []Set, name string) Set {
+	if i := slices.IndexFunc(available, func(s Set) bool { return s.String() == name }); i >= 0 {
+		return available[i]
+	}
+	return available[len(available)-1]
+}
+
+// Block describes C ← αAB + βC, with A of M x K and B of K x N. C is not read
+// when β = 0. With tiles of R x W entries, the operands lie at
+//
+//	A(i, p) = A[i*ARow + p*ACol]
+//	B(p, j) = B[j/W*BPanel + p*BRow + j%W]
+//	C(i, j) = C[i*CRow + j]
+//
+// so B is either a plain row-major matrix (BPanel = W) or a run of packed
+// panels (BRow = W, BPanel = K·W). All steps are nonnegative.
+type Block struct {
+	M, N, K      int
+	A, B, C      []float64
+	ARow, ACol   int
+	BRow, BPanel int
+	CRow         int
+	Alpha, Beta  float64
+}
+
+// Mul computes the block product b. Each entry is summed in the order of p,
+// wherever it lies in a tile, so tiling never changes a bit of the result.
+func (s Set) Mul(b *Block) {
+	if b.M <= 0 || b.N <= 0 {
+		return
+	}
+	_ = b.C[(b.M-1)*b.CRow+b.N-1]
+	if b.K > 0 {
+		_ = b.A[(b.M-1)*b.ARow+(b.K-1)*b.ACol]
+		last := b.N - 1
+		if width := sets[s].cols; b.BPanel != width && last >= width {
+			last = last/width*b.BPanel + last%width
+		}
+		_ = b.B[(b.K-1)*b.BRow+last]
+	}
+	s.mul(b)
+}
+
+// Copy sets dst[i*dstRow+j] = src[i*srcRow+j] over a rows x cols source.
+func (s Set) Copy(dst []float64, dstRow int, src []float64, srcRow, rows, cols int) {
+	if rows <= 0 || cols <= 0 {
+		return
+	}
+	_, _ = dst[(rows-1)*dstRow+cols-1], src[(rows-1)*srcRow+cols-1]
+	s.copy(dst, dstRow, src, srcRow, rows, cols)
+}
+
+// Transpose sets dst[j*dstRow+i] = src[i*srcRow+j] over a rows x cols source,
+// which must not overlap dst.
+func (s Set) Transpose(dst []float64, dstRow int, src []float64, srcRow, rows, cols int) {
+	if rows <= 0 || cols <= 0 {
+		return
+	}
+	_, _ = dst[(cols-1)*dstRow+rows-1], src[(rows-1)*srcRow+cols-1]
+	s.transpose(dst, dstRow, src, srcRow, rows, cols)
+}
+
+// Dot returns Σ x_i y_i over the length of x.
+func (s Set) Dot(x, y []float64) float64 { return s.dot(x, y[:len(x)]) }
+
+// Rotate sets (x, y) ← (cos·x − sin·y, sin·x + cos·y) over the length of x.
+func (s Set) Rotate(x, y []float64, cos, sin float64) { s.rotate(x, y[:len(x)], cos, sin) }

@@ -1,0 +1,97 @@
+package kernel
+
+// mulGo is the twin of Mul for panels of the given width.
+func mulGo(b *Block, width int) {
+	for i := 0; i < b.M; i += 2 {
+		for j, panel := 0, 0; j < b.N; j, panel = j+width, panel+b.BPanel {
+			cols, done := min(width, b.N-j), 0
+			for ; i+2 <= b.M && done+4 <= cols; done += 4 {
+				mulTile(b, i, j+done, panel+done)
+			}
+			for ; done < cols; done++ {
+				for row := i; row < min(i+2, b.M); row++ {
+					mulEntry(b, row, j+done, panel+done)
+				}
+			}
+		}
+	}
+}
+
+// mulTile computes the 2x4 tile at (i, j), whose columns of B start at atB.
+// Eight sums, four entries of B and two of A fill the registers of amd64.
+func mulTile(b *Block, i, j, atB int) {
+	var c00, c01, c02, c03, c10, c11, c12, c13 float64
+	if b.K > 0 {
+		lower := b.A[(i+1)*b.ARow:]
+		upper := b.A[i*b.ARow:][:len(lower)]
+		right, aStep, bStep := b.B, b.ACol, b.BRow
+		for p, atA := b.K, 0; p > 0; p, atA, atB = p-1, atA+aStep, atB+bStep {
+			row := right[atB : atB+4 : atB+4]
+			a0, a1 := upper[atA], lower[atA]
+			c00 += a0 * row[0]
+			c10 += a1 * row[0]
+			c01 += a0 * row[1]
+			c11 += a1 * row[1]
+			c02 += a0 * row[2]
+			c12 += a1 * row[2]
+			c03 += a0 * row[3]
+			c13 += a1 * row[3]
+		}
+	}
+	b.store(i, j, c00, c01, c02, c03)
+	b.store(i+1, j, c10, c11, c12, c13)
+}
+
+func mulEntry(b *Block, i, j, atB int) {
+	var sum float64
+	for p := range b.K {
+		sum += b.A[i*b.ARow+p*b.ACol] * b.B[atB+p*b.BRow]
+	}
+	b.store(i, j, sum)
+}
+
+func (b *Block) store(i, j int, sums ...float64) {
+	c := b.C[i*b.CRow+j:][:len(sums)]
+	for t, sum := range sums {
+		if b.Beta == 0 {
+			c[t] = b.Alpha * sum
+		} else {
+			c[t] = b.Alpha*sum + b.Beta*c[t]
+		}
+	}
+}
+
+func copyGo(dst []float64, dstRow int, src []float64, srcRow, rows, cols int) {
+	for i := range rows {
+		copy(dst[i*dstRow:][:cols], src[i*srcRow:])
+	}
+}
+
+func transposeGo(dst []float64, dstRow int, src []float64, srcRow, rows, cols int) {
+	for i := range rows {
+		for j, v := range src[i*srcRow:][:cols] {
+			dst[j*dstRow+i] = v
+		}
+	}
+}
+
+func dotGo(x, y []float64) float64 {
+	var even, odd float64
+	y = y[:len(x)]
+	for i := 1; i < len(x); i += 2 {
+		even += x[i-1] * y[i-1]
+		odd += x[i] * y[i]
+	}
+	if last := len(x) - 1; last%2 == 0 {
+		even += x[last] * y[last]
+	}
+	return even + odd
+}
+
+func rotateGo(x, y []float64, cos, sin float64) {
+	y = y[:len(x)]
+	for i, u := range x {
+		v := y[i]
+		x[i], y[i] = cos*u-sin*v, sin*u+cos*v
+	}
+}

@@ -1,0 +1,74 @@
+package linalg
+
+import (
+	"fmt"
+
+	"github.com/opscale/opscale/dense"
+)
+
+// Mul sets dst = a·b.
+func (w *Workspace) Mul(dst dense.Matrix, a, b Operand) {
+	w.multiply(&product{dst, a, b, 1, 0, whole})
+}
+
+// MulAdd sets dst = α·a·b + β·dst. It does not read dst when β = 0.
+func (w *Workspace) MulAdd(dst dense.Matrix, alpha float64, a, b Operand, beta float64) {
+	w.multiply(&product{dst, a, b, alpha, beta, whole})
+}
+
+// MulLower sets the lower triangle of dst to that of a·b + β·dst, at half the
+// cost of the whole. It leaves arbitrary numbers above the diagonal: when the
+// result is symmetric, [Mirror] completes it.
+func (w *Workspace) MulLower(dst dense.Matrix, a, b Operand, beta float64) {
+	w.multiply(&product{dst, a, b, 1, beta, lower})
+}
+
+// Gram sets dst = a·aᵀ, exactly symmetric.
+func (w *Workspace) Gram(dst dense.Matrix, a Operand) {
+	w.MulLower(dst, a, a.T(), 0)
+	Mirror(dst)
+}
+
+// product is c ← α·a·b + β·c, needed only on c's wanted triangle.
+type product struct {
+	c           dense.Matrix
+	a, b        Operand
+	alpha, beta float64
+	wanted      triangle
+}
+
+// span is the half-open range [lo, hi) of rows, columns or terms.
+type span struct{ lo, hi int }
+
+func (s span) len() int { return s.hi - s.lo }
+
+// first returns the start of s, at most n long.
+func (s span) first(n int) span { return span{s.lo, min(s.lo+n, s.hi)} }
+
+func (s span) meet(t span) span { return span{max(s.lo, t.lo), min(s.hi, t.hi)} }
+
+// halves cuts s near its middle, a multiple of unit from its start.
+func (s span) halves(unit int) (span, span) {
+	mid := s.lo + (s.len()/2+unit-1)/unit*unit
+	return span{s.lo, mid}, span{mid, s.hi}
+}
+
+func (w *Workspace) multiply(p *product) {
+	m, n, k := p.c.Rows, p.c.Cols, p.a.cols
+	if p.a.rows != m || p.b.cols != n || p.b.rows != k {
+		panic(fmt.Sprintf("linalg: cannot store %dx%d times %dx%d in %dx%d", p.a.rows, k, p.b.rows, p.b.cols, m, n))
+	}
+	switch {
+	case m == 0 || n == 0:
+	case k == 0 && p.beta == 0:
+		p.c.SetZero()
+	case k == 0:
+		Scale(p.c, p.beta)
+	case p.isDeep(w.tuning.deepTerms):
+		w.multiplyInParts(p)
+	case w.threadsFor(m, n, k) > 1:
+		w.multiplyInBands(*p, w.threadsFor(m, n, k))
+	default:
+		w.multiplyBlocks(p, span{0, m}, span{0, n})
+	}
+}
