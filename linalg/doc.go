@@ -1,5 +1,6 @@
 // Package linalg is the dense linear algebra under opscale: products, the
-// Cholesky factorisation, triangular solves and a Jacobi eigensolver.
+// Cholesky factorisation, triangular solves and Jacobi's method for eigenvalues
+// and singular values.
 //
 // Every routine that needs scratch space or threads is a method of a
 // [Workspace]. All of them follow the same rules:

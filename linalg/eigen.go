@@ -37,8 +37,8 @@ func (w *Workspace) Eigen(values []float64, vectors, a dense.Matrix) error {
 		return nil
 	}
 
-	w.order = slices.Grow(w.order[:0], 2*n)[:2*n]
-	pivots, ascending := w.order[:n], w.order[n:]
+	order := w.indices(2 * n)
+	pivots, ascending := order[:n], order[n:]
 	// Large diagonal entries first: that grades the rows of U, and saves sweeps.
 	sortIndices(pivots, func(i int) float64 { return -a.At(i, i) })
 	u, unit := w.rotated.matrix(n, n), safeUnit(largest)
@@ -86,7 +86,7 @@ func (w *Workspace) factorShifted(u, a dense.Matrix, pivots []int, unit float64)
 		}
 	}
 	load()
-	if w.factorRows(u, span{0, u.Rows}) != nil || hasSubnormalPivot(u) {
+	if w.factorRows(u, span{0, u.Rows}) != nil || hasVanishingPivot(u) {
 		load()
 		shift = 1.125 * Norm(u) // above every |eigenvalue|, with room to spare
 		for i := range u.Rows {
@@ -100,14 +100,19 @@ func (w *Workspace) factorShifted(u, a dense.Matrix, pivots []int, unit float64)
 	return shift, err
 }
 
-// hasSubnormalPivot reports a row of u too short for its squared norm to keep its digits.
-func hasSubnormalPivot(u dense.Matrix) bool {
+// hasVanishingPivot reports a row of u too short for its squared norm to keep its digits.
+func hasVanishingPivot(u dense.Matrix) bool {
 	for i := range u.Rows {
-		if u.At(i, i) < 0x1p-505 {
+		if pivot := u.At(i, i); pivot*pivot < 4*vanished {
 			return true
 		}
 	}
 	return false
+}
+
+func (w *Workspace) indices(n int) []int {
+	w.order = slices.Grow(w.order[:0], n)
+	return w.order[:n]
 }
 
 // sortIndices fills order with 0, 1, ..., sorted by key.

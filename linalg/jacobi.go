@@ -9,8 +9,9 @@ import (
 
 const (
 	epsilon         = 0x1p-52
-	maxJacobiSweeps = 60 // convergence is quadratic; about ten are usual
-	jacobiGroup     = 8  // rows; two groups stay in the first-level cache
+	maxJacobiSweeps = 60        // convergence is quadratic; about ten are usual
+	vanished        = 0x1p-1012 // a row of smaller squared norm has no direction left
+	jacobiGroup     = 8         // rows; two groups stay in the first-level cache
 )
 
 // jacobi rotates pairs of rows until every pair is orthogonal (Hestenes'
@@ -19,14 +20,20 @@ const (
 type jacobi struct {
 	kernel  kernel.Set
 	rows    dense.Matrix
+	length  int       // of the part of a row that counts; the rest is only carried along
 	squares []float64 // ‖row‖²
+	noise   []float64 // the ‖row‖² below which only rounding errors are left of it
 	tol     float64
 	rotated bool
 }
 
-// orthogonalizeRows leaves a's rows orthogonal and returns their squared norms.
+// orthogonalizeRows leaves the rows of a's leading square orthogonal and returns
+// their squared norms.
 func (w *Workspace) orthogonalizeRows(a dense.Matrix) ([]float64, error) {
-	j := jacobi{kernel: w.kernel, rows: a, squares: w.norms.take(a.Rows), tol: math.Sqrt(float64(a.Cols)) * epsilon}
+	n := a.Rows
+	norms := w.norms.take(2 * n)
+	j := jacobi{kernel: w.kernel, rows: a, length: n, squares: norms[:n], noise: norms[n:], tol: math.Sqrt(float64(n)) * epsilon}
+	j.findNoise()
 	for range maxJacobiSweeps {
 		for i := range j.squares {
 			j.measure(i)
@@ -44,7 +51,31 @@ func (w *Workspace) orthogonalizeRows(a dense.Matrix) ([]float64, error) {
 	return nil, &ConvergenceError{Sweeps: maxJacobiSweeps}
 }
 
-func (j *jacobi) measure(i int) { j.squares[i] = j.kernel.Dot(j.rows.Row(i), j.rows.Row(i)) }
+// findNoise counts a row as noise once it is ε times both its first length and
+// the shortest nonzero column. A singular matrix leaves such rows, and they can
+// never all be made orthogonal.
+func (j *jacobi) findNoise() {
+	columns := j.squares
+	clear(columns)
+	for i := range j.length {
+		for c, v := range j.rows.Row(i)[:j.length] {
+			columns[c] += v * v
+		}
+	}
+	shortest := math.Inf(1)
+	for _, square := range columns {
+		if square > 0 {
+			shortest = min(shortest, square)
+		}
+	}
+	for i := range j.noise {
+		j.noise[i] = max(vanished, epsilon*epsilon*min(shortest, j.dot(i, i)))
+	}
+}
+
+func (j *jacobi) dot(p, q int) float64 { return j.kernel.Dot(j.rows.Row(p)[:j.length], j.rows.Row(q)) }
+
+func (j *jacobi) measure(i int) { j.squares[i] = j.dot(i, i) }
 
 // rotation is the plane rotation that makes rows p and q orthogonal.
 type rotation struct {
@@ -61,7 +92,7 @@ func (j *jacobi) sweepGroups(first, second int) {
 		pairs := batch[:0]
 		for i := range jacobiGroup {
 			if p, q := first+i, second+(i^round); p < q && q < j.rows.Rows {
-				pairs = append(pairs, rotation{p: p, q: q, dot: j.kernel.Dot(j.rows.Row(p), j.rows.Row(q))})
+				pairs = append(pairs, rotation{p: p, q: q, dot: j.dot(p, q)})
 			}
 		}
 		for i := range pairs {
@@ -76,7 +107,7 @@ func (j *jacobi) sweepGroups(first, second int) {
 // plan takes the smaller root of tan² + 2ζ·tan = 1, with ζ = (‖q‖² − ‖p‖²)/(2 p·q).
 func (j *jacobi) plan(r *rotation) {
 	pp, qq := j.squares[r.p], j.squares[r.q]
-	if math.Abs(r.dot) <= j.tol*math.Sqrt(pp)*math.Sqrt(qq) {
+	if math.Abs(r.dot) <= j.tol*math.Sqrt(pp)*math.Sqrt(qq) || pp < j.noise[r.p] || qq < j.noise[r.q] {
 		return
 	}
 	if zeta := (qq - pp) / (2 * r.dot); math.Abs(zeta) < 0x1p27 {

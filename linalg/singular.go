@@ -1,0 +1,42 @@
+package linalg
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/opscale/opscale/dense"
+)
+
+// Singular finds the singular values of a square matrix, ascending, and its left
+// singular vectors: row i of vectors is a unit u with ‖uᵀa‖ = values[i], and
+// these rows are orthonormal even where a is singular. vectors may be a itself.
+func (w *Workspace) Singular(values []float64, vectors, a dense.Matrix) error {
+	mustBeSquare("Singular", a)
+	mustMatch("Singular", vectors, a)
+	n := a.Rows
+	if len(values) != n {
+		panic(fmt.Sprintf("linalg: a %dx%d matrix has %d singular values, not %d", n, n, n, len(values)))
+	}
+	largest := MaxAbs(a)
+	if !isFinite(largest) {
+		return ErrNotFinite
+	}
+	// Rotating the rows of [a | I] leaves [Uᵀa | Uᵀ].
+	_, exponent := math.Frexp(largest)
+	unit := math.Ldexp(1, -max(-1000, min(exponent, 1000)))
+	both := w.rotated.matrix(n, 2*n)
+	both.View(0, 0, n, n).CopyFrom(a)
+	Scale(both.View(0, 0, n, n), unit)
+	both.View(0, n, n, n).SetIdentity()
+	squares, err := w.orthogonalizeRows(both)
+	if err != nil {
+		return err
+	}
+	ascending := w.indices(n)
+	sortIndices(ascending, func(i int) float64 { return squares[i] })
+	for i, from := range ascending {
+		values[i] = math.Sqrt(squares[from]) / unit
+		copy(vectors.Row(i), both.Row(from)[n:])
+	}
+	return checkFinite(dense.FromSlice(1, n, values))
+}
