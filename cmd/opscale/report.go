@@ -1,0 +1,83 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+)
+
+// jsonReport is the object that --json prints. Its field names are a contract.
+type jsonReport struct {
+	Status     string   `json:"status"`
+	Method     string   `json:"method"`
+	Iterations int      `json:"iterations"`
+	Passes     int      `json:"passes"`
+	Residual   float64  `json:"residual"`
+	Omega      float64  `json:"omega"`
+	Seconds    float64  `json:"seconds"`
+	Warnings   []string `json:"warnings"`
+	Message    string   `json:"message,omitempty"`
+}
+
+func printJSON(w io.Writer, result outcome, solveErr error) error {
+	report := jsonReport{
+		Status: result.Status.String(), Method: result.Method.String(),
+		Iterations: result.Iterations, Passes: result.Passes, Residual: result.Residual, Omega: result.Omega,
+		Seconds: result.Elapsed.Seconds(), Warnings: append([]string{}, result.Warnings...),
+	}
+	if solveErr != nil {
+		report.Message = solveErr.Error()
+	}
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(report)
+}
+
+func printSummary(w io.Writer, result outcome, solveErr error, written []string) error {
+	var text strings.Builder
+	line := func(label, value string) { fmt.Fprintf(&text, "%-12s%s\n", label, printable(value)) }
+	line("input", result.input)
+	if solveErr == nil {
+		line("status", result.Status.String())
+	} else {
+		line("status", result.Status.String()+": "+solveErr.Error())
+	}
+	line("residual", fmt.Sprintf("%.2e", result.Residual))
+	method := result.Method.String()
+	if result.Omega != 1 {
+		method += fmt.Sprintf(", omega %.3f", result.Omega)
+	}
+	line("method", method)
+	work := counted(result.Iterations, "iteration", "iterations")
+	if result.Passes != result.Iterations {
+		work += " (" + counted(result.Passes, "pass", "passes") + ")"
+	}
+	line("work", work+" in "+shortDuration(result.Elapsed))
+	for _, detail := range result.details {
+		line(detail[0], detail[1])
+	}
+	for _, warning := range result.Warnings {
+		line("warning", warning)
+	}
+	if len(written) > 0 {
+		line("wrote", strings.Join(written, ", "))
+	}
+	_, err := io.WriteString(w, text.String())
+	return err
+}
+
+func counted(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return fmt.Sprintf("%d %s", n, many)
+}
+
+func shortDuration(d time.Duration) string {
+	if d < time.Second {
+		return fmt.Sprintf("%.3g ms", d.Seconds()*1e3)
+	}
+	return fmt.Sprintf("%.1f s", d.Seconds())
+}

@@ -1,0 +1,142 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"io/fs"
+	"math"
+	"os"
+
+	"github.com/opscale/opscale/dense/matio"
+	"github.com/opscale/opscale/scaling"
+)
+
+// solver is what the solving commands share: flags, reading, reporting and writing.
+type solver struct {
+	options scaling.Options
+	reading matio.Options
+	out     string
+	asJSON  bool
+}
+
+// job is the part of a solving command that is its own.
+type job func(context.Context, matio.Data, scaling.Options) (outcome, error)
+
+// outcome is a job's result, ready to be shown and written.
+type outcome struct {
+	scaling.Report
+	input   string      // what was read, such as "7 matrices of 5 x 5"
+	details [][2]string // more lines for the summary
+	arrays  []matio.Array
+}
+
+func newSolver(flags *flag.FlagSet) *solver {
+	s := &solver{options: scaling.Options{Tol: scaling.DefaultTol, Warmup: -1}}
+	o := &s.options
+	flags.Func("method", "the algorithm's `NAME`: auto (default), fpi, osi,\n"+
+		"fpi-cholesky-sor, osi-cholesky-sor, fpi-geodesic-sor or\nosi-geodesic-sor",
+		func(name string) (err error) {
+			o.Method, err = scaling.ParseMethod(name)
+			return err
+		})
+	numberFlag(flags, &o.Omega, "omega", "fixed relaxation `W` of an SOR method (default: the\npaper's estimate)",
+		"inside the interval (0, 2)", func(v float64) bool { return v > 0 && v < 2 })
+	countFlag(flags, &o.Warmup, "warmup", 0, "`P` plain sweeps before relaxation starts (default 5, or\n0 with --omega)")
+	choiceFlag(flags, "factor", "decomposition of a named method (default: its own)", []string{"cholesky", "sqrt"},
+		func(i int) { o.Factor = []scaling.Factor{scaling.Cholesky, scaling.Sqrt}[i] })
+	numberFlag(flags, &o.Tol, "tol", "stop at the residual `T` (default 1e-8); 0 runs exactly\n--max-iter sweeps of a named method",
+		"a finite number, 0 or more", func(v float64) bool { return v >= 0 && v <= math.MaxFloat64 })
+	countFlag(flags, &o.MaxIter, "max-iter", 1, fmt.Sprintf("stop after `N` iterations (default %d)", scaling.DefaultMaxIter))
+	countFlag(flags, &o.Threads, "threads", 0, "use `N` cores (default all); the result stays the same")
+	flags.StringVar(&s.out, "out", "", "write the results to `F`, a .npz or .json file")
+	flags.BoolVar(&s.asJSON, "json", false, "print one JSON object in place of the summary")
+	return s
+}
+
+// libraryOptions translates the two flags whose 0 does not mean "default".
+func (s *solver) libraryOptions() scaling.Options {
+	options := s.options
+	if options.Tol == 0 {
+		options.Tol = scaling.NoTol
+	}
+	if options.Warmup == 0 && options.Omega == 0 {
+		options.Warmup = 2 // the soonest that ω can be estimated
+	}
+	options.Warmup = max(0, options.Warmup)
+	return options
+}
+
+func (s *solver) action(do job) action {
+	return func(c *console, file string) (int, error) {
+		var result outcome
+		outputs, err := s.planOutputs(file, &result)
+		if err != nil {
+			return exitBadInput, err
+		}
+		data, err := c.read(file, s.reading)
+		if err != nil {
+			return exitBadInput, inFile(file, err)
+		}
+
+		ctx, stop := c.interruptible()
+		defer stop()
+		options, progress := s.libraryOptions(), newProgressLine(c)
+		options.Progress = progress.callback()
+		result, solveErr := do(ctx, data, options)
+		progress.erase()
+		if result.Status == scaling.Invalid {
+			return exitBadInput, inFile(file, solveErr)
+		}
+		result.Warnings = append(data.Warnings, result.Warnings...)
+
+		written, writeErr := writeAll(outputs)
+		if s.asJSON {
+			err = printJSON(c.out, result, solveErr)
+		} else {
+			err = printSummary(c.out, result, solveErr, written)
+		}
+		if err = errors.Join(writeErr, err); err != nil {
+			return exitWriteFailed, err
+		}
+		return exitCode(result.Status), nil
+	}
+}
+
+// planOutputs checks, before any work is done, that each file asked for can be written.
+func (s *solver) planOutputs(input string, result *outcome) ([]output, error) {
+	var outputs []output
+	if s.out != "" {
+		write, known := map[string]func(io.Writer, ...matio.Array) error{".npz": matio.WriteNPZ, ".json": matio.WriteJSON}[extension(s.out)]
+		if !known {
+			return nil, fmt.Errorf("--out %s: the name must end in .npz or .json", s.out)
+		}
+		outputs = append(outputs, output{s.out, func(w io.Writer) error { return write(w, result.arrays...) }})
+	}
+	return outputs, checkOutputs(outputs, input)
+}
+
+func (c *console) read(file string, options matio.Options) (matio.Data, error) {
+	if file == "-" {
+		return matio.Read(c.in, options)
+	}
+	f, err := os.Open(file)
+	if err != nil {
+		return matio.Data{}, err
+	}
+	defer func() { _ = f.Close() }() // only read
+	return matio.Read(f, options)
+}
+
+// inFile puts the file's name, once, in front of an error.
+func inFile(file string, err error) error {
+	if pathErr := (*fs.PathError)(nil); errors.As(err, &pathErr) {
+		err = pathErr.Err
+	}
+	if file == "-" {
+		file = "standard input"
+	}
+	return fmt.Errorf("%s: %w", file, err)
+}

@@ -1,0 +1,146 @@
+package matio
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+)
+
+const npyMagic = "\x93NUMPY"
+
+// readNPY reads a .npy file of size bytes, or of unknownSize. It never trusts
+// the header with an allocation that the data has not justified.
+func readNPY(r io.Reader, size int64, limit int) (Data, error) {
+	header, err := readNPYHeader(r)
+	if err != nil {
+		return Data{}, err
+	}
+	count, err := countElements(header.shape, limit)
+	if err != nil {
+		return Data{}, err
+	}
+	need := int64(count) * int64(header.size)
+	truncated := func(have int64) error {
+		return fmt.Errorf("the file is truncated: %s of %s takes %d bytes, but only %d follow the header",
+			describeShape(header.shape), quote(header.descr), need, have)
+	}
+	var values growing[float64]
+	if size != unknownSize {
+		if size-header.bytes < need {
+			return Data{}, truncated(size - header.bytes)
+		}
+		values.last = make([]float64, 0, count)
+	}
+	buffer := make([]byte, min(need, 1<<16))
+	for done := int64(0); done < need; {
+		got, err := io.ReadFull(r, buffer[:min(int64(len(buffer)), need-done)])
+		if done += int64(got); isEnd(err) {
+			return Data{}, truncated(done)
+		} else if err != nil {
+			return Data{}, err
+		}
+		for raw := buffer[:got]; len(raw) > 0; raw = raw[header.size:] {
+			values.add(header.decode(raw))
+		}
+	}
+	// Reading to the end also makes a compressed stream verify its checksum.
+	if _, err := io.ReadFull(r, make([]byte, 1)); err == nil {
+		return Data{}, fmt.Errorf("more data follows %s that the header declares", describeShape(header.shape))
+	} else if !errors.Is(err, io.EOF) {
+		return Data{}, err
+	}
+	data := Data{Shape: header.shape, Values: values.take()}
+	if header.isFortran {
+		data.Values = reverseAxes(data.Values, data.Shape)
+	}
+	return data, nil
+}
+
+func isEnd(err error) bool { return errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) }
+
+func countElements(shape []int, limit int) (int, error) {
+	if slices.Contains(shape, 0) {
+		return 0, nil
+	}
+	count := 1
+	for _, length := range shape {
+		if length > limit/count {
+			return 0, tooLarge("the header declares "+describeShape(shape), limit)
+		}
+		count *= length
+	}
+	return count, nil
+}
+
+// reverseAxes reorders values from first index fastest to last index fastest.
+func reverseAxes(values []float64, shape []int) []float64 {
+	steps, step := make([]int, len(shape)), 1
+	for axis, length := range slices.Backward(shape) {
+		steps[axis], step = step, step*length
+	}
+	reordered, index, at := make([]float64, len(values)), make([]int, len(shape)), 0
+	for _, v := range values {
+		reordered[at] = v
+		for axis := range shape {
+			index[axis], at = index[axis]+1, at+steps[axis]
+			if index[axis] < shape[axis] {
+				break
+			}
+			index[axis], at = 0, at-steps[axis]*shape[axis]
+		}
+	}
+	return reordered
+}
+
+// element is a NumPy type that holds a real number.
+type element struct {
+	kind        byte // 'f', 'i', 'u' or 'b'
+	size        int
+	isBigEndian bool
+}
+
+// decode converts the number at the start of raw.
+func (e element) decode(raw []byte) float64 {
+	var bits uint64
+	if e.size == 8 && !e.isBigEndian {
+		bits = binary.LittleEndian.Uint64(raw)
+	} else {
+		for i, b := range raw[:e.size] {
+			if e.isBigEndian {
+				i = e.size - 1 - i
+			}
+			bits |= uint64(b) << (8 * i)
+		}
+	}
+	switch {
+	case e.kind == 'f' && e.size == 8:
+		return math.Float64frombits(bits)
+	case e.kind == 'f' && e.size == 4:
+		return float64(math.Float32frombits(uint32(bits)))
+	case e.kind == 'f':
+		return halfFloat(uint16(bits))
+	case e.kind == 'i':
+		unused := 64 - 8*e.size
+		return float64(int64(bits<<unused) >> unused)
+	case e.kind == 'b':
+		return float64(min(bits, 1))
+	}
+	return float64(bits)
+}
+
+// halfFloat decodes IEEE binary16: a sign, 5 bits of exponent and 10 of fraction.
+func halfFloat(bits uint16) float64 {
+	sign, exponent, fraction := 1-2*float64(bits>>15), int(bits>>10&31), float64(bits&1023)
+	switch {
+	case exponent == 0:
+		return sign * math.Ldexp(fraction, -24)
+	case exponent < 31:
+		return sign * math.Ldexp(1024+fraction, exponent-25)
+	case fraction == 0:
+		return sign * math.Inf(1)
+	}
+	return math.NaN()
+}

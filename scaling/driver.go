@@ -1,0 +1,82 @@
+package scaling
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/operator"
+)
+
+// driver advances one method on one problem, an iteration at a time.
+type driver struct {
+	problem   operator.Problem
+	options   Options
+	algorithm *algorithm
+	sides     [2]*side
+
+	iterations, passes int
+	omega              float64
+	relaxation         relaxation
+	running            float64 // the residual of the working copy
+	failure            error   // once set, the state is no longer an iterate
+
+	trueGrams [2]dense.Matrix
+	measured  measurement
+	measuring time.Duration // spent on true residuals
+}
+
+// measurement is the true residual of an iteration's factors.
+type measurement struct {
+	iteration int
+	residual  float64
+}
+
+// newDriver expects options that have their defaults.
+func newDriver(problem operator.Problem, options Options) (*driver, error) {
+	d := &driver{problem: problem, options: options, algorithm: &algorithms[options.Method], omega: 1}
+	d.sides = newSides(problem, options.root())
+	d.trueGrams = [2]dense.Matrix{d.sides[0].New(), d.sides[1].New()}
+	d.measured.iteration = -1
+	d.startSweeps()
+	if !d.isFinite() {
+		return nil, invalid("the Gram matrices at the starting factors are outside the range of float64")
+	}
+	return d, nil
+}
+
+// step runs one iteration. After a failure it only repeats the error.
+func (d *driver) step() error {
+	if d.failure == nil {
+		d.failure = d.sweep()
+	}
+	if d.failure == nil && !d.isFinite() {
+		d.failure = &Error{Status: Breakdown, Cause: linalg.ErrNotFinite,
+			Message: fmt.Sprintf("in sweep %d, the factors left the range of float64", d.iterations)}
+	}
+	return d.failure
+}
+
+func (d *driver) isFinite() bool {
+	return d.running <= math.MaxFloat64 && linalg.IsFinite(d.sides[0].factor.Matrix) && linalg.IsFinite(d.sides[1].factor.Matrix)
+}
+
+func (d *driver) factors() [2]*operator.Factor {
+	return [2]*operator.Factor{d.sides[0].factor, d.sides[1].factor}
+}
+
+// trueResidual returns the residual of the current factors, from the input.
+func (d *driver) trueResidual() float64 { return d.evaluate(d.iterations, d.factors()) }
+
+// evaluate returns the true residual of the factors of the given iteration.
+func (d *driver) evaluate(iteration int, factors [2]*operator.Factor) float64 {
+	if d.measured.iteration != iteration {
+		start := time.Now()
+		d.problem.Evaluate(d.trueGrams, factors)
+		d.measured = measurement{iteration, d.problem.Residual(d.trueGrams)}
+		d.measuring += time.Since(start)
+	}
+	return d.measured.residual
+}

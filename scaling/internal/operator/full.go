@@ -1,0 +1,122 @@
+package operator
+
+import (
+	"math"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/spd"
+)
+
+// Full is the [Space] of all invertible d x d factors, with the target I/d.
+type Full struct {
+	dim     int
+	linalg  *linalg.Workspace
+	spd     *spd.Workspace
+	scratch dense.Matrix
+	spare   [2]dense.Matrix // see spares
+}
+
+// NewFull returns the space of d x d factors.
+func NewFull(d int, w *linalg.Workspace) *Full {
+	return &Full{dim: d, linalg: w, spd: spd.NewWorkspace(w), scratch: dense.New(d, d)}
+}
+
+// spares returns two more scratch matrices, which most methods never need.
+func (s *Full) spares() (dense.Matrix, dense.Matrix) {
+	if s.spare[0].Rows == 0 {
+		s.spare = [2]dense.Matrix{s.New(), s.New()}
+	}
+	return s.spare[0], s.spare[1]
+}
+
+// New implements [Space].
+func (s *Full) New() dense.Matrix { return dense.New(s.dim, s.dim) }
+
+// Identity implements [Space].
+func (s *Full) Identity() *Factor { return &Factor{dense.Identity(s.dim), true} }
+
+// Deviation implements [Space].
+func (s *Full) Deviation(gram dense.Matrix) float64 {
+	s.scratch.CopyFrom(gram)
+	addToDiagonal(s.scratch, -1/float64(s.dim))
+	return linalg.Norm(s.scratch)
+}
+
+// Whiten implements [Space].
+func (s *Full) Whiten(dst *Factor, gram dense.Matrix, root Root) error {
+	return s.WhitenPower(dst, gram, root, 1)
+}
+
+// WhitenPower implements [Space].
+func (s *Full) WhitenPower(dst *Factor, gram dense.Matrix, root Root, omega float64) error {
+	s.scratch.CopyFrom(gram)
+	linalg.Scale(s.scratch, float64(s.dim))
+	if dst.IsLower = root == Cholesky; !dst.IsLower {
+		return s.spd.Power(dst.Matrix, s.scratch, -omega/2)
+	}
+	if err := s.linalg.Cholesky(s.scratch, s.scratch); err != nil {
+		return err
+	}
+	if err := s.linalg.InvertLower(dst.Matrix, s.scratch); err != nil || omega == 1 {
+		return err
+	}
+	return s.raiseLower(dst.Matrix, omega)
+}
+
+// Accumulate implements [Space].
+func (s *Full) Accumulate(f, step *Factor) {
+	s.linalg.Mul(s.scratch, step.Operand(), f.Operand())
+	f.Matrix, s.scratch = s.scratch, f.Matrix
+	f.IsLower = f.IsLower && step.IsLower
+}
+
+// Square implements [Space].
+func (s *Full) Square(dst dense.Matrix, f *Factor) { s.linalg.Gram(dst, f.Operand().T()) }
+
+// Unsquare implements [Space].
+func (s *Full) Unsquare(dst *Factor, x dense.Matrix, root Root) error {
+	if dst.IsLower = root == Cholesky; !dst.IsLower {
+		return s.spd.Sqrt(dst.Matrix, x)
+	}
+	// With rows and columns reversed, x = CCᵀ turns into x = LᵀL with L lower triangular.
+	flip(s.scratch, x)
+	if err := s.linalg.Cholesky(s.scratch, s.scratch); err != nil {
+		return err
+	}
+	flip(dst.Matrix, s.scratch)
+	return nil
+}
+
+// Transform implements [Space].
+func (s *Full) Transform(gram dense.Matrix, f *Factor) {
+	s.linalg.Mul(s.scratch, f.Operand(), linalg.General(gram))
+	s.linalg.MulLower(gram, linalg.General(s.scratch), f.Operand().T(), 0)
+	linalg.Mirror(gram)
+}
+
+// Geodesic implements [Space].
+func (s *Full) Geodesic(x, y dense.Matrix, omega float64) error {
+	return s.spd.Geodesic(x, x, y, omega)
+}
+
+// GradNorm is the paper's error measure, √(‖Σ ĀĀᵀ − I/m‖² + ‖Σ ĀᵀĀ − I/n‖²).
+func GradNorm(p Problem, grams [2]dense.Matrix) float64 {
+	return math.Hypot(p.Space(Left).Deviation(grams[Left]), p.Space(Right).Deviation(grams[Right]))
+}
+
+func addToDiagonal(a dense.Matrix, v float64) {
+	for i := range a.Rows {
+		a.Data[i*a.Stride+i] += v
+	}
+}
+
+// flip sets dst to a reflected in its antidiagonal.
+func flip(dst, a dense.Matrix) {
+	last := a.Rows - 1
+	for i := range a.Rows {
+		for j, v := range a.Row(i) {
+			dst.Set(last-j, last-i, v)
+		}
+	}
+}

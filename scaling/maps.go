@@ -1,0 +1,61 @@
+package scaling
+
+import (
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/operator"
+)
+
+// Phi returns Φ(Y) = Σ A_i·Y·A_iᵀ, the completely positive map of the matrices.
+func Phi(matrices []dense.Matrix, y dense.Matrix) (dense.Matrix, error) {
+	return sumCongruences(matrices, "Y", y, linalg.General, operator.Left)
+}
+
+// PhiAdjoint returns Φ*(X) = Σ A_iᵀ·X·A_i.
+func PhiAdjoint(matrices []dense.Matrix, x dense.Matrix) (dense.Matrix, error) {
+	transposed := func(a dense.Matrix) linalg.Operand { return linalg.General(a).T() }
+	return sumCongruences(matrices, "X", x, transposed, operator.Right)
+}
+
+// sumCongruences follows the definition term by term, since z need not be symmetric.
+func sumCongruences(matrices []dense.Matrix, name string, z dense.Matrix, view func(dense.Matrix) linalg.Operand, side operator.Side) (dense.Matrix, error) {
+	peaks, err := inspect(matrices)
+	if err != nil {
+		return dense.Matrix{}, err
+	}
+	dims := [2]int{peaks.Rows, peaks.Cols}
+	out, in := dims[side], dims[side.Other()]
+	if err := checkSquare(name, z, in); err != nil {
+		return dense.Matrix{}, err
+	}
+	w, half, sum := linalg.NewWorkspace(0), dense.New(out, in), dense.New(out, out)
+	for _, a := range matrices {
+		w.Mul(half, view(a), linalg.General(z))
+		w.MulAdd(sum, 1, linalg.General(half), view(a).T(), 1)
+	}
+	if !linalg.IsFinite(sum) {
+		return dense.Matrix{}, invalid("the sum is outside the range of float64")
+	}
+	return sum, nil
+}
+
+// GradNorm returns the paper's measure of how far the matrices are from being scaled,
+//
+//	√(‖Σ A_i A_iᵀ − I/m‖² + ‖Σ A_iᵀ A_i − I/n‖²),
+//
+// in the Frobenius norm.
+func GradNorm(matrices []dense.Matrix) (float64, error) {
+	peaks, err := inspect(matrices)
+	if err != nil {
+		return 0, err
+	}
+	m, n := peaks.Rows, peaks.Cols
+	problem := operator.NewMatrices(matrices, operator.UniformUnits(m, n, 0), linalg.NewWorkspace(0))
+	grams := [2]dense.Matrix{dense.New(m, m), dense.New(n, n)}
+	for side, gram := range grams {
+		if problem.Gram(gram, operator.Side(side)); !linalg.IsFinite(gram) {
+			return 0, invalid("a Gram sum is outside the range of float64")
+		}
+	}
+	return problem.Residual(grams), nil
+}

@@ -1,0 +1,97 @@
+package scaling
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/scaling/internal/operator"
+)
+
+const (
+	// DefaultTol is the tolerance when Options.Tol is 0.
+	DefaultTol = 1e-8
+	// NoTol, as Options.Tol, makes a named method run exactly MaxIter sweeps and
+	// return the last iterate.
+	NoTol = -1
+	// DefaultMaxIter is the limit when Options.MaxIter is 0.
+	DefaultMaxIter = 10000
+
+	defaultWarmup = 5
+)
+
+// Options control a solve. The zero value is the best default.
+type Options struct {
+	Method Method
+	// Tol is the residual to reach.
+	Tol float64
+	// MaxIter limits the number of iterations.
+	MaxIter int
+	// Threads limits the cores used; 0 means all. It does not change the result.
+	Threads int
+
+	// Omega, in (0, 2), fixes the relaxation of an SOR method. With 0 it is the
+	// paper's estimate from the residuals of the warm-up.
+	Omega float64
+	// Warmup is the number of plain sweeps before relaxation starts. With 0 it is
+	// 5 when Omega is estimated, and none when Omega is given. An estimate needs
+	// at least 2.
+	Warmup int
+	// Factor selects the decomposition that a named method uses.
+	Factor Factor
+	// L0 and R0 are the factors a named method starts from, where they are not
+	// empty. Algorithm 5 starts from L0ᵀL0 and R0ᵀR0, the OSI forms from L0·A·R0ᵀ.
+	L0, R0 dense.Matrix
+
+	// History asks for the true residual after every iteration, in Report.History.
+	// That about doubles the time.
+	History bool
+	// Progress, if set, is called at the start and after every iteration.
+	Progress func(Sample)
+}
+
+// withDefaults checks the options and fills in what was left 0.
+func (o Options) withDefaults() (Options, error) {
+	switch {
+	case !o.Method.isKnown():
+		return o, invalid(fmt.Sprintf("unknown method %v", o.Method))
+	case o.Factor < DefaultFactor || o.Factor > Sqrt:
+		return o, invalid(fmt.Sprintf("unknown factor %d", o.Factor))
+	case math.IsNaN(o.Omega) || o.Omega < 0 || o.Omega >= 2:
+		return o, invalid(fmt.Sprintf("omega is %g, outside the interval (0, 2)", o.Omega))
+	case math.IsNaN(o.Tol) || math.IsInf(o.Tol, 0) || (o.Tol < 0 && o.Tol != NoTol):
+		return o, invalid(fmt.Sprintf("the tolerance is %g; it must be positive and finite", o.Tol))
+	case o.MaxIter < 0:
+		return o, invalid(fmt.Sprintf("the iteration limit is %d; it must be positive", o.MaxIter))
+	case o.Warmup < 0:
+		return o, invalid(fmt.Sprintf("the warm-up is %d sweeps; it cannot be negative", o.Warmup))
+	case o.Threads < 0:
+		return o, invalid(fmt.Sprintf("the number of threads is %d; it cannot be negative", o.Threads))
+	}
+	o.Tol, o.MaxIter = cmp.Or(o.Tol, DefaultTol), cmp.Or(o.MaxIter, DefaultMaxIter)
+	if o.Omega == 0 {
+		o.Warmup = cmp.Or(o.Warmup, defaultWarmup)
+	}
+	return o, nil
+}
+
+func (o Options) root() operator.Root {
+	switch o.Factor {
+	case Cholesky:
+		return operator.Cholesky
+	case Sqrt:
+		return operator.Sqrt
+	}
+	return algorithms[o.Method].root
+}
+
+func (o Options) hasStart() bool { return o.L0.Rows != 0 || o.R0.Rows != 0 }
+
+// warnings names the options that were set and that the method has no use for.
+func (o Options) warnings() (warnings []string) {
+	if o.Omega != 0 && !algorithms[o.Method].relaxes {
+		warnings = append(warnings, fmt.Sprintf("omega is ignored: method %v takes none", o.Method))
+	}
+	return warnings
+}

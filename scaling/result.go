@@ -1,0 +1,49 @@
+package scaling
+
+import (
+	"time"
+
+	"github.com/opscale/opscale/dense"
+)
+
+// Result is the outcome of [Solve]. Unless the status is Invalid, it holds the
+// best iterate that the method reached.
+type Result struct {
+	Report
+	// L and R are the factors.
+	L, R dense.Matrix
+	// Scaled holds each L·A_i·Rᵀ. These are views with gaps between their rows;
+	// Clone gives a compact copy.
+	Scaled []dense.Matrix
+}
+
+// Report describes a run.
+type Report struct {
+	Status Status
+	Method Method
+	// Iterations counts sweeps.
+	Iterations int
+	// Passes counts sweeps plus Hessian products, a measure of work that is fair to every method.
+	Passes int
+	// Residual is the true residual of the returned answer. For [Solve] it is the grad norm.
+	Residual float64
+	// Omega is the relaxation of the last sweep; 1 is none.
+	Omega float64
+	// Elapsed is the time taken.
+	Elapsed  time.Duration
+	Warnings []string
+	// History has a sample for the start and for each iteration, if Options.History asked.
+	History []Sample
+}
+
+// Sample is the state of a run after one iteration.
+type Sample struct {
+	Iteration, Passes int
+	// Residual is the true residual. It is measured only under Options.History.
+	Residual float64
+	// Running is the residual of the method's working copy. It costs next to
+	// nothing, but goes on falling after rounding has stopped the true one.
+	Running float64
+	// Elapsed is the time spent iterating, without that spent on true residuals.
+	Elapsed time.Duration
+}

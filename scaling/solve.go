@@ -1,0 +1,101 @@
+package scaling
+
+import (
+	"context"
+	"time"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/operator"
+)
+
+// Solve scales the matrices. The error is nil exactly when the status is
+// Converged; otherwise it is an [*Error], and the best iterate so far comes with it.
+func Solve(ctx context.Context, matrices []dense.Matrix, options Options) (Result, error) {
+	started := time.Now()
+	it, err := NewIteration(matrices, options)
+	if err != nil {
+		return Result{}, err
+	}
+	report, factors, err := it.driver.finish(ctx, started)
+	return Result{
+		Report: report,
+		L:      it.units.Restore(operator.Left, factors[operator.Left].Matrix),
+		R:      it.units.Restore(operator.Right, factors[operator.Right].Matrix),
+		Scaled: it.problem.Evaluated(),
+	}, err
+}
+
+// Iteration runs a method one step at a time, so that a caller can look at the
+// iterates in between. It never stops by itself: Tol, MaxIter, History and
+// Progress belong to [Solve].
+type Iteration struct {
+	driver  *driver
+	problem *operator.Matrices
+	units   *operator.Units
+}
+
+// NewIteration prepares a method. The matrices must not change while it is in use.
+func NewIteration(matrices []dense.Matrix, options Options) (*Iteration, error) {
+	options, err := options.withDefaults()
+	if err != nil {
+		return nil, err
+	}
+	peaks, err := inspect(matrices)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkStart(options, peaks.Rows, peaks.Cols); err != nil {
+		return nil, err
+	}
+	it := &Iteration{units: rangeUnits(peaks)}
+	if options.hasStart() {
+		it.units = operator.UniformUnits(peaks.Rows, peaks.Cols, 0)
+	}
+	it.problem = operator.NewMatrices(matrices, it.units, linalg.NewWorkspace(options.Threads))
+	if it.driver, err = newDriver(it.problem, options); err != nil {
+		return nil, err
+	}
+	return it, nil
+}
+
+// Step runs one sweep. On one thread it allocates nothing once it is under way.
+// After an error the iteration is over, and its state is no longer an iterate.
+func (it *Iteration) Step() error { return it.driver.step() }
+
+// Iterate is a copy of an iteration's state after t steps.
+type Iterate struct {
+	// Iterations is t.
+	Iterations int
+	// L and R are L_t and R_t. For Algorithm 5, X_t = LᵀL and Y_t = RᵀR.
+	L, R dense.Matrix
+	// StepL and StepR are L̄_t and R̄_t, the updates that an OSI form absorbed
+	// last. They are empty for the FPI forms.
+	StepL, StepR dense.Matrix
+	// Scaled holds the working copy Ā_t of an OSI form, and L_t·A·R_tᵀ for an FPI form.
+	Scaled []dense.Matrix
+	// Residual is the grad norm of L_t·A·R_tᵀ, and Running that of Scaled.
+	Residual, Running float64
+	// Omega is the relaxation of the last sweep.
+	Omega float64
+}
+
+// Iterate returns the current state, at about the cost of a sweep.
+func (it *Iteration) Iterate() Iterate {
+	d := it.driver
+	left, right := d.sides[operator.Left], d.sides[operator.Right]
+	state := Iterate{
+		Iterations: d.iterations, Residual: d.trueResidual(), Running: d.running, Omega: d.omega,
+		L: it.units.Restore(operator.Left, left.factor.Matrix),
+		R: it.units.Restore(operator.Right, right.factor.Matrix),
+	}
+	if d.algorithm.absorbs {
+		state.StepL, state.StepR, state.Scaled = left.step.Clone(), right.step.Clone(), it.problem.Working()
+	} else {
+		state.Scaled = it.problem.Evaluated()
+	}
+	for i, view := range state.Scaled {
+		state.Scaled[i] = view.Clone()
+	}
+	return state
+}
