@@ -12,8 +12,8 @@ import (
 const (
 	// DefaultTol is the tolerance when Options.Tol is 0.
 	DefaultTol = 1e-8
-	// NoTol, as Options.Tol, makes a named method run exactly MaxIter sweeps and
-	// return the last iterate.
+	// NoTol is the Options.Tol under which a named method runs exactly MaxIter
+	// sweeps and returns the last iterate.
 	NoTol = -1
 	// DefaultMaxIter is the limit when Options.MaxIter is 0.
 	DefaultMaxIter = 10000

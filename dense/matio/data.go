@@ -85,7 +85,7 @@ func chooseArray(members []namedData) (Data, error) {
 		for i, member := range members {
 			names[i] = member.name
 		}
-		return Data{}, fmt.Errorf("the file holds %d arrays (%s); it must hold one, or matrices named arr_0, arr_1, ...", len(members), quoteAll(names))
+		return Data{}, fmt.Errorf("the file holds %d arrays (%s); it must hold one, or matrices named arr_0, arr_1 and so on", len(members), quoteAll(names))
 	}
 	data := stacks[0].Data
 	data.Warnings = []string{fmt.Sprintf("read the array %s and left out %s", quote(stacks[0].name), quoteAll(others))}

@@ -1,0 +1,49 @@
+package matio_test
+
+import (
+	"io"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/opscale/opscale/bench"
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/dense/matio"
+)
+
+func TestNumbersRoundTripToTheBit(t *testing.T) {
+	rng := bench.NewRand(1)
+	values := []float64{math.Copysign(0, -1), 5e-324, math.MaxFloat64, 0.1, 1.0 / 3, 1e21}
+	for len(values) < 600 {
+		if v := math.Float64frombits(rng.Uint64()); !math.IsNaN(v) && !math.IsInf(v, 0) {
+			values = append(values, v)
+		}
+	}
+	whole := dense.FromSlice(20, 30, values)
+	strided := []dense.Matrix{whole.View(0, 0, 20, 15), whole.View(0, 15, 20, 15)}
+	for name, write := range map[string]func(io.Writer, ...matio.Array) error{
+		"npy":  func(w io.Writer, a ...matio.Array) error { return matio.WriteNPY(w, a[0]) },
+		"npz":  matio.WriteNPZ,
+		"json": matio.WriteJSON,
+	} {
+		roundTrip := func(a matio.Array) matio.Data {
+			var file strings.Builder
+			require.NoError(t, write(&file, a))
+			return read(t, file.String())
+		}
+		vector := roundTrip(matio.Vector("x", values))
+		assert.Equal(t, values, vector.Values, name)
+		assert.True(t, math.Signbit(vector.Values[0]), name)
+		assert.Equal(t, []int{20, 30}, roundTrip(matio.Matrix("x", whole)).Shape, name)
+		matrices, err := roundTrip(matio.Stack("x", strided)).Matrices()
+		require.NoError(t, err)
+		assert.Equal(t, []dense.Matrix{strided[0].Clone(), strided[1].Clone()}, matrices, name)
+	}
+}
+
+func TestJSONCannotHoldNaN(t *testing.T) {
+	require.ErrorContains(t, matio.WriteJSON(io.Discard, matio.Vector("x", []float64{math.NaN()})), `array "x": cannot write NaN`)
+}
