@@ -1,4 +1,5 @@
-// Package bench builds the instances of the paper's experiments.
+// Package bench builds the paper's instances, repeats its experiments, and
+// writes the history of a run as CSV or as an SVG plot.
 package bench
 
 import (

@@ -13,7 +13,10 @@ import (
 )
 
 // requireSolves runs a variant with the paper's ω, and compares its X with Algorithm 2's.
+// The claim is local. An ω near 2, estimated on an early plateau, can make these
+// variants diverge, so the warm-up is the longer of the paper's two.
 func requireSolves(t *rapid.T, p problem, options scaling.Options) scaling.Result {
+	options.Warmup = 20
 	result, err := scaling.Solve(context.Background(), p.a, options)
 	require.NoError(t, err)
 	requireSameSolution(t, p, solve(t, p.a, scaling.Options{Method: scaling.OSI}), result)

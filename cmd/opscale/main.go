@@ -43,7 +43,7 @@ type command struct {
 
 type action func(c *console, operand string) (exitCode int, err error)
 
-func commands() []command { return []command{solveCommand, exampleCommand} }
+func commands() []command { return []command{solveCommand, exampleCommand, reproduceCommand} }
 
 func main() {
 	info, err := os.Stderr.Stat()

@@ -9,17 +9,19 @@ import (
 	"io/fs"
 	"math"
 	"os"
+	"path/filepath"
 
+	"github.com/opscale/opscale/bench"
 	"github.com/opscale/opscale/dense/matio"
 	"github.com/opscale/opscale/scaling"
 )
 
 // solver is what the solving commands share: flags, reading, reporting and writing.
 type solver struct {
-	options scaling.Options
-	reading matio.Options
-	out     string
-	asJSON  bool
+	options            scaling.Options
+	reading            matio.Options
+	out, history, plot string
+	asJSON             bool
 }
 
 // job is the part of a solving command that is its own.
@@ -52,11 +54,13 @@ func newSolver(flags *flag.FlagSet) *solver {
 	countFlag(flags, &o.MaxIter, "max-iter", 1, fmt.Sprintf("stop after `N` iterations (default %d)", scaling.DefaultMaxIter))
 	countFlag(flags, &o.Threads, "threads", 0, "use `N` cores (default all); the result stays the same")
 	flags.StringVar(&s.out, "out", "", "write the results to `F`, a .npz or .json file")
+	flags.StringVar(&s.history, "history", "", "write the residual and time of each iteration to `F.csv`")
+	flags.StringVar(&s.plot, "plot", "", "draw the residual of each iteration in `F.svg`")
 	flags.BoolVar(&s.asJSON, "json", false, "print one JSON object in place of the summary")
 	return s
 }
 
-// libraryOptions translates the two flags whose 0 does not mean "default".
+// libraryOptions translates the flags. Two of them have a 0 that does not mean "default".
 func (s *solver) libraryOptions() scaling.Options {
 	options := s.options
 	if options.Tol == 0 {
@@ -66,6 +70,7 @@ func (s *solver) libraryOptions() scaling.Options {
 		options.Warmup = 2 // the soonest that ω can be estimated
 	}
 	options.Warmup = max(0, options.Warmup)
+	options.History = s.history != "" || s.plot != ""
 	return options
 }
 
@@ -115,6 +120,18 @@ func (s *solver) planOutputs(input string, result *outcome) ([]output, error) {
 		}
 		outputs = append(outputs, output{s.out, func(w io.Writer) error { return write(w, result.arrays...) }})
 	}
+	if s.history != "" {
+		outputs = append(outputs, output{s.history, func(w io.Writer) error { return bench.WriteCSV(w, bench.Curve{Report: result.Report}) }})
+	}
+	if s.plot != "" {
+		if extension(s.plot) != ".svg" {
+			return nil, fmt.Errorf("--plot %s: the name must end in .svg", s.plot)
+		}
+		outputs = append(outputs, output{s.plot, func(w io.Writer) error {
+			subtitle := fmt.Sprintf("%s: %v, residual %.1e", result.input, result.Status, result.Residual)
+			return bench.PlotPasses(w, printable(filepath.Base(displayName(input))), subtitle, bench.Curve{Report: result.Report})
+		}})
+	}
 	return outputs, checkOutputs(outputs, input)
 }
 
@@ -135,8 +152,12 @@ func inFile(file string, err error) error {
 	if pathErr := (*fs.PathError)(nil); errors.As(err, &pathErr) {
 		err = pathErr.Err
 	}
+	return fmt.Errorf("%s: %w", displayName(file), err)
+}
+
+func displayName(file string) string {
 	if file == "-" {
-		file = "standard input"
+		return "standard input"
 	}
-	return fmt.Errorf("%s: %w", file, err)
+	return file
 }

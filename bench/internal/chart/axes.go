@@ -1,0 +1,67 @@
+package chart
+
+import (
+	"fmt"
+	"math"
+	"strings"
+)
+
+// axes maps data to the plotting area.
+type axes struct {
+	xMax, xStep     float64
+	lowest, highest float64 // powers of ten
+	decadesPerLabel float64
+}
+
+func (c Chart) fitAxes() axes {
+	a := axes{lowest: math.Inf(1), highest: math.Inf(-1)}
+	for _, s := range c.Series {
+		for i, y := range s.Y {
+			a.xMax = max(a.xMax, s.X[i])
+			if y > 0 {
+				a.lowest, a.highest = min(a.lowest, math.Floor(math.Log10(y))), max(a.highest, math.Ceil(math.Log10(y)))
+			}
+		}
+	}
+	if a.lowest > a.highest { // nothing but zeros
+		a.lowest, a.highest = -16, 0
+	}
+	if a.xMax == 0 {
+		a.xMax = 1
+	}
+	const mostLabels = 8
+	a.highest = max(a.highest, a.lowest+1)
+	a.xStep, a.decadesPerLabel = roundStep(a.xMax/mostLabels), max(1, roundStep((a.highest-a.lowest)/mostLabels))
+	return a
+}
+
+// roundStep rounds up to 1, 2 or 5 times a power of ten.
+func roundStep(least float64) float64 {
+	power := math.Pow(10, math.Floor(math.Log10(least)))
+	for _, digit := range []float64{1, 2, 5} {
+		if digit*power >= least {
+			return digit * power
+		}
+	}
+	return 10 * power
+}
+
+func (a axes) column(x float64) float64 { return left + (right-left)*x/a.xMax }
+
+// row puts a zero, which has no logarithm, on the bottom edge.
+func (a axes) row(decade float64) float64 {
+	return bottom - (bottom-top)*(max(decade, a.lowest)-a.lowest)/(a.highest-a.lowest)
+}
+
+func (a axes) draw(svg *strings.Builder) {
+	for i := 0.0; i*a.xStep <= a.xMax*(1+1e-9); i++ {
+		x := a.column(i * a.xStep)
+		fmt.Fprintf(svg, `<path class="grid" d="M%.1f %dV%d"/><text x="%.1[1]f" y="%[4]d" text-anchor="middle">%.6[5]g</text>`+"\n", x, top, bottom, bottom+28, i*a.xStep)
+	}
+	for decade := math.Ceil(a.lowest/a.decadesPerLabel) * a.decadesPerLabel; decade <= a.highest; decade += a.decadesPerLabel {
+		y, power := a.row(decade), strings.Replace(fmt.Sprint(int(decade)), "-", "−", 1)
+		fmt.Fprintf(svg, `<path class="grid" d="M%d %.1fH%d"/>`, left, y, right)
+		fmt.Fprintf(svg, `<text x="%d" y="%.1f">10<tspan class="power" dy="-8">%s</tspan></text>`+"\n", left-59, y+7, power)
+	}
+	fmt.Fprintf(svg, `<path class="axis" d="M%d %dV%dH%d"/>`+"\n", left, top, bottom, right)
+}

@@ -1,0 +1,114 @@
+package bench
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"text/tabwriter"
+	"time"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/scaling"
+)
+
+// Outcome is an experiment that has been run.
+type Outcome struct {
+	Experiment
+	Seed uint64
+	// Curves has Algorithms 1 to 6, in that order.
+	Curves []Curve
+}
+
+// Run draws the instance and runs each method on it for the experiment's sweeps,
+// on one thread. A method that breaks down ends its curve early.
+func (e Experiment) Run(ctx context.Context, seed uint64) (Outcome, error) {
+	outcome, matrices := Outcome{Experiment: e, Seed: seed}, e.Matrices(seed)
+	for method := scaling.FPI; method <= scaling.OSIGeodesicSOR; method++ {
+		options := scaling.Options{Method: method, Warmup: e.Warmup, Tol: scaling.NoTol, MaxIter: e.Sweeps, Threads: 1}
+		curve, err := measure(ctx, matrices, options, e.Runs)
+		if err != nil {
+			return outcome, err
+		}
+		outcome.Curves = append(outcome.Curves, curve)
+	}
+	return outcome, nil
+}
+
+// measure takes the residuals from one run, which also warms the caches, and the
+// times from further runs. Every run computes the same iterates.
+func measure(ctx context.Context, matrices []dense.Matrix, options scaling.Options, runs int) (Curve, error) {
+	options.History = true
+	result, err := scaling.Solve(ctx, matrices, options)
+	curve := Curve{Report: result.Report}
+	if errors.Is(err, scaling.ErrInvalid) {
+		return curve, err
+	}
+	if runs == 0 {
+		return curve, ctx.Err()
+	}
+	sums, squares := make([]float64, len(curve.History)), make([]float64, len(curve.History))
+	options.History, options.Progress = false, func(s scaling.Sample) {
+		if s.Iteration < len(sums) {
+			sums[s.Iteration] += float64(s.Elapsed)
+			squares[s.Iteration] += float64(s.Elapsed) * float64(s.Elapsed)
+		}
+	}
+	for run := 0; run < runs && ctx.Err() == nil; run++ {
+		_, _ = scaling.Solve(ctx, matrices, options) // it ends as the first run did
+	}
+	curve.Spread = make([]time.Duration, len(sums))
+	for i, sum := range sums {
+		mean := sum / float64(runs)
+		curve.History[i].Elapsed = time.Duration(mean)
+		curve.Spread[i] = time.Duration(math.Sqrt(max(0, squares[i]/float64(runs)-mean*mean)))
+	}
+	return curve, ctx.Err()
+}
+
+// PlotPasses draws residual against sweeps.
+func (o Outcome) PlotPasses(w io.Writer) error {
+	return PlotPasses(w, o.title, o.describe(), o.Curves...)
+}
+
+// PlotTimes draws residual against time.
+func (o Outcome) PlotTimes(w io.Writer) error {
+	subtitle := fmt.Sprintf("n = %d, k = %d; mean and standard deviation of %d runs on one thread", o.N, o.K, o.Runs)
+	return plotTimes(w, o.title, subtitle, o.Curves)
+}
+
+func (o Outcome) describe() string {
+	return fmt.Sprintf("n = %d, k = %d, seed %d; relaxation starts after %d sweeps", o.N, o.K, o.Seed, o.Warmup)
+}
+
+// firstBelow returns the first sample within the tolerance.
+func (c Curve) firstBelow(tol float64) (scaling.Sample, bool) {
+	for _, s := range c.History {
+		if s.Residual <= tol {
+			return s, true
+		}
+	}
+	return scaling.Sample{}, false
+}
+
+// WriteTable writes each method's result beside what the paper reports.
+func (o Outcome) WriteTable(w io.Writer) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(table, "%s: %s\n", o.Name, o.describe())
+	fmt.Fprintln(table, "  method\tresidual\tomega\tpasses to 1e-8\tms to 1e-8\tthe paper")
+	for _, c := range o.Curves {
+		passes, took, paper := "-", "-", "-"
+		if s, found := c.firstBelow(scaling.DefaultTol); found {
+			passes, took = strconv.Itoa(s.Passes), fmt.Sprintf("%.3g", milliseconds(s.Elapsed))
+		} else if c.Status == scaling.Breakdown {
+			passes = fmt.Sprint("broke down after ", c.Passes)
+		}
+		if c.Method != scaling.Auto {
+			paper = o.paper[c.Method-scaling.FPI]
+		}
+		fmt.Fprintf(table, "  %v\t%.1e\t%.3f\t%s\t%s\t%s\n", c.Method, c.Residual, c.Omega, passes, took, paper)
+	}
+	return table.Flush()
+}
