@@ -1,6 +1,6 @@
 GOLANGCI_LINT = go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
-.PHONY: demo build test lint bench
+.PHONY: demo build test fuzz lint bench
 
 demo: build ## scale the paper's Hilbert instance
 	bin/opscale example hilbert | bin/opscale solve -
@@ -10,6 +10,9 @@ build: ## write bin/opscale
 
 test:
 	go test ./...
+
+fuzz: ## the properties, long and with fresh seeds
+	go test ./fuzz -count=1 -timeout 2h -rapid.seed 0 -rapid.checks 20000
 
 lint: ## the first run builds golangci-lint, which takes some minutes
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "not gofmt-clean: $$unformatted"; exit 1; }

@@ -18,9 +18,9 @@ var exampleCommand = command{
   frame    55 vectors in 50 dimensions with condition number 1e7, as rank-one matrices
   extreme  52 such vectors, within about 1e-7 of a frame that cannot be scaled`,
 	setup: func(flags *flag.FlagSet) action {
-		e := &example{seed: 1}
+		e := &example{}
 		flags.StringVar(&e.out, "out", "", "write to `F`, a .npy, .npz or .json file")
-		countFlag(flags, &e.seed, "seed", 0, "seed `S` of the random rotations (default 1)")
+		countFlag(flags, &e.seed, "seed", 0, "seed `S` of the random rotations (default 0)")
 		countFlag(flags, &e.n, "n", 1, "the dimension `N`, in place of the paper's")
 		countFlag(flags, &e.k, "k", 1, "the number `K` of matrices, in place of the paper's")
 		return e.run

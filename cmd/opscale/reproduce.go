@@ -19,9 +19,9 @@ var reproduceCommand = command{
 results beside the paper's. For each instance it writes NAME.csv, NAME-sweeps.svg
 and NAME-time.svg.`,
 	setup: func(flags *flag.FlagSet) action {
-		r := &reproduction{seed: 1}
+		r := &reproduction{}
 		flags.StringVar(&r.folder, "out", "opscale-results", "write to the folder `DIR` (default opscale-results)")
-		countFlag(flags, &r.seed, "seed", 0, "seed `S` of the random rotations (default 1)")
+		countFlag(flags, &r.seed, "seed", 0, "seed `S` of the random rotations (default 0)")
 		countFlag(flags, &r.runs, "runs", 1, "time each method `N` times (default 200 for hilbert, 4\nfor the others)")
 		return r.run
 	},

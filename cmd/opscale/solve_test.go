@@ -134,3 +134,25 @@ func TestProgressShowsOnlyOnATerminalAndErasesItself(t *testing.T) {
 	line.erase()
 	assert.Equal(t, shown+"\r"+strings.Repeat(" ", len(shown)-1)+"\r", screen.String())
 }
+
+func TestHistoryAndPlot(t *testing.T) {
+	history, plot := filepath.Join(t.TempDir(), "h.csv"), filepath.Join(t.TempDir(), "p.svg")
+	got := report(t, exitOK, smallStack, "solve", "-", "--history", history, "--plot", plot)
+	assert.Equal(t, got.Iterations+2, strings.Count(readFile(t, history), "\n"), "a header, the start, and each iteration")
+	assert.Contains(t, readFile(t, plot), "<polyline")
+}
+
+func TestReproduceWritesItsFiles(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it runs all three experiments")
+	}
+	folder := filepath.Join(t.TempDir(), "new")
+	got := invoke("", "reproduce", "--runs", "1", "--out", folder)
+	require.Equal(t, exitOK, got.code, got.errOut)
+	assert.Equal(t, 3, strings.Count(got.out, "osi-geodesic-sor"))
+	for pattern, count := range map[string]int{"*.svg": 6, "*.csv": 3} {
+		files, err := filepath.Glob(filepath.Join(folder, pattern))
+		require.NoError(t, err)
+		assert.Len(t, files, count)
+	}
+}
