@@ -69,17 +69,17 @@ func measure(ctx context.Context, matrices []dense.Matrix, options scaling.Optio
 }
 
 // PlotPasses draws residual against sweeps.
-func (o Outcome) PlotPasses(w io.Writer) error {
+func (o *Outcome) PlotPasses(w io.Writer) error {
 	return PlotPasses(w, o.title, o.describe(), o.Curves...)
 }
 
 // PlotTimes draws residual against time.
-func (o Outcome) PlotTimes(w io.Writer) error {
+func (o *Outcome) PlotTimes(w io.Writer) error {
 	subtitle := fmt.Sprintf("n = %d, k = %d; mean and standard deviation of %d runs on one thread", o.N, o.K, o.Runs)
 	return plotTimes(w, o.title, subtitle, o.Curves)
 }
 
-func (o Outcome) describe() string {
+func (o *Outcome) describe() string {
 	return fmt.Sprintf("n = %d, k = %d, seed %d; relaxation starts after %d sweeps", o.N, o.K, o.Seed, o.Warmup)
 }
 
@@ -94,7 +94,7 @@ func (c Curve) firstBelow(tol float64) (scaling.Sample, bool) {
 }
 
 // WriteTable writes each method's result beside what the paper reports.
-func (o Outcome) WriteTable(w io.Writer) error {
+func (o *Outcome) WriteTable(w io.Writer) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(table, "%s: %s\n", o.Name, o.describe())
 	fmt.Fprintln(table, "  method\tresidual\tomega\tpasses to 1e-8\tms to 1e-8\tthe paper")

@@ -43,8 +43,8 @@ func (r *reproduction) run(c *console, _ string) (int, error) {
 		stem := filepath.Join(r.folder, experiment.Name)
 		outputs := []output{
 			{stem + ".csv", func(w io.Writer) error { return bench.WriteCSV(w, outcome.Curves...) }},
-			{stem + "-sweeps.svg", func(w io.Writer) error { return outcome.PlotPasses(w) }},
-			{stem + "-time.svg", func(w io.Writer) error { return outcome.PlotTimes(w) }},
+			{stem + "-sweeps.svg", outcome.PlotPasses},
+			{stem + "-time.svg", outcome.PlotTimes},
 		}
 		if err := checkOutputs(outputs, ""); err != nil {
 			return exitBadInput, err
