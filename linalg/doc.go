@@ -1,5 +1,5 @@
 // Package linalg is the dense linear algebra under opscale: products, the
-// Cholesky factorisation, triangular solves and Jacobi's method for eigenvalues
+// Cholesky and QR factorisations, triangular solves and Jacobi's method for eigenvalues
 // and singular values.
 //
 // Every routine that needs scratch space or threads is a method of a

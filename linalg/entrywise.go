@@ -11,10 +11,7 @@ import (
 func Scale(a dense.Matrix, alpha float64) {
 	a = joined(a)
 	for i := range a.Rows {
-		row := a.Row(i)
-		for j := range row {
-			row[j] *= alpha
-		}
+		kernel.Preferred().Scale(a.Row(i), a.Row(i), alpha)
 	}
 }
 
@@ -23,10 +20,7 @@ func AddScaled(dst dense.Matrix, alpha float64, a dense.Matrix) {
 	mustMatch("AddScaled", dst, a)
 	dst, a = bothJoined(dst, a)
 	for i := range a.Rows {
-		row := dst.Row(i)
-		for j, v := range a.Row(i)[:len(row)] {
-			row[j] += alpha * v
-		}
+		kernel.Preferred().AddScaled(dst.Row(i), a.Row(i), alpha)
 	}
 }
 

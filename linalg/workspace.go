@@ -19,8 +19,8 @@ type Workspace struct {
 	tuning  tuning
 	workers []*Workspace // single-threaded, for Each
 
-	packedA, packedB, partialSums, factor, rotated, norms scratch
-	order                                                 []int
+	packedA, packedB, partialSums, factor, rotated, norms, reflectors scratch
+	order                                                             []int
 }
 
 // tuning holds the sizes at which routines change their method. Tests shrink

@@ -79,6 +79,28 @@ func (s Set) rotate(x, y []float64, cos, sin float64) {
 	}
 }
 
+func (s Set) scale(x, y []float64, alpha float64) {
+	switch s {
+	case AVX512:
+		scaleAVX512(x, y, alpha)
+	case AVX2:
+		scaleAVX2(x, y, alpha)
+	default:
+		scaleGo(x, y, alpha)
+	}
+}
+
+func (s Set) addScaled(x, y []float64, alpha float64) {
+	switch s {
+	case AVX512:
+		addScaledAVX512(x, y, alpha)
+	case AVX2:
+		addScaledAVX2(x, y, alpha)
+	default:
+		addScaledGo(x, y, alpha)
+	}
+}
+
 func cpuid(leaf uint32) (eax, ebx, ecx uint32)
 
 func xgetbv() uint32
@@ -106,3 +128,15 @@ func rotateAVX2(x, y []float64, cos, sin float64)
 
 //go:noescape
 func rotateAVX512(x, y []float64, cos, sin float64)
+
+//go:noescape
+func scaleAVX2(x, y []float64, alpha float64)
+
+//go:noescape
+func scaleAVX512(x, y []float64, alpha float64)
+
+//go:noescape
+func addScaledAVX2(x, y []float64, alpha float64)
+
+//go:noescape
+func addScaledAVX512(x, y []float64, alpha float64)

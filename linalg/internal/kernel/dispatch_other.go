@@ -18,3 +18,7 @@ func (Set) transpose(dst []float64, dstRow int, src []float64, srcRow, rows, col
 func (Set) dot(x, y []float64) float64 { return dotGo(x, y) }
 
 func (Set) rotate(x, y []float64, cos, sin float64) { rotateGo(x, y, cos, sin) }
+
+func (Set) scale(x, y []float64, alpha float64) { scaleGo(x, y, alpha) }
+
+func (Set) addScaled(x, y []float64, alpha float64) { addScaledGo(x, y, alpha) }

@@ -1,5 +1,5 @@
 // Package kernel holds the inner loops under every routine of linalg: a block
-// product, two packing moves, a dot product and a plane rotation.
+// product, two packing moves, and four operations on vectors.
 //
 // Each loop exists in assembly and as a Go twin that defines its meaning. The
 // methods of [Set] check every bound before they enter assembly.
@@ -109,3 +109,9 @@ func (s Set) Dot(x, y []float64) float64 { return s.dot(x, y[:len(x)]) }
 
 // Rotate sets (x, y) ← (cos·x − sin·y, sin·x + cos·y) over the length of x.
 func (s Set) Rotate(x, y []float64, cos, sin float64) { s.rotate(x, y[:len(x)], cos, sin) }
+
+// Scale sets x ← α·y over the length of x. y may be x itself.
+func (s Set) Scale(x, y []float64, alpha float64) { s.scale(x, y[:len(x)], alpha) }
+
+// AddScaled sets x ← x + α·y over the length of x.
+func (s Set) AddScaled(x, y []float64, alpha float64) { s.addScaled(x, y[:len(x)], alpha) }

@@ -103,7 +103,7 @@ func TestMovesTouchExactlyTheirBlock(t *testing.T) {
 	})
 }
 
-func TestDotAndRotateAtEveryLength(t *testing.T) {
+func TestVectorLoopsAtEveryLength(t *testing.T) {
 	underEachSet(t, func(t *testing.T, s Set, rng *rand.Rand) {
 		for n := range 80 {
 			x, y := integers(rng, n+8), integers(rng, n+8)
@@ -115,6 +115,12 @@ func TestDotAndRotateAtEveryLength(t *testing.T) {
 			require.Equal(t, wantDot, s.Dot(x[:n], y), "length %d", n)
 			s.Rotate(x[:n], y, 3, 2)
 			require.Equal(t, wantX, x, "length %d", n)
+			require.Equal(t, wantY, y, "length %d", n)
+			for i := range n {
+				wantY[i] = 4*wantX[i] - 3*wantX[i]
+			}
+			s.Scale(y[:n], x, 4)
+			s.AddScaled(y[:n], x, -3)
 			require.Equal(t, wantY, y, "length %d", n)
 		}
 	})

@@ -95,3 +95,15 @@ func rotateGo(x, y []float64, cos, sin float64) {
 		x[i], y[i] = cos*u-sin*v, sin*u+cos*v
 	}
 }
+
+func scaleGo(x, y []float64, alpha float64) {
+	for i, v := range y[:len(x)] {
+		x[i] = alpha * v
+	}
+}
+
+func addScaledGo(x, y []float64, alpha float64) {
+	for i, v := range y[:len(x)] {
+		x[i] += alpha * v
+	}
+}

@@ -23,6 +23,8 @@ func (x x86) file() string {
 	x.mul(l)
 	x.dot(l)
 	x.rotate(l)
+	x.scale(l)
+	x.addScaled(l)
 	return l.String()
 }
 
@@ -148,6 +150,31 @@ func (x x86) rotate(l *listing) {
 		l.op("VFMADD231PD", cos, v, newV)
 		x.store(l, newU, atX, masked)
 		x.store(l, newV, atY, masked)
+	})
+	l.op("VZEROUPPER")
+	l.op("RET")
+}
+
+func (x x86) scale(l *listing) {
+	l.function("scale"+x.name, "0-56")
+	l.op("VBROADCASTSD", "alpha+48(FP)", x.reg(0))
+	x.overVectors(l, 4, func(_ int, atX, atY string, masked bool) {
+		x.load(l, atY, x.reg(1), masked)
+		l.op("VMULPD", x.reg(0), x.reg(1), x.reg(1))
+		x.store(l, x.reg(1), atX, masked)
+	})
+	l.op("VZEROUPPER")
+	l.op("RET")
+}
+
+func (x x86) addScaled(l *listing) {
+	l.function("addScaled"+x.name, "0-56")
+	l.op("VBROADCASTSD", "alpha+48(FP)", x.reg(0))
+	x.overVectors(l, 4, func(_ int, atX, atY string, masked bool) {
+		x.load(l, atX, x.reg(1), masked)
+		x.load(l, atY, x.reg(2), masked)
+		l.op("VFMADD231PD", x.reg(0), x.reg(2), x.reg(1))
+		x.store(l, x.reg(1), atX, masked)
 	})
 	l.op("VZEROUPPER")
 	l.op("RET")
