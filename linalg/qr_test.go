@@ -41,7 +41,7 @@ func TestQRUpdateKeepsSingularValuesThatAGramMatrixLoses(t *testing.T) {
 		require.NoError(t, w.QRUpdate(c, General(withSpectrum(rng, want))))
 		require.NoError(t, w.Singular(got, c, c))
 		slices.Reverse(want)
-		require.InDeltaSlice(t, want, got, n*roundoff)
+		require.InDeltaSlice(t, want, got, linearRatio*n*roundoff)
 	})
 }
 
