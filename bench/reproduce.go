@@ -18,15 +18,18 @@ import (
 type Outcome struct {
 	Experiment
 	Seed uint64
-	// Curves has Algorithms 1 to 6, in that order.
+	// Curves has Algorithms 1 to 6 in that order, then the default solver.
 	Curves []Curve
 }
 
 // Run draws the instance and runs each method on it for the experiment's sweeps,
-// on one thread. A method that breaks down ends its curve early.
+// on one thread. A method that breaks down ends its curve early, and the default
+// solver stops at its precision limit.
 func (e Experiment) Run(ctx context.Context, seed uint64) (Outcome, error) {
 	outcome, matrices := Outcome{Experiment: e, Seed: seed}, e.Matrices(seed)
-	for method := scaling.FPI; method <= scaling.OSIGeodesicSOR; method++ {
+	for _, method := range []scaling.Method{
+		scaling.FPI, scaling.OSI, scaling.FPICholeskySOR, scaling.OSICholeskySOR, scaling.FPIGeodesicSOR, scaling.OSIGeodesicSOR, scaling.Auto,
+	} {
 		options := scaling.Options{Method: method, Warmup: e.Warmup, Tol: scaling.NoTol, MaxIter: e.Sweeps, Threads: 1}
 		curve, err := measure(ctx, matrices, options, e.Runs)
 		if err != nil {
@@ -68,7 +71,7 @@ func measure(ctx context.Context, matrices []dense.Matrix, options scaling.Optio
 	return curve, ctx.Err()
 }
 
-// PlotPasses draws residual against sweeps.
+// PlotPasses draws residual against sweeps, or passes for the default solver.
 func (o *Outcome) PlotPasses(w io.Writer) error {
 	return PlotPasses(w, o.title, o.describe(), o.Curves...)
 }

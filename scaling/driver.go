@@ -1,6 +1,7 @@
 package scaling
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"time"
@@ -20,6 +21,7 @@ type driver struct {
 	iterations, passes int
 	omega              float64
 	relaxation         relaxation
+	auto               auto
 	running            float64 // the residual of the working copy
 	failure            error   // once set, the state is no longer an iterate
 
@@ -32,6 +34,7 @@ type driver struct {
 type measurement struct {
 	iteration int
 	residual  float64
+	isPrecise bool
 }
 
 // newDriver expects options that have their defaults.
@@ -48,9 +51,13 @@ func newDriver(problem operator.Problem, options Options) (*driver, error) {
 }
 
 // step runs one iteration. After a failure it only repeats the error.
-func (d *driver) step() error {
-	if d.failure == nil {
-		d.failure = d.sweep()
+func (d *driver) step(ctx context.Context) error {
+	switch {
+	case d.failure != nil:
+	case d.options.Method == Auto:
+		d.failure = d.autoStep(ctx)
+	default:
+		d.failure = d.sweep(d.algorithm.halfStep, d.relaxation.after(d.iterations))
 	}
 	if d.failure == nil && !d.isFinite() {
 		d.failure = &Error{Status: Breakdown, Cause: linalg.ErrNotFinite,
@@ -60,7 +67,7 @@ func (d *driver) step() error {
 }
 
 func (d *driver) isFinite() bool {
-	return d.running <= math.MaxFloat64 && linalg.IsFinite(d.sides[0].factor.Matrix) && linalg.IsFinite(d.sides[1].factor.Matrix)
+	return d.running < math.MaxFloat64 && linalg.IsFinite(d.sides[0].factor.Matrix) && linalg.IsFinite(d.sides[1].factor.Matrix)
 }
 
 func (d *driver) factors() [2]*operator.Factor {
@@ -73,10 +80,30 @@ func (d *driver) trueResidual() float64 { return d.evaluate(d.iterations, d.fact
 // evaluate returns the true residual of the factors of the given iteration.
 func (d *driver) evaluate(iteration int, factors [2]*operator.Factor) float64 {
 	if d.measured.iteration != iteration {
-		start := time.Now()
-		d.problem.Evaluate(d.trueGrams, factors)
-		d.measured = measurement{iteration, d.problem.Residual(d.trueGrams)}
-		d.measuring += time.Since(start)
+		d.measure(iteration, factors, false)
 	}
 	return d.measured.residual
+}
+
+// certify is evaluate for a decision: if the residual is within the tolerance by
+// less than its own rounding error, it is measured again in higher precision.
+func (d *driver) certify(iteration int, factors [2]*operator.Factor) float64 {
+	residual := d.evaluate(iteration, factors)
+	if residual <= d.options.Tol && !d.measured.isPrecise && residual+noiseMargin*d.problem.Noise(factors) > d.options.Tol {
+		d.measure(iteration, factors, true)
+	}
+	return d.measured.residual
+}
+
+// noiseMargin turns the estimate Problem.Noise into a bound that holds in practice.
+const noiseMargin = 4
+
+func (d *driver) measure(iteration int, factors [2]*operator.Factor, precise bool) {
+	start := time.Now()
+	d.problem.Evaluate(d.trueGrams, factors, precise)
+	d.measured = measurement{iteration, d.problem.Residual(d.trueGrams), precise}
+	if isFinite := d.measured.residual <= math.MaxFloat64; !isFinite {
+		d.measured.residual = math.MaxFloat64
+	}
+	d.measuring += time.Since(start)
 }

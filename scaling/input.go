@@ -2,7 +2,6 @@ package scaling
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
@@ -60,16 +59,4 @@ func checkStart(options Options, m, n int) error {
 		return checkSquare("R0", options.R0, n)
 	}
 	return nil
-}
-
-// rangeUnits leaves the input as it is, as the paper does, unless it is so
-// large or small that its Gram sums near the ends of the float64 range. One plain
-// sweep undoes a common scalar, so the iterates are the same from there on.
-func rangeUnits(peaks dense.Matrix) *operator.Units {
-	const safeExponent = 100
-	_, exponent := math.Frexp(linalg.MaxAbs(peaks))
-	if -safeExponent < exponent && exponent < safeExponent {
-		exponent = 0
-	}
-	return operator.UniformUnits(peaks.Rows, peaks.Cols, -exponent)
 }

@@ -23,17 +23,21 @@ const (
 	OSIGeodesicSOR
 )
 
+// halfStep updates one side. A sweep is one on each.
+type halfStep func(s *side, omega float64) error
+
 // algorithm is what the driver needs to know of a method.
 type algorithm struct {
 	name     string
-	halfStep func(s *side, omega float64) error // a sweep is one on the left, then one on the right
+	halfStep halfStep
+	first    operator.Side
 	absorbs  bool
 	relaxes  bool
 	root     operator.Root // unless Options.Factor says otherwise
 }
 
 var algorithms = [...]algorithm{
-	Auto:           {name: "auto", halfStep: osiCholeskySOR, absorbs: true, relaxes: true},
+	Auto:           {name: "auto", absorbs: true, first: operator.Right},
 	FPI:            {name: "fpi", halfStep: fpi},
 	OSI:            {name: "osi", halfStep: osi, absorbs: true},
 	FPICholeskySOR: {name: "fpi-cholesky-sor", halfStep: fpiCholeskySOR, relaxes: true},

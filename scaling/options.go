@@ -66,6 +66,8 @@ func (o Options) withDefaults() (Options, error) {
 		return o, invalid(fmt.Sprintf("the iteration limit is %d; it must be positive", o.MaxIter))
 	case o.Warmup < 0:
 		return o, invalid(fmt.Sprintf("the warm-up is %d sweeps; it cannot be negative", o.Warmup))
+	case o.Method == Auto && o.hasStart():
+		return o, invalid("starting factors need a named method; auto chooses its own")
 	case o.Threads < 0:
 		return o, invalid(fmt.Sprintf("the number of threads is %d; it cannot be negative", o.Threads))
 	}
@@ -92,6 +94,9 @@ func (o Options) hasStart() bool { return o.L0.Rows != 0 || o.R0.Rows != 0 }
 func (o Options) warnings() (warnings []string) {
 	if o.Omega != 0 && !algorithms[o.Method].relaxes {
 		warnings = append(warnings, fmt.Sprintf("omega is ignored: method %v takes none", o.Method))
+	}
+	if o.Factor == Sqrt && o.Method == Auto {
+		warnings = append(warnings, "the factor sqrt is ignored: method auto always uses triangular factors")
 	}
 	return warnings
 }

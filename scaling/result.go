@@ -15,13 +15,15 @@ type Result struct {
 	// Scaled holds each L·A_i·Rᵀ. These are views with gaps between their rows;
 	// Clone gives a compact copy.
 	Scaled []dense.Matrix
+	// Witness is set exactly when the status is NotScalable.
+	Witness *Witness
 }
 
 // Report describes a run.
 type Report struct {
 	Status Status
 	Method Method
-	// Iterations counts sweeps.
+	// Iterations counts sweeps and Newton steps.
 	Iterations int
 	// Passes counts sweeps plus Hessian products, a measure of work that is fair to every method.
 	Passes int

@@ -3,7 +3,6 @@ package scaling
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"time"
 
@@ -15,21 +14,23 @@ type run struct {
 	*driver
 	started time.Time
 	history []Sample
-	// best has the least running residual. first is the first iterate, kept
-	// because diverging factors make the running residual meaningless.
-	best, first snapshot
-	// checkBelow is the running residual at which the true one is next worth computing.
-	checkBelow float64
+	// best has the least running residual, and trusted the least true one among
+	// those measured. They part when rounding makes the running residual meaningless.
+	best, trusted snapshot
+	// The true residual is next worth measuring when the running one is below
+	// checkBelow, or when the noise is above checkNoise times the running one.
+	checkBelow, checkNoise float64
+	reloadBelow            float64 // each reload must have paid off before the next
 }
 
 type snapshot struct {
 	iteration int
-	running   float64
+	residual  float64
 	factors   [2]*operator.Factor
 }
 
-func (s *snapshot) take(d *driver) {
-	s.iteration, s.running = d.iterations, d.running
+func (s *snapshot) take(d *driver, residual float64) {
+	s.iteration, s.residual = d.iterations, residual
 	for which, side := range d.sides {
 		if s.factors[which] == nil {
 			s.factors[which] = side.Identity()
@@ -40,21 +41,24 @@ func (s *snapshot) take(d *driver) {
 
 // finish iterates to the end. The problem's last Evaluate is that of the returned factors.
 func (d *driver) finish(ctx context.Context, started time.Time) (Report, [2]*operator.Factor, error) {
-	r := run{driver: d, started: started, checkBelow: d.options.Tol}
+	r := run{driver: d, started: started, checkBelow: d.options.Tol, checkNoise: 0.1, reloadBelow: math.Inf(1)}
+	r.trusted.residual = math.Inf(1)
 	stop := r.iterate(ctx)
 	answer := r.answer(stop == nil)
 	report := Report{
-		Status: Converged, Method: d.options.Method, Iterations: d.iterations, Passes: d.passes,
-		Residual: d.evaluate(answer.iteration, answer.factors), Omega: d.omega,
-		Warnings: d.options.warnings(), History: r.history, Elapsed: time.Since(started),
+		Status: Converged, Method: d.options.Method, Iterations: d.iterations,
+		Residual: d.certify(answer.iteration, answer.factors), Omega: d.omega,
+		Warnings: d.options.warnings(), History: r.history,
 	}
-	if stop == nil || (report.Residual <= d.options.Tol && stop.Status != Canceled) {
+	if stop == nil && r.hasStrayed() && d.auto.newton.isFarFromAMinimum(ctx) {
+		report.Warnings = append(report.Warnings, limitWarning)
+	}
+	report.Passes, report.Elapsed = d.passes, time.Since(started)
+	if stop == nil || (report.Residual <= d.options.Tol && stop.Status != Canceled && stop.Status != NotScalable) {
 		return report, answer.factors, nil
 	}
+	r.explain(stop, report.Residual)
 	report.Status = stop.Status
-	if stop.Message == "" {
-		stop.Message = r.explain(stop.Status, report.Residual)
-	}
 	return report, answer.factors, stop
 }
 
@@ -70,29 +74,23 @@ func (r *run) iterate(ctx context.Context) *Error {
 		case ctx.Err() != nil:
 			return &Error{Status: Canceled, Cause: ctx.Err()}
 		}
-		if stop := (*Error)(nil); errors.As(r.step(), &stop) {
+		if stop := (*Error)(nil); errors.As(r.step(ctx), &stop) {
 			return stop
 		}
 	}
 }
 
 func (r *run) record() {
-	if r.iterations <= 1 {
-		r.first.take(r.driver)
-	}
-	// The start is no candidate: tiny input has a small residual without being scaled at all.
-	if r.iterations <= 1 || r.running < r.best.running || r.options.Tol == NoTol {
-		r.best.take(r.driver)
+	// The start is no rival to an iterate: tiny input has a small residual without being scaled at all.
+	if r.iterations <= 1 || r.running < r.best.residual || r.runsToTheLimit() {
+		r.best.take(r.driver, r.running)
 	}
 	if !r.options.History && r.options.Progress == nil {
 		return
 	}
 	sample := Sample{Iteration: r.iterations, Passes: r.passes, Running: r.running, Elapsed: time.Since(r.started) - r.measuring}
 	if r.options.History {
-		sample.Residual = math.MaxFloat64 // if L·A·Rᵀ overflows
-		if residual := r.trueResidual(); residual < sample.Residual {
-			sample.Residual = residual
-		}
+		sample.Residual = r.trueResidual()
 		r.history = append(r.history, sample)
 	}
 	if r.options.Progress != nil {
@@ -100,9 +98,11 @@ func (r *run) record() {
 	}
 }
 
+func (r *run) runsToTheLimit() bool { return r.options.Tol == NoTol && r.options.Method != Auto }
+
 const (
 	// noiseRatio is how far the running residual must be below the true one to
-	// show that the true one is rounding error, which no sweep removes.
+	// show that the true one is rounding error, which no iteration removes.
 	noiseRatio = 8
 	// A running residual below stallLevel that sets no record for stallPatience
 	// iterations has reached its own rounding error.
@@ -111,51 +111,65 @@ const (
 
 // judge decides whether the run is over.
 func (r *run) judge() (status Status, isOver bool) {
-	if r.running <= r.checkBelow {
-		residual := r.trueResidual()
+	if r.runsToTheLimit() {
+		return IterationLimit, r.iterations >= r.options.MaxIter
+	}
+	if r.isWorthChecking() {
+		residual := r.certify(r.iterations, r.factors())
 		if residual <= r.options.Tol {
 			return Converged, true
 		}
-		if mayFall := residual < noiseRatio*r.running; !mayFall {
+		if r.iterations > 0 && residual < r.trusted.residual {
+			r.trusted.take(r.driver, residual)
+		}
+		if residual <= noiseRatio*r.running {
+			r.checkBelow = min(r.checkBelow, r.running/2)
+		} else if !r.reload(residual) {
 			return PrecisionLimit, true
 		}
-		r.checkBelow = r.running / 2
 	}
-	if r.best.running < stallLevel && r.iterations-r.best.iteration >= stallPatience {
+	if r.best.residual < stallLevel && r.iterations-r.best.iteration >= stallPatience {
 		return PrecisionLimit, true
 	}
 	return IterationLimit, r.iterations >= r.options.MaxIter
 }
 
-// answer picks the iterate to return.
-func (r *run) answer(isConverged bool) snapshot {
-	if isConverged {
-		return snapshot{iteration: r.iterations, factors: r.factors()}
+// reload restarts the default solver's working copy from L·A·Rᵀ, if that helps. Growing
+// factors magnify the copy's old rounding errors, even where a fresh product is accurate.
+func (r *run) reload(residual float64) bool {
+	if r.options.Method != Auto || residual > r.reloadBelow || residual < noiseMargin*r.problem.Noise(r.factors()) {
+		return false
 	}
-	residual := r.evaluate(r.best.iteration, r.best.factors)
-	if residual <= math.MaxFloat64 && (r.options.Tol == NoTol || residual <= max(2*r.first.running, stallLevel)) {
-		return r.best
-	}
-	if residual <= r.evaluate(r.first.iteration, r.first.factors) {
-		return r.best
-	}
-	return r.first
+	r.problem.Reload()
+	r.sides[operator.Right].gram.CopyFrom(r.trueGrams[operator.Right])
+	r.running, r.auto.isLeftExact = residual, false
+	r.checkBelow, r.reloadBelow = r.options.Tol, residual/2
+	r.best.take(r.driver, residual)
+	return true
 }
 
-func (r *run) explain(status Status, residual float64) string {
-	switch {
-	case status == Canceled:
-		return fmt.Sprintf("interrupted after %d iterations, at a residual of %.2g", r.iterations, residual)
-	case status == PrecisionLimit && residual > noiseRatio*max(r.best.running, stallLevel):
-		return fmt.Sprintf("rounding stops the residual at %.2g: the working copy reached %.2g, "+
-			"but the factors are too ill-conditioned to reproduce it from the input", residual, r.best.running)
-	case status == PrecisionLimit:
-		return fmt.Sprintf("rounding stops the residual at %.2g: float64 cannot resolve the Gram sums more finely", residual)
-	case r.options.Tol == NoTol:
-		return fmt.Sprintf("the residual is %.2g after the %d iterations asked for", residual, r.iterations)
-	case !r.algorithm.absorbs && r.iterations-r.best.iteration >= stallPatience:
-		return fmt.Sprintf("the residual is %.2g after %d iterations and has stopped falling: "+
-			"the FPI forms stall on ill-conditioned input, where the OSI forms go on", residual, r.iterations)
+func (r *run) isWorthChecking() bool {
+	if r.running <= r.checkBelow {
+		return true
 	}
-	return fmt.Sprintf("the residual is still %.2g after %d iterations, above the tolerance %g", residual, r.iterations, r.options.Tol)
+	if r.iterations == 0 || !r.algorithm.absorbs {
+		return false
+	}
+	share := r.problem.Noise(r.factors()) / r.running
+	if share <= r.checkNoise {
+		return false
+	}
+	r.checkNoise = 2 * share
+	return true
+}
+
+// answer picks the iterate to return.
+func (r *run) answer(isConverged bool) snapshot {
+	switch {
+	case isConverged:
+		return snapshot{iteration: r.iterations, factors: r.factors()}
+	case r.trusted.residual < r.certify(r.best.iteration, r.best.factors):
+		return r.trusted
+	}
+	return r.best
 }

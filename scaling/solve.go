@@ -18,12 +18,17 @@ func Solve(ctx context.Context, matrices []dense.Matrix, options Options) (Resul
 		return Result{}, err
 	}
 	report, factors, err := it.driver.finish(ctx, started)
-	return Result{
+	result := Result{
 		Report: report,
 		L:      it.units.Restore(operator.Left, factors[operator.Left].Matrix),
 		R:      it.units.Restore(operator.Right, factors[operator.Right].Matrix),
 		Scaled: it.problem.Evaluated(),
-	}, err
+	}
+	if report.Status == NotScalable {
+		block := it.problem.Witness()
+		result.Witness = &Witness{U: block[operator.Right].Transposed(), V: block[operator.Left].Transposed()}
+	}
+	return result, err
 }
 
 // Iteration runs a method one step at a time, so that a caller can look at the
@@ -48,9 +53,15 @@ func NewIteration(matrices []dense.Matrix, options Options) (*Iteration, error) 
 	if err := checkStart(options, peaks.Rows, peaks.Cols); err != nil {
 		return nil, err
 	}
-	it := &Iteration{units: rangeUnits(peaks)}
-	if options.hasStart() {
+	it := &Iteration{}
+	switch {
+	case options.hasStart():
 		it.units = operator.UniformUnits(peaks.Rows, peaks.Cols, 0)
+	case options.Method == Auto:
+		it.units = operator.Balance(peaks)
+	default:
+		// The paper does not balance. A common scalar is harmless: one plain sweep undoes it.
+		it.units = operator.RangeUnits(peaks)
 	}
 	it.problem = operator.NewMatrices(matrices, it.units, linalg.NewWorkspace(options.Threads))
 	if it.driver, err = newDriver(it.problem, options); err != nil {
@@ -59,9 +70,10 @@ func NewIteration(matrices []dense.Matrix, options Options) (*Iteration, error) 
 	return it, nil
 }
 
-// Step runs one sweep. On one thread it allocates nothing once it is under way.
+// Step runs one iteration: a sweep, or for Auto perhaps a Newton step. On one
+// thread, a named method allocates nothing once it is under way.
 // After an error the iteration is over, and its state is no longer an iterate.
-func (it *Iteration) Step() error { return it.driver.step() }
+func (it *Iteration) Step() error { return it.driver.step(context.Background()) }
 
 // Iterate is a copy of an iteration's state after t steps.
 type Iterate struct {

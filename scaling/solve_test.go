@@ -50,11 +50,13 @@ func TestTheReportedResidualIsTheTrueOne(t *testing.T) {
 	result, err := scaling.Solve(t.Context(), matrices, scaling.Options{Method: scaling.OSI, Tol: 1e-13, History: true})
 	require.ErrorIs(t, err, scaling.ErrPrecisionLimit)
 	require.ErrorContains(t, err, "ill-conditioned")
-	last := result.History[len(result.History)-1]
+	requireHonest(t, matrices, result)
+
+	result, _ = scaling.Solve(t.Context(), matrices, scaling.Options{Method: scaling.OSI, Tol: scaling.NoTol, MaxIter: 100, History: true})
+	last := result.History[100]
 	assert.LessOrEqual(t, last.Running, 1e-13)
 	assert.Greater(t, result.Residual, 1e-11, "κ·ε is 1e-7 here")
 	assert.Equal(t, last.Residual, result.Residual)
-	requireHonest(t, matrices, result)
 }
 
 func TestAToleranceBelowRoundingEndsPromptly(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 	"github.com/opscale/opscale/scaling/internal/operator"
 )
 
-// startSweeps prepares the state that a named method's first sweep reads.
+// startSweeps prepares the state that the first sweep reads.
 func (d *driver) startSweeps() {
 	d.relaxation = relaxation{warmup: d.options.Warmup, omega: d.options.Omega}
 	if !d.algorithm.relaxes {
@@ -37,17 +37,18 @@ func (d *driver) startSweeps() {
 	d.measureRunning()
 }
 
-// sweep runs the method's half step on the left, then on the right.
-func (d *driver) sweep() error {
-	d.omega = d.relaxation.after(d.iterations)
-	for _, s := range d.sides {
-		if err := d.algorithm.halfStep(s, d.omega); err != nil {
+// sweep runs a half step on each side: for the paper's methods, the left one first.
+func (d *driver) sweep(step halfStep, omega float64) error {
+	first := d.sides[d.algorithm.first]
+	last := first.other
+	for _, s := range [2]*side{first, last} {
+		if err := step(s, omega); err != nil {
 			return d.breakdown(s, err)
 		}
 	}
-	d.iterations, d.passes = d.iterations+1, d.passes+1
-	if right := d.sides[operator.Right]; d.algorithm.absorbs {
-		right.Transform(right.gram, right.step) // Σ ĀᵀĀ after R̄, without a pass over the data
+	d.iterations, d.passes, d.omega = d.iterations+1, d.passes+1, omega
+	if d.algorithm.absorbs {
+		last.Transform(last.gram, last.step) // its Gram sum after its own step, without a pass over the data
 	}
 	d.measureRunning()
 	return nil

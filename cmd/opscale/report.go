@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"strings"
 	"time"
 )
@@ -19,13 +20,29 @@ type jsonReport struct {
 	Seconds    float64  `json:"seconds"`
 	Warnings   []string `json:"warnings"`
 	Message    string   `json:"message,omitempty"`
+	figures
+}
+
+// figures are the fields that only some commands report.
+type figures struct {
+	ConditionL  *float64 `json:"condition_l,omitempty"`
+	ConditionR  *float64 `json:"condition_r,omitempty"`
+	LogCapacity *float64 `json:"log_capacity,omitempty"`
+}
+
+// finite returns nil for a number that JSON cannot hold.
+func finite(v float64) *float64 {
+	if math.IsNaN(v) || math.IsInf(v, 0) {
+		return nil
+	}
+	return &v
 }
 
 func printJSON(w io.Writer, result outcome, solveErr error) error {
 	report := jsonReport{
 		Status: result.Status.String(), Method: result.Method.String(),
 		Iterations: result.Iterations, Passes: result.Passes, Residual: result.Residual, Omega: result.Omega,
-		Seconds: result.Elapsed.Seconds(), Warnings: append([]string{}, result.Warnings...),
+		Seconds: result.Elapsed.Seconds(), Warnings: append([]string{}, result.Warnings...), figures: result.figures,
 	}
 	if solveErr != nil {
 		report.Message = solveErr.Error()

@@ -156,3 +156,19 @@ func TestReproduceWritesItsFiles(t *testing.T) {
 		assert.Len(t, files, count)
 	}
 }
+
+func TestNumPyConfirmsAWitness(t *testing.T) {
+	input, out := filepath.Join(t.TempDir(), "a.npy"), filepath.Join(t.TempDir(), "r.npz")
+	numpy(t, `np.save(sys.argv[1], np.random.default_rng(0).standard_normal((2, 5, 7)))`, input)
+	got := report(t, exitNotScalable, "", "solve", input, "--out", out)
+	assert.Equal(t, "not_scalable", got.Status)
+	assert.Contains(t, got.Message, "subspace")
+	numpy(t, `
+a, r = np.load(sys.argv[1]), np.load(sys.argv[2])
+u, v = r["U"], r["V"]
+bound = 30 * 12 * 2.0**-52
+assert u.shape[1] / 7 + v.shape[1] / 5 > 1
+assert all(np.linalg.norm(q.T @ q - np.eye(q.shape[1])) < bound for q in (u, v))
+assert np.linalg.norm(v.T @ a @ u) < bound * np.linalg.norm(a)
+`, input, out)
+}

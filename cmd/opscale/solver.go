@@ -33,6 +33,11 @@ type outcome struct {
 	input   string      // what was read, such as "7 matrices of 5 x 5"
 	details [][2]string // more lines for the summary
 	arrays  []matio.Array
+	figures figures
+}
+
+func (o *outcome) addDetail(label, text string) {
+	o.details = append(o.details, [2]string{label, text})
 }
 
 func newSolver(flags *flag.FlagSet) *solver {

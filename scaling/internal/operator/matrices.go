@@ -16,6 +16,10 @@ type Matrices struct {
 	chunks *Chunks
 	work   [][]float64 // Ā, a stack a chunk
 	fresh  [][]float64 // L·A·Rᵀ, from the last Evaluate
+	linalg *linalg.Workspace
+
+	squares dense.Matrix // Σ A_i[a, b]²
+	search  search
 
 	// Tasks live here so that running one allocates nothing.
 	summing    summing
@@ -28,11 +32,14 @@ type Matrices struct {
 // input must be finite, nonempty and of one shape. It is read, never changed.
 func NewMatrices(input []dense.Matrix, units *Units, w *linalg.Workspace) *Matrices {
 	m, n := input[0].Rows, input[0].Cols
-	p := &Matrices{input: input, units: units, m: m, n: n, spaces: [2]*Full{NewFull(m, w), NewFull(n, w)}}
+	p := &Matrices{input: input, units: units, m: m, n: n, linalg: w, spaces: [2]*Full{NewFull(m, w), NewFull(n, w)}}
 	p.chunks = NewChunks(len(input), m*n, max(m, n), w)
 	p.work = p.chunks.NewStorage()
+	p.squares = dense.New(m, n)
 	for chunk, data := range p.work {
-		p.load(p.stack(chunk, data), chunk)
+		s := p.stack(chunk, data)
+		p.load(s, chunk)
+		addSquares(p.squares, s)
 	}
 	return p
 }
@@ -134,12 +141,22 @@ func (t *absorbing) Do(chunk int, w *Worker, sum dense.Matrix, keep float64) {
 	t.work[chunk], w.Spare = w.Spare, t.work[chunk]
 }
 
+// WhitenSafely implements [Problem].
+func (p *Matrices) WhitenSafely(dst *Factor, side Side, gram dense.Matrix) error {
+	return p.spaces[side].WhitenSafely(dst, gram, func(c dense.Matrix) (err error) {
+		for chunk := 0; chunk < len(p.work) && err == nil; chunk++ {
+			err = p.linalg.QRUpdate(c, unfold(p.stack(chunk, p.work[chunk]), side))
+		}
+		return err
+	})
+}
+
 // Evaluate implements [Problem].
-func (p *Matrices) Evaluate(grams [2]dense.Matrix, factors [2]*Factor) {
+func (p *Matrices) Evaluate(grams [2]dense.Matrix, factors [2]*Factor, precise bool) {
 	if p.fresh == nil {
 		p.fresh = p.chunks.NewStorage()
 	}
-	p.evaluating = evaluating{p, factors}
+	p.evaluating = evaluating{p, factors, precise}
 	p.chunks.Sum(grams[Left], &p.evaluating)
 	p.gramOf(p.fresh, grams[Right], Right)
 }
@@ -147,14 +164,28 @@ func (p *Matrices) Evaluate(grams [2]dense.Matrix, factors [2]*Factor) {
 type evaluating struct {
 	*Matrices
 	factors [2]*Factor
+	precise bool
 }
 
 func (t *evaluating) Do(chunk int, w *Worker, sum dense.Matrix, keep float64) {
 	a, half := t.stack(chunk, t.fresh[chunk]), t.stack(chunk, w.Spare)
 	t.load(a, chunk)
-	apply(w, half, a, Left, t.factors[Left].Operand())
-	apply(w, a, half, Right, t.factors[Right].Operand())
+	if t.precise {
+		for i := range a.Len() {
+			transformPrecisely(a.Matrix(i), t.factors[Left].Matrix, t.factors[Right].Matrix)
+		}
+	} else {
+		apply(w, half, a, Left, t.factors[Left].Operand())
+		apply(w, a, half, Right, t.factors[Right].Operand())
+	}
 	addGram(w, sum, keep, a, Left)
+}
+
+// Reload implements [Problem].
+func (p *Matrices) Reload() {
+	for chunk, data := range p.fresh {
+		copy(p.work[chunk], data)
+	}
 }
 
 // Working returns views of Ā_1..Ā_k, good until the next operation.

@@ -4,9 +4,14 @@
 package operator
 
 import (
+	"context"
+
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
 )
+
+// Epsilon is the spacing of float64 at 1.
+const Epsilon = 0x1p-52
 
 // Side tells L's half of the problem from R's.
 type Side int
@@ -62,9 +67,30 @@ type Problem interface {
 	// side's new Gram sum. Doing both at once reads the data once.
 	Absorb(side Side, f *Factor, otherGram dense.Matrix)
 	// Evaluate sets grams to both Gram sums of L·A·Rᵀ, computed afresh from the input.
-	Evaluate(grams [2]dense.Matrix, factors [2]*Factor)
+	// If precise, it forms L·A·Rᵀ in twice the working precision, which is slow.
+	Evaluate(grams [2]dense.Matrix, factors [2]*Factor, precise bool)
+	// Reload replaces the working copy by the L·A·Rᵀ of the last Evaluate.
+	Reload()
 	// Residual says how far these Gram sums are from solving the problem.
 	Residual(grams [2]dense.Matrix) float64
+	// Noise estimates the rounding error in the residual of these factors, unless precise.
+	Noise(factors [2]*Factor) float64
+
+	// WhitenSafely is Space.Whiten with a triangular factor, for a first sweep: gram
+	// may have lost the working copy's small singular values, or be singular.
+	WhitenSafely(dst *Factor, side Side, gram dense.Matrix) error
+	// Refute looks for a proof that no scaling exists. It is called at the start,
+	// and after each iteration that leaves the left Gram sum on target, so it
+	// must be cheap unless the factors are diverging.
+	Refute(ctx context.Context, iteration int, factors [2]*Factor, rightGram dense.Matrix) *Verdict
+}
+
+// Verdict is a reason to think that no scaling exists.
+type Verdict struct {
+	// IsProof is false where rounding leaves the question open.
+	IsProof bool
+	// Reason says it in the user's terms.
+	Reason string
 }
 
 // Root selects the C in a decomposition G = CCᵀ.
@@ -99,4 +125,25 @@ type Space interface {
 	Transform(gram dense.Matrix, f *Factor)
 	// Geodesic sets x ← x #ω y.
 	Geodesic(x, y dense.Matrix, omega float64) error
+
+	Calculus
+}
+
+// Calculus is what the default solver needs of a space. Its directions are
+// symmetric matrices Z, which stand for the points exp(Z).
+type Calculus interface {
+	// Inner returns tr(T·a·b).
+	Inner(a, b dense.Matrix) float64
+	// Relative sets z ← T⁻¹·z.
+	Relative(z dense.Matrix)
+	// Jordan sets dst = (a·b + b·a)/2.
+	Jordan(dst, a, b dense.Matrix)
+	// Bound returns an upper bound on the magnitude of z's eigenvalues.
+	Bound(z dense.Matrix) float64
+	// Exp sets dst to a positive definite exp(t·z), exact to second order in t.
+	Exp(dst, z dense.Matrix, t float64)
+	// LogDet returns tr(T·log f) for a triangular f with a positive diagonal.
+	LogDet(f *Factor) float64
+	// DiagonalRange returns the least and the greatest diagonal entry of f.
+	DiagonalRange(f *Factor) (least, greatest float64)
 }

@@ -7,8 +7,6 @@ import (
 	"github.com/opscale/opscale/linalg"
 )
 
-const epsilon = 0x1p-52
-
 // raiseLower sets t ← tᵖ for a lower triangular t with a positive diagonal, and
 // 0 < p < 2. Near a solution the eigenvalues of t cluster at 1, which rules out
 // Parlett's recurrence. So it takes r square roots until t = I + E with a small
@@ -30,7 +28,7 @@ func (s *Full) raiseLower(t dense.Matrix, p float64) error {
 	}
 	t.SetIdentity()
 	term.SetIdentity()
-	for j := 1.0; linalg.Norm(term) > epsilon; j++ {
+	for j := 1.0; linalg.Norm(term) > Epsilon; j++ {
 		s.linalg.MulAdd(s.scratch, (p-j+1)/j, linalg.Lower(term), linalg.Lower(e), 0)
 		term.CopyFrom(s.scratch)
 		linalg.AddScaled(t, 1, term)

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
 )
 
 // Units rescale the rows and columns of the input by powers of two, which costs
@@ -11,18 +12,34 @@ import (
 // 2^(Exponents[Left][a] + Exponents[Right][b]).
 type Units struct {
 	Exponents [2][]int
+
+	// isBalanced says that no block of the input is small because of its units.
+	isBalanced bool
+	// empty, if Balance found one, is a block of exact zeros too large for any scaling.
+	empty *[2][]int
 }
 
 // UniformUnits multiplies every entry of m x n matrices by 2^exponent, with half
 // of the exponent on each side.
 func UniformUnits(m, n, exponent int) *Units {
-	u := &Units{[2][]int{make([]int, m), make([]int, n)}}
+	u := &Units{Exponents: [2][]int{make([]int, m), make([]int, n)}}
 	for side, share := range [2]int{exponent / 2, exponent - exponent/2} {
 		for i := range u.Exponents[side] {
 			u.Exponents[side][i] = share
 		}
 	}
 	return u
+}
+
+// RangeUnits leaves input with these peaks as it is, unless it is so large or
+// small that its Gram sums near the ends of the float64 range.
+func RangeUnits(peaks dense.Matrix) *Units {
+	const safeExponent = 100
+	_, exponent := math.Frexp(linalg.MaxAbs(peaks))
+	if -safeExponent < exponent && exponent < safeExponent {
+		exponent = 0
+	}
+	return UniformUnits(peaks.Rows, peaks.Cols, -exponent)
 }
 
 // Load copies the matrices into dst, in these units.

@@ -1,0 +1,104 @@
+package operator
+
+import (
+	"context"
+	"math"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+)
+
+// tilt is the least-squares problem behind one Gauss-Newton step on a witness.
+// In orthonormal frames that start with V and U, each matrix has the blocks
+//
+//	[ B  Dᵀ ]
+//	[ C  ·  ]
+//
+// and tilting V by P and U by Q turns B into B + PᵀC + DᵀQ, to first order.
+// Refining V and U in turn solves the same problem, but often crawls.
+type tilt struct {
+	linalg   *linalg.Workspace
+	cross    [2]dense.Stack  // C and D, later whitened
+	gradient [2]dense.Matrix // Σ C·Bᵀ and Σ D·B
+	size     float64         // ‖B‖
+}
+
+// sharpen turns the frames so that their first dims rows come closer to a witness.
+func (p *Matrices) sharpen(ctx context.Context, frames Block, dims [2]int) bool {
+	t := p.newTilt(frames, dims)
+	var whitener [2]dense.Matrix
+	for side, cross := range t.cross {
+		// A ridge as large as ‖B‖ keeps the step short, and vanishes with B.
+		c := dense.Identity(cross.Wide().Rows)
+		linalg.Scale(c, t.size)
+		if p.linalg.QRUpdate(c, linalg.General(cross.Wide())) != nil ||
+			p.linalg.Solve(cross.Wide(), linalg.Lower(c)) != nil || p.linalg.Solve(t.gradient[side], linalg.Lower(c)) != nil {
+			return false
+		}
+		whitener[side] = c
+	}
+	for side, step := range t.solve(ctx) {
+		frame, d := frames[side], frames[side].Cols
+		if p.linalg.Solve(step, linalg.Lower(whitener[side]).T()) != nil {
+			return false
+		}
+		p.linalg.MulAdd(frame.View(0, 0, dims[side], d), -1, linalg.General(step).T(), linalg.General(frame.View(dims[side], 0, step.Rows, d)), 1)
+		if !Orthonormalize(frame) {
+			return false
+		}
+	}
+	return true
+}
+
+func (p *Matrices) newTilt(frames Block, dims [2]int) *tilt {
+	k, v, u := len(p.input), dims[Left], dims[Right]
+	t := &tilt{
+		linalg:   p.linalg,
+		cross:    [2]dense.Stack{dense.NewStack(k, p.m-v, u), dense.NewStack(k, p.n-u, v)},
+		gradient: [2]dense.Matrix{dense.New(p.m-v, v), dense.New(p.n-u, u)},
+	}
+	next := 0
+	p.overInput(func(a dense.Stack, scratch []float64) {
+		a = p.restrict(p.restrict(a, Left, frames[Left], scratch), Right, frames[Right], a.Wide().Data)
+		for i := range a.Len() {
+			b, c, d := a.Matrix(i).View(0, 0, v, u), t.cross[Left].Matrix(next), t.cross[Right].Matrix(next)
+			c.CopyFrom(a.Matrix(i).View(v, 0, p.m-v, u))
+			d.CopyFrom(a.Matrix(i).View(0, u, v, p.n-u).Transposed())
+			p.linalg.MulAdd(t.gradient[Left], 1, linalg.General(c), linalg.General(b).T(), 1)
+			p.linalg.MulAdd(t.gradient[Right], 1, linalg.General(d), linalg.General(b), 1)
+			t.size, next = math.Hypot(t.size, linalg.Norm(b)), next+1
+		}
+	})
+	return t
+}
+
+// couple subtracts from dst the effect of the other side's tilt x: Σ C·xᵀ·D, or Σ D·xᵀ·C.
+func (t *tilt) couple(dst dense.Matrix, side Side, x dense.Matrix) {
+	half := dense.New(x.Cols, dst.Cols)
+	for i := range t.cross[side].Len() {
+		t.linalg.Mul(half, linalg.General(x).T(), linalg.General(t.cross[side.Other()].Matrix(i)))
+		t.linalg.MulAdd(dst, -1, linalg.General(t.cross[side].Matrix(i)), linalg.General(half), 1)
+	}
+}
+
+// solve returns −P and −Q. After whitening, the normal equations are the identity
+// plus the coupling; it eliminates P and runs conjugate gradients on Q.
+func (t *tilt) solve(ctx context.Context) [2]dense.Matrix {
+	const accuracy, mostProducts = 1e-6, 400
+	p, residual := t.gradient[Left], t.gradient[Right]
+	t.couple(residual, Right, p)
+	q, across := dense.New(residual.Rows, residual.Cols), dense.New(p.Rows, p.Cols)
+	cg := Conjugate{Solution: q, Residual: residual, Direction: q.Clone(), Image: q.Clone(), Inner: linalg.Dot}
+	products := 0
+	cg.Solve(accuracy*linalg.Norm(residual), func() bool {
+		across.SetZero()
+		t.couple(across, Left, cg.Direction)
+		linalg.Scale(across, -1)
+		cg.Image.CopyFrom(cg.Direction)
+		t.couple(cg.Image, Right, across)
+		products++
+		return products < mostProducts && ctx.Err() == nil
+	})
+	t.couple(p, Left, q)
+	return [2]dense.Matrix{p, q}
+}

@@ -1,0 +1,76 @@
+package scaling
+
+import (
+	"math"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+)
+
+// Condition estimates the 2-norm condition numbers of L and R, from below and
+// usually to two digits. They are capped at the largest float64.
+func (r Result) Condition() (left, right float64) { return condition(r.L), condition(r.R) }
+
+// LogCapacity returns the infimum over Y of (1/m)·log det Φ(Y) − (1/n)·log det Y.
+// For m = n this is the logarithm of Gurvits's capacity, divided by n. It is −Inf
+// when no scaling exists, and an upper bound for an iterate that has not converged.
+func (r Result) LogCapacity() float64 {
+	if r.Status == NotScalable || r.Status == Invalid {
+		return math.Inf(-1)
+	}
+	var mass float64
+	for _, a := range r.Scaled {
+		mass += linalg.Dot(a, a)
+	}
+	return math.Log(mass/float64(r.L.Rows)) - 2*meanLogPivot(r.L) - 2*meanLogPivot(r.R)
+}
+
+// meanLogPivot returns (1/d)·log|det f|.
+func meanLogPivot(f dense.Matrix) (mean float64) {
+	c := triangleOf(f)
+	for i := range c.Rows {
+		mean += math.Log(math.Abs(c.At(i, i))) / float64(c.Rows)
+	}
+	return mean
+}
+
+// triangleOf returns a lower triangular matrix with the singular values of f.
+func triangleOf(f dense.Matrix) dense.Matrix {
+	for i := range f.Rows {
+		if linalg.MaxAbs(f.View(i, i+1, 1, f.Cols-i-1)) != 0 {
+			c := dense.New(f.Rows, f.Rows)
+			_ = linalg.NewWorkspace(0).QRUpdate(c, linalg.General(f).T()) // an overflow shows in c
+			return c
+		}
+	}
+	return f
+}
+
+func condition(f dense.Matrix) float64 {
+	c := triangleOf(f)
+	inverse, w := dense.New(c.Rows, c.Rows), linalg.NewWorkspace(0)
+	if w.InvertLower(inverse, c) == nil {
+		if kappa := spectralNorm(w, c) * spectralNorm(w, inverse); kappa <= math.MaxFloat64 {
+			return max(1, kappa)
+		}
+	}
+	return math.MaxFloat64
+}
+
+// spectralNorm runs the power method from the longest row, which is within √d of the answer.
+func spectralNorm(w *linalg.Workspace, c dense.Matrix) (norm float64) {
+	const rounds = 40
+	x, y := dense.New(1, c.Rows), dense.New(1, c.Rows)
+	for i := range c.Rows {
+		if row := c.View(i, 0, 1, c.Rows); linalg.Norm(row) > norm {
+			norm = linalg.Norm(row)
+			x.CopyFrom(row)
+		}
+	}
+	for operand, round := linalg.Lower(c).T(), 0; round < rounds; operand, round = operand.T(), round+1 {
+		linalg.Scale(x, 1/norm)
+		w.Mul(y, linalg.General(x), operand)
+		x, y, norm = y, x, linalg.Norm(y)
+	}
+	return norm
+}

@@ -1,0 +1,137 @@
+package scaling
+
+import (
+	"context"
+	"math"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/operator"
+)
+
+// newton takes damped Newton steps in the absorbed frame, where the current
+// point is the identity and everything is well scaled. With the left condition
+// kept exact, the potential is, up to a constant, a function of Y = exp(Z) alone:
+//
+//	f(Z) = (1/m)·log det Φ(exp Z) − (1/n)·tr Z.
+//
+// With G = Σ ĀᵀĀ, and in the inner product tr(A·B)/n, its gradient and Hessian at 0 are
+//
+//	g = n·G − I,    H(Z) = n·((GZ + ZG)/2 − m·Φ*(Φ(Z))).
+//
+// The eigenvalues of H lie in about [0, 1]; a plain sweep is the step Z = −g.
+type newton struct {
+	left, right *side
+	passes      *int
+
+	cg             operator.Conjugate // its solution is −Z
+	mapped, across dense.Matrix       // on the right; on the left
+	trail          []stride
+}
+
+// stride is a Newton step's length, and the running residual it started from.
+type stride struct{ length, from float64 }
+
+// Lengths bound the eigenvalues of Z.
+const (
+	damping      = 0.5 // times ‖g‖: it bounds the step where H is singular, and vanishes at a solution
+	longestStep  = 12  // so that exp(Z) stays well within what Cholesky can factor
+	safeStep     = 0.5 // the curvature changes too little along it to undo the model's descent
+	mostProducts = 500 // in one solve
+)
+
+func newNewton(left, right *side, passes *int) *newton {
+	return &newton{
+		left: left, right: right, passes: passes, mapped: right.New(), across: left.New(),
+		cg: operator.Conjugate{Solution: right.New(), Residual: right.New(), Direction: right.New(), Image: right.New(), Inner: right.Inner},
+	}
+}
+
+// newtonStep absorbs a factor of exp(Z) on the right, then restores the left condition.
+func (d *driver) newtonStep(ctx context.Context, n *newton) error {
+	size := n.gradient()
+	// Loose solves far away and tight ones near, but never tighter than the tolerance needs.
+	accuracy := min(0.5, max(min(0.2, math.Sqrt(size)), 0.3*d.options.Tol/d.running))
+	length, err := n.search(n.solve(ctx, damping*size, accuracy*size))
+	if err != nil {
+		return d.breakdown(n.right, err)
+	}
+	n.trail = append(n.trail, stride{length, d.running})
+	return d.sweep(func(s *side, _ float64) error {
+		if s == n.left {
+			return osi(s, 1)
+		}
+		s.absorb()
+		return nil
+	}, 1)
+}
+
+// gradient makes g the right-hand side, and returns its norm.
+func (n *newton) gradient() float64 {
+	g := n.cg.Residual
+	g.CopyFrom(n.right.gram)
+	n.right.Relative(g)
+	linalg.AddScaled(g, -1, n.right.identity.Matrix)
+	return math.Sqrt(n.right.Inner(g, g))
+}
+
+// solve finds (H + shift)·Z = −g to within goal, and returns the slope ⟨g, Z⟩ < 0.
+func (n *newton) solve(ctx context.Context, shift, goal float64) (slope float64) {
+	limit := *n.passes + mostProducts
+	return -n.cg.Solve(max(goal, operator.Epsilon), func() bool {
+		z, image := n.cg.Direction, n.cg.Image
+		n.left.problem.Map(n.across, operator.Left, z)
+		n.left.Relative(n.across)
+		n.right.problem.Map(n.mapped, operator.Right, n.across)
+		n.right.Jordan(image, n.right.gram, z)
+		linalg.AddScaled(image, -1, n.mapped)
+		n.right.Relative(image)
+		linalg.AddScaled(image, shift+operator.Epsilon, z)
+		*n.passes++
+		return *n.passes < limit && ctx.Err() == nil
+	})
+}
+
+// search halves t until f(t·Z) is below f(0), leaves a factor of exp(t·Z) in the
+// right step, and returns the step's length.
+func (n *newton) search(slope float64) (length float64, err error) {
+	y, bound := n.mapped, n.right.Bound(n.cg.Solution)
+	for t := min(1, longestStep/bound); ; t /= 2 {
+		n.right.Exp(y, n.cg.Solution, -t)
+		if err := n.right.Unsquare(n.right.step, y, operator.Cholesky); err != nil {
+			return 0, err
+		}
+		if isLong := t*bound > safeStep; !isLong {
+			return t * bound, nil
+		}
+		n.left.problem.Map(n.across, operator.Left, y)
+		*n.passes++
+		if n.left.Whiten(n.left.step, n.across, operator.Cholesky) != nil {
+			continue
+		}
+		change := -2 * (n.left.LogDet(n.left.step) + n.right.LogDet(n.right.step))
+		if rounding := 64 * operator.Epsilon * math.Exp(t*bound); change <= t*slope/10+rounding {
+			return t * bound, nil
+		}
+	}
+}
+
+// hasStrayed reports that the last thousandfold fall of the residual took long
+// steps. Near a true solution the steps shrink with the residual.
+func (n *newton) hasStrayed(final float64) bool {
+	var distance float64
+	for _, s := range n.trail {
+		if s.from <= 1000*final {
+			distance += s.length
+		}
+	}
+	return distance > 1
+}
+
+// isFarFromAMinimum reports that an undamped step would still be long. Where the
+// infimum is only approached, f decays like an exponential, and that step keeps a length near 1.
+func (n *newton) isFarFromAMinimum(ctx context.Context) bool {
+	small := n.gradient() / 1000
+	n.solve(ctx, small, small)
+	return n.right.Bound(n.cg.Solution) > 0.4
+}

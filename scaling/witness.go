@@ -1,0 +1,61 @@
+package scaling
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/operator"
+)
+
+// Witness proves that no scaling exists: Vᵀ·A_i·U = 0 for every i, while
+// u/n + v/m > 1. Such a block survives every change of basis, and leaves the
+// m − v other rows too little of the left sum to supply the u columns.
+type Witness struct {
+	// U is n x u and V is m x v, both with orthonormal columns.
+	U, V dense.Matrix
+}
+
+// Check returns nil if w is a witness for the matrices, and otherwise an error
+// that says why not. It first balances the rows, the columns and the sizes of the
+// matrices, so that a block that is small only because of its units does not pass.
+// Then ‖VᵀAU‖ may be at most
+// 16·ε·√(m + n)·√(uv/mn)·‖A‖, with Frobenius norms over all the matrices.
+func (w Witness) Check(matrices []dense.Matrix) error {
+	peaks, err := inspect(matrices)
+	if err != nil {
+		return err
+	}
+	if err := checkBasis("V", w.V, peaks.Rows); err != nil {
+		return err
+	}
+	if err := checkBasis("U", w.U, peaks.Cols); err != nil {
+		return err
+	}
+	block := operator.Block{w.V.Transposed(), w.U.Transposed()}
+	if !block.IsLarge() {
+		return invalid(fmt.Sprintf("the block is too small to be a witness: %d/%d + %d/%d is not above 1", w.U.Cols, w.U.Rows, w.V.Cols, w.V.Rows))
+	}
+	problem := operator.NewMatrices(matrices, operator.Balance(peaks), linalg.NewWorkspace(0))
+	excess := problem.Confirm(block)
+	if excess <= 1 {
+		return nil
+	}
+	return invalid(fmt.Sprintf("the block V'AU is not zero: it is %.2g times what rounding explains", excess))
+}
+
+func checkBasis(name string, basis dense.Matrix, d int) error {
+	if err := basis.Validate(); err != nil {
+		return invalid(fmt.Sprintf("%s: %v", name, err))
+	}
+	if basis.Rows != d || basis.Cols < 1 || basis.Cols > d {
+		return invalid(fmt.Sprintf("%s is %dx%d; it needs %d rows, and from 1 to %[4]d columns", name, basis.Rows, basis.Cols, d))
+	}
+	gram := dense.Identity(basis.Cols)
+	linalg.NewWorkspace(0).MulAdd(gram, 1, linalg.General(basis).T(), linalg.General(basis), -1)
+	if linalg.Norm(gram) <= math.Sqrt(operator.Epsilon) {
+		return nil
+	}
+	return invalid(fmt.Sprintf("the columns of %s are not orthonormal", name))
+}
