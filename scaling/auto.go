@@ -33,11 +33,12 @@ func (d *driver) autoStep(ctx context.Context) error {
 			return err
 		}
 	}
+	moving, isMoving := d.problem.(operator.Moving)
 	var err error
 	switch {
 	case d.iterations == 0:
 		err = d.sweep(firstHalfStep, 1)
-	case a.rate <= slowRate:
+	case a.rate <= slowRate || isMoving:
 		err = d.sweep(guardedHalfStep, a.omega())
 	case a.isLeftExact:
 		if a.newton == nil {
@@ -47,6 +48,9 @@ func (d *driver) autoStep(ctx context.Context) error {
 	default:
 		err = d.sweep(osi, 1)
 	}
+	if err == nil && isMoving {
+		err = d.follow(moving)
+	}
 	if err != nil {
 		return err
 	}
@@ -55,6 +59,16 @@ func (d *driver) autoStep(ctx context.Context) error {
 		return nil
 	}
 	return d.refute(ctx)
+}
+
+// follow lets a moving problem catch up with the factors.
+func (d *driver) follow(moving operator.Moving) error {
+	if err := moving.Follow(d.factors()); err != nil {
+		return &Error{Status: Breakdown, Message: err.Error(), Cause: err}
+	}
+	d.sumGrams()
+	d.measureRunning()
+	return nil
 }
 
 func (d *driver) refute(ctx context.Context) error {
@@ -69,7 +83,9 @@ func (d *driver) refute(ctx context.Context) error {
 	return nil
 }
 
-func (a *auto) omega() float64 { return bestOmega(a.rate) }
+// omega stays below 1.6. Only a moving problem is still overrelaxed at such rates,
+// and the theory that would justify more does not cover it.
+func (a *auto) omega() float64 { return bestOmega(min(a.rate, 0.93)) }
 
 // observe updates the estimate of β² from the gain λ of the last sweep, by
 // Young's relation (λ + ω − 1)² = λ·ω²·β². The first sweeps after a change of ω mislead.
@@ -77,7 +93,7 @@ func (a *auto) observe(deviation, omega float64, iterations int) {
 	const settling = 3
 	gain := deviation / a.lastError
 	a.lastError, a.sameOmega = deviation, a.sameOmega+1
-	if iterations < settling || a.sameOmega < settling || a.rate > slowRate {
+	if iterations < settling || a.sameOmega < settling || a.newton != nil {
 		return
 	}
 	if rate := (gain + omega - 1) * (gain + omega - 1) / (gain * omega * omega); gain > omega-1 && rate > a.rate {

@@ -4,33 +4,14 @@ import (
 	"fmt"
 
 	"github.com/opscale/opscale/dense"
-	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/operator"
 )
 
-// inspect checks the input, and returns the largest magnitude at each position (a, b).
+// inspect checks the input, and returns the largest magnitude at each position.
 func inspect(matrices []dense.Matrix) (dense.Matrix, error) {
-	if len(matrices) == 0 {
-		return dense.Matrix{}, invalid("there are no matrices")
-	}
-	m, n := matrices[0].Rows, matrices[0].Cols
-	for i, a := range matrices {
-		switch err := a.Validate(); {
-		case err != nil:
-			return dense.Matrix{}, invalid(fmt.Sprintf("matrix %d: %v", i+1, err))
-		case a.Rows == 0 || a.Cols == 0:
-			return dense.Matrix{}, invalid(fmt.Sprintf("matrix %d is empty (%dx%d)", i+1, a.Rows, a.Cols))
-		case a.Rows != m || a.Cols != n:
-			return dense.Matrix{}, invalid(fmt.Sprintf("matrix %d is %dx%d, but matrix 1 is %dx%d", i+1, a.Rows, a.Cols, m, n))
-		}
-	}
-	peaks := operator.Peaks(matrices)
-	if !linalg.IsFinite(peaks) {
-		for i, a := range matrices {
-			if err := operator.CheckFinite(a); err != nil {
-				return dense.Matrix{}, invalid(fmt.Sprintf("matrix %d, %v", i+1, err))
-			}
-		}
+	peaks, err := operator.Inspect(matrices)
+	if err != nil {
+		return peaks, invalid(err.Error())
 	}
 	return peaks, nil
 }

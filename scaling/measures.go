@@ -5,6 +5,7 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/operator"
 )
 
 // Condition estimates the 2-norm condition numbers of L and R, from below and
@@ -22,32 +23,11 @@ func (r Result) LogCapacity() float64 {
 	for _, a := range r.Scaled {
 		mass += linalg.Dot(a, a)
 	}
-	return math.Log(mass/float64(r.L.Rows)) - 2*meanLogPivot(r.L) - 2*meanLogPivot(r.R)
-}
-
-// meanLogPivot returns (1/d)·log|det f|.
-func meanLogPivot(f dense.Matrix) (mean float64) {
-	c := triangleOf(f)
-	for i := range c.Rows {
-		mean += math.Log(math.Abs(c.At(i, i))) / float64(c.Rows)
-	}
-	return mean
-}
-
-// triangleOf returns a lower triangular matrix with the singular values of f.
-func triangleOf(f dense.Matrix) dense.Matrix {
-	for i := range f.Rows {
-		if linalg.MaxAbs(f.View(i, i+1, 1, f.Cols-i-1)) != 0 {
-			c := dense.New(f.Rows, f.Rows)
-			_ = linalg.NewWorkspace(0).QRUpdate(c, linalg.General(f).T()) // an overflow shows in c
-			return c
-		}
-	}
-	return f
+	return math.Log(mass/float64(r.L.Rows)) - 2*operator.MeanLogPivot(operator.Triangle(r.L)) - 2*operator.MeanLogPivot(operator.Triangle(r.R))
 }
 
 func condition(f dense.Matrix) float64 {
-	c := triangleOf(f)
+	c := operator.Triangle(f)
 	inverse, w := dense.New(c.Rows, c.Rows), linalg.NewWorkspace(0)
 	if w.InvertLower(inverse, c) == nil {
 		if kappa := spectralNorm(w, c) * spectralNorm(w, inverse); kappa <= math.MaxFloat64 {

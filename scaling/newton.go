@@ -50,6 +50,9 @@ func newNewton(left, right *side, passes *int) *newton {
 // newtonStep absorbs a factor of exp(Z) on the right, then restores the left condition.
 func (d *driver) newtonStep(ctx context.Context, n *newton) error {
 	size := n.gradient()
+	if size < 4*operator.Epsilon { // only entries with tiny targets are left, and the inner product hardly sees those
+		return d.sweep(osi, 1)
+	}
 	// Loose solves far away and tight ones near, but never tighter than the tolerance needs.
 	accuracy := min(0.5, max(min(0.2, math.Sqrt(size)), 0.3*d.options.Tol/d.running))
 	length, err := n.search(n.solve(ctx, damping*size, accuracy*size))

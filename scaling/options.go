@@ -26,7 +26,8 @@ type Options struct {
 	Method Method
 	// Tol is the residual to reach.
 	Tol float64
-	// MaxIter limits the number of iterations.
+	// MaxIter limits the number of iterations. Passes are limited to ten times
+	// that, or to ten times DefaultMaxIter if that is more.
 	MaxIter int
 	// Threads limits the cores used; 0 means all. It does not change the result.
 	Threads int

@@ -19,6 +19,12 @@ type Result struct {
 	Witness *Witness
 }
 
+// Fault names the rows and the columns of a table or matrix that rule a solution
+// out, counted from 0. The error's message says how they do.
+type Fault struct {
+	Rows, Columns []int
+}
+
 // Report describes a run.
 type Report struct {
 	Status Status

@@ -131,7 +131,8 @@ func (r *run) judge() (status Status, isOver bool) {
 	if r.best.residual < stallLevel && r.iterations-r.best.iteration >= stallPatience {
 		return PrecisionLimit, true
 	}
-	return IterationLimit, r.iterations >= r.options.MaxIter
+	// A Newton step may take hundreds of passes, so those are limited too.
+	return IterationLimit, r.iterations >= r.options.MaxIter || r.passes/10 >= max(r.options.MaxIter, DefaultMaxIter)
 }
 
 // reload restarts the default solver's working copy from L·A·Rᵀ, if that helps. Growing
@@ -140,8 +141,8 @@ func (r *run) reload(residual float64) bool {
 	if r.options.Method != Auto || residual > r.reloadBelow || residual < noiseMargin*r.problem.Noise(r.factors()) {
 		return false
 	}
-	r.problem.Reload()
-	r.sides[operator.Right].gram.CopyFrom(r.trueGrams[operator.Right])
+	r.problem.Reload(r.factors())
+	r.problem.Gram(r.sides[operator.Right].gram, operator.Right)
 	r.running, r.auto.isLeftExact = residual, false
 	r.checkBelow, r.reloadBelow = r.options.Tol, residual/2
 	r.best.take(r.driver, residual)

@@ -31,6 +31,25 @@ func Solve(ctx context.Context, matrices []dense.Matrix, options Options) (Resul
 	return result, err
 }
 
+// Drive runs the driver of [Solve] on a structured problem, and returns its L and
+// R. It is how the packages below this one share the algorithms; other code cannot
+// name its argument's type, and should call Solve.
+func Drive(ctx context.Context, problem operator.Problem, options Options) (Report, [2]*operator.Factor, error) {
+	started := time.Now()
+	options, err := options.withDefaults()
+	if err == nil && options.hasStart() {
+		err = invalid("starting factors apply only to scaling.Solve")
+	}
+	var d *driver
+	if err == nil {
+		d, err = newDriver(problem, options)
+	}
+	if err != nil {
+		return Report{}, [2]*operator.Factor{}, err
+	}
+	return d.finish(ctx, started)
+}
+
 // Iteration runs a method one step at a time, so that a caller can look at the
 // iterates in between. It never stops by itself: Tol, MaxIter, History and
 // Progress belong to [Solve].

@@ -30,11 +30,15 @@ func (d *driver) startSweeps() {
 		}
 	}
 	if d.algorithm.absorbs {
-		for _, s := range d.sides {
-			d.problem.Gram(s.gram, s.which)
-		}
+		d.sumGrams()
 	}
 	d.measureRunning()
+}
+
+func (d *driver) sumGrams() {
+	for _, s := range d.sides {
+		d.problem.Gram(s.gram, s.which)
+	}
 }
 
 // sweep runs a half step on each side: for the paper's methods, the left one first.

@@ -24,7 +24,7 @@ const (
 // each column takes m, and a route costs minus the logarithm of its peak.
 func Balance(peaks dense.Matrix) *Units {
 	t := newTransport(peaks)
-	var empty *[2][]int
+	empty := blankLines(peaks)
 	for row := 0; row < t.m && empty == nil; row++ {
 		for t.supply[row] > 0 && empty == nil {
 			empty = t.ship(row)
@@ -36,6 +36,26 @@ func Balance(peaks dense.Matrix) *Units {
 	}
 	units.empty = empty
 	return units
+}
+
+// blankLines returns the block of all zero rows, or else of all zero columns, if there are any.
+func blankLines(peaks dense.Matrix) *[2][]int {
+	isUsed := [2][]bool{make([]bool, peaks.Rows), make([]bool, peaks.Cols)}
+	for a := range peaks.Rows {
+		for b, peak := range peaks.Row(a) {
+			if peak > 0 {
+				isUsed[Left][a], isUsed[Right][b] = true, true
+			}
+		}
+	}
+	for side, flags := range isUsed {
+		var block [2][]int
+		if block[side] = IndicesOf(flags, false); block[side] != nil {
+			block[1-side] = IndicesOf(make([]bool, len(isUsed[1-side])), false)
+			return &block
+		}
+	}
+	return nil
 }
 
 type transport struct {
@@ -98,7 +118,7 @@ func (t *transport) ship(source int) *[2][]int {
 	for {
 		column := t.nearestColumn()
 		if column < 0 {
-			return &[2][]int{indicesOf(t.isDone[Left], true), indicesOf(t.isDone[Right], false)}
+			return &[2][]int{IndicesOf(t.isDone[Left], true), IndicesOf(t.isDone[Right], false)}
 		}
 		t.isDone[Right][column] = true
 		if t.demand[column] > 0 {
@@ -184,7 +204,8 @@ func (t *transport) units() *Units {
 	return units
 }
 
-func indicesOf(flags []bool, value bool) (indices []int) {
+// IndicesOf returns the positions of the flags that have the given value.
+func IndicesOf(flags []bool, value bool) (indices []int) {
 	for i, flag := range flags {
 		if flag == value {
 			indices = append(indices, i)

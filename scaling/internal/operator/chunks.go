@@ -33,6 +33,15 @@ type Worker struct {
 	// Spare has room for one chunk. A task may swap it for another chunk's
 	// storage, which updates that chunk without a copy.
 	Spare []float64
+	extra []float64
+}
+
+// Extra returns a second scratch matrix, no larger than a chunk.
+func (w *Worker) Extra(rows, cols int) dense.Matrix {
+	if w.extra == nil {
+		w.extra = make([]float64, len(w.Spare))
+	}
+	return dense.FromSlice(rows, cols, w.extra[:rows*cols])
 }
 
 // Task is the work on one chunk. It sets the lower triangle of sum to its share
@@ -117,3 +126,9 @@ func (c *Chunks) partialSum(dst dense.Matrix, group int) dense.Matrix {
 	size := dst.Rows * dst.Cols
 	return dense.FromSlice(dst.Rows, dst.Cols, c.partial[(group-1)*size:][:size])
 }
+
+// TaskFunc is a function as a [Task].
+type TaskFunc func(chunk int, w *Worker, sum dense.Matrix, keep float64)
+
+// Do implements [Task].
+func (f TaskFunc) Do(chunk int, w *Worker, sum dense.Matrix, keep float64) { f(chunk, w, sum, keep) }

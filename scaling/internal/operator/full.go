@@ -43,6 +43,13 @@ func (s *Full) Deviation(gram dense.Matrix) float64 {
 	return linalg.Norm(s.scratch)
 }
 
+// RelativeError returns the larger of ‖E‖/‖I‖ and the largest entry of E = d·gram − I.
+func (s *Full) RelativeError(gram dense.Matrix) float64 {
+	d := float64(s.dim)
+	frobenius := s.Deviation(gram) * math.Sqrt(d)
+	return max(frobenius, d*linalg.MaxAbs(s.scratch))
+}
+
 // Whiten implements [Space].
 func (s *Full) Whiten(dst *Factor, gram dense.Matrix, root Root) error {
 	return s.WhitenPower(dst, gram, root, 1)

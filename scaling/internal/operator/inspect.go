@@ -1,6 +1,7 @@
 package operator
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -8,9 +9,36 @@ import (
 	"github.com/opscale/opscale/linalg"
 )
 
-// Peaks returns the largest magnitude that the matrices have at each position,
+// Inspect checks the input, and returns the largest magnitude at each position (a, b).
+func Inspect(matrices []dense.Matrix) (dense.Matrix, error) {
+	if len(matrices) == 0 {
+		return dense.Matrix{}, errors.New("there are no matrices")
+	}
+	m, n := matrices[0].Rows, matrices[0].Cols
+	for i, a := range matrices {
+		switch err := a.Validate(); {
+		case err != nil:
+			return dense.Matrix{}, fmt.Errorf("matrix %d: %w", i+1, err)
+		case a.Rows == 0 || a.Cols == 0:
+			return dense.Matrix{}, fmt.Errorf("matrix %d is empty (%dx%d)", i+1, a.Rows, a.Cols)
+		case a.Rows != m || a.Cols != n:
+			return dense.Matrix{}, fmt.Errorf("matrix %d is %dx%d, but matrix 1 is %dx%d", i+1, a.Rows, a.Cols, m, n)
+		}
+	}
+	peaks := peaksOf(matrices)
+	if !linalg.IsFinite(peaks) {
+		for i, a := range matrices {
+			if err := CheckFinite(a); err != nil {
+				return dense.Matrix{}, fmt.Errorf("matrix %d, %w", i+1, err)
+			}
+		}
+	}
+	return peaks, nil
+}
+
+// peaksOf returns the largest magnitude that the matrices have at each position,
 // or NaN where one of them has NaN.
-func Peaks(matrices []dense.Matrix) dense.Matrix {
+func peaksOf(matrices []dense.Matrix) dense.Matrix {
 	peaks := dense.New(matrices[0].Rows, matrices[0].Cols)
 	for i := range matrices {
 		for a := range peaks.Rows {

@@ -82,6 +82,11 @@ func (p *Matrices) Space(side Side) Space { return p.spaces[side] }
 // Residual implements [Problem] with the grad norm.
 func (p *Matrices) Residual(grams [2]dense.Matrix) float64 { return GradNorm(p, grams) }
 
+// RelativeResidual returns the larger relative error of the two Gram sums.
+func (p *Matrices) RelativeResidual(grams [2]dense.Matrix) float64 {
+	return max(p.spaces[Left].RelativeError(grams[Left]), p.spaces[Right].RelativeError(grams[Right]))
+}
+
 // Gram implements [Problem].
 func (p *Matrices) Gram(dst dense.Matrix, side Side) { p.gramOf(p.work, dst, side) }
 
@@ -182,7 +187,7 @@ func (t *evaluating) Do(chunk int, w *Worker, sum dense.Matrix, keep float64) {
 }
 
 // Reload implements [Problem].
-func (p *Matrices) Reload() {
+func (p *Matrices) Reload([2]*Factor) {
 	for chunk, data := range p.fresh {
 		copy(p.work[chunk], data)
 	}

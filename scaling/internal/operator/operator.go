@@ -69,8 +69,8 @@ type Problem interface {
 	// Evaluate sets grams to both Gram sums of L·A·Rᵀ, computed afresh from the input.
 	// If precise, it forms L·A·Rᵀ in twice the working precision, which is slow.
 	Evaluate(grams [2]dense.Matrix, factors [2]*Factor, precise bool)
-	// Reload replaces the working copy by the L·A·Rᵀ of the last Evaluate.
-	Reload()
+	// Reload replaces the working copy by L·A·Rᵀ. Evaluate has just seen these factors.
+	Reload(factors [2]*Factor)
 	// Residual says how far these Gram sums are from solving the problem.
 	Residual(grams [2]dense.Matrix) float64
 	// Noise estimates the rounding error in the residual of these factors, unless precise.
@@ -83,6 +83,14 @@ type Problem interface {
 	// and after each iteration that leaves the left Gram sum on target, so it
 	// must be cheap unless the factors are diverging.
 	Refute(ctx context.Context, iteration int, factors [2]*Factor, rightGram dense.Matrix) *Verdict
+}
+
+// Moving is a [Problem] whose data depend on its solution, such as samples around
+// a centre that is estimated with their shape. It has no fixed potential, so the
+// default solver only overrelaxes it.
+type Moving interface {
+	// Follow moves the problem, and its working copy, toward what these factors imply.
+	Follow(factors [2]*Factor) error
 }
 
 // Verdict is a reason to think that no scaling exists.

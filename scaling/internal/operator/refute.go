@@ -90,7 +90,7 @@ func (p *Matrices) refuteByRank() (doubt *Verdict) {
 		if err != nil {
 			return nil
 		}
-		nullity, hasGap := Nullity(values, p.m+p.n)
+		nullity, hasGap := nullityOf(values, p.m+p.n)
 		if nullity == 0 {
 			continue
 		}
@@ -104,9 +104,9 @@ func (p *Matrices) refuteByRank() (doubt *Verdict) {
 	return doubt
 }
 
-// Nullity counts the ascending singular values that are at rounding level, and
+// nullityOf counts the ascending singular values that are at rounding level, and
 // says whether the others stay well clear of it.
-func Nullity(values []float64, dims int) (nullity int, hasGap bool) {
+func nullityOf(values []float64, dims int) (nullity int, hasGap bool) {
 	level := RoundingLevel(dims) * linalg.Norm(dense.FromSlice(1, len(values), values)) / math.Sqrt(float64(len(values)))
 	for nullity < len(values) && values[nullity] <= level {
 		nullity++

@@ -1,0 +1,118 @@
+// Package balance scales a nonnegative matrix A to given row and column sums: it
+// finds x and y such that diag(x)·A·diag(y) has them. This is Sinkhorn and Knopp's
+// problem, or iterative proportional fitting, and operator scaling with diagonal
+// factors. A sweep takes time in proportion to the nonzeros.
+//
+// Whether a scaling exists depends only on where A is zero, and a maximum flow
+// decides it before any sweep. If the sums can be met only as some entries tend to
+// zero, the result meets the tolerance and carries a warning.
+package balance
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/dense/sparse"
+	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/special"
+)
+
+// Options control a balancing. The zero value asks for rows that sum to 1 and
+// columns that sum to m/n.
+type Options struct {
+	// Options control the solver.
+	scaling.Options
+	// RowSums and ColSums are the targets. Their totals must agree to a quarter of
+	// the tolerance. If only one is given, the other shares that total evenly. A
+	// target of 0 gives a factor of 0.
+	RowSums, ColSums []float64
+}
+
+// Result is a scaling, or the best one found. Its residual is the largest
+// relative error of a row or column sum.
+type Result struct {
+	scaling.Report
+	// Row and Col are x and y. They are nil when the status is NotScalable.
+	Row, Col []float64
+	// Scaled is diag(x)·A·diag(y), from [Dense] only.
+	Scaled dense.Matrix
+	// Fault is set exactly when the status is NotScalable. It names rows whose
+	// entries lie in columns with too small a total, or else rows or columns of zeros.
+	Fault *scaling.Fault
+}
+
+// Dense balances a dense matrix. Errors are those of [scaling.Solve].
+func Dense(ctx context.Context, a dense.Matrix, options Options) (Result, error) {
+	if err := a.Validate(); err != nil {
+		return Result{}, special.Invalid(err.Error())
+	}
+	result, err := solve(ctx, viewDense(a), options)
+	if result.Row != nil {
+		result.Scaled = a.Clone()
+		for i, x := range result.Row {
+			row := result.Scaled.Row(i)
+			for j, y := range result.Col {
+				row[j] = product(x, row[j], y)
+			}
+		}
+		err = special.InRange(&result.Report, err, false, result.Scaled.Data)
+	}
+	return result, err
+}
+
+// Sparse balances a sparse matrix. Errors are those of [scaling.Solve].
+func Sparse(ctx context.Context, a sparse.Matrix, options Options) (Result, error) {
+	if err := a.Validate(); err != nil {
+		return Result{}, special.Invalid(err.Error())
+	}
+	return solve(ctx, &matrix{Matrix: a}, options)
+}
+
+func solve(ctx context.Context, a *matrix, options Options) (result Result, err error) {
+	started := time.Now()
+	defer func() { result.Elapsed = time.Since(started) }()
+	if err := a.check(); err != nil {
+		return result, err
+	}
+	whole := [2]int{a.Rows, a.Cols}
+	sums, err := newTargets(a, options)
+	if err != nil {
+		return result, err
+	}
+	a, sums, kept := withoutZeroTargets(a, sums)
+
+	blocks, obstacle := analyse(ctx, a, sums)
+	if obstacle != nil {
+		result.Fault = kept.fault(obstacle.lines)
+		err = special.Impossible(&result.Report, options.Method, obstacle.describe(result.Fault, a.Rows < whole[0] || a.Cols < whole[1]))
+		return result, err
+	}
+	p := newProblem(a, sums, blocks, options.Options)
+	if result.Report, _, err = scaling.Drive(ctx, p, options.Options); special.IsInvalid(err) {
+		return Result{}, err
+	}
+	result.Row, result.Col = kept.spread(operator.Left, p.answer[0], whole[0]), kept.spread(operator.Right, p.answer[1], whole[1])
+	if blocks != nil {
+		result.Warnings = append(result.Warnings, blocks.warning(kept))
+	}
+	if result.Status == scaling.PrecisionLimit && p.isSqueezed {
+		err = special.Stop(&result.Report, scaling.PrecisionLimit, fmt.Sprintf(
+			"the residual stops at %.2g: a smaller one needs factors outside the range of float64", result.Residual))
+	}
+	return result, err
+}
+
+// product returns x·a·y, even where x·a is out of range.
+func product(x, a, y float64) float64 {
+	if half := x * a; (half > 0x1p-1000 && half <= math.MaxFloat64) || a == 0 {
+		return half * y
+	}
+	xFraction, xExponent := math.Frexp(x)
+	aFraction, aExponent := math.Frexp(a)
+	yFraction, yExponent := math.Frexp(y)
+	return math.Ldexp(xFraction*aFraction*yFraction, xExponent+aExponent+yExponent)
+}

@@ -1,0 +1,194 @@
+package balance
+
+import (
+	"context"
+	"slices"
+)
+
+// flow ships each row's sum to the columns, along positive entries and up to
+// each column's sum, by Dinic's method. Only the few entries that carry something
+// are stored, so it takes memory by rows and columns, not by entries.
+type flow struct {
+	a              *matrix
+	supply, demand []float64 // what is left of each
+	first          []int32   // each column's first shipment, or none
+	shipments      []shipment
+	free           int32 // a list of shipments to reuse
+
+	// Nodes are the rows, then the columns. From a row one can move along any
+	// positive entry; from a column, back along a shipment.
+	level  []int32 // the distance from a row with supply, or none
+	cursor []int32 // the next entry of a row, or shipment of a column, to try
+	queue  []int32
+}
+
+type shipment struct {
+	row, next int32
+	amount    float64
+}
+
+const none = -1
+
+// maximumFlow stops early if ctx ends.
+func maximumFlow(ctx context.Context, a *matrix, supply, demand []float64) *flow {
+	nodes := a.Rows + a.Cols
+	f := &flow{
+		a: a, supply: supply, demand: demand, first: slices.Repeat([]int32{none}, a.Cols), free: none,
+		shipments: make([]shipment, 0, max(a.Rows, a.Cols)),
+		level:     make([]int32, nodes), cursor: make([]int32, nodes), queue: make([]int32, 0, nodes),
+	}
+	for ctx.Err() == nil && f.layer() {
+		f.rewind()
+		for row := range a.Rows {
+			for f.supply[row] > 0 && f.augment(int32(row)) {
+				continue
+			}
+		}
+	}
+	return f
+}
+
+func (f *flow) rewind() {
+	clear(f.cursor[:f.a.Rows])
+	copy(f.cursor[f.a.Rows:], f.first)
+}
+
+// layer numbers the nodes by distance, and reports whether it reached any demand.
+func (f *flow) layer() (hasReached bool) {
+	rows := int32(f.a.Rows)
+	f.queue = f.queue[:0]
+	for node := range f.level {
+		if f.level[node] = none; node < f.a.Rows && f.supply[node] > 0 {
+			f.level[node], f.queue = 0, append(f.queue, int32(node))
+		}
+	}
+	visit := func(node, level int32) {
+		if f.level[node] == none {
+			f.level[node], f.queue = level, append(f.queue, node)
+		}
+	}
+	for at := 0; at < len(f.queue); at++ {
+		node := f.queue[at]
+		if node < rows {
+			cols, values := f.a.row(int(node))
+			for e, j := range cols {
+				if values[e] > 0 {
+					visit(rows+j, f.level[node]+1)
+				}
+			}
+			continue
+		}
+		hasReached = hasReached || f.demand[node-rows] > 0
+		for link := &f.first[node-rows]; *link != none; {
+			if s := &f.shipments[*link]; s.amount > 0 {
+				visit(s.row, f.level[node]+1)
+				link = &s.next
+			} else {
+				*link, s.next, f.free = s.next, f.free, *link
+			}
+		}
+	}
+	return hasReached
+}
+
+// neighbour returns where the node's cursor points, after moving it past every
+// move that is closed or that accept refuses. It returns none at the end.
+func (f *flow) neighbour(node int32, accept func(int32) bool) int32 {
+	rows, cursor := int32(f.a.Rows), &f.cursor[node]
+	if node < rows {
+		for cols, values := f.a.row(int(node)); int(*cursor) < len(cols); *cursor++ {
+			if values[*cursor] > 0 && accept(rows+cols[*cursor]) {
+				return rows + cols[*cursor]
+			}
+		}
+		return none
+	}
+	for ; *cursor != none; *cursor = f.shipments[*cursor].next {
+		if s := f.shipments[*cursor]; s.amount > 0 && accept(s.row) {
+			return s.row
+		}
+	}
+	return none
+}
+
+// augment ships from a row along one path of rising levels, if there is one.
+func (f *flow) augment(source int32) bool {
+	rows, path := int32(f.a.Rows), append(f.queue[:0], source)
+	for len(path) > 0 {
+		node := path[len(path)-1]
+		if node >= rows && f.demand[node-rows] > 0 {
+			f.ship(path)
+			return true
+		}
+		if next := f.neighbour(node, func(next int32) bool { return f.level[next] == int32(len(path)) }); next != none {
+			path = append(path, next)
+		} else {
+			f.level[node], path = none, path[:len(path)-1]
+		}
+	}
+	return false
+}
+
+// ship takes a path row, column, row, ..., column.
+func (f *flow) ship(path []int32) {
+	rows := int32(f.a.Rows)
+	sink := path[len(path)-1] - rows
+	amount := min(f.supply[path[0]], f.demand[sink])
+	for at := 1; at < len(path)-1; at += 2 {
+		amount = min(amount, f.shipments[f.cursor[path[at]]].amount)
+	}
+	f.supply[path[0]] -= amount
+	f.demand[sink] -= amount
+	for at := 1; at < len(path); at += 2 {
+		if at < len(path)-1 {
+			f.shipments[f.cursor[path[at]]].amount -= amount
+		}
+		slot, column := f.free, path[at]-rows
+		if slot == none {
+			slot, f.shipments = int32(len(f.shipments)), append(f.shipments, shipment{})
+		} else {
+			f.free = f.shipments[slot].next
+		}
+		f.shipments[slot], f.first[column] = shipment{path[at-1], f.first[column], amount}, slot
+	}
+}
+
+// components numbers the strongly connected components of the moves, by Tarjan's
+// method, so that every move leads to the same number or a lower one.
+func (f *flow) components() (component []int32, count int32) {
+	component = slices.Repeat([]int32{none}, len(f.level))
+	order, low := f.level, make([]int32, len(f.level)) // order is 0 until a node is seen
+	clear(order)
+	f.rewind()
+	path, open, seen := f.queue[:0], make([]int32, 0, len(order)), int32(0)
+	enter := func(node int32) {
+		seen++
+		order[node], low[node], path, open = seen, seen, append(path, node), append(open, node)
+	}
+	for root := range order {
+		if order[root] == 0 {
+			enter(int32(root))
+		}
+		for len(path) > 0 {
+			node := path[len(path)-1]
+			// A finished child is passed over here too, which hands its low link up.
+			next := f.neighbour(node, func(next int32) bool {
+				if order[next] != 0 && component[next] == none {
+					low[node] = min(low[node], low[next])
+				}
+				return order[next] == 0
+			})
+			if next != none {
+				enter(next)
+				continue
+			}
+			if path = path[:len(path)-1]; low[node] == order[node] {
+				for ; component[node] == none; open = open[:len(open)-1] {
+					component[open[len(open)-1]] = count
+				}
+				count++
+			}
+		}
+	}
+	return component, count
+}

@@ -1,0 +1,85 @@
+package balance
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/opscale/opscale/scaling/internal/operator"
+)
+
+// blocks describes a pattern that has a scaling only in the limit. Its rows and
+// columns fall into blocks that each have one, and every entry between blocks must
+// vanish. So the blocks are solved alone, which is fast, and then shifted against
+// each other until those entries are below the tolerance.
+type blocks struct {
+	of    [2][]int32 // the block of each row and column
+	count int32
+	// vanishing lists the entries between blocks, by their row's block. Each leads to a lower block.
+	vanishing []entry
+	degree    [2][]int32 // the number of those in each row and column
+}
+
+type entry struct {
+	row, col int32
+	value    float64
+}
+
+// newBlocks returns nil if no entry must vanish. An entry can carry weight exactly
+// when a maximum flow can be rerouted through it: when its row and column share a component.
+func newBlocks(a *matrix, f *flow) *blocks {
+	component, count := f.components()
+	if count == 1 {
+		return nil
+	}
+	b := &blocks{of: [2][]int32{component[:a.Rows], component[a.Rows:]}, count: count}
+	b.degree = [2][]int32{make([]int32, a.Rows), make([]int32, a.Cols)}
+	entries := 0
+	a.eachPositive(func(i, j int, _ float64) {
+		if b.vanishes(i, j) {
+			b.degree[0][i], b.degree[1][j], entries = b.degree[0][i]+1, b.degree[1][j]+1, entries+1
+		}
+	})
+	if entries == 0 {
+		return nil
+	}
+	b.vanishing = make([]entry, 0, entries)
+	a.eachPositive(func(i, j int, v float64) {
+		if b.vanishes(i, j) {
+			b.vanishing = append(b.vanishing, entry{int32(i), int32(j), v})
+		}
+	})
+	slices.SortFunc(b.vanishing, func(p, q entry) int {
+		return cmp.Or(cmp.Compare(b.of[0][p.row], b.of[0][q.row]), cmp.Compare(p.row, q.row), cmp.Compare(p.col, q.col))
+	})
+	return b
+}
+
+func (b *blocks) vanishes(i, j int) bool { return b.of[0][i] != b.of[1][j] }
+
+// shifts returns, for each block, the power of two by which to multiply its rows
+// and divide its columns, so that the vanishing entries take at most the given share of
+// any sum. logs bounds log₂ of each factor from above.
+func (b *blocks) shifts(logs [2][]float64, sums targets, share float64) []float64 {
+	shifts := make([]float64, b.count)
+	for _, e := range b.vanishing {
+		room := share * min(sums[0][e.row]/float64(b.degree[0][e.row]), sums[1][e.col]/float64(b.degree[1][e.col]))
+		excess := logs[0][e.row] + math.Log2(e.value) + logs[1][e.col] - math.Log2(room)
+		from, to := b.of[0][e.row], b.of[1][e.col]
+		shifts[from] = min(shifts[from], shifts[to]-math.Ceil(excess))
+	}
+	return shifts
+}
+
+func (b *blocks) warning(kept subset) string {
+	names := func(at int) string {
+		e := b.vanishing[at]
+		return fmt.Sprintf("(%d,%d)", kept.original(operator.Left, int(e.row))+1, kept.original(operator.Right, int(e.col))+1)
+	}
+	const start = "a scaling exists only in the limit, in which "
+	if len(b.vanishing) == 1 {
+		return start + "entry " + names(0) + " vanishes"
+	}
+	return fmt.Sprintf("%s%d entries vanish, such as %s and %s", start, len(b.vanishing), names(0), names(1))
+}

@@ -1,0 +1,187 @@
+package balance
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/internal/operator"
+)
+
+// problem is the [operator.Problem] of the matrices √a_ij·e_i·e_jᵀ, one for each
+// entry. Both factors are diagonal, their squares are x and y, and the Gram sums
+// are the row and column sums of diag(x)·A·diag(y), as shares of the total.
+// Diagonal factors lose no accuracy, so the working copy is just x and y.
+type problem struct {
+	input     *matrix
+	products  *products // with the input in balanced units, less any vanishing entries
+	exponents [2][]int16
+	sums      targets
+	total     float64
+	spaces    [2]*operator.Diagonal
+	blocks    *blocks
+	tolerance float64
+
+	working, weighted [2][]float64
+	answer            [2][]float64 // x and y for the input, from the last Evaluate
+	isSqueezed        bool         // they had to be forced into range
+}
+
+func newProblem(a *matrix, sums targets, b *blocks, options scaling.Options) *problem {
+	p := &problem{input: a, sums: sums, total: total(sums[0]), blocks: b, tolerance: tolerance(options)}
+	for side, s := range sums {
+		p.spaces[side] = operator.NewDiagonal(scaledBy(1/total(s), s))
+		p.working[side], p.weighted[side], p.answer[side] = slices.Repeat([]float64{1}, len(s)), make([]float64, len(s)), make([]float64, len(s))
+	}
+	core := a
+	if b != nil {
+		core = a.mapped(func(i, j int, v float64) float64 {
+			if b.vanishes(i, j) {
+				return 0
+			}
+			return v
+		})
+	}
+	if p.exponents = units(core); p.exponents[0] != nil {
+		core = core.mapped(func(i, j int, v float64) float64 { return math.Ldexp(v, int(p.exponents[0][i]+p.exponents[1][j])) })
+	}
+	p.products = newProducts(core, linalg.NewWorkspace(options.Threads))
+	return p
+}
+
+// units returns powers of two that bring each row's and column's largest entry
+// near 1, or nothing if no sum or factor is in danger of leaving the range.
+func units(a *matrix) (exponents [2][]int16) {
+	isSafe := true
+	a.eachPositive(func(_, _ int, v float64) { isSafe = isSafe && v > 0x1p-200 && v < 0x1p200 })
+	if isSafe {
+		return exponents
+	}
+	const unset = math.MaxInt16
+	exponents = [2][]int16{slices.Repeat([]int16{unset}, a.Rows), slices.Repeat([]int16{unset}, a.Cols)}
+	a.eachPositive(func(i, _ int, v float64) { exponents[0][i] = min(exponents[0][i], -int16(math.Ilogb(v))) })
+	a.eachPositive(func(i, j int, v float64) {
+		exponents[1][j] = min(exponents[1][j], -int16(math.Ilogb(v))-exponents[0][i])
+	})
+	return exponents
+}
+
+func (p *problem) Space(side operator.Side) operator.Space { return p.spaces[side] }
+
+func (p *problem) Gram(dst dense.Matrix, side operator.Side) {
+	p.products.sum(dst.Data, side, p.working[side], p.working[side.Other()])
+}
+
+func (p *problem) Map(dst dense.Matrix, side operator.Side, z dense.Matrix) {
+	weighted := p.weighted[side.Other()]
+	for i, v := range p.working[side.Other()] {
+		weighted[i] = v * z.Data[i]
+	}
+	p.products.sum(dst.Data, side, p.working[side], weighted)
+}
+
+func (p *problem) Absorb(side operator.Side, f *operator.Factor, otherGram dense.Matrix) {
+	for i, v := range f.Data {
+		p.working[side][i] *= v * v
+	}
+	p.Gram(otherGram, side.Other())
+}
+
+func (p *problem) Reload(factors [2]*operator.Factor) {
+	for side, f := range factors {
+		for i, v := range f.Data {
+			p.working[side][i] = v * v
+		}
+	}
+}
+
+func (p *problem) Evaluate(grams [2]dense.Matrix, factors [2]*operator.Factor, _ bool) {
+	p.setAnswer(factors)
+	x, y, colSums := p.answer[0], p.answer[1], grams[operator.Right].Data
+	clear(colSums)
+	for i := range p.input.Rows {
+		var sum float64
+		cols, values := p.input.row(i)
+		for e, j := range cols {
+			share := product(x[i], values[e], y[j]) / p.total
+			sum, colSums[j] = sum+share, colSums[j]+share
+		}
+		grams[operator.Left].Data[i] = sum
+	}
+}
+
+// setAnswer turns the factors into x and y for the input. It works out their powers
+// of two first, since any one step from here to there might leave the range.
+func (p *problem) setAnswer(factors [2]*operator.Factor) {
+	const widest = 1000
+	powers := p.weighted
+	for side, f := range factors {
+		for i, v := range f.Data {
+			fraction, exponent := math.Frexp(v)
+			p.answer[side][i], powers[side][i] = fraction*fraction, float64(2*exponent)
+			if p.exponents[side] != nil {
+				powers[side][i] += float64(p.exponents[side][i])
+			}
+		}
+	}
+	totalFraction, totalExponent := math.Frexp(p.total)
+	for i := range powers[0] {
+		p.answer[0][i], powers[0][i] = p.answer[0][i]*totalFraction, powers[0][i]+float64(totalExponent)
+	}
+	if p.isSqueezed = false; p.blocks != nil {
+		p.shiftBlocks(powers, widest)
+	}
+	// Moving a scalar from y to x changes nothing, so centre their ranges.
+	lowest, highest := powerRange(powers)
+	middle := math.Round((lowest + highest) / 2)
+	for side, sign := range [2]float64{-1, 1} {
+		for i, power := range powers[side] {
+			power += sign * middle
+			p.isSqueezed = p.isSqueezed || math.Abs(power) > widest+20
+			p.answer[side][i] = math.Ldexp(p.answer[side][i], int(max(-widest-20, min(power, widest+20))))
+		}
+	}
+}
+
+// powerRange returns the range of the powers of x and of 1/y.
+func powerRange(powers [2][]float64) (lowest, highest float64) {
+	return min(slices.Min(powers[0]), -slices.Max(powers[1])), max(slices.Max(powers[0]), -slices.Min(powers[1]))
+}
+
+// shiftBlocks makes the vanishing entries a quarter of the tolerance. A long chain
+// of blocks may need more than the range of float64; then it takes what fits.
+func (p *problem) shiftBlocks(powers [2][]float64, widest float64) {
+	shifts := p.blocks.shifts(powers, p.sums, p.tolerance/4)
+	lowest, highest := powerRange(powers)
+	fitting := min(1, max(0, 2*widest-(highest-lowest))/max(1, -slices.Min(shifts)))
+	p.isSqueezed = fitting < 1
+	for side, sign := range [2]float64{1, -1} {
+		for i, block := range p.blocks.of[side] {
+			powers[side][i] += sign * math.Floor(fitting*shifts[block])
+		}
+	}
+}
+
+func (p *problem) Residual(grams [2]dense.Matrix) (worst float64) {
+	for side, gram := range grams {
+		for i, share := range gram.Data {
+			worst = max(worst, math.Abs(share*(p.total/p.sums[side][i])-1))
+		}
+	}
+	return worst
+}
+
+// Noise is small and fixed: sums of positive terms do not cancel.
+func (p *problem) Noise([2]*operator.Factor) float64 { return operator.Epsilon }
+
+func (p *problem) WhitenSafely(dst *operator.Factor, side operator.Side, gram dense.Matrix) error {
+	return p.spaces[side].Whiten(dst, gram, operator.Cholesky)
+}
+
+// Refute has nothing to add: the pattern has settled the question.
+func (p *problem) Refute(context.Context, int, [2]*operator.Factor, dense.Matrix) *operator.Verdict {
+	return nil
+}

@@ -1,0 +1,77 @@
+// Package frame scales vectors x_1..x_k in n dimensions: it finds a matrix P and
+// numbers α_i such that the vectors y_i = α_i·P·x_i satisfy
+//
+//	Σ y_i·y_iᵀ = I    and    ‖y_i‖² = n/k.
+//
+// This is the Forster transform, or radial isotropic position. It exists, at least
+// in the limit, unless a subspace of dimension d holds more than k·d/n of the
+// vectors. A sweep takes O(kn²) time, and the solve O(kn) memory.
+package frame
+
+import (
+	"context"
+	"math"
+	"time"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/special"
+	"github.com/opscale/opscale/scaling/internal/vectors"
+)
+
+// Result is a scaled frame, or the best one found. Its residual is the larger
+// relative error of the two conditions.
+type Result struct {
+	scaling.Report
+	P     dense.Matrix
+	Alpha []float64
+	// Vectors holds the y_i, a vector a row.
+	Vectors dense.Matrix
+	// Fault is set exactly when the status is NotScalable.
+	Fault *scaling.Fault
+}
+
+// Solve scales the rows of x. Errors are those of [scaling.Solve]. A named
+// method takes the same steps as it would on the matrices x_i·e_iᵀ.
+func Solve(ctx context.Context, x dense.Matrix, options scaling.Options) (result Result, err error) {
+	started := time.Now()
+	if err := vectors.Check(x); err != nil {
+		return result, err
+	}
+	origin := make([]float64, x.Cols)
+	rows, zeros := vectors.SplitRows(x, origin, origin)
+	if zeros != nil {
+		result.Fault = &scaling.Fault{Rows: zeros}
+		err = special.Impossible(&result.Report, options.Method, "no factor gives a length to the zeros in "+operator.Enumerate("row", zeros))
+		return result, err
+	}
+	table := vectors.NewTable(x, rows, nil)
+	if options.Method == scaling.Auto {
+		table.Balance()
+	} else {
+		table.KeepInRange()
+	}
+	problem := vectors.NewProblem(table, linalg.NewWorkspace(options.Threads))
+	report, factors, err := scaling.Drive(ctx, problem, options)
+	if special.IsInvalid(err) {
+		return result, err
+	}
+
+	// The operator's targets are I/n and I/k, so the frame is √n times its solution.
+	result = Result{Report: report, P: table.Restore(factors[operator.Left].Matrix), Vectors: dense.New(x.Rows, x.Cols), Fault: problem.Fault}
+	linalg.Scale(factors[operator.Right].Matrix, math.Sqrt(float64(x.Cols)))
+	result.Alpha = factors[operator.Right].Data
+	problem.Whitened(dense.Matrix{}, factors[operator.Left], false, func(v dense.Matrix, first int) {
+		vectors.ScaleRows(result.Vectors.View(first, 0, v.Rows, v.Cols), v, result.Alpha[first:])
+	})
+	hasUnderflowed := false
+	for i, e := range table.RowExponents {
+		result.Alpha[i] = math.Ldexp(result.Alpha[i], e)
+		hasUnderflowed = hasUnderflowed || math.Abs(result.Alpha[i]) < 0x1p-1022
+	}
+	err = special.InRange(&result.Report, err, hasUnderflowed, result.P.Data, result.Alpha, result.Vectors.Data)
+	result.Elapsed = time.Since(started)
+	return result, err
+}

@@ -1,0 +1,99 @@
+// Package special holds what the special cases share in turning factors into
+// their users' terms.
+package special
+
+import (
+	"errors"
+	"math"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/internal/operator"
+)
+
+// Invalid returns the error for input that is refused.
+func Invalid(message string) error { return &scaling.Error{Status: scaling.Invalid, Message: message} }
+
+// Stop gives a report a status other than Converged, and returns the error that goes with it.
+func Stop(report *scaling.Report, status scaling.Status, message string) error {
+	report.Status = status
+	return &scaling.Error{Status: status, Message: message}
+}
+
+// Impossible is [Stop] for a problem that is seen to have no solution. A report of
+// a run that never started gets a relative residual of 1.
+func Impossible(report *scaling.Report, method scaling.Method, reason string) error {
+	if report.Status == scaling.Invalid {
+		*report = scaling.Report{Method: method, Residual: 1, Omega: 1, Warnings: report.Warnings}
+	}
+	return Stop(report, scaling.NotScalable, "no solution exists: "+reason)
+}
+
+// InRange passes err on if the results fit in float64. Otherwise it clamps them,
+// and a run that had converged ends at the precision limit.
+func InRange(report *scaling.Report, err error, hasUnderflowed bool, results ...[]float64) error {
+	isLost := hasUnderflowed
+	for _, numbers := range results {
+		for i, v := range numbers {
+			if math.IsNaN(v) {
+				numbers[i], isLost = 0, true
+			} else if math.IsInf(v, 0) {
+				numbers[i], isLost = math.Copysign(math.MaxFloat64, v), true
+			}
+		}
+	}
+	if isLost && err == nil {
+		return Stop(report, scaling.PrecisionLimit, "the answer is outside the range of float64: bring the input's units closer to 1")
+	}
+	return err
+}
+
+// IsInvalid reports whether nothing ran.
+func IsInvalid(err error) bool { return errors.Is(err, scaling.ErrInvalid) }
+
+// Scatter is the covariance (fᵀf)⁻¹ that a factor f whitens, held as a triangular root.
+type Scatter struct {
+	root   dense.Matrix
+	linalg *linalg.Workspace
+}
+
+// NewScatter inverts f. A singular f gives a scatter that [InRange] refuses.
+func NewScatter(f dense.Matrix, w *linalg.Workspace) Scatter {
+	s := Scatter{dense.New(f.Rows, f.Rows), w}
+	if w.InvertLower(s.root, operator.Triangle(f)) != nil {
+		s.root.SetIdentity()
+		linalg.Scale(s.root, math.MaxFloat64)
+	}
+	return s
+}
+
+// TraceUnit returns the c for which the covariance divided by c² has trace d.
+func (s Scatter) TraceUnit() float64 { return linalg.Norm(s.root) / math.Sqrt(float64(s.root.Rows)) }
+
+// LogDetUnit returns log c for the c that gives it determinant 1.
+func (s Scatter) LogDetUnit() float64 { return operator.MeanLogPivot(s.root) }
+
+// Over returns the covariance divided by unit², and whether a variance underflowed.
+func (s Scatter) Over(unit float64) (covariance dense.Matrix, hasUnderflowed bool) {
+	root := s.root.Clone()
+	for i := range root.Data {
+		root.Data[i] /= unit
+	}
+	covariance = dense.New(root.Rows, root.Rows)
+	s.linalg.Gram(covariance, linalg.Lower(root))
+	for i := range root.Rows {
+		hasUnderflowed = hasUnderflowed || covariance.At(i, i) < 0x1p-1022
+	}
+	return covariance, hasUnderflowed
+}
+
+// Involved returns the coordinates that have a part in a subspace, given by orthonormal rows.
+func Involved(basis dense.Matrix) (coordinates []int) {
+	for j := range basis.Cols {
+		if linalg.Norm(basis.View(0, j, basis.Rows, 1)) > math.Sqrt(operator.Epsilon) {
+			coordinates = append(coordinates, j)
+		}
+	}
+	return coordinates
+}

@@ -1,0 +1,237 @@
+// Package vectors poses frame scaling, and so Tyler's estimator, as operator
+// scaling of A_i = x_i·e_iᵀ without forming those matrices. R is diagonal, and
+// the working copy is the table of vectors v_i = r_i·L·x_i, so a sweep takes
+// O(kn²) time and the whole solve O(kn) memory.
+package vectors
+
+import (
+	"math"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/internal/operator"
+)
+
+// Problem is the [operator.Problem] of a table. Its left Gram sum is Σ v_i·v_iᵀ
+// and its right one holds the squared lengths ‖v_i‖².
+type Problem struct {
+	*Table
+	Linalg *linalg.Workspace
+	// Fault is set once Refute has a proof.
+	Fault *scaling.Fault
+
+	left       *operator.Full
+	right      *operator.Diagonal
+	chunks     *operator.Chunks
+	work       [][]float64
+	squares    []float64 // ‖x_i‖², in the table's units
+	divergence operator.Divergence
+}
+
+// NewProblem takes a table whose units have been chosen.
+func NewProblem(t *Table, w *linalg.Workspace) *Problem {
+	k, n := len(t.Rows), t.X.Cols
+	p := &Problem{Table: t, Linalg: w, left: operator.NewFull(n, w), right: operator.NewUniformDiagonal(k), squares: make([]float64, k)}
+	p.chunks = operator.NewChunks(k, n, n, w)
+	p.work = p.chunks.NewStorage()
+	p.OverWork(func(v dense.Matrix, first int) {
+		t.Load(v, first)
+		RowDots(p.squares[first:], v, v)
+	})
+	return p
+}
+
+func (p *Problem) block(chunk int, data []float64) (v dense.Matrix, first int) {
+	first, end := p.chunks.Items(chunk)
+	return dense.FromSlice(end-first, p.X.Cols, data[:(end-first)*p.X.Cols]), first
+}
+
+// OverWork passes the working copy in order, a block of rows at a time.
+func (p *Problem) OverWork(visit func(v dense.Matrix, first int)) {
+	for chunk, data := range p.work {
+		visit(p.block(chunk, data))
+	}
+}
+
+// piece is a block of the working copy, with scratch space of its shape.
+type piece struct {
+	*operator.Worker
+	v, spare     dense.Matrix
+	chunk, first int
+}
+
+// sum sets dst = Σ aᵀ·b over the pairs that do returns for each piece. With an empty dst it only runs do.
+func (p *Problem) sum(dst dense.Matrix, do func(piece) (a, b dense.Matrix)) {
+	p.chunks.Sum(dst, operator.TaskFunc(func(chunk int, w *operator.Worker, sum dense.Matrix, keep float64) {
+		v, first := p.block(chunk, p.work[chunk])
+		spare, _ := p.block(chunk, w.Spare)
+		if a, b := do(piece{w, v, spare, chunk, first}); dst.Rows > 0 {
+			w.MulLower(sum, linalg.General(a).T(), linalg.General(b), keep)
+		}
+	}))
+}
+
+func (p *Problem) each(do func(piece)) {
+	p.sum(dense.Matrix{}, func(c piece) (a, b dense.Matrix) {
+		do(c)
+		return a, b
+	})
+}
+
+// RowDots sets dst[i] to the dot product of the rows a_i and b_i.
+func RowDots(dst []float64, a, b dense.Matrix) {
+	for i := range a.Rows {
+		var even, odd float64
+		x, y := a.Row(i), b.Row(i)[:a.Cols]
+		for j := 1; j < len(x); j += 2 {
+			even, odd = even+x[j-1]*y[j-1], odd+x[j]*y[j]
+		}
+		if last := len(x) - 1; last%2 == 0 {
+			even += x[last] * y[last]
+		}
+		dst[i] = even + odd
+	}
+}
+
+// ScaleRows sets row i of dst to weights[i] times that of src, which may be dst.
+func ScaleRows(dst, src dense.Matrix, weights []float64) {
+	for i, weight := range weights[:src.Rows] {
+		out := dst.Row(i)
+		for j, v := range src.Row(i)[:len(out)] {
+			out[j] = weight * v
+		}
+	}
+}
+
+// Space implements [operator.Problem].
+func (p *Problem) Space(side operator.Side) operator.Space {
+	if side == operator.Left {
+		return p.left
+	}
+	return p.right
+}
+
+// Gram implements [operator.Problem].
+func (p *Problem) Gram(dst dense.Matrix, side operator.Side) {
+	if side == operator.Left {
+		p.sum(dst, func(c piece) (a, b dense.Matrix) { return c.v, c.v })
+	} else {
+		p.each(func(c piece) { RowDots(dst.Data[c.first:], c.v, c.v) })
+	}
+}
+
+// Map implements [operator.Problem]: Φ(z) = Σ z_i·v_i·v_iᵀ, and Φ*(Z) holds v_iᵀ·Z·v_i.
+func (p *Problem) Map(dst dense.Matrix, side operator.Side, z dense.Matrix) {
+	if side == operator.Left {
+		p.sum(dst, func(c piece) (a, b dense.Matrix) {
+			ScaleRows(c.spare, c.v, z.Data[c.first:])
+			return c.spare, c.v
+		})
+		return
+	}
+	p.each(func(c piece) {
+		c.Mul(c.spare, linalg.General(c.v), linalg.General(z))
+		RowDots(dst.Data[c.first:], c.spare, c.v)
+	})
+}
+
+// Absorb implements [operator.Problem].
+func (p *Problem) Absorb(side operator.Side, f *operator.Factor, otherGram dense.Matrix) {
+	if side == operator.Right {
+		p.sum(otherGram, func(c piece) (a, b dense.Matrix) {
+			ScaleRows(c.v, c.v, f.Data[c.first:])
+			return c.v, c.v
+		})
+		return
+	}
+	p.each(func(c piece) {
+		c.Mul(c.spare, linalg.General(c.v), f.Operand().T())
+		RowDots(otherGram.Data[c.first:], c.spare, c.spare)
+		p.work[c.chunk], c.Spare = c.Spare, p.work[c.chunk]
+	})
+}
+
+// Whitened computes the rows L·x_i afresh from the input, a block at a time and on
+// all threads. finish may change a block; gram, unless empty, gets the Gram sum of the results.
+func (p *Problem) Whitened(gram dense.Matrix, l *operator.Factor, precise bool, finish func(v dense.Matrix, first int)) {
+	p.sum(gram, func(c piece) (a, b dense.Matrix) {
+		x := c.Extra(c.v.Rows, c.v.Cols)
+		p.Load(x, c.first)
+		if precise {
+			for i := range x.Rows {
+				for j := range x.Cols {
+					c.spare.Set(i, j, operator.PreciseDot(l.Row(j), x.Row(i)))
+				}
+			}
+		} else {
+			c.Mul(c.spare, linalg.General(x), l.Operand().T())
+		}
+		finish(c.spare, c.first)
+		return c.spare, c.spare
+	})
+}
+
+// Evaluate implements [operator.Problem].
+func (p *Problem) Evaluate(grams [2]dense.Matrix, factors [2]*operator.Factor, precise bool) {
+	p.Whitened(grams[operator.Left], factors[operator.Left], precise, func(v dense.Matrix, first int) {
+		ScaleRows(v, v, factors[operator.Right].Data[first:])
+		RowDots(grams[operator.Right].Data[first:], v, v)
+	})
+}
+
+// Reload implements [operator.Problem].
+func (p *Problem) Reload(factors [2]*operator.Factor) {
+	p.each(func(c piece) {
+		p.Load(c.spare, c.first)
+		c.Mul(c.v, linalg.General(c.spare), factors[operator.Left].Operand().T())
+		ScaleRows(c.v, c.v, factors[operator.Right].Data[c.first:])
+	})
+}
+
+// Residual implements [operator.Problem] with the larger relative error of the two conditions.
+func (p *Problem) Residual(grams [2]dense.Matrix) float64 {
+	return max(p.left.RelativeError(grams[operator.Left]), p.right.RelativeError(grams[operator.Right]))
+}
+
+// growth is about the factor by which r_i·L·x_i magnifies relative errors in the x_i.
+func (p *Problem) growth(factors [2]*operator.Factor) float64 {
+	var sum float64
+	for i, r := range factors[operator.Right].Data {
+		sum += r * r * p.squares[i]
+	}
+	return linalg.Norm(factors[operator.Left].Matrix) * math.Sqrt(sum/float64(p.X.Cols))
+}
+
+// Noise implements [operator.Problem]. Where the cheap estimate is large enough
+// to matter, it takes the sharper one that follows each entry.
+func (p *Problem) Noise(factors [2]*operator.Factor) float64 {
+	const negligible = 1e-13
+	if noise := operator.Epsilon * p.growth(factors); noise < negligible {
+		return noise
+	}
+	var sum float64
+	columns, x := p.left.ColumnSquares(factors[operator.Left]), dense.New(1, p.X.Cols)
+	for i, r := range factors[operator.Right].Data {
+		p.Load(x, i)
+		for j, v := range x.Data {
+			sum += (r * v) * (r * v) * columns[j]
+		}
+	}
+	return operator.Epsilon * math.Sqrt(sum)
+}
+
+// WhitenSafely implements [operator.Problem].
+func (p *Problem) WhitenSafely(dst *operator.Factor, side operator.Side, gram dense.Matrix) error {
+	if side == operator.Right {
+		return p.right.Whiten(dst, gram, operator.Cholesky)
+	}
+	return p.left.WhitenSafely(dst, gram, func(c dense.Matrix) (err error) {
+		p.OverWork(func(v dense.Matrix, _ int) {
+			if err == nil {
+				err = p.Linalg.QRUpdate(c, linalg.General(v).T())
+			}
+		})
+		return err
+	})
+}

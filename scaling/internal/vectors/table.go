@@ -1,0 +1,154 @@
+package vectors
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/special"
+)
+
+// Check refuses a table that is malformed, empty or not finite.
+func Check(x dense.Matrix) error {
+	if err := x.Validate(); err != nil {
+		return special.Invalid(err.Error())
+	}
+	if x.Rows == 0 || x.Cols == 0 {
+		return special.Invalid(fmt.Sprintf("the table is empty (%dx%d)", x.Rows, x.Cols))
+	}
+	if err := operator.CheckFinite(x); err != nil {
+		return special.Invalid(err.Error())
+	}
+	return nil
+}
+
+// Table is a choice of rows of X, less a centre, in units that are powers of two:
+// entry (i, j) is (X[Rows[i], j] − Center[j])·2^(RowExponents[i] + ColExponents[j]).
+type Table struct {
+	X            dense.Matrix
+	Rows         []int
+	Center       []float64
+	RowExponents []int
+	ColExponents []int
+
+	colScales []float64
+}
+
+// NewTable returns the table in its own units. A nil centre is 0.
+func NewTable(x dense.Matrix, rows []int, center []float64) *Table {
+	t := &Table{X: x, Rows: rows, Center: make([]float64, x.Cols), RowExponents: make([]int, len(rows))}
+	copy(t.Center, center)
+	t.setColumns(make([]int, x.Cols))
+	return t
+}
+
+// SplitRows separates the rows that are within slack of the centre in every column from the others.
+func SplitRows(x dense.Matrix, center, slack []float64) (others, atCenter []int) {
+	others = make([]int, 0, x.Rows)
+rows:
+	for i := range x.Rows {
+		for j, v := range x.Row(i) {
+			if math.Abs(v-center[j]) > slack[j] {
+				others = append(others, i)
+				continue rows
+			}
+		}
+		atCenter = append(atCenter, i)
+	}
+	return others, atCenter
+}
+
+func (t *Table) setColumns(exponents []int) {
+	t.ColExponents, t.colScales = exponents, make([]float64, len(exponents))
+	for j, exponent := range exponents {
+		t.colScales[j] = math.Ldexp(1, exponent)
+	}
+}
+
+// exponent returns about log₂|v|, and a very low number for 0.
+func exponent(v float64) int {
+	if biased := int(math.Float64bits(v) >> 52 & 0x7ff); biased != 0 {
+		return biased - 1022
+	} else if v == 0 {
+		return noExponent
+	}
+	_, e := math.Frexp(v)
+	return e
+}
+
+const noExponent = -1 << 20
+
+// BalanceRows brings the largest entry of each row near 1.
+func (t *Table) BalanceRows() {
+	for i, row := range t.Rows {
+		largest := noExponent
+		for j, v := range t.X.Row(row) {
+			largest = max(largest, exponent(v-t.Center[j])+t.ColExponents[j])
+		}
+		if t.RowExponents[i] = 0; largest > noExponent/2 {
+			t.RowExponents[i] = -largest
+		}
+	}
+}
+
+// Balance chooses units for columns and rows. The columns' come from balancing
+// a sample of rows, which a few outliers cannot sway as they would a maximum.
+func (t *Table) Balance() {
+	k, n := len(t.Rows), t.X.Cols
+	sample := dense.New(min(k, max(256, 2*n)), n)
+	for s := range sample.Rows {
+		for j, v := range t.X.Row(t.Rows[int64(s)*int64(k)/int64(sample.Rows)]) {
+			sample.Set(s, j, min(math.Abs(v-t.Center[j]), math.MaxFloat64))
+		}
+	}
+	t.setColumns(operator.Balance(sample).Exponents[operator.Right])
+	t.BalanceRows()
+
+	// Raise any column that the sample missed, and that is now small in every row.
+	largest := slices.Repeat([]int{noExponent}, n)
+	for i, row := range t.Rows {
+		for j, v := range t.X.Row(row) {
+			largest[j] = max(largest[j], exponent(v-t.Center[j])+t.RowExponents[i])
+		}
+	}
+	for j, e := range largest {
+		if e > noExponent/2 && e+t.ColExponents[j] < -8 {
+			t.ColExponents[j] = min(-e, 1000)
+		}
+	}
+	t.setColumns(t.ColExponents)
+}
+
+// KeepInRange leaves the table as it is, unless it is very large or small as a whole.
+func (t *Table) KeepInRange() {
+	units := operator.RangeUnits(t.X)
+	t.setColumns(units.Exponents[operator.Right])
+	for i := range t.RowExponents {
+		t.RowExponents[i] = units.Exponents[operator.Left][0]
+	}
+}
+
+// Load fills dst with the rows from first on.
+func (t *Table) Load(dst dense.Matrix, first int) {
+	for i := range dst.Rows {
+		out, e := dst.Row(i), t.RowExponents[first+i]
+		in, center, scales := t.X.Row(t.Rows[first+i])[:len(out)], t.Center[:len(out)], t.colScales[:len(out)]
+		if e < -500 || e > 500 { // the product with the column's scale alone might leave the range
+			for j, v := range in {
+				out[j] = math.Ldexp(v-center[j], e+t.ColExponents[j])
+			}
+			continue
+		}
+		scale := math.Float64frombits(uint64(e+1023) << 52)
+		for j, v := range in {
+			out[j] = (v - center[j]) * scales[j] * scale
+		}
+	}
+}
+
+// Restore returns the left factor for the table in its own units.
+func (t *Table) Restore(l dense.Matrix) dense.Matrix {
+	return (&operator.Units{Exponents: [2][]int{t.ColExponents}}).Restore(operator.Left, l)
+}

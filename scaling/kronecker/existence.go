@@ -1,0 +1,66 @@
+package kronecker
+
+import (
+	"fmt"
+
+	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/special"
+)
+
+// sampleCount decides what the number of samples alone allows.
+type sampleCount struct {
+	m, n  int
+	free  int // samples left for the covariances
+	spent int // on the mean
+}
+
+// excess is m² + n² − k·m·n: the parameters of both changes of basis, less the data.
+func (c sampleCount) excess(k int) int64 {
+	m, n := int64(c.m), int64(c.n)
+	return m*m + n*n - int64(k)*m*n
+}
+
+// canSuffice reports whether any k samples of this shape have an estimate. Generic
+// ones do exactly when the excess is at most 0, or is the square of gcd(m, n).
+func (c sampleCount) canSuffice(k int) bool {
+	d := int64(gcd(c.m, c.n))
+	return k > 0 && (c.excess(k) <= 0 || c.excess(k) == d*d)
+}
+
+// enough returns the number of samples from which a generic estimate exists and is unique.
+func (c sampleCount) enough() int {
+	return int(c.excess(0)/(int64(c.m)*int64(c.n))) + 1 + c.spent
+}
+
+func (c sampleCount) shortage() string {
+	return fmt.Sprintf("too few samples for the shape %dx%d: it has %d, and %d are enough", c.m, c.n, c.free+c.spent, c.enough())
+}
+
+func gcd(a, b int) int {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
+}
+
+// describe puts a witness in terms of the samples' rows and columns.
+func describe(block operator.Block, isZeroMean bool) string {
+	blank := "every sample is the same (blank) in "
+	if isZeroMean {
+		blank = "every sample is zero (blank) in "
+	}
+	nouns := [2]string{"row", "column"}
+	for side, basis := range block {
+		if other := block[1-side]; other.Rows < other.Cols {
+			continue
+		}
+		involved := special.Involved(basis)
+		if len(involved) == basis.Rows {
+			return blank + operator.Enumerate(nouns[side], involved)
+		}
+		return "all samples share a linear dependence among " + operator.Enumerate(nouns[side], involved)
+	}
+	v, u := block[operator.Left], block[operator.Right]
+	return fmt.Sprintf("the samples do not vary in a block of %d combinations of %s by %d of %s, and %[1]d/%[5]d + %[3]d/%[6]d > 1",
+		v.Rows, operator.Enumerate("row", special.Involved(v)), u.Rows, operator.Enumerate("column", special.Involved(u)), v.Cols, u.Cols)
+}

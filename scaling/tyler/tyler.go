@@ -1,0 +1,176 @@
+// Package tyler computes Tyler's M-estimator of shape: for samples x_1..x_k in n
+// dimensions and a centre μ, the matrix Σ, unique up to a scalar, with
+//
+//	Σ = (n/k)·Σ_i (x_i − μ)(x_i − μ)ᵀ / d_i²,    d_i² = (x_i − μ)ᵀ·Σ⁻¹·(x_i − μ).
+//
+// Only the direction of each sample from the centre counts, so heavy tails and
+// distant outliers do not sway it. It is frame scaling with Σ⁻¹ = PᵀP.
+package tyler
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/special"
+	"github.com/opscale/opscale/scaling/internal/vectors"
+)
+
+// Centering selects μ.
+type Centering int
+
+const (
+	// Mean is the mean of the samples. An outlier moves it, and so the shape.
+	Mean Centering = iota
+	// None is the origin.
+	None
+	// Joint estimates μ together with the shape, so that the whitened directions
+	// from it sum to zero (Hettmansperger and Randles).
+	Joint
+	// Given is Options.Point.
+	Given
+)
+
+// Normalization fixes the scalar that the equation leaves free.
+type Normalization int
+
+// Trace makes the trace n, and Determinant makes the determinant 1.
+const (
+	Trace Normalization = iota
+	Determinant
+)
+
+// Options control an estimate. The zero value centres by the mean and normalises the trace.
+type Options struct {
+	// Options control the solver. Joint and Shrink need the method Auto.
+	scaling.Options
+	Center Centering
+	// Point is the centre under Given.
+	Point     []float64
+	Normalize Normalization
+	// Shrink is ρ, from 0 to 1, in Chen, Wiesel and Hero's estimator: with trace n,
+	// Σ is a multiple of (1 − ρ)·(the sum above) + ρ·I. For any ρ > 0 it exists for
+	// any data, even with fewer rows than columns. It depends on the columns' units.
+	Shrink float64
+}
+
+// Result is an estimate, or the best one found. Its residual is the relative
+// error of the defining equations, in the coordinates in which Σ is the identity.
+type Result struct {
+	scaling.Report
+	Shape  dense.Matrix
+	Center []float64
+	// Distances holds each row's d_i.
+	Distances []float64
+	// Weights holds each row's weight in the sum, a multiple of 1/d_i² with mean 1.
+	// A row at the centre is left out, with a warning, and has weight 0.
+	Weights []float64
+	// Fault is set exactly when the status is NotScalable.
+	Fault *scaling.Fault
+}
+
+// Estimate computes the shape of the rows of x. Errors are those of [scaling.Solve].
+func Estimate(ctx context.Context, x dense.Matrix, options Options) (Result, error) {
+	started := time.Now()
+	if err := vectors.Check(x); err != nil {
+		return Result{}, err
+	}
+	if err := options.check(x.Cols); err != nil {
+		return Result{}, err
+	}
+	center, slack, err := startingCenter(x, options)
+	if err != nil {
+		return Result{}, err
+	}
+	var result Result
+	if options.Center == Joint {
+		result, err = estimateJointly(ctx, x, center, options)
+	} else {
+		result, _, err = estimateAround(ctx, x, center, slack, options)
+	}
+	result.Elapsed = time.Since(started)
+	return result, err
+}
+
+func (o Options) check(n int) error {
+	switch isFraction := o.Shrink >= 0 && o.Shrink <= 1; {
+	case o.Center < Mean || o.Center > Given:
+		return special.Invalid(fmt.Sprintf("unknown centering %d", o.Center))
+	case o.Normalize != Trace && o.Normalize != Determinant:
+		return special.Invalid(fmt.Sprintf("unknown normalization %d", o.Normalize))
+	case !isFraction:
+		return special.Invalid(fmt.Sprintf("the shrinkage is %g, outside the interval [0, 1]", o.Shrink))
+	case o.Center != Given && o.Point != nil:
+		return special.Invalid("a centre point needs the centering Given")
+	case o.Center == Given && (len(o.Point) != n || !linalg.IsFinite(dense.FromSlice(1, n, o.Point))):
+		return special.Invalid(fmt.Sprintf("the centre must be %d finite numbers, one for each column", n))
+	case o.Method != scaling.Auto && (o.Center == Joint || o.Shrink > 0):
+		return special.Invalid(fmt.Sprintf("a joint centre and shrinkage need the method auto, not %v", o.Method))
+	}
+	return nil
+}
+
+// estimateAround keeps the centre fixed. It also returns the solved problem, if there was one.
+func estimateAround(ctx context.Context, x dense.Matrix, center, slack []float64, options Options) (Result, *problem, error) {
+	rows, atCenter := vectors.SplitRows(x, center, slack)
+	if len(rows) == 0 {
+		result := Result{Center: center, Fault: &scaling.Fault{Rows: atCenter}}
+		err := special.Impossible(&result.Report, options.Method, "every row equals the centre, so the table has rank 0")
+		return result, nil, err
+	}
+	p := newProblem(vectors.NewTable(x, rows, center), options)
+	result, err := p.solve(ctx, options)
+	if atCenter != nil {
+		result.Warnings = append(result.Warnings, "left out "+operator.Enumerate("row", atCenter)+": a row at the centre has no direction")
+	}
+	return result, p, err
+}
+
+func (p *problem) solve(ctx context.Context, options Options) (Result, error) {
+	var posed operator.Problem = p
+	if p.isJoint || p.shrink > 0 {
+		posed = moving{p}
+	}
+	report, factors, err := scaling.Drive(ctx, posed, options.Options)
+	if special.IsInvalid(err) {
+		return Result{}, err
+	}
+	result := Result{Report: report, Center: slices.Clone(p.Center), Fault: p.Fault}
+	scatter := special.NewScatter(p.Restore(factors[operator.Left].Matrix), p.Linalg)
+	unit := scatter.TraceUnit()
+	if options.Normalize == Determinant {
+		unit = math.Exp(scatter.LogDetUnit())
+	}
+	var hasUnderflowed bool
+	result.Shape, hasUnderflowed = scatter.Over(unit)
+	result.Distances, result.Weights = p.distances(unit)
+	err = special.InRange(&result.Report, err, hasUnderflowed, result.Shape.Data, result.Distances, result.Weights)
+	return result, err
+}
+
+// distances returns each row's distance and weight under the factor last
+// evaluated, where the shape is that factor's scatter over unit².
+func (p *problem) distances(unit float64) (distances, weights []float64) {
+	distances, weights = make([]float64, p.X.Rows), make([]float64, p.X.Rows)
+	fraction, exponent := math.Frexp(unit)
+	nearest := math.Inf(1)
+	for i, row := range p.Rows {
+		distances[row] = math.Ldexp(fraction*p.lengths[i], exponent-p.RowExponents[i])
+		nearest = min(nearest, distances[row])
+	}
+	for _, row := range p.Rows {
+		weights[row] = (nearest / distances[row]) * (nearest / distances[row])
+	}
+	var sum float64
+	for _, weight := range weights {
+		sum += weight
+	}
+	linalg.Scale(dense.FromSlice(1, len(weights), weights), float64(len(p.Rows))/sum)
+	return distances, weights
+}
