@@ -54,7 +54,7 @@ func (e *example) run(c *console, name string) (int, error) {
 	if outputs[0].write == nil {
 		return exitBadInput, fmt.Errorf("--out %s: the name must end in .npy, .npz or .json", e.out)
 	}
-	if err := checkOutputs(outputs, ""); err != nil {
+	if err := checkOutputs(outputs); err != nil {
 		return exitBadInput, err
 	}
 	if _, err := writeAll(outputs); err != nil {

@@ -43,7 +43,9 @@ type command struct {
 
 type action func(c *console, operand string) (exitCode int, err error)
 
-func commands() []command { return []command{solveCommand, exampleCommand, reproduceCommand} }
+func commands() []command {
+	return []command{solveCommand, frameCommand, tylerCommand, kroneckerCommand, balanceCommand, exampleCommand, reproduceCommand}
+}
 
 func main() {
 	info, err := os.Stderr.Stat()

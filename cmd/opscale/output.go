@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -21,12 +22,11 @@ func extension(path string) string { return strings.ToLower(filepath.Ext(path)) 
 
 // checkOutputs refuses a file that cannot be written, or that would replace the
 // input or another output.
-func checkOutputs(outputs []output, input string) error {
-	inputInfo, _ := os.Stat(input) // reading reports a missing input
+func checkOutputs(outputs []output, inputs ...string) error {
 	seen := map[string]bool{}
 	for _, o := range outputs {
 		target := o.target()
-		if info, err := os.Stat(target); err == nil && inputInfo != nil && os.SameFile(info, inputInfo) {
+		if slices.ContainsFunc(inputs, func(input string) bool { return isSameFile(input, target) }) {
 			return fmt.Errorf("cannot write %s: it is the input", o.path)
 		}
 		if seen[target] {
@@ -38,6 +38,12 @@ func checkOutputs(outputs []output, input string) error {
 		}
 	}
 	return nil
+}
+
+func isSameFile(a, b string) bool {
+	first, firstErr := os.Stat(a)
+	second, secondErr := os.Stat(b)
+	return firstErr == nil && secondErr == nil && first.Mode().IsRegular() && os.SameFile(first, second)
 }
 
 // target follows symbolic links, so that a link survives the write.

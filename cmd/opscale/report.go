@@ -25,9 +25,10 @@ type jsonReport struct {
 
 // figures are the fields that only some commands report.
 type figures struct {
-	ConditionL  *float64 `json:"condition_l,omitempty"`
-	ConditionR  *float64 `json:"condition_r,omitempty"`
-	LogCapacity *float64 `json:"log_capacity,omitempty"`
+	ConditionL    *float64 `json:"condition_l,omitempty"`
+	ConditionR    *float64 `json:"condition_r,omitempty"`
+	LogCapacity   *float64 `json:"log_capacity,omitempty"`
+	LogLikelihood *float64 `json:"log_likelihood,omitempty"`
 }
 
 // finite returns nil for a number that JSON cannot hold.

@@ -46,7 +46,7 @@ func (r *reproduction) run(c *console, _ string) (int, error) {
 			{stem + "-sweeps.svg", outcome.PlotPasses},
 			{stem + "-time.svg", outcome.PlotTimes},
 		}
-		if err := checkOutputs(outputs, ""); err != nil {
+		if err := checkOutputs(outputs); err != nil {
 			return exitBadInput, err
 		}
 		experiment.Runs = cmp.Or(r.runs, experiment.Runs)

@@ -21,6 +21,8 @@ type solver struct {
 	options            scaling.Options
 	reading            matio.Options
 	out, history, plot string
+	writesCSV          bool
+	otherInputs        []string // files that no output may replace
 	asJSON             bool
 }
 
@@ -33,6 +35,7 @@ type outcome struct {
 	input   string      // what was read, such as "7 matrices of 5 x 5"
 	details [][2]string // more lines for the summary
 	arrays  []matio.Array
+	sheet   sheet
 	figures figures
 }
 
@@ -88,7 +91,7 @@ func (s *solver) action(do job) action {
 		}
 		data, err := c.read(file, s.reading)
 		if err != nil {
-			return exitBadInput, inFile(file, err)
+			return exitBadInput, inFile(file, withHint(err))
 		}
 
 		ctx, stop := c.interruptible()
@@ -118,12 +121,18 @@ func (s *solver) action(do job) action {
 // planOutputs checks, before any work is done, that each file asked for can be written.
 func (s *solver) planOutputs(input string, result *outcome) ([]output, error) {
 	var outputs []output
-	if s.out != "" {
-		write, known := map[string]func(io.Writer, ...matio.Array) error{".npz": matio.WriteNPZ, ".json": matio.WriteJSON}[extension(s.out)]
-		if !known {
-			return nil, fmt.Errorf("--out %s: the name must end in .npz or .json", s.out)
-		}
-		outputs = append(outputs, output{s.out, func(w io.Writer) error { return write(w, result.arrays...) }})
+	switch kind := extension(s.out); {
+	case s.out == "":
+	case kind == ".npz":
+		outputs = append(outputs, output{s.out, func(w io.Writer) error { return matio.WriteNPZ(w, result.arrays...) }})
+	case kind == ".json":
+		outputs = append(outputs, output{s.out, func(w io.Writer) error { return matio.WriteJSON(w, result.arrays...) }})
+	case kind == ".csv" && s.writesCSV:
+		outputs = append(outputs, output{s.out, func(w io.Writer) error { return matio.WriteCSV(w, result.sheet.names, result.sheet.values) }})
+	case s.writesCSV:
+		return nil, fmt.Errorf("--out %s: the name must end in .npz, .json or .csv", s.out)
+	default:
+		return nil, fmt.Errorf("--out %s: the name must end in .npz or .json", s.out)
 	}
 	if s.history != "" {
 		outputs = append(outputs, output{s.history, func(w io.Writer) error { return bench.WriteCSV(w, bench.Curve{Report: result.Report}) }})
@@ -137,7 +146,7 @@ func (s *solver) planOutputs(input string, result *outcome) ([]output, error) {
 			return bench.PlotPasses(w, printable(filepath.Base(displayName(input))), subtitle, bench.Curve{Report: result.Report})
 		}})
 	}
-	return outputs, checkOutputs(outputs, input)
+	return outputs, checkOutputs(outputs, append(s.otherInputs, input)...)
 }
 
 func (c *console) read(file string, options matio.Options) (matio.Data, error) {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/dense/sparse"
 )
 
 // Data is the array that a file holds.
@@ -16,8 +17,29 @@ type Data struct {
 	Shape []int
 	// Values holds the numbers, with the last index varying fastest.
 	Values []float64
+	// Sparse takes the place of Values for a Matrix Market file of coordinates.
+	Sparse *sparse.Matrix
+	// Names has a name for each column of a table, or of a matrix under
+	// Options.Columns: its header, or else "column" and its number in the file.
+	Names []string
 	// Warnings name what the file holds that was left out.
 	Warnings []string
+
+	limit int
+}
+
+// Matrix returns an array with two axes, without a copy unless it is sparse.
+func (d Data) Matrix() (dense.Matrix, error) {
+	switch {
+	case len(d.Shape) != 2 || slices.Contains(d.Shape, 0):
+		return dense.Matrix{}, fmt.Errorf("expected a table or a matrix, but the file holds %s", describeShape(d.Shape))
+	case d.Sparse == nil:
+		return dense.FromSlice(d.Shape[0], d.Shape[1], d.Values), nil
+	}
+	if _, err := countElements(d.Shape, Options{MaxElements: d.limit}.limit()); err != nil {
+		return dense.Matrix{}, err
+	}
+	return d.Sparse.Dense(), nil
 }
 
 // Matrices returns the k matrices of a k x m x n array, without a copy.

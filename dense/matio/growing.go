@@ -2,7 +2,7 @@ package matio
 
 // growing collects items of unknown number in blocks. Unlike append it never
 // copies while it grows, so a refused input has cost no more memory than its size.
-type growing[T float64 | int] struct {
+type growing[T float64 | int32] struct {
 	full   [][]T
 	last   []T
 	inFull int

@@ -7,6 +7,8 @@ import (
 	"strconv"
 )
 
+var errOutOfRange = errors.New("outside the range of float64")
+
 // parseNumber reads a decimal number, Fortran's 1.0D+00, NaN or Inf. It refuses
 // the hexadecimal and underscores that ParseFloat takes: in a data file those are labels.
 func parseNumber(word []byte) (float64, error) {
@@ -23,7 +25,7 @@ func parseNumber(word []byte) (float64, error) {
 	}
 	v, err := strconv.ParseFloat(string(text), 64)
 	if errors.Is(err, strconv.ErrRange) {
-		return 0, fmt.Errorf("%s is outside the range of float64", quote(string(word)))
+		return 0, fmt.Errorf("%s is %w", quote(string(word)), errOutOfRange)
 	} else if err != nil {
 		return 0, notANumber(word)
 	}

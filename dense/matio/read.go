@@ -1,18 +1,21 @@
-// Package matio reads and writes arrays of numbers: NumPy's .npy and .npz, and JSON.
+// Package matio reads and writes arrays of numbers: NumPy's .npy and .npz, JSON,
+// Matrix Market, and tables of text such as CSV. Any of them may be gzipped.
 //
 // [Read] tells the formats apart by content. It returns every number as the file
-// has it, NaN and Inf included, or an error that names the place and the cause.
-// Positions in messages count from 1.
+// has it, or an error that names the place and the cause; whatever it leaves out
+// gets a warning. Positions in messages count from 1.
 package matio
 
 import (
 	"bufio"
 	"bytes"
 	"cmp"
+	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 )
 
 // DefaultMaxElements is the limit on numbers read when Options.MaxElements is 0.
@@ -21,11 +24,32 @@ const DefaultMaxElements = 50_000_000
 // ErrTooLarge matches every refusal that a larger Options.MaxElements would lift.
 var ErrTooLarge = errors.New("too large")
 
+// ErrAmbiguous matches the refusal of a number such as 1,234, which Options.Decimal would settle.
+var ErrAmbiguous = errors.New("ambiguous")
+
 // Options control reading. The zero value reads everything, up to the default limit.
 type Options struct {
 	// MaxElements limits how many numbers a file may hold or claim to hold.
 	MaxElements int
+	// Columns picks columns of a table or matrix: numbers from 1, ranges such as
+	// 3-32, or names, separated by commas. Without it, a table gives all its columns of numbers.
+	Columns string
+	// Header says whether a table has a line of names.
+	Header Header
+	// Decimal is a table's decimal mark, '.' or ','. The other may then group
+	// thousands. With 0, the table's own numbers must show which it is.
+	Decimal byte
 }
+
+// Header is the choice in Options.Header.
+type Header int
+
+// DetectHeader takes a line of words above the numbers as their names.
+const (
+	DetectHeader Header = iota
+	HasHeader
+	NoHeader
+)
 
 func (o Options) limit() int { return cmp.Or(o.MaxElements, DefaultMaxElements) }
 
@@ -38,9 +62,39 @@ const unknownSize = -1
 
 // Read reads one array.
 func Read(r io.Reader, options Options) (Data, error) {
-	size := remainingSize(r)
-	in := bufio.NewReaderSize(r, 1<<16)
+	in, size := newBuffer(r), remainingSize(r)
+	if head, _ := in.Peek(2); bytes.Equal(head, []byte{0x1f, 0x8b}) {
+		inflated, err := gzip.NewReader(in)
+		if err != nil {
+			return Data{}, fmt.Errorf("the gzip stream is truncated or damaged: %w", err)
+		}
+		in, size = newBuffer(gzipErrors{inflated}), unknownSize
+	}
+	file, _ := r.(*os.File)
+	data, err := readFormat(in, file, size, options)
+	if data.limit = options.limit(); err == nil && options.Columns != "" && data.Names == nil {
+		return data.pickColumns(options.Columns)
+	}
+	return data, err
+}
+
+func newBuffer(r io.Reader) *bufio.Reader { return bufio.NewReaderSize(r, 1<<16) }
+
+// gzipErrors keeps a cut-off stream from passing for the end of its content.
+type gzipErrors struct{ io.Reader }
+
+func (g gzipErrors) Read(p []byte) (int, error) {
+	n, err := g.Reader.Read(p)
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = errors.New("the gzip stream is truncated or damaged: " + err.Error())
+	}
+	return n, err
+}
+
+// readFormat is given the file itself when its size is known.
+func readFormat(in *bufio.Reader, file *os.File, size int64, options Options) (Data, error) {
 	head, err := in.Peek(len(npyMagic))
+	isZip := bytes.HasPrefix(head, []byte("PK\x03\x04")) || bytes.HasPrefix(head, []byte("PK\x05\x06"))
 	switch {
 	case err != nil && !errors.Is(err, io.EOF):
 		return Data{}, err
@@ -48,14 +102,28 @@ func Read(r io.Reader, options Options) (Data, error) {
 		return Data{}, errors.New("the file is empty")
 	case bytes.HasPrefix([]byte(npyMagic), head):
 		return readNPY(in, size, options.limit())
-	case bytes.HasPrefix(head, []byte("PK\x03\x04")), bytes.HasPrefix(head, []byte("PK\x05\x06")):
-		if file, ok := r.(*os.File); ok && size != unknownSize {
-			return readNPZ(file, size, options.limit())
-		}
+	case isZip && size != unknownSize:
+		return readNPZ(file, size, options.limit())
+	case isZip:
 		return readNPZStream(in, options.limit())
 	}
-	return readJSON(in, options.limit())
+
+	text, head, err := decodeText(in, options.limit())
+	switch {
+	case err != nil:
+		return Data{}, err
+	case jsonStart.Match(head):
+		return readJSON(text, options.limit())
+	case marketStart.Match(head):
+		return readMarket(newLines(text), size, options.limit())
+	}
+	return readTable(newLines(text), options)
 }
+
+var (
+	jsonStart   = regexp.MustCompile(`^\s*(\{\s*($|["}])|\[\s*($|[-+.\d\[\]"]|NaN|Inf|null|true|false))`)
+	marketStart = regexp.MustCompile(`(?i)^\s*%%?\s*MatrixMarket\s+\S+\s+(coordinate|array)`)
+)
 
 // remainingSize returns the length of a regular file that is at its start.
 func remainingSize(r io.Reader) int64 {

@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/opscale/opscale/dense"
 )
@@ -140,4 +141,34 @@ func writeNumbers(out *bufio.Writer, before string, row []float64, after string)
 	}
 	_, err := out.WriteString(after)
 	return err
+}
+
+// WriteCSV writes a table, with a header unless names is nil. Numbers read back
+// exactly, and a name that a spreadsheet would run as a formula gets a leading apostrophe.
+func WriteCSV(w io.Writer, names []string, a dense.Matrix) error {
+	out := bufio.NewWriterSize(w, 1<<16)
+	if names != nil {
+		if strings.ContainsFunc(strings.Join(names, ""), func(r rune) bool { return r > unicode.MaxASCII }) {
+			fmt.Fprint(out, byteOrderMark) // without it, Excel assumes a legacy code page
+		}
+		for j, name := range names {
+			name = strings.Map(func(r rune) rune {
+				if unicode.IsGraphic(r) {
+					return r
+				}
+				return ' '
+			}, name)
+			if name = strings.TrimSpace(name); strings.IndexAny(name, "=+-@") == 0 {
+				name = "'" + name
+			}
+			fmt.Fprint(out, comma(j), `"`, strings.ReplaceAll(name, `"`, `""`), `"`)
+		}
+		fmt.Fprint(out, "\n")
+	}
+	for i := range a.Rows {
+		if err := writeNumbers(out, "", a.Row(i), "\n"); err != nil {
+			return err
+		}
+	}
+	return out.Flush()
 }

@@ -1,0 +1,87 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"flag"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/opscale/opscale/dense/matio"
+	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/tyler"
+)
+
+var tylerCommand = command{
+	name: "tyler", operand: "FILE", summary: "robust shape of a table's rows (Tyler's M-estimator)",
+	details: `Estimates a covariance matrix, up to a scalar, from the directions of the samples
+alone, so that heavy tails and outliers do not sway it. FILE is a table with a sample
+a row. --out gets shape, center, weights and distances; a .csv file gets the shape.
+
+Example:
+  opscale tyler data.csv --center joint --out shape.csv`,
+	setup: func(flags *flag.FlagSet) action {
+		s, t := newTableSolver(flags), &tylerJob{}
+		choiceFlag(flags, "center", "the mean (default), the origin, or a robust centre that is\nestimated with the shape", []string{"mean", "none", "joint"},
+			func(i int) { t.Center = []tyler.Centering{tyler.Mean, tyler.None, tyler.Joint}[i] })
+		choiceFlag(flags, "normalize", "trace n (default), or determinant 1", []string{"trace", "det"},
+			func(i int) { t.Normalize = []tyler.Normalization{tyler.Trace, tyler.Determinant}[i] })
+		numberFlag(flags, &t.Shrink, "shrink", "shrink toward the identity by `RHO` (default 0); any RHO\nabove 0 also serves fewer rows than columns",
+			"from 0 to 1", func(v float64) bool { return v >= 0 && v <= 1 })
+		return s.action(t.run)
+	},
+}
+
+type tylerJob tyler.Options
+
+func (t *tylerJob) run(ctx context.Context, data matio.Data, options scaling.Options) (outcome, error) {
+	x, err := data.Matrix()
+	if err != nil {
+		return outcome{}, err
+	}
+	t.Options = options
+	result, err := tyler.Estimate(ctx, x, tyler.Options(*t))
+	o := outcome{Report: result.Report, input: describeTable(x.Rows, x.Cols), sheet: sheet{data.Names, result.Shape}}
+	o.addDetail("center", map[tyler.Centering]string{
+		tyler.Mean: "the mean", tyler.None: "none (the origin)", tyler.Joint: "joint with the shape (Hettmansperger-Randles)",
+	}[t.Center])
+	shape := fmt.Sprintf("normalized to trace %d", x.Cols)
+	if t.Normalize == tyler.Determinant {
+		shape = "normalized to determinant 1"
+	}
+	if t.Shrink > 0 {
+		shape += fmt.Sprintf(", shrunk toward the identity by %g", t.Shrink)
+	}
+	o.addDetail("shape", shape)
+	if result.Weights != nil {
+		o.arrays = []matio.Array{
+			matio.Matrix("shape", result.Shape), matio.Vector("center", result.Center),
+			matio.Vector("weights", result.Weights), matio.Vector("distances", result.Distances),
+		}
+	}
+	if result.Fault != nil {
+		return o, fmt.Errorf("%w; --shrink 0.1 gives a regularized estimate", o.addFault(result.Fault, data.Names, err))
+	}
+	if result.Weights != nil {
+		o.addDetail("outlying", describeOutliers(result.Distances))
+	}
+	return o, err
+}
+
+func describeOutliers(distances []float64) string {
+	const shown = 5
+	var rows []int
+	for i := range distances {
+		at, _ := slices.BinarySearchFunc(rows, i, func(p, q int) int { return cmp.Or(cmp.Compare(distances[q], distances[p]), p-q) })
+		rows = slices.Insert(rows, at, i)
+		rows = rows[:min(len(rows), shown)]
+	}
+	sorted := slices.Sorted(slices.Values(distances))
+	positive := sorted[min(len(sorted)-1, max(0, slices.IndexFunc(sorted, func(d float64) bool { return d > 0 }))):]
+	words := make([]string, len(rows))
+	for at, i := range rows {
+		words[at] = fmt.Sprintf("%d (%.3g)", i+1, distances[i]/cmp.Or(positive[len(positive)/2], 1))
+	}
+	return "rows " + strings.Join(words, ", ") + ", in median distances"
+}

@@ -1,0 +1,85 @@
+package matio
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+var columnRange = regexp.MustCompile(`^(\d+)(?:\s*-\s*(\d+))?$`)
+
+// parseColumns returns the columns, counted from 0, that Options.Columns picks
+// among width columns with these names.
+func parseColumns(list string, width int, names []string) ([]int, error) {
+	var picked []int
+	isPicked := make([]bool, width)
+	for item := range strings.SplitSeq(list, ",") {
+		first, last, err := findColumns(strings.TrimSpace(item), width, names)
+		if err != nil {
+			return nil, err
+		}
+		for j := first; j <= last; j++ {
+			if isPicked[j] {
+				return nil, fmt.Errorf("column %d is picked twice", j+1)
+			}
+			picked, isPicked[j] = append(picked, j), true
+		}
+	}
+	return picked, nil
+}
+
+// findColumns takes a number that fits the table as a position, and anything else as a name.
+func findColumns(item string, width int, names []string) (first, last int, err error) {
+	ends := columnRange.FindStringSubmatch(item)
+	if ends != nil {
+		first, _ = strconv.Atoi(ends[1]) // an overflow gives the largest int, which is refused below
+		if last = first; ends[2] != "" {
+			last, _ = strconv.Atoi(ends[2])
+		}
+		if 1 <= first && first <= last && last <= width {
+			return first - 1, last - 1, nil
+		}
+	}
+	switch j := slices.Index(names, item); {
+	case item != "" && j >= 0 && slices.Contains(names[j+1:], item):
+		return 0, 0, fmt.Errorf("two columns are named %s; pick by number", quote(item))
+	case item != "" && j >= 0:
+		return j, j, nil
+	case ends != nil:
+		return 0, 0, fmt.Errorf("columns %s are not among the file's 1-%d", item, width)
+	case names == nil:
+		return 0, 0, fmt.Errorf("there is no column named %s: the file has no header", quote(item))
+	}
+	return 0, 0, fmt.Errorf("there is no column named %s among %s", quote(item), quoteAll(names))
+}
+
+func columnName(names []string, j int) string {
+	if j < len(names) && names[j] != "" {
+		return names[j]
+	}
+	return "column " + strconv.Itoa(j+1)
+}
+
+// pickColumns applies Options.Columns to a format without a header.
+func (d Data) pickColumns(list string) (Data, error) {
+	a, err := d.Matrix()
+	if err != nil {
+		return Data{}, fmt.Errorf("cannot pick columns: %w", err)
+	}
+	picked, err := parseColumns(list, a.Cols, nil)
+	if err != nil {
+		return Data{}, err
+	}
+	d.Shape, d.Values, d.Sparse = []int{a.Rows, len(picked)}, make([]float64, 0, a.Rows*len(picked)), nil
+	for i := range a.Rows {
+		for _, j := range picked {
+			d.Values = append(d.Values, a.At(i, j))
+		}
+	}
+	for _, j := range picked {
+		d.Names = append(d.Names, columnName(nil, j))
+	}
+	return d, nil
+}

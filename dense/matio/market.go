@@ -1,0 +1,221 @@
+package matio
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/opscale/opscale/dense/sparse"
+)
+
+// market reads a Matrix Market file.
+type market struct {
+	*lines
+	words [][]byte // of the current line
+
+	isCoordinate, isPattern bool
+	mirror                  float64 // what the other triangle is times this one: 1, −1, or 0 if both are stored
+	rows, cols, entries     int
+}
+
+func readMarket(in *lines, size int64, limit int) (Data, error) {
+	m := &market{lines: in}
+	if err := m.readBanner(); err != nil {
+		return Data{}, err
+	}
+	if err := m.readSizes(limit); err != nil {
+		return Data{}, err
+	}
+	read := m.readArray
+	if m.isCoordinate {
+		read = func() (Data, error) { return m.readCoordinates(size, limit) }
+	}
+	data, err := read()
+	if err != nil {
+		return Data{}, err
+	}
+	if err := m.advance(); err == nil {
+		return Data{}, m.fail(fmt.Sprintf("more than the %d entries that the size line declares", m.entries))
+	} else if !errors.Is(err, io.EOF) {
+		return Data{}, err
+	}
+	return data, nil
+}
+
+func (m *market) fail(cause string) error { return fmt.Errorf("line %d: %s", m.number, cause) }
+
+// advance moves to the next line that is not empty or a comment.
+func (m *market) advance() error {
+	for ; ; m.idle++ {
+		line, err := m.next()
+		if err != nil {
+			return err
+		}
+		if line = bytes.TrimSpace(line); len(line) == 0 || line[0] == '%' {
+			continue
+		}
+		m.words = m.words[:0]
+		for word := range bytes.FieldsSeq(line) {
+			if m.words = append(m.words, word); len(m.words) > 3 {
+				break
+			}
+		}
+		return nil
+	}
+}
+
+func (m *market) readBanner() error {
+	var line []byte
+	for len(bytes.TrimSpace(line)) == 0 {
+		var err error
+		if line, err = m.next(); err != nil {
+			return err
+		}
+	}
+	words := strings.Fields(strings.ToLower(strings.TrimLeft(string(line[:min(len(line), 200)]), "% \t")))
+	if len(words) != 5 || words[1] != "matrix" {
+		return m.fail("expected a banner such as %%MatrixMarket matrix coordinate real general")
+	}
+	m.isCoordinate, m.isPattern = words[2] == "coordinate", words[3] == "pattern"
+	if !slices.Contains([]string{"real", "double", "integer", "unsigned-integer", "pattern"}, words[3]) || (m.isPattern && !m.isCoordinate) {
+		return m.fail(fmt.Sprintf("the field is %s; only real, integer and coordinate pattern matrices are read", quote(words[3])))
+	}
+	var isKnown bool
+	if m.mirror, isKnown = map[string]float64{"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}[words[4]]; !isKnown {
+		return m.fail(fmt.Sprintf("the symmetry %s is unknown", quote(words[4])))
+	}
+	return nil
+}
+
+// linesPerLimit is how much smaller than the limit on numbers a sparse matrix's
+// dimensions must be: a row costs memory even when it is empty.
+const linesPerLimit = 10
+
+func (m *market) readSizes(limit int) error {
+	if err := m.advance(); errors.Is(err, io.EOF) {
+		return errors.New("the file is truncated before its size line")
+	} else if err != nil {
+		return err
+	}
+	sizes := []*int{&m.rows, &m.cols, &m.entries}
+	if !m.isCoordinate {
+		sizes = sizes[:2]
+	}
+	if len(m.words) != len(sizes) {
+		return m.fail(fmt.Sprintf("the size line must hold %d numbers", len(sizes)))
+	}
+	for i, word := range m.words {
+		v, err := strconv.Atoi(string(word))
+		if v < 0 || (err != nil && !errors.Is(err, strconv.ErrRange)) {
+			return m.fail(quote(string(word)) + " is not a size")
+		}
+		*sizes[i] = v
+	}
+	switch {
+	case m.mirror != 0 && m.rows != m.cols:
+		return m.fail(fmt.Sprintf("a symmetric matrix cannot be %d x %d", m.rows, m.cols))
+	case !m.isCoordinate:
+		count, err := countElements([]int{m.rows, m.cols}, limit)
+		if m.entries = count; m.mirror != 0 {
+			m.entries = (count + int(m.mirror)*m.rows) / 2
+		}
+		return err
+	case m.entries > limit:
+		return tooLarge(fmt.Sprintf("the size line declares %d entries", m.entries), limit)
+	case max(m.rows, m.cols) > min(limit/linesPerLimit, math.MaxInt32-1):
+		return tooLarge(fmt.Sprintf("the size line declares %d x %d, a row or column counts as %d numbers", m.rows, m.cols, linesPerLimit), limit)
+	}
+	return nil
+}
+
+// entry moves to entry e, which must have the given number of words, and returns its value.
+func (m *market) entry(e, words int) (float64, error) {
+	if err := m.advance(); errors.Is(err, io.EOF) {
+		return 0, fmt.Errorf("the file is truncated: it has %d of the %d entries that its size line declares", e, m.entries)
+	} else if err != nil {
+		return 0, err
+	}
+	if len(m.words) != words {
+		return 0, m.fail(fmt.Sprintf("an entry of this file must be %d numbers", words))
+	}
+	if m.isPattern {
+		return 1, nil
+	}
+	v, err := parseNumber(m.words[words-1])
+	if err != nil {
+		return 0, m.fail(err.Error())
+	}
+	return v, nil
+}
+
+// readArray reads column by column: all of each, or its part in the lower triangle.
+func (m *market) readArray() (Data, error) {
+	var stored growing[float64]
+	for e := range m.entries {
+		v, err := m.entry(e, 1)
+		if err != nil {
+			return Data{}, err
+		}
+		stored.add(v)
+	}
+	data, values := Data{Shape: []int{m.rows, m.cols}}, stored.take()
+	if m.mirror == 0 {
+		data.Values = reverseAxes(values, data.Shape)
+		return data, nil
+	}
+	data.Values = make([]float64, m.rows*m.cols)
+	for j := range m.cols {
+		for i := j + int(1-m.mirror)/2; i < m.rows; i, values = i+1, values[1:] {
+			data.Values[j*m.cols+i], data.Values[i*m.cols+j] = m.mirror*values[0], values[0]
+		}
+	}
+	return data, nil
+}
+
+func (m *market) readCoordinates(size int64, limit int) (Data, error) {
+	var rows, cols growing[int32]
+	var values growing[float64]
+	const shortestEntry = 4                     // bytes
+	if size/shortestEntry >= int64(m.entries) { // the file is long enough to hold what it declares
+		rows.last, cols.last, values.last = make([]int32, 0, m.entries), make([]int32, 0, m.entries), make([]float64, 0, m.entries)
+	}
+	add := func(i, j int32, v float64) {
+		rows.add(i)
+		cols.add(j)
+		values.add(v)
+	}
+	words, triangle := 3, 0
+	if m.isPattern {
+		words = 2
+	}
+	for e := range m.entries {
+		v, err := m.entry(e, words)
+		if err != nil {
+			return Data{}, err
+		}
+		i, rowErr := strconv.Atoi(string(m.words[0]))
+		j, colErr := strconv.Atoi(string(m.words[1]))
+		if rowErr != nil || colErr != nil || i < 1 || i > m.rows || j < 1 || j > m.cols {
+			return Data{}, m.fail(fmt.Sprintf("row %s, column %s is not a position in a %d x %d matrix; they count from 1",
+				quote(string(m.words[0])), quote(string(m.words[1])), m.rows, m.cols))
+		}
+		if add(int32(i-1), int32(j-1), v); m.mirror == 0 || i == j {
+			continue
+		}
+		if side := max(-1, min(i-j, 1)); triangle == 0 {
+			triangle = side
+		} else if side != triangle {
+			return Data{}, m.fail("a symmetric file holds one triangle, but this one has entries in both")
+		}
+		if add(int32(j-1), int32(i-1), m.mirror*v); values.len() > limit {
+			return Data{}, tooLarge("both triangles together hold more", limit)
+		}
+	}
+	a, err := sparse.FromEntries(m.rows, m.cols, rows.take(), cols.take(), values.take())
+	return Data{Shape: []int{m.rows, m.cols}, Sparse: &a}, err
+}

@@ -1,0 +1,164 @@
+package matio
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strings"
+)
+
+// record is one row of a table as text. A quoted cell may carry it over several lines.
+type record struct {
+	line int
+	text []byte
+}
+
+// records reads a table's lines, less the empty ones and the comments.
+type records struct {
+	*lines
+	// lastComment is the latest comment before the first record. NumPy writes a header that way.
+	lastComment []byte
+	hasStarted  bool
+}
+
+func isComment(line []byte) bool {
+	return (line[0] == '#' && !isSpreadsheetError(line)) || line[0] == '%' || bytes.HasPrefix(line, []byte("//"))
+}
+
+// read returns the next record, good until the following call, or io.EOF.
+func (r *records) read() (record, error) {
+	for ; ; r.idle++ {
+		text, err := r.next()
+		if err != nil {
+			return record{}, err
+		}
+		switch trimmed := bytes.TrimSpace(text); {
+		case len(trimmed) == 0:
+		case !isComment(trimmed):
+			r.hasStarted = true
+			return r.completed(record{r.number, text})
+		case !r.hasStarted:
+			r.lastComment = bytes.Clone(bytes.TrimLeft(trimmed, "#%/ "))
+		}
+	}
+}
+
+func (r *records) completed(start record) (record, error) {
+	const mostLines = 100
+	for joined := 0; endsInsideQuotes(start.text); joined++ {
+		if joined == 0 {
+			start.text = bytes.Clone(start.text)
+		}
+		more, err := r.next()
+		if errors.Is(err, io.EOF) || joined == mostLines || len(start.text) > longestLine {
+			return start, fmt.Errorf("line %d: a quote is not closed", start.line)
+		} else if err != nil {
+			return start, err
+		}
+		start.text = append(append(start.text, '\n'), more...)
+	}
+	return start, nil
+}
+
+// endsInsideQuotes works before the delimiter is known: a quote opens only at the start of a cell.
+func endsInsideQuotes(text []byte) bool {
+	for at := 0; ; {
+		found := bytes.IndexByte(text[at:], '"')
+		if found < 0 {
+			return false
+		}
+		if at += found; at > 0 && strings.IndexByte(delimiters, text[at-1]) < 0 {
+			at++
+			continue
+		}
+		_, length := unquote(text[at:])
+		if length < 0 {
+			return true
+		}
+		at += length
+	}
+}
+
+// unquote reads the quoted cell at the start of text, in which "" is a quote. Its length is −1 if it is not closed.
+func unquote(text []byte) (cell []byte, length int) {
+	for at := 1; ; at++ {
+		found := bytes.IndexByte(text[at:], '"')
+		if found < 0 {
+			return nil, -1
+		}
+		if at += found + 1; at == len(text) || text[at] != '"' {
+			if cell = text[1 : at-1]; bytes.Contains(cell, []byte(`""`)) {
+				cell = bytes.ReplaceAll(cell, []byte(`""`), []byte(`"`))
+			}
+			return cell, at
+		}
+	}
+}
+
+// delimiters are tried in this order. A space stands for any run of spaces and tabs.
+const delimiters = "\t;|, "
+
+// mostColumns bounds the memory that the cells of one line take.
+const mostColumns = 1 << 20
+
+var trailingComment = regexp.MustCompile(`[ \t]#(?:[ \t][^"]*|[^",;\t|]*)$`)
+
+// split appends the cells of a record to cells, without their quotes and padding.
+func split(cells [][]byte, text []byte, delimiter byte) ([][]byte, error) {
+	if bytes.IndexByte(text, '#') > 0 {
+		if at := trailingComment.FindIndex(text); at != nil && !isSpreadsheetError(text[at[0]+1:]) && (text[at[0]] != delimiter || delimiter == ' ') {
+			text = text[:at[0]]
+		}
+	}
+	isPadding := func(b byte) bool { return b == ' ' || (b == '\t' && delimiter != '\t') }
+	for hasMore := true; hasMore; {
+		for len(text) > 0 && isPadding(text[0]) {
+			text = text[1:]
+		}
+		if len(text) == 0 && delimiter == ' ' {
+			break
+		}
+		if len(cells) == mostColumns {
+			return cells, fmt.Errorf("there are more than %d columns", mostColumns)
+		}
+		quoted, length := []byte(nil), 0
+		if len(text) > 0 && text[0] == '"' {
+			if quoted, length = unquote(text); length < 0 {
+				return cells, fmt.Errorf("column %d: a quote is not closed", len(cells)+1)
+			}
+		}
+		end := length
+		for end < len(text) && text[end] != delimiter && (delimiter != ' ' || text[end] != '\t') {
+			end++
+		}
+		cell := trim(text[length:end])
+		if length > 0 {
+			if len(cell) > 0 {
+				return cells, fmt.Errorf("column %d: text follows a closing quote", len(cells)+1)
+			}
+			cell = trim(quoted)
+		}
+		cells, hasMore, text = append(cells, cell), end < len(text), text[min(end+1, len(text)):]
+	}
+	return cells, nil
+}
+
+// trim also takes off invisible marks, and the no-break space of a legacy code page.
+func trim(cell []byte) []byte {
+	cell = bytes.TrimSpace(cell)
+	if last := len(cell) - 1; last < 0 || (cell[0] < 0x80 && cell[last] < 0x80) {
+		return cell
+	}
+	return []byte(strings.Trim(asText(cell), " \t\u00a0\u200b\u200e\u200f\ufeff"))
+}
+
+// filled returns the number of cells up to the last that is not blank.
+func filled(cells [][]byte) int {
+	count := len(cells)
+	for count > 0 && len(cells[count-1]) == 0 {
+		count--
+	}
+	return count
+}

@@ -1,0 +1,188 @@
+package matio
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"regexp"
+	"slices"
+)
+
+// The start of a table decides how all of it is read.
+const (
+	sampleRecords = 500
+	sampleBytes   = 1 << 18
+)
+
+var separatorHint = regexp.MustCompile(`^(?i)"?sep=([\t;|,])"?\s*$`) // Excel's first line
+
+// takeSample returns the first records, and the delimiter if the file names it.
+func takeSample(in *records) (sample []record, delimiter byte, err error) {
+	for size := 0; len(sample) < sampleRecords && (size < sampleBytes || len(sample) < 3); {
+		r, err := in.read()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, 0, err
+		}
+		if hint := separatorHint.FindSubmatch(r.text); hint != nil && sample == nil {
+			delimiter = hint[1][0]
+			continue
+		}
+		sample, size = append(sample, record{r.line, bytes.Clone(r.text)}), size+len(r.text)
+	}
+	return sample, delimiter, nil
+}
+
+// row is a sampled record, cut into cells. It ends at its last cell that is not blank.
+type row struct {
+	record
+	cells [][]byte
+	kinds []cellKind
+}
+
+func (r row) kind(j int) cellKind {
+	if j >= len(r.kinds) {
+		return blankCell
+	}
+	return r.kinds[j]
+}
+
+func (r row) hasNumbers() bool { return slices.Contains(r.kinds, numberCell) }
+
+func newRow(r record, delimiter byte) row {
+	cells, err := split(nil, r.text, delimiter)
+	if err != nil {
+		cells = [][]byte{r.text} // as a title it does no harm; as data it fails again, with its line
+	}
+	cut := row{record: r, cells: cells[:filled(cells)]}
+	for _, cell := range cut.cells {
+		cut.kinds = append(cut.kinds, kindOf(cell))
+	}
+	return cut
+}
+
+// cut splits the sample, and drops the rows that hold nothing but delimiters.
+func cut(sample []record, delimiter byte) (rows []row) {
+	for _, r := range sample {
+		if cut := newRow(r, delimiter); len(cut.cells) > 0 {
+			rows = append(rows, cut)
+		}
+	}
+	return rows
+}
+
+// usualWidth returns the commonest width of the rows with numbers; among equals, the greatest.
+func usualWidth(rows []row) (width int) {
+	counts := map[int]int{}
+	for _, r := range rows {
+		if w := len(r.cells); r.hasNumbers() {
+			if counts[w]++; counts[w] > counts[width] || (counts[w] == counts[width] && w > width) {
+				width = w
+			}
+		}
+	}
+	return width
+}
+
+// chooseDelimiter takes the one under which the most digits end up in numbers.
+// Rows of the usual width count a little more, which settles tabs against runs of blanks.
+func chooseDelimiter(sample []record) byte {
+	best, bestScore := byte(' '), -1
+	for _, delimiter := range []byte(delimiters) {
+		holding := 0
+		for _, r := range sample {
+			if bytes.IndexByte(r.text, delimiter) >= 0 {
+				holding++
+			}
+		}
+		if holding == 0 && delimiter != ' ' {
+			continue
+		}
+		rows, score := cut(sample, delimiter), 0
+		width := usualWidth(rows)
+		if width <= 1 && 2*holding <= len(sample) && delimiter != ' ' {
+			continue // it is only in a title
+		}
+		for _, r := range rows {
+			for j, cell := range r.cells {
+				if r.kinds[j] == numberCell {
+					score += countDigits(cell) * len(sample)
+				}
+			}
+			if len(r.cells) == width && r.hasNumbers() {
+				score++
+			}
+		}
+		if score > bestScore {
+			best, bestScore = delimiter, score
+		}
+	}
+	return best
+}
+
+func countDigits(cell []byte) (count int) {
+	for _, b := range cell {
+		if b >= '0' && b <= '9' {
+			count++
+		}
+	}
+	return count
+}
+
+// columnKinds says what each column holds. Words make it text only if they
+// outnumber its numbers four to one; with fewer, they are mistakes in a column of numbers.
+func columnKinds(rows []row, width int) []cellKind {
+	counts := make([][wordCell + 1]int, width)
+	for _, r := range rows {
+		for j, kind := range r.kinds[:min(width, len(r.kinds))] {
+			counts[j][kind]++
+		}
+	}
+	kinds := make([]cellKind, width)
+	for j, count := range counts {
+		if count[wordCell] > 4*count[numberCell] {
+			kinds[j] = wordCell
+		} else if count[numberCell]+count[missingCell] > 0 {
+			kinds[j] = numberCell
+		}
+	}
+	return kinds
+}
+
+// chooseStyle finds the decimal mark from the numbers that can be read only one way.
+func chooseStyle(rows []row, columns []int, delimiter byte) (style numberStyle) {
+	certain, ambiguous, isMixed := map[byte]int{}, map[byte]int{}, false
+	for _, j := range columns {
+		var hasAmbiguous, hasInteger bool
+		for _, r := range rows {
+			if r.kind(j) != numberCell {
+				continue
+			}
+			switch s, isNumber := spell(r.cells[j]); {
+			case !isNumber:
+			case s.isAmbiguous:
+				ambiguous[s.mark], hasAmbiguous = ambiguous[s.mark]+1, true
+			case s.mark == 0:
+				hasInteger = true
+			default:
+				certain[s.mark], style.isGrouped = certain[s.mark]+1, style.isGrouped || s.isGrouped
+			}
+		}
+		isMixed = isMixed || (hasAmbiguous && hasInteger)
+	}
+	// With no such number, go by custom: points, or commas between semicolons. But
+	// there a column such as 987, 1.234 may well hold grouped integers.
+	switch {
+	case certain[','] > certain['.']:
+		style.decimal = ','
+	case certain['.'] > 0 || (ambiguous[','] == 0 && delimiter != ';'):
+		style.decimal = '.'
+	case delimiter != ';' || isMixed || (ambiguous['.'] > 0) == (ambiguous[','] > 0):
+	case ambiguous[','] > 0:
+		style.decimal = ','
+	default:
+		style.decimal = '.'
+	}
+	return style
+}
