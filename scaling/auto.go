@@ -18,6 +18,7 @@ type auto struct {
 	lastError   float64 // the right Gram sum's deviation after the previous iteration
 	sameOmega   int     // sweeps since ω changed
 	isLeftExact bool    // as a Newton step and the search for a witness need
+	isSweepDue  bool    // a moving problem takes one after each Newton step
 	newton      *newton // once sweeps have proved slow
 	doubt       string  // a reason to think that no scaling exists, short of a proof
 }
@@ -38,15 +39,16 @@ func (d *driver) autoStep(ctx context.Context) error {
 	switch {
 	case d.iterations == 0:
 		err = d.sweep(firstHalfStep, 1)
-	case a.rate <= slowRate || isMoving:
+	case a.rate <= slowRate:
 		err = d.sweep(guardedHalfStep, a.omega())
-	case a.isLeftExact:
+	case a.isLeftExact && !a.isSweepDue:
 		if a.newton == nil {
-			a.newton = newNewton(left, right, &d.passes)
+			a.newton = newNewton(left, right, &d.passes, isMoving)
 		}
 		err = d.newtonStep(ctx, a.newton)
+		a.isSweepDue = isMoving
 	default:
-		err = d.sweep(osi, 1)
+		err, a.isSweepDue = d.sweep(osi, 1), false
 	}
 	if err == nil && isMoving {
 		err = d.follow(moving)
@@ -83,9 +85,7 @@ func (d *driver) refute(ctx context.Context) error {
 	return nil
 }
 
-// omega stays below 1.6. Only a moving problem is still overrelaxed at such rates,
-// and the theory that would justify more does not cover it.
-func (a *auto) omega() float64 { return bestOmega(min(a.rate, 0.93)) }
+func (a *auto) omega() float64 { return bestOmega(a.rate) }
 
 // observe updates the estimate of β² from the gain λ of the last sweep, by
 // Young's relation (λ + ω − 1)² = λ·ω²·β². The first sweeps after a change of ω mislead.
@@ -93,7 +93,7 @@ func (a *auto) observe(deviation, omega float64, iterations int) {
 	const settling = 3
 	gain := deviation / a.lastError
 	a.lastError, a.sameOmega = deviation, a.sameOmega+1
-	if iterations < settling || a.sameOmega < settling || a.newton != nil {
+	if iterations < settling || a.sameOmega < settling || a.rate > slowRate {
 		return
 	}
 	if rate := (gain + omega - 1) * (gain + omega - 1) / (gain * omega * omega); gain > omega-1 && rate > a.rate {

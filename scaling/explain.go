@@ -1,6 +1,10 @@
 package scaling
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/opscale/opscale/scaling/internal/operator"
+)
 
 const limitWarning = "the factors kept growing as the residual fell: " +
 	"a scaling exists only in the limit, or the input is within the residual of one where that is so"
@@ -34,6 +38,9 @@ func (r *run) explain(stop *Error, residual float64) {
 	}
 }
 
+// hasStrayed reports long Newton steps at the end, where those may mean that there is no solution.
 func (r *run) hasStrayed() bool {
-	return r.auto.newton != nil && r.auto.newton.hasStrayed(max(r.running, r.options.Tol))
+	n := r.auto.newton
+	_, isDecided := r.problem.(operator.Decided)
+	return n != nil && !n.isMoving && !isDecided && n.hasStrayed(max(r.running, r.options.Tol))
 }

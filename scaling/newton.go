@@ -23,6 +23,7 @@ import (
 type newton struct {
 	left, right *side
 	passes      *int
+	isMoving    bool
 
 	cg             operator.Conjugate // its solution is −Z
 	mapped, across dense.Matrix       // on the right; on the left
@@ -40,21 +41,29 @@ const (
 	mostProducts = 500 // in one solve
 )
 
-func newNewton(left, right *side, passes *int) *newton {
+func newNewton(left, right *side, passes *int, isMoving bool) *newton {
 	return &newton{
-		left: left, right: right, passes: passes, mapped: right.New(), across: left.New(),
+		left: left, right: right, passes: passes, isMoving: isMoving, mapped: right.New(), across: left.New(),
 		cg: operator.Conjugate{Solution: right.New(), Residual: right.New(), Direction: right.New(), Image: right.New(), Inner: right.Inner},
 	}
 }
 
 // newtonStep absorbs a factor of exp(Z) on the right, then restores the left condition.
 func (d *driver) newtonStep(ctx context.Context, n *newton) error {
+	if n.isMoving { // its last move has upset the left condition
+		if err := osi(n.left, 1); err != nil {
+			return d.breakdown(n.left, err)
+		}
+	}
 	size := n.gradient()
 	if size < 4*operator.Epsilon { // only entries with tiny targets are left, and the inner product hardly sees those
 		return d.sweep(osi, 1)
 	}
 	// Loose solves far away and tight ones near, but never tighter than the tolerance needs.
 	accuracy := min(0.5, max(min(0.2, math.Sqrt(size)), 0.3*d.options.Tol/d.running))
+	if n.isMoving { // the target will have moved again before more accuracy pays
+		accuracy = max(accuracy, 0.1)
+	}
 	length, err := n.search(n.solve(ctx, damping*size, accuracy*size))
 	if err != nil {
 		return d.breakdown(n.right, err)
@@ -75,7 +84,16 @@ func (n *newton) gradient() float64 {
 	g.CopyFrom(n.right.gram)
 	n.right.Relative(g)
 	linalg.AddScaled(g, -1, n.right.identity.Matrix)
+	n.removeScalar(g)
 	return math.Sqrt(n.right.Inner(g, g))
+}
+
+// removeScalar keeps a moving problem's steps orthogonal to I. For any other, that
+// direction is the free scalar, and neither g nor H has a part in it.
+func (n *newton) removeScalar(z dense.Matrix) {
+	if identity := n.right.identity.Matrix; n.isMoving {
+		linalg.AddScaled(z, -n.right.Inner(z, identity), identity)
+	}
 }
 
 // solve finds (H + shift)·Z = −g to within goal, and returns the slope ⟨g, Z⟩ < 0.
@@ -89,6 +107,7 @@ func (n *newton) solve(ctx context.Context, shift, goal float64) (slope float64)
 		n.right.Jordan(image, n.right.gram, z)
 		linalg.AddScaled(image, -1, n.mapped)
 		n.right.Relative(image)
+		n.removeScalar(image)
 		linalg.AddScaled(image, shift+operator.Epsilon, z)
 		*n.passes++
 		return *n.passes < limit && ctx.Err() == nil
@@ -99,7 +118,11 @@ func (n *newton) solve(ctx context.Context, shift, goal float64) (slope float64)
 // right step, and returns the step's length.
 func (n *newton) search(slope float64) (length float64, err error) {
 	y, bound := n.mapped, n.right.Bound(n.cg.Solution)
-	for t := min(1, longestStep/bound); ; t /= 2 {
+	t := min(1, longestStep/bound)
+	if n.isMoving { // it has no f to test
+		t = min(1, 0.999*safeStep/bound)
+	}
+	for ; ; t /= 2 {
 		n.right.Exp(y, n.cg.Solution, -t)
 		if err := n.right.Unsquare(n.right.step, y, operator.Cholesky); err != nil {
 			return 0, err

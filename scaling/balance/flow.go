@@ -34,7 +34,7 @@ func maximumFlow(ctx context.Context, a *matrix, supply, demand []float64) *flow
 	nodes := a.Rows + a.Cols
 	f := &flow{
 		a: a, supply: supply, demand: demand, first: slices.Repeat([]int32{none}, a.Cols), free: none,
-		shipments: make([]shipment, 0, max(a.Rows, a.Cols)),
+		shipments: make([]shipment, 0, nodes),
 		level:     make([]int32, nodes), cursor: make([]int32, nodes), queue: make([]int32, 0, nodes),
 	}
 	for ctx.Err() == nil && f.layer() {

@@ -33,7 +33,8 @@ func analyse(ctx context.Context, a *matrix, sums targets) (*blocks, *obstacle) 
 	}
 
 	amounts := flowAmounts(sums)
-	f := maximumFlow(ctx, a, slices.Clone(amounts[0]), slices.Clone(amounts[1]))
+	unit := amounts[0][0] / sums[0][0]
+	f := maximumFlow(ctx, a, amounts[0], amounts[1])
 	if ctx.Err() != nil {
 		return nil, nil
 	}
@@ -41,10 +42,10 @@ func analyse(ctx context.Context, a *matrix, sums targets) (*blocks, *obstacle) 
 		return nil, o
 	}
 	// Sums such as 0.1 + 0.2 and 0.3 are meant to be equal; the flow between them is rounding.
-	noise := 64 * operator.Epsilon * total(amounts[0])
+	noise := 64 * operator.Epsilon * total(sums[0])
 	for j, at := range f.first {
 		for ; at != none; at = f.shipments[at].next {
-			if s := &f.shipments[at]; s.amount < min(noise, 1e-10*amounts[0][s.row], 1e-10*amounts[1][j]) {
+			if s := &f.shipments[at]; s.amount/unit < min(noise, 1e-10*sums[0][s.row], 1e-10*sums[1][j]) {
 				s.amount = 0
 			}
 		}
@@ -58,7 +59,7 @@ func flowAmounts(sums targets) targets {
 	if slices.Min(sums[0]) == slices.Max(sums[0]) && slices.Min(sums[1]) == slices.Max(sums[1]) {
 		return targets{slices.Repeat([]float64{float64(n)}, m), slices.Repeat([]float64{float64(m)}, n)}
 	}
-	return targets{sums[0], scaledBy(total(sums[0])/total(sums[1]), sums[1])}
+	return targets{slices.Clone(sums[0]), scaledBy(total(sums[0])/total(sums[1]), sums[1])}
 }
 
 func scaledBy(factor float64, numbers []float64) []float64 {

@@ -36,25 +36,16 @@ func newProblem(a *matrix, sums targets, b *blocks, options scaling.Options) *pr
 		p.spaces[side] = operator.NewDiagonal(scaledBy(1/total(s), s))
 		p.working[side], p.weighted[side], p.answer[side] = slices.Repeat([]float64{1}, len(s)), make([]float64, len(s)), make([]float64, len(s))
 	}
-	core := a
-	if b != nil {
-		core = a.mapped(func(i, j int, v float64) float64 {
-			if b.vanishes(i, j) {
-				return 0
-			}
-			return v
-		})
+	if p.exponents = units(a, b); p.exponents[0] != nil {
+		a = a.mapped(func(i, j int, v float64) float64 { return math.Ldexp(v, int(p.exponents[0][i]+p.exponents[1][j])) })
 	}
-	if p.exponents = units(core); p.exponents[0] != nil {
-		core = core.mapped(func(i, j int, v float64) float64 { return math.Ldexp(v, int(p.exponents[0][i]+p.exponents[1][j])) })
-	}
-	p.products = newProducts(core, linalg.NewWorkspace(options.Threads))
+	p.products = newProducts(a, b, linalg.NewWorkspace(options.Threads))
 	return p
 }
 
 // units returns powers of two that bring each row's and column's largest entry
 // near 1, or nothing if no sum or factor is in danger of leaving the range.
-func units(a *matrix) (exponents [2][]int16) {
+func units(a *matrix, b *blocks) (exponents [2][]int16) {
 	isSafe := true
 	a.eachPositive(func(_, _ int, v float64) { isSafe = isSafe && v > 0x1p-200 && v < 0x1p200 })
 	if isSafe {
@@ -62,10 +53,15 @@ func units(a *matrix) (exponents [2][]int16) {
 	}
 	const unset = math.MaxInt16
 	exponents = [2][]int16{slices.Repeat([]int16{unset}, a.Rows), slices.Repeat([]int16{unset}, a.Cols)}
-	a.eachPositive(func(i, _ int, v float64) { exponents[0][i] = min(exponents[0][i], -int16(math.Ilogb(v))) })
-	a.eachPositive(func(i, j int, v float64) {
-		exponents[1][j] = min(exponents[1][j], -int16(math.Ilogb(v))-exponents[0][i])
-	})
+	eachKept := func(visit func(i, j int, exponent int16)) {
+		a.eachPositive(func(i, j int, v float64) {
+			if b == nil || !b.vanishes(i, j) {
+				visit(i, j, int16(math.Ilogb(v)))
+			}
+		})
+	}
+	eachKept(func(i, _ int, e int16) { exponents[0][i] = min(exponents[0][i], -e) })
+	eachKept(func(i, j int, e int16) { exponents[1][j] = min(exponents[1][j], -e-exponents[0][i]) })
 	return exponents
 }
 
@@ -185,3 +181,6 @@ func (p *problem) WhitenSafely(dst *operator.Factor, side operator.Side, gram de
 func (p *problem) Refute(context.Context, int, [2]*operator.Factor, dense.Matrix) *operator.Verdict {
 	return nil
 }
+
+// Decided implements [operator.Decided].
+func (p *problem) Decided() {}

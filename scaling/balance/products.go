@@ -5,22 +5,24 @@ import (
 	"github.com/opscale/opscale/scaling/internal/operator"
 )
 
-// products multiplies by a matrix and by its transpose. The rows are cut into
+// products multiplies by a matrix and by its transpose, leaving out vanishing
+// entries. The rows are cut into
 // bands that depend on the matrix alone, so threads do not change a bit.
 type products struct {
 	a       *matrix
+	blocks  *blocks
 	linalg  *linalg.Workspace
 	partial [][]float64 // column sums, for each band after the first
 }
 
-func newProducts(a *matrix, w *linalg.Workspace) *products {
+func newProducts(a *matrix, b *blocks, w *linalg.Workspace) *products {
 	// A band must repay its thread, and the adding of its column sums.
 	const leastEntries, mostBands = 1 << 17, 16
 	bands := 1
 	for 2*bands <= min(mostBands, len(a.Values)/max(leastEntries, 4*a.Cols)) {
 		bands *= 2
 	}
-	p := &products{a: a, linalg: w, partial: make([][]float64, bands-1)}
+	p := &products{a: a, blocks: b, linalg: w, partial: make([][]float64, bands-1)}
 	for band := range p.partial {
 		p.partial[band] = make([]float64, a.Cols)
 	}
@@ -52,12 +54,17 @@ func (p *products) sum(dst []float64, side operator.Side, own, other []float64) 
 	}
 }
 
+func (p *products) isMasked(row int) bool { return p.blocks != nil && p.blocks.degree[0][row] > 0 }
+
 func (p *products) gather(dst, y []float64, first, end int) {
 	for i := first; i < end; i++ {
 		var sum float64
 		cols, values := p.a.row(i)
+		isMasked := p.isMasked(i)
 		for e, j := range cols {
-			sum += values[e] * y[j]
+			if !isMasked || !p.blocks.vanishes(i, int(j)) {
+				sum += values[e] * y[j]
+			}
 		}
 		dst[i] = sum
 	}
@@ -67,8 +74,11 @@ func (p *products) scatter(dst, x []float64, first, end int) {
 	clear(dst)
 	for i := first; i < end; i++ {
 		cols, values := p.a.row(i)
+		weight, isMasked := x[i], p.isMasked(i)
 		for e, j := range cols {
-			dst[j] += x[i] * values[e]
+			if !isMasked || !p.blocks.vanishes(i, int(j)) {
+				dst[j] += weight * values[e]
+			}
 		}
 	}
 }

@@ -9,7 +9,6 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
-	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/operator"
 	"github.com/opscale/opscale/scaling/internal/special"
 	"github.com/opscale/opscale/scaling/internal/vectors"
@@ -90,19 +89,22 @@ func (e *collapseError) Error() string {
 // moveCenter takes one of Weiszfeld's steps toward the spatial median of the
 // whitened rows: the mean of the rows under the weights 1/d_i.
 func (p *problem) moveCenter(factors [2]*operator.Factor) error {
-	// The weights are taken relative to the first row's units, to keep them in range.
-	var total, heaviest float64
-	nearest, unit := 0, p.RowExponents[0]
+	// p.lengths gets the distances, in the first row's units to keep them in range.
+	unit := p.RowExponents[0]
+	var total, mean float64
 	p.OverWork(func(v dense.Matrix, first int) {
-		for i := range v.Rows {
-			weight := math.Ldexp(factors[operator.Right].Data[first+i], p.RowExponents[first+i]-unit) / linalg.Norm(v.View(i, 0, 1, v.Cols))
-			if total += weight; weight > heaviest {
-				nearest, heaviest = first+i, weight
-			}
+		vectors.RowDots(p.lengths[first:], v, v)
+		for i := first; i < first+v.Rows; i++ {
+			p.lengths[i] = math.Ldexp(math.Sqrt(p.lengths[i])/math.Abs(factors[operator.Right].Data[i]), unit-p.RowExponents[i])
+			total, mean = total+1/p.lengths[i], mean+p.lengths[i]/float64(len(p.Rows))
 		}
 	})
-	if p.nearest = p.Rows[nearest]; heaviest > math.MaxFloat64 {
-		return &collapseError{p.nearest}
+	const collapsed = 1e-7
+	if least := slices.Min(p.lengths); least <= collapsed*mean {
+		// Outliers inflate the mean, so confirm it on a high quantile.
+		if sorted := slices.Sorted(slices.Values(p.lengths)); least <= collapsed*sorted[3*len(sorted)/4] {
+			return &collapseError{p.Rows[slices.Index(p.lengths, least)]}
+		}
 	}
 	step := p.workingDirection().Transposed()
 	linalg.Scale(step, float64(len(p.Rows))/total)
@@ -130,26 +132,18 @@ func estimateJointly(ctx context.Context, x dense.Matrix, mean []float64, option
 	}
 	p := newProblem(vectors.NewTable(x, rows, start), options)
 	result, err := p.solve(ctx, options)
-	if err == nil || special.IsInvalid(err) || result.Status == scaling.Canceled || !p.hasCollapsed(result, err) {
+	var collapse *collapseError
+	if !errors.As(err, &collapse) {
 		return result, err
 	}
 
-	pinned, around, pinnedErr := estimateAround(ctx, x, slices.Clone(x.Row(p.nearest)), exactly, fixed)
+	pinned, around, pinnedErr := estimateAround(ctx, x, slices.Clone(x.Row(collapse.row)), exactly, fixed)
 	pinned.Iterations, pinned.Passes = pinned.Iterations+result.Iterations, pinned.Passes+result.Passes
-	collapse := &collapseError{p.nearest}
 	if pinnedErr != nil || around.trueImbalance()*float64(len(around.Rows)) <= float64(x.Rows-len(around.Rows)) {
-		pinned.Warnings = append(pinned.Warnings, fmt.Sprintf("the joint centre is row %d", p.nearest+1))
+		pinned.Warnings = append(pinned.Warnings, fmt.Sprintf("the joint centre is row %d", collapse.row+1))
 		return pinned, pinnedErr
 	}
-	result.Fault = nil
-	err = special.Stop(&result.Report, scaling.Breakdown, collapse.Error())
 	return result, err
-}
-
-// hasCollapsed reports a centre far closer to one row than to a typical one.
-func (p *problem) hasCollapsed(result Result, err error) bool {
-	sorted := slices.Sorted(slices.Values(result.Distances))
-	return errors.As(err, new(*collapseError)) || sorted[0] <= 1e-6*sorted[len(sorted)-1] && sorted[0] <= 1e-6*sorted[len(sorted)/2]
 }
 
 // offEveryRow returns the mean, or if that is a row, a point beside it among the rows.

@@ -19,7 +19,6 @@ type problem struct {
 
 	isJoint   bool
 	imbalance float64 // the norm of the mean direction, as last measured
-	nearest   int     // the row nearest to the centre
 
 	shrink float64
 	prior  prior // for the working copy
@@ -74,6 +73,14 @@ func (p *problem) Gram(dst dense.Matrix, side operator.Side) {
 func (p *problem) Absorb(side operator.Side, f *operator.Factor, otherGram dense.Matrix) {
 	if p.Problem.Absorb(side, f, otherGram); side == operator.Right {
 		p.prior.mixInto(otherGram)
+	} else if p.shrink > 0 {
+		p.Space(side).Transform(p.prior.term, f)
+	}
+}
+
+func (p *problem) Map(dst dense.Matrix, side operator.Side, z dense.Matrix) {
+	if p.Problem.Map(dst, side, z); side == operator.Left && p.shrink > 0 {
+		linalg.Scale(dst, p.prior.keep) // the prior does not vary with the rows' weights
 	}
 }
 

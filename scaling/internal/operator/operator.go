@@ -87,10 +87,16 @@ type Problem interface {
 
 // Moving is a [Problem] whose data depend on its solution, such as samples around
 // a centre that is estimated with their shape. It has no fixed potential, so the
-// default solver only overrelaxes it.
+// default solver keeps its Newton steps short, and puts a sweep between them.
 type Moving interface {
 	// Follow moves the problem, and its working copy, toward what these factors imply.
 	Follow(factors [2]*Factor) error
+}
+
+// Decided is a [Problem] that is known to have a solution, so that growing
+// factors are no cause for a warning.
+type Decided interface {
+	Decided()
 }
 
 // Verdict is a reason to think that no scaling exists.

@@ -1,0 +1,87 @@
+package tyler_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/opscale/opscale/bench"
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/tyler"
+)
+
+func table(k, n int) dense.Matrix { return bench.Gaussian(bench.NewRand(1), 1, k, n)[0] }
+
+func TestAGivenCentreIsSubtracted(t *testing.T) {
+	x, point := table(40, 2), []float64{0.25, -0.5}
+	got, err := tyler.Estimate(t.Context(), x, tyler.Options{Center: tyler.Given, Point: point})
+	require.NoError(t, err)
+	for i := range x.Rows {
+		linalg.AddScaled(x.View(i, 0, 1, 2), -1, dense.FromSlice(1, 2, point))
+	}
+	want, err := tyler.Estimate(t.Context(), x, tyler.Options{Center: tyler.None})
+	require.NoError(t, err)
+	assert.Equal(t, want.Shape, got.Shape)
+	assert.Equal(t, point, got.Center)
+}
+
+func TestARowAtTheMeanIsLeftOutDespiteRounding(t *testing.T) {
+	x := dense.FromRows([][]float64{{0.1, 0.7}, {0.3, 0.1}, {0.2, 0.4}, {0.5, 0.6}, {-0.1, 0.2}, {0.2, 1}, {0.2, -0.2}})
+	result, err := tyler.Estimate(t.Context(), x, tyler.Options{})
+	require.NoError(t, err)
+	assert.Equal(t, []string{"left out row 3: a row at the centre has no direction"}, result.Warnings)
+	assert.Zero(t, result.Weights[2])
+}
+
+func TestAJointCentreMayBeARow(t *testing.T) {
+	x := dense.FromRows([][]float64{{1, 0}, {-2, 0.1}, {0.1, 1}, {0, -3}, {2, 2}, {-1, -1.2}, {0, 0}})
+	result, err := tyler.Estimate(t.Context(), x, tyler.Options{Center: tyler.Joint})
+	require.NoError(t, err)
+	assert.Equal(t, []float64{0, 0}, result.Center)
+	assert.Contains(t, result.Warnings, "the joint centre is row 7")
+}
+
+func TestOneWildEntryIsNoReasonToGiveUp(t *testing.T) {
+	x := table(200, 4)
+	x.Set(7, 2, 1e30)
+	for _, center := range []tyler.Centering{tyler.None, tyler.Joint} {
+		result, err := tyler.Estimate(t.Context(), x, tyler.Options{Center: center})
+		require.NoError(t, err)
+		assert.InDeltaSlice(t, dense.Identity(4).Data, result.Shape.Data, 4*math.Sqrt(3.0/200), "four standard errors")
+	}
+}
+
+func TestAShapeOutOfRangeIsNotASuccess(t *testing.T) {
+	x := table(20, 2)
+	linalg.Scale(x.View(0, 0, 20, 1), 1e-200)
+	result, err := tyler.Estimate(t.Context(), x, tyler.Options{})
+	require.ErrorIs(t, err, scaling.ErrPrecisionLimit)
+	assert.True(t, linalg.IsFinite(result.Shape))
+}
+
+func TestThreadsDoNotChangeABit(t *testing.T) {
+	x := table(40000, 12)
+	one, err := tyler.Estimate(t.Context(), x, tyler.Options{Options: scaling.Options{Threads: 1}})
+	require.NoError(t, err)
+	three, err := tyler.Estimate(t.Context(), x, tyler.Options{Options: scaling.Options{Threads: 3}})
+	require.NoError(t, err)
+	assert.Equal(t, one.Shape, three.Shape)
+}
+
+func TestBadOptionsAreNamed(t *testing.T) {
+	for message, options := range map[string]tyler.Options{
+		"outside the interval [0, 1]": {Shrink: 1.5},
+		"2 finite numbers":            {Center: tyler.Given, Point: []float64{1}},
+		"needs the centering Given":   {Point: []float64{1, 2}},
+		"need the method auto":        {Center: tyler.Joint, Options: scaling.Options{Method: scaling.OSI}},
+		"omega is 3":                  {Options: scaling.Options{Omega: 3}},
+	} {
+		_, err := tyler.Estimate(t.Context(), table(9, 2), options)
+		require.ErrorIs(t, err, scaling.ErrInvalid)
+		require.ErrorContains(t, err, message)
+	}
+}
