@@ -113,7 +113,8 @@ func (f *flow) neighbour(node int32, accept func(int32) bool) int32 {
 
 // augment ships from a row along one path of rising levels, if there is one.
 func (f *flow) augment(source int32) bool {
-	rows, path := int32(f.a.Rows), append(f.queue[:0], source)
+	rows, path := int32(f.a.Rows), f.queue[:1]
+	path[0] = source
 	for len(path) > 0 {
 		node := path[len(path)-1]
 		if node >= rows && f.demand[node-rows] > 0 {
