@@ -1,6 +1,10 @@
 GOLANGCI_LINT = go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
-.PHONY: demo build test fuzz lint bench
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
+PLATFORMS = linux-amd64 linux-arm64 darwin-amd64 darwin-arm64 windows-amd64 windows-arm64
+DIST ?= dist
+
+.PHONY: demo build dist test fuzz lint bench
 
 demo: build ## scale the paper's Hilbert instance
 	bin/opscale example hilbert | bin/opscale solve -
@@ -11,8 +15,12 @@ build: ## write bin/opscale
 test:
 	go test ./...
 
-fuzz: ## the properties, long and with fresh seeds
+FUZZTIME ?= 3m
+fuzz: ## the properties, long and with fresh seeds; then each fuzz target
 	go test ./fuzz -count=1 -timeout 2h -rapid.seed 0 -rapid.checks 20000
+	set -e; for target in $$(go test ./fuzz -list '^Fuzz' | grep '^Fuzz'); do \
+		go test ./fuzz -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME); \
+	done
 
 lint: ## the first run builds golangci-lint, which takes some minutes
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "not gofmt-clean: $$unformatted"; exit 1; }
@@ -22,3 +30,14 @@ lint: ## the first run builds golangci-lint, which takes some minutes
 
 bench:
 	go test -run '^$$' -bench 'Kernels|Sweep' -cpu 1 ./linalg ./scaling
+
+dist: ## an archive for each platform; needs tar and zip
+	set -e; for platform in $(PLATFORMS); do \
+		name=opscale-$(VERSION)-$$platform; mkdir -p $(DIST)/$$name; cp -R README.md docs $(DIST)/$$name; \
+		GOOS=$${platform%-*} GOARCH=$${platform#*-} CGO_ENABLED=0 \
+			go build -ldflags '-s -w -X main.version=$(VERSION)' -trimpath -o $(DIST)/$$name/ ./cmd/opscale; \
+		(cd $(DIST); case $$platform in \
+			windows-*) rm -f $$name.zip; zip -qr $$name.zip $$name ;; \
+			*) tar -czf $$name.tar.gz $$name ;; \
+		esac; rm -r $$name); \
+	done

@@ -1,4 +1,4 @@
-// Package fuzz holds opscale's property tests. It has no code of its own: its
+// Package fuzz holds opscale's property tests and fuzz targets. It has no code of its own: its
 // tests draw random problems and check, through the public API, each claim of
 // the paper and each promise of the default solver.
 //

@@ -8,10 +8,10 @@ import (
 )
 
 // inspect checks the input, and returns the largest magnitude at each position.
-func inspect(matrices []dense.Matrix) (dense.Matrix, error) {
-	peaks, err := operator.Inspect(matrices)
+func inspect(matrices []dense.Matrix, maxDim int) (dense.Matrix, error) {
+	peaks, err := operator.Inspect(matrices, maxDim)
 	if err != nil {
-		return peaks, invalid(err.Error())
+		return peaks, &Error{Status: Invalid, Message: err.Error(), Cause: err}
 	}
 	return peaks, nil
 }

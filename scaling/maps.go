@@ -19,7 +19,7 @@ func PhiAdjoint(matrices []dense.Matrix, x dense.Matrix) (dense.Matrix, error) {
 
 // sumCongruences follows the definition term by term, since z need not be symmetric.
 func sumCongruences(matrices []dense.Matrix, name string, z dense.Matrix, view func(dense.Matrix) linalg.Operand, side operator.Side) (dense.Matrix, error) {
-	peaks, err := inspect(matrices)
+	peaks, err := inspect(matrices, operator.LargestDim)
 	if err != nil {
 		return dense.Matrix{}, err
 	}
@@ -45,7 +45,7 @@ func sumCongruences(matrices []dense.Matrix, name string, z dense.Matrix, view f
 //
 // in the Frobenius norm.
 func GradNorm(matrices []dense.Matrix) (float64, error) {
-	peaks, err := inspect(matrices)
+	peaks, err := inspect(matrices, operator.LargestDim)
 	if err != nil {
 		return 0, err
 	}

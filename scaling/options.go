@@ -17,6 +17,8 @@ const (
 	NoTol = -1
 	// DefaultMaxIter is the limit when Options.MaxIter is 0.
 	DefaultMaxIter = 10000
+	// DefaultMaxDim is the limit when Options.MaxDim is 0.
+	DefaultMaxDim = operator.DefaultMaxDim
 
 	defaultWarmup = 5
 )
@@ -31,6 +33,8 @@ type Options struct {
 	MaxIter int
 	// Threads limits the cores used; 0 means all. It does not change the result.
 	Threads int
+	// MaxDim limits m and n, since each factor takes a square of memory. It is at most 32768.
+	MaxDim int
 
 	// Omega, in (0, 2), fixes the relaxation of an SOR method. With 0 it is the
 	// paper's estimate from the residuals of the warm-up.

@@ -65,7 +65,7 @@ func NewIteration(matrices []dense.Matrix, options Options) (*Iteration, error) 
 	if err != nil {
 		return nil, err
 	}
-	peaks, err := inspect(matrices)
+	peaks, err := inspect(matrices, options.MaxDim)
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,8 @@ package scaling
 import (
 	"errors"
 	"fmt"
+
+	"github.com/opscale/opscale/scaling/internal/operator"
 )
 
 // Status says how a solve ended.
@@ -34,6 +36,9 @@ var (
 	ErrBreakdown      = errors.New("breakdown")
 	ErrNotScalable    = errors.New("not scalable")
 )
+
+// ErrTooLarge matches the refusals, among those of ErrInvalid, that Options.MaxDim causes.
+var ErrTooLarge = operator.ErrTooLarge
 
 var statuses = map[Status]struct {
 	name     string

@@ -23,7 +23,7 @@ type Witness struct {
 // Then ‖VᵀAU‖ may be at most
 // 16·ε·√(m + n)·√(uv/mn)·‖A‖, with Frobenius norms over all the matrices.
 func (w Witness) Check(matrices []dense.Matrix) error {
-	peaks, err := inspect(matrices)
+	peaks, err := inspect(matrices, operator.LargestDim)
 	if err != nil {
 		return err
 	}

@@ -29,8 +29,11 @@ to the tolerance, 4 no scaling exists, 130 interrupted.
 }
 
 func printHelp(w io.Writer, cmd command, flags *flag.FlagSet) {
-	fmt.Fprintf(w, "Usage: %s\n\n%s\n\nFlags:\n", strings.TrimSpace("opscale "+cmd.name+" [flags] "+cmd.operand), cmd.details)
+	fmt.Fprintf(w, "Usage: %s\n\n%s\n", strings.TrimSpace("opscale "+cmd.name+" "+cmd.operand), cmd.details)
+	heading := "\nFlags:\n"
 	flags.VisitAll(func(f *flag.Flag) {
+		fmt.Fprint(w, heading)
+		heading = ""
 		const indent = "\n                      "
 		value, usage := flag.UnquoteUsage(f)
 		usage = strings.TrimPrefix(usage, value+"\n") // a choiceFlag's words

@@ -60,7 +60,7 @@ func (k *kroneckerJob) samples(data matio.Data) ([]dense.Matrix, error) {
 		if int64(k.m)*int64(k.n) != int64(table.Cols) {
 			return nil, fmt.Errorf("--shape %dx%d does not fit the %d columns read; --columns picks others", k.m, k.n, table.Cols)
 		}
-		data = matio.Data{Shape: []int{table.Rows, k.m, k.n}, Values: table.Data}
+		data.Shape, data.Values = []int{table.Rows, k.m, k.n}, table.Data
 	case len(data.Shape) == 3 && k.m != 0 && !slices.Equal(data.Shape[1:], []int{k.m, k.n}):
 		return nil, fmt.Errorf("--shape is %dx%d, but the samples are %dx%d", k.m, k.n, data.Shape[1], data.Shape[2])
 	}

@@ -44,7 +44,7 @@ type command struct {
 type action func(c *console, operand string) (exitCode int, err error)
 
 func commands() []command {
-	return []command{solveCommand, frameCommand, tylerCommand, kroneckerCommand, balanceCommand, exampleCommand, reproduceCommand}
+	return []command{solveCommand, frameCommand, tylerCommand, kroneckerCommand, balanceCommand, exampleCommand, reproduceCommand, versionCommand}
 }
 
 func main() {
@@ -84,6 +84,9 @@ func (c *console) dispatch(args []string) (int, error) {
 			return exitOK, nil
 		}
 		name, args = args[0], []string{"--help"}
+	}
+	if name == "--version" {
+		name = "version"
 	}
 	for _, cmd := range commands() {
 		if cmd.name != name {

@@ -6,9 +6,7 @@ import (
 	"flag"
 	"fmt"
 	"io"
-	"io/fs"
 	"math"
-	"os"
 	"path/filepath"
 
 	"github.com/opscale/opscale/bench"
@@ -61,6 +59,8 @@ func newSolver(flags *flag.FlagSet) *solver {
 		"a finite number, 0 or more", func(v float64) bool { return v >= 0 && v <= math.MaxFloat64 })
 	countFlag(flags, &o.MaxIter, "max-iter", 1, fmt.Sprintf("stop after `N` iterations (default %d)", scaling.DefaultMaxIter))
 	countFlag(flags, &o.Threads, "threads", 0, "use `N` cores (default all); the result stays the same")
+	countFlag(flags, &s.reading.MaxElements, "max-size", 1, fmt.Sprintf("read up to `N` numbers (default %d)", matio.DefaultMaxElements))
+	countFlag(flags, &o.MaxDim, "max-dim", 1, fmt.Sprintf("allow a factor of up to `N` x N (default %d)", scaling.DefaultMaxDim))
 	flags.StringVar(&s.out, "out", "", "write the results to `F`, a .npz or .json file")
 	flags.StringVar(&s.history, "history", "", "write the residual and time of each iteration to `F.csv`")
 	flags.StringVar(&s.plot, "plot", "", "draw the residual of each iteration in `F.svg`")
@@ -101,7 +101,7 @@ func (s *solver) action(do job) action {
 		result, solveErr := do(ctx, data, options)
 		progress.erase()
 		if result.Status == scaling.Invalid {
-			return exitBadInput, inFile(file, solveErr)
+			return exitBadInput, inFile(file, withHint(solveErr))
 		}
 		result.Warnings = append(data.Warnings, result.Warnings...)
 
@@ -147,31 +147,4 @@ func (s *solver) planOutputs(input string, result *outcome) ([]output, error) {
 		}})
 	}
 	return outputs, checkOutputs(outputs, append(s.otherInputs, input)...)
-}
-
-func (c *console) read(file string, options matio.Options) (matio.Data, error) {
-	if file == "-" {
-		return matio.Read(c.in, options)
-	}
-	f, err := os.Open(file)
-	if err != nil {
-		return matio.Data{}, err
-	}
-	defer func() { _ = f.Close() }() // only read
-	return matio.Read(f, options)
-}
-
-// inFile puts the file's name, once, in front of an error.
-func inFile(file string, err error) error {
-	if pathErr := (*fs.PathError)(nil); errors.As(err, &pathErr) {
-		err = pathErr.Err
-	}
-	return fmt.Errorf("%s: %w", displayName(file), err)
-}
-
-func displayName(file string) string {
-	if file == "-" {
-		return "standard input"
-	}
-	return file
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"flag"
 	"fmt"
 	"strconv"
@@ -70,12 +69,4 @@ func faultSheet(fault *scaling.Fault) sheet {
 		}
 	}
 	return s
-}
-
-// withHint names the flag that would lift a refusal.
-func withHint(err error) error {
-	if errors.Is(err, matio.ErrAmbiguous) {
-		return fmt.Errorf("%w; settle it with --decimal point or --decimal comma", err)
-	}
-	return err
 }

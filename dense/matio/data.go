@@ -50,6 +50,9 @@ func (d Data) Matrices() ([]dense.Matrix, error) {
 	if len(d.Shape) != 3 {
 		return nil, fmt.Errorf("expected a k x m x n array of matrices, but the file holds %s", describeShape(d.Shape))
 	}
+	if limit := (Options{MaxElements: d.limit}).limit(); d.Shape[0] > limit/overhead {
+		return nil, tooLarge(fmt.Sprintf("there are %d matrices, each counts as at least %d numbers", d.Shape[0], overhead), limit)
+	}
 	matrices, m, n := make([]dense.Matrix, d.Shape[0]), d.Shape[1], d.Shape[2]
 	for i := range matrices {
 		matrices[i] = dense.FromSlice(m, n, d.Values[i*m*n:][:m*n])

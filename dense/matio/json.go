@@ -63,10 +63,25 @@ func (r *jsonReader) advance() {
 	}
 }
 
-// peek skips white space and returns the byte ahead.
+// peek skips white space, comment lines and Markdown fences, and returns the byte ahead.
 func (r *jsonReader) peek() int {
-	for r.next == ' ' || r.next == '\n' || r.next == '\r' || r.next == '\t' {
-		r.advance()
+	for isComment := false; r.next != endOfText; r.advance() {
+		switch r.next {
+		case '\n', '\r':
+			isComment = false
+		case '#', '`':
+			isComment = true
+		case '/':
+			if after, _ := r.in.Peek(1); !isComment && string(after) != "/" {
+				return r.next
+			}
+			isComment = true
+		case ' ', '\t':
+		default:
+			if !isComment {
+				return r.next
+			}
+		}
 	}
 	return r.next
 }

@@ -31,7 +31,7 @@ func newLayout(rows []row, delimiter byte, lastComment []byte, header Header) (*
 	if at >= 0 {
 		l.skipTitles(rows[:at])
 		l.body = rows[at+1:]
-		for len(l.body) > 0 && l.isWords(l.body[0]) {
+		for len(l.body) > 0 && l.isWords(l.body[0]) && l.width > 1 && !l.isStrayWord(l.body[0]) {
 			l.warnings = append(l.warnings, fmt.Sprintf("left out line %d, a second line of words below the header", l.body[0].line))
 			l.body = l.body[1:]
 		}
@@ -57,6 +57,12 @@ func (l *layout) isData(r row) bool {
 func (l *layout) isWords(r row) bool {
 	isRule := strings.Trim(string(r.text), "-=_:|+,; \t") == "" && len(r.text) > 3*len(r.cells)
 	return isRule || (!r.hasNumbers() && !slices.Contains(r.kinds, missingCell))
+}
+
+// isStrayWord reports a row of words where only one number belongs: a slip, not a line of units.
+func (l *layout) isStrayWord(r row) bool {
+	first := slices.Index(l.kinds, numberCell)
+	return len(r.cells) >= l.width && !slices.Contains(l.kinds[first+1:], numberCell)
 }
 
 // fitsAsHeader reports a row with a cell for each column, or for each but the row names.
@@ -190,7 +196,7 @@ func (l *layout) numberColumns() (columns []int) {
 			columns = append(columns, j)
 		case kind == wordCell:
 			left["text"] = append(left["text"], name)
-		case j < len(l.names) && l.names[j] != "":
+		case (j < len(l.names) && l.names[j] != "") || len(columns) > 0 && j < l.width:
 			left["nothing"] = append(left["nothing"], name)
 		}
 	}

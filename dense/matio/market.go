@@ -92,10 +92,6 @@ func (m *market) readBanner() error {
 	return nil
 }
 
-// linesPerLimit is how much smaller than the limit on numbers a sparse matrix's
-// dimensions must be: a row costs memory even when it is empty.
-const linesPerLimit = 10
-
 func (m *market) readSizes(limit int) error {
 	if err := m.advance(); errors.Is(err, io.EOF) {
 		return errors.New("the file is truncated before its size line")
@@ -127,8 +123,8 @@ func (m *market) readSizes(limit int) error {
 		return err
 	case m.entries > limit:
 		return tooLarge(fmt.Sprintf("the size line declares %d entries", m.entries), limit)
-	case max(m.rows, m.cols) > min(limit/linesPerLimit, math.MaxInt32-1):
-		return tooLarge(fmt.Sprintf("the size line declares %d x %d, a row or column counts as %d numbers", m.rows, m.cols, linesPerLimit), limit)
+	case max(m.rows, m.cols) > min(limit/overhead, math.MaxInt32-1):
+		return tooLarge(fmt.Sprintf("the size line declares %d x %d, a row or column counts as %d numbers", m.rows, m.cols, overhead), limit)
 	}
 	return nil
 }

@@ -21,6 +21,10 @@ import (
 // DefaultMaxElements is the limit on numbers read when Options.MaxElements is 0.
 const DefaultMaxElements = 50_000_000
 
+// overhead is how many numbers a matrix of a stack, or a row or column of a sparse
+// matrix, counts as at least: each costs that much memory, however little it holds.
+const overhead = 10
+
 // ErrTooLarge matches every refusal that a larger Options.MaxElements would lift.
 var ErrTooLarge = errors.New("too large")
 
@@ -121,8 +125,9 @@ func readFormat(in *bufio.Reader, file *os.File, size int64, options Options) (D
 }
 
 var (
-	jsonStart   = regexp.MustCompile(`^\s*(\{\s*($|["}])|\[\s*($|[-+.\d\[\]"]|NaN|Inf|null|true|false))`)
-	marketStart = regexp.MustCompile(`(?i)^\s*%%?\s*MatrixMarket\s+\S+\s+(coordinate|array)`)
+	jsonStart = regexp.MustCompile(`^(\s*(#|//|\x60{3})[^\r\n]*[\r\n])*\s*(\{\s*($|["}/])|\[\s*($|[-+.\d\[\]"/]|NaN|Inf|null|true|false))`)
+	// A damaged banner must not let the entries pass for a table.
+	marketStart = regexp.MustCompile(`(?i)^\s*\S*%\s*MatrixMarket`)
 )
 
 // remainingSize returns the length of a regular file that is at its start.

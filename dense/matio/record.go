@@ -24,7 +24,7 @@ type records struct {
 }
 
 func isComment(line []byte) bool {
-	return (line[0] == '#' && !isSpreadsheetError(line)) || line[0] == '%' || bytes.HasPrefix(line, []byte("//"))
+	return (line[0] == '#' && !isSpreadsheetError(line)) || line[0] == '%' || bytes.HasPrefix(line, []byte("//")) || bytes.HasPrefix(line, []byte("```"))
 }
 
 // read returns the next record, good until the following call, or io.EOF.
@@ -39,7 +39,7 @@ func (r *records) read() (record, error) {
 		case !isComment(trimmed):
 			r.hasStarted = true
 			return r.completed(record{r.number, text})
-		case !r.hasStarted:
+		case !r.hasStarted && trimmed[0] != '`':
 			r.lastComment = bytes.Clone(bytes.TrimLeft(trimmed, "#%/ "))
 		}
 	}

@@ -88,7 +88,7 @@ func usualWidth(rows []row) (width int) {
 // chooseDelimiter takes the one under which the most digits end up in numbers.
 // Rows of the usual width count a little more, which settles tabs against runs of blanks.
 func chooseDelimiter(sample []record) byte {
-	best, bestScore := byte(' '), -1
+	best, bestScore, bestWidth := byte(' '), -1, 0
 	for _, delimiter := range []byte(delimiters) {
 		holding := 0
 		for _, r := range sample {
@@ -101,8 +101,9 @@ func chooseDelimiter(sample []record) byte {
 		}
 		rows, score := cut(sample, delimiter), 0
 		width := usualWidth(rows)
-		if width <= 1 && 2*holding <= len(sample) && delimiter != ' ' {
-			continue // it is only in a title
+		// A single column is no rival to several, and a mark that is only in a title is no delimiter.
+		if width <= 1 && (bestWidth > 1 || (2*holding <= len(sample) && delimiter != ' ')) {
+			continue
 		}
 		for _, r := range rows {
 			for j, cell := range r.cells {
@@ -115,7 +116,7 @@ func chooseDelimiter(sample []record) byte {
 			}
 		}
 		if score > bestScore {
-			best, bestScore = delimiter, score
+			best, bestScore, bestWidth = delimiter, score, width
 		}
 	}
 	return best

@@ -56,9 +56,9 @@ func (p problem) Noise(factors [2]*operator.Factor) float64 {
 // Estimate fits the samples. Errors are those of [scaling.Solve].
 func Estimate(ctx context.Context, samples []dense.Matrix, options Options) (result Result, err error) {
 	started := time.Now()
-	peaks, err := operator.Inspect(samples)
+	peaks, err := operator.Inspect(samples, options.MaxDim)
 	if err != nil {
-		return result, special.Invalid(err.Error())
+		return result, special.Refused(err)
 	}
 	k, m, n := len(samples), peaks.Rows, peaks.Cols
 	mean, deviations := dense.New(m, n), samples
@@ -71,7 +71,7 @@ func Estimate(ctx context.Context, samples []dense.Matrix, options Options) (res
 		err = special.Impossible(&result.Report, options.Method, count.shortage())
 		return result, err
 	}
-	if peaks, err = operator.Inspect(deviations); err != nil {
+	if peaks, err = operator.Inspect(deviations, options.MaxDim); err != nil {
 		return result, special.Invalid("the differences between samples are outside the range of float64")
 	}
 

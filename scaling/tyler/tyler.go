@@ -78,7 +78,7 @@ type Result struct {
 // Estimate computes the shape of the rows of x. Errors are those of [scaling.Solve].
 func Estimate(ctx context.Context, x dense.Matrix, options Options) (Result, error) {
 	started := time.Now()
-	if err := vectors.Check(x); err != nil {
+	if err := vectors.Check(x, options.MaxDim); err != nil {
 		return Result{}, err
 	}
 	if err := options.check(x.Cols); err != nil {

@@ -1,6 +1,7 @@
 package operator
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -10,7 +11,7 @@ import (
 )
 
 // Inspect checks the input, and returns the largest magnitude at each position (a, b).
-func Inspect(matrices []dense.Matrix) (dense.Matrix, error) {
+func Inspect(matrices []dense.Matrix, maxDim int) (dense.Matrix, error) {
 	if len(matrices) == 0 {
 		return dense.Matrix{}, errors.New("there are no matrices")
 	}
@@ -24,6 +25,9 @@ func Inspect(matrices []dense.Matrix) (dense.Matrix, error) {
 		case a.Rows != m || a.Cols != n:
 			return dense.Matrix{}, fmt.Errorf("matrix %d is %dx%d, but matrix 1 is %dx%d", i+1, a.Rows, a.Cols, m, n)
 		}
+	}
+	if err := CheckDim(max(m, n), maxDim); err != nil {
+		return dense.Matrix{}, err
 	}
 	peaks := peaksOf(matrices)
 	if !linalg.IsFinite(peaks) {
@@ -63,6 +67,24 @@ func CheckFinite(a dense.Matrix) error {
 				return fmt.Errorf("entry (%d, %d) is %v", i+1, j+1, v)
 			}
 		}
+	}
+	return nil
+}
+
+// The limits on the side of a full factor: by default, and whatever the options say.
+const (
+	DefaultMaxDim = 3000
+	LargestDim    = 1 << 15
+)
+
+// ErrTooLarge is the cause of a refusal by [CheckDim].
+var ErrTooLarge = errors.New("too large")
+
+// CheckDim refuses a d x d factor beyond the limit, which is DefaultMaxDim if it is 0.
+// A few numbers of input can ask for a factor that no memory holds.
+func CheckDim(d, limit int) error {
+	if limit = min(cmp.Or(limit, DefaultMaxDim), LargestDim); d > limit {
+		return fmt.Errorf("%w: a factor would be %d x %[2]d, and the limit is %d x %[3]d", ErrTooLarge, d, limit)
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package operator
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -68,7 +69,7 @@ func (p *Matrices) Refute(ctx context.Context, iteration int, factors [2]*Factor
 func (p *Matrices) refuteByPattern() *Verdict {
 	empty := p.units.empty
 	if empty == nil {
-		return nil
+		return cmp.Or(p.refuteByCount(Left), p.refuteByCount(Right))
 	}
 	rows, cols := empty[Left], empty[Right]
 	p.search.witness = Block{Coordinates(rows, p.m), Coordinates(cols, p.n)}
@@ -80,6 +81,30 @@ func (p *Matrices) refuteByPattern() *Verdict {
 	}
 	return &Verdict{true, fmt.Sprintf("every matrix is zero in %s of %s, and %d/%d + %d/%d > 1",
 		Enumerate("row", rows), Enumerate("column", cols), len(rows), p.m, len(cols), p.n)}
+}
+
+// refuteByCount handles a side that is longer than all the matrices can span. Any
+// coordinates one more than that are dependent, which spares the rotations of the whole side.
+func (p *Matrices) refuteByCount(side Side) *Verdict {
+	dims, names := [2]int{p.m, p.n}, [2]string{"rows", "columns"}
+	span := len(p.input) * dims[side.Other()]
+	if span >= dims[side] {
+		return nil
+	}
+	var err error
+	c, first := dense.New(span+1, span+1), dense.New(span+1, dims[side])
+	first.SetIdentity()
+	p.overInput(func(a dense.Stack, scratch []float64) {
+		err = cmp.Or(err, p.linalg.QRUpdate(c, unfold(p.restrict(a, side, first, scratch), side)))
+	})
+	if err != nil || p.linalg.Singular(make([]float64, c.Rows), c, c) != nil {
+		return nil
+	}
+	var b Block
+	b[side], b[side.Other()] = dense.New(1, dims[side]), dense.Identity(dims[side.Other()])
+	copy(b[side].Data, c.Row(0))
+	return p.verdict(b, true, fmt.Sprintf("the %d %s are linearly dependent, since the matrices have only %d %s between them",
+		dims[side], names[side], span, names[side.Other()]))
 }
 
 func (p *Matrices) refuteByRank() (doubt *Verdict) {

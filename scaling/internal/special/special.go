@@ -15,6 +15,11 @@ import (
 // Invalid returns the error for input that is refused.
 func Invalid(message string) error { return &scaling.Error{Status: scaling.Invalid, Message: message} }
 
+// Refused is [Invalid] for a refusal that has a cause.
+func Refused(cause error) error {
+	return &scaling.Error{Status: scaling.Invalid, Message: cause.Error(), Cause: cause}
+}
+
 // Stop gives a report a status other than Converged, and returns the error that goes with it.
 func Stop(report *scaling.Report, status scaling.Status, message string) error {
 	report.Status = status

@@ -1,6 +1,7 @@
 package vectors
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -10,16 +11,16 @@ import (
 	"github.com/opscale/opscale/scaling/internal/special"
 )
 
-// Check refuses a table that is malformed, empty or not finite.
-func Check(x dense.Matrix) error {
+// Check refuses a table that is malformed, empty, too wide or not finite.
+func Check(x dense.Matrix, maxDim int) error {
 	if err := x.Validate(); err != nil {
-		return special.Invalid(err.Error())
+		return special.Refused(err)
 	}
 	if x.Rows == 0 || x.Cols == 0 {
 		return special.Invalid(fmt.Sprintf("the table is empty (%dx%d)", x.Rows, x.Cols))
 	}
-	if err := operator.CheckFinite(x); err != nil {
-		return special.Invalid(err.Error())
+	if err := cmp.Or(operator.CheckDim(x.Cols, maxDim), operator.CheckFinite(x)); err != nil {
+		return special.Refused(err)
 	}
 	return nil
 }

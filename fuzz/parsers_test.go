@@ -1,0 +1,109 @@
+package fuzz_test
+
+import (
+	"archive/zip"
+	"bytes"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/dense/matio"
+	"github.com/opscale/opscale/linalg"
+)
+
+const fuzzLimit = 1 << 12
+
+// checkRead requires that a file is either refused in one line, or read into an
+// array within the limit that survives being written and read again.
+func checkRead(t *testing.T, file []byte, options matio.Options) {
+	options.MaxElements = fuzzLimit
+	data, err := matio.Read(bytes.NewReader(file), options)
+	if err != nil {
+		require.NotContains(t, err.Error(), "\n")
+		return
+	}
+	if data.Sparse != nil {
+		require.NoError(t, data.Sparse.Validate())
+		require.LessOrEqual(t, len(data.Sparse.Values), 2*fuzzLimit)
+		return
+	}
+	count := 1.0
+	for _, length := range data.Shape {
+		count *= math.Min(float64(length), 2*fuzzLimit)
+	}
+	require.Len(t, data.Values, int(count))
+	require.LessOrEqual(t, len(data.Values), fuzzLimit)
+	if a, err := data.Matrix(); err == nil && linalg.IsFinite(a) {
+		var text bytes.Buffer
+		require.NoError(t, matio.WriteCSV(&text, nil, a))
+		again, err := matio.Read(&text, matio.Options{})
+		require.NoError(t, err)
+		require.Equal(t, data.Shape, again.Shape)
+		require.Equal(t, data.Values, again.Values)
+	}
+}
+
+// fuzzAfter fuzzes what follows a fixed start, so that mutations stay within one parser.
+func fuzzAfter(f *testing.F, start string, seeds ...string) {
+	for _, seed := range seeds {
+		f.Add([]byte(strings.TrimPrefix(seed, start)))
+	}
+	f.Fuzz(func(t *testing.T, rest []byte) { checkRead(t, append([]byte(start), rest...), matio.Options{}) })
+}
+
+func npySeed(header, data string) string {
+	return "\x93NUMPY\x01\x00" + string([]byte{byte(len(header)), 0}) + header + data
+}
+
+var npySeeds = []string{
+	npySeed("{'descr': '<f4', 'fortran_order': False, 'shape': (1, 2), }\n", "\x00\x00\xc0\x3f\x00\x00\x00\xc0"),
+	npySeed(`{"shape":(2L,1,2),"descr":">i2","fortran_order":True}`, "abcdefgh"),
+	npySeed("{'descr': '<f2', 'fortran_order': True, 'shape': (0, 99999999)}", ""),
+}
+
+func FuzzNPY(f *testing.F) { fuzzAfter(f, "\x93NUMPY", npySeeds...) }
+
+func FuzzNPZ(f *testing.F) {
+	var seeds []string
+	for _, method := range []uint16{zip.Store, zip.Deflate} {
+		var file bytes.Buffer
+		archive := zip.NewWriter(&file)
+		for _, name := range []string{"arr_1.npy", "arr_0.npy"} {
+			member, err := archive.CreateHeader(&zip.FileHeader{Name: name, Method: method})
+			require.NoError(f, err)
+			_, err = member.Write([]byte(npySeeds[0]))
+			require.NoError(f, err)
+		}
+		require.NoError(f, archive.Close())
+		seeds = append(seeds, file.String())
+	}
+	var written bytes.Buffer
+	require.NoError(f, matio.WriteNPZ(&written, matio.Matrix("a", dense.Identity(2))))
+	fuzzAfter(f, "PK\x03\x04", append(seeds, written.String())...)
+}
+
+func FuzzJSON(f *testing.F) {
+	fuzzAfter(f, "", `[[[1,2e3]],[[NaN,"4"]]]`, `{"a": {"b": [null, "\""]}, "arr_0": [[1]], "arr_1": [[2]]}`, "// note\n[[], []]", "[[1], 2, [[3]]]")
+}
+
+func FuzzMatrixMarket(f *testing.F) {
+	fuzzAfter(f, "%%MatrixMarket matrix ",
+		"coordinate real general\n% note\n2 3 2\n1 1 1.5\n2 3 -1D2\n", "coordinate pattern symmetric\n2 2 2\n2 1\n2 1\n",
+		"array integer skew-symmetric\r\n3 3\r\n1\r\n2\r\n3\r\n", "array real symmetric\n2 2\n1\n2\n3")
+}
+
+func FuzzTable(f *testing.F) {
+	for _, seed := range []string{
+		"x,y\n1.5,2\n3,4\n", "Title\n\n\"\";\"a\";\"b\"\r\n\"1\";1,5;1.234,5\r\n\"2\";3;4;;\r\n", "# a b\n1 2 # note\n3\t4D0\n",
+		"\xff\xfea\x00\t\x00b\x00\n\x001\x00\t\x002\x00", "sep=|\nwho|\"x\n\"\"\"|y\ncm|kg|s\nAl|1|\xa02\nTotal|−3|1 000\n", ",0,1\n0,1,2\n1,NA,12%",
+	} {
+		f.Add([]byte(seed), "", uint8(0))
+	}
+	f.Add([]byte("a,b,c\n1,2,3"), "c,1-2", uint8(4))
+	f.Fuzz(func(t *testing.T, file []byte, columns string, choices uint8) {
+		checkRead(t, file, matio.Options{Columns: columns, Header: matio.Header(choices % 3), Decimal: []byte{0, '.', ','}[choices/3%3]})
+	})
+}
