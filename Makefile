@@ -19,7 +19,7 @@ FUZZTIME ?= 3m
 fuzz: ## the properties, long and with fresh seeds; then each fuzz target
 	go test ./fuzz -count=1 -timeout 2h -rapid.seed 0 -rapid.checks 20000
 	set -e; for target in $$(go test ./fuzz -list '^Fuzz' | grep '^Fuzz'); do \
-		go test ./fuzz -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME); \
+		go test ./fuzz -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 20x; \
 	done
 
 lint: ## the first run builds golangci-lint, which takes some minutes

@@ -65,7 +65,11 @@ func (r *jsonReader) advance() {
 
 // peek skips white space, comment lines and Markdown fences, and returns the byte ahead.
 func (r *jsonReader) peek() int {
-	for isComment := false; r.next != endOfText; r.advance() {
+	for isComment, skipped := false, 0; r.next != endOfText; r.advance() {
+		if skipped++; skipped > longestLine {
+			r.readErr, r.next = r.fail(fmt.Sprintf("over %d bytes in a row are blank or comments", longestLine)), endOfText
+			break
+		}
 		switch r.next {
 		case '\n', '\r':
 			isComment = false

@@ -103,8 +103,8 @@ func (p *Matrices) refuteByCount(side Side) *Verdict {
 	var b Block
 	b[side], b[side.Other()] = dense.New(1, dims[side]), dense.Identity(dims[side.Other()])
 	copy(b[side].Data, c.Row(0))
-	return p.verdict(b, true, fmt.Sprintf("the %d %s are linearly dependent, since the matrices have only %d %s between them",
-		dims[side], names[side], span, names[side.Other()]))
+	return p.verdict(b, true, fmt.Sprintf("the %d %s are linearly dependent: so few matrices of this shape have a rank of at most %d together",
+		dims[side], names[side], span))
 }
 
 func (p *Matrices) refuteByRank() (doubt *Verdict) {
