@@ -38,6 +38,16 @@ func exactProduct(l, a, r dense.Matrix) dense.Matrix {
 	return product
 }
 
+func exactResidual(t require.TestingT, matrices []dense.Matrix, result scaling.Result) float64 {
+	exact := make([]dense.Matrix, len(matrices))
+	for i, a := range matrices {
+		exact[i] = exactProduct(result.L, a, result.R)
+	}
+	residual, err := scaling.GradNorm(exact)
+	require.NoError(t, err)
+	return residual
+}
+
 // solveHonestly runs the default solver and requires what holds for any input: no
 // NaN, a checked witness with every verdict, and a tolerance that is truly met.
 func solveHonestly(t *rapid.T, matrices []dense.Matrix) scaling.Result {
@@ -56,13 +66,7 @@ func solveHonestly(t *rapid.T, matrices []dense.Matrix) scaling.Result {
 		require.LessOrEqual(t, linalg.Norm(block), rounding(m+n, linalg.Norm(stacked(matrices))))
 	}
 	if err == nil {
-		exact := make([]dense.Matrix, len(matrices))
-		for i, a := range matrices {
-			exact[i] = exactProduct(result.L, a, result.R)
-		}
-		residual, err := scaling.GradNorm(exact)
-		require.NoError(t, err)
-		require.LessOrEqual(t, residual, tol+rounding(1, 1))
+		require.LessOrEqual(t, exactResidual(t, matrices, result), tol+rounding(1, 1))
 	}
 	return result
 }

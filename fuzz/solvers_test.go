@@ -39,6 +39,9 @@ func FuzzSolvers(f *testing.F) {
 	for choice := range uint8(60) {
 		f.Add([]byte("\x04\x05\x03\x01\x07\x03\xd4\x02\x06\x00\xe5\x04"), choice%4, choice/4%3, choice)
 	}
+	// Rows of 1e308 beside rows of 1, where a change of units underflows.
+	f.Add([]byte("\x06\xcc\xf4\xf7\xcc\xfa\xf8\x02\x02\x05\xfe\xfd\x02\x05\x03\x02\x02\xf0"), uint8(1), uint8(2), uint8(0))
+	f.Add([]byte("\x03\xef\x01\xf6\xf9\xe0"), uint8(0), uint8(1), uint8(1))
 	f.Fuzz(func(t *testing.T, raw []byte, rows, cols, choice uint8) {
 		m, n := int(rows%4)+1, int(cols%4)+1
 		numbers := awkwardNumbers(raw[:min(len(raw), 64)])
@@ -55,6 +58,9 @@ func FuzzSolvers(f *testing.F) {
 			for _, a := range r.Scaled {
 				require.True(t, linalg.IsFinite(a))
 			}
+			if err == nil {
+				require.LessOrEqual(t, exactResidual(t, matrices, r), scaling.DefaultTol+rounding(1, 1))
+			}
 			if left, right := r.Condition(); r.Witness != nil {
 				require.NoError(t, r.Witness.Check(matrices))
 			} else {
@@ -63,6 +69,10 @@ func FuzzSolvers(f *testing.F) {
 		case 1:
 			r, err := frame.Solve(t.Context(), table, options)
 			requireSound(t, r.Report, err, r.P.Data, r.Alpha, r.Vectors.Data)
+			if err == nil {
+				y := exactProduct(diagonal(r.Alpha), table, r.P)
+				require.LessOrEqual(t, relativeError(dense.Identity(n), square(y)), scaling.DefaultTol+rounding(1, 1))
+			}
 		case 2:
 			r, err := tyler.Estimate(t.Context(), table, tyler.Options{
 				Options: options, Center: tyler.Centering(variant % 3), Normalize: tyler.Normalization(rows / 4 % 2), Shrink: float64(cols/4%3) / 2,

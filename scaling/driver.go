@@ -89,7 +89,10 @@ func (d *driver) evaluate(iteration int, factors [2]*operator.Factor) float64 {
 // less than its own rounding error, it is measured again in higher precision.
 func (d *driver) certify(iteration int, factors [2]*operator.Factor) float64 {
 	residual := d.evaluate(iteration, factors)
-	if residual <= d.options.Tol && !d.measured.isPrecise && residual+noiseMargin*d.problem.Noise(factors) > d.options.Tol {
+	if residual > d.options.Tol || d.measured.isPrecise {
+		return residual
+	}
+	if isCertain := residual+noiseMargin*d.problem.Noise(factors) <= d.options.Tol; !isCertain {
 		d.measure(iteration, factors, true)
 	}
 	return d.measured.residual
@@ -101,7 +104,12 @@ const noiseMargin = 4
 func (d *driver) measure(iteration int, factors [2]*operator.Factor, precise bool) {
 	start := time.Now()
 	d.problem.Evaluate(d.trueGrams, factors, precise)
+	// A change of units may have lost entries to underflow. Only factors near the end of the range can show that.
+	underflow := 0x1p-510 * linalg.Norm(factors[0].Matrix) * (0x1p-510 * linalg.Norm(factors[1].Matrix))
 	d.measured = measurement{iteration, d.problem.Residual(d.trueGrams), precise}
+	if underflow > operator.Epsilon {
+		d.measured.residual += underflow
+	}
 	if isFinite := d.measured.residual <= math.MaxFloat64; !isFinite {
 		d.measured.residual = math.MaxFloat64
 	}

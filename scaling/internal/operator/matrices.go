@@ -161,6 +161,9 @@ func (p *Matrices) Evaluate(grams [2]dense.Matrix, factors [2]*Factor, precise b
 	if p.fresh == nil {
 		p.fresh = p.chunks.NewStorage()
 	}
+	for side, f := range factors {
+		p.units.Round(Side(side), f.Matrix)
+	}
 	p.evaluating = evaluating{p, factors, precise}
 	p.chunks.Sum(grams[Left], &p.evaluating)
 	p.gramOf(p.fresh, grams[Right], Right)

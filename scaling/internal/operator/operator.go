@@ -68,6 +68,7 @@ type Problem interface {
 	Absorb(side Side, f *Factor, otherGram dense.Matrix)
 	// Evaluate sets grams to both Gram sums of L·A·Rᵀ, computed afresh from the input.
 	// If precise, it forms L·A·Rᵀ in twice the working precision, which is slow.
+	// It may first round the factors to what the caller can be given.
 	Evaluate(grams [2]dense.Matrix, factors [2]*Factor, precise bool)
 	// Reload replaces the working copy by L·A·Rᵀ. Evaluate has just seen these factors.
 	Reload(factors [2]*Factor)

@@ -81,3 +81,14 @@ func (u *Units) Restore(side Side, f dense.Matrix) dense.Matrix {
 	}
 	return f
 }
+
+// Round changes the entries of f that [Units.Restore] would overflow or underflow
+// to what it would make of them, so that the factor checked is the one returned.
+func (u *Units) Round(side Side, f dense.Matrix) {
+	for j, exponent := range u.Exponents[side] {
+		for i := 0; i < f.Rows && exponent != 0; i++ {
+			v := &f.Data[i*f.Stride+j]
+			*v = math.Ldexp(max(-math.MaxFloat64, min(math.Ldexp(*v, exponent), math.MaxFloat64)), -exponent)
+		}
+	}
+}

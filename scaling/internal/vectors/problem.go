@@ -155,6 +155,7 @@ func (p *Problem) Absorb(side operator.Side, f *operator.Factor, otherGram dense
 // Whitened computes the rows L·x_i afresh from the input, a block at a time and on
 // all threads. finish may change a block; gram, unless empty, gets the Gram sum of the results.
 func (p *Problem) Whitened(gram dense.Matrix, l *operator.Factor, precise bool, finish func(v dense.Matrix, first int)) {
+	p.units().Round(operator.Left, l.Matrix)
 	p.sum(gram, func(c piece) (a, b dense.Matrix) {
 		x := c.Extra(c.v.Rows, c.v.Cols)
 		p.Load(x, c.first)

@@ -136,7 +136,7 @@ func (t *Table) Load(dst dense.Matrix, first int) {
 	for i := range dst.Rows {
 		out, e := dst.Row(i), t.RowExponents[first+i]
 		in, center, scales := t.X.Row(t.Rows[first+i])[:len(out)], t.Center[:len(out)], t.colScales[:len(out)]
-		if e < -500 || e > 500 { // the product with the column's scale alone might leave the range
+		if e < -40 || e > 40 { // the product with the column's scale alone might leave the range
 			for j, v := range in {
 				out[j] = math.Ldexp(v-center[j], e+t.ColExponents[j])
 			}
@@ -150,6 +150,6 @@ func (t *Table) Load(dst dense.Matrix, first int) {
 }
 
 // Restore returns the left factor for the table in its own units.
-func (t *Table) Restore(l dense.Matrix) dense.Matrix {
-	return (&operator.Units{Exponents: [2][]int{t.ColExponents}}).Restore(operator.Left, l)
-}
+func (t *Table) Restore(l dense.Matrix) dense.Matrix { return t.units().Restore(operator.Left, l) }
+
+func (t *Table) units() *operator.Units { return &operator.Units{Exponents: [2][]int{t.ColExponents}} }
