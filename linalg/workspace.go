@@ -47,7 +47,7 @@ func NewWorkspace(threads int) *Workspace {
 // Threads returns the most threads that w uses.
 func (w *Workspace) Threads() int { return w.threads }
 
-// Kernel names the inner loops in use, such as "avx512", "avx2" or "go". The
+// Kernel names the inner loops in use, such as "avx512", "avx2", "neon" or "go". The
 // environment variable OPSCALE_KERNEL selects one other than the fastest.
 func Kernel() string { return kernel.Preferred().String() }
 

@@ -20,6 +20,7 @@ const (
 	Go Set = iota
 	AVX2
 	AVX512
+	NEON
 )
 
 var sets = [...]struct {
@@ -29,6 +30,7 @@ var sets = [...]struct {
 	Go:     {"go", 2, 4},
 	AVX2:   {"avx2", 4, 12},
 	AVX512: {"avx512", 8, 24},
+	NEON:   {"neon", 8, 6},
 }
 
 func (s Set) String() string { return sets[s].name }

@@ -56,7 +56,7 @@ func (b *Block) store(i, j int, sums ...float64) {
 		if b.Beta == 0 {
 			c[t] = b.Alpha * sum
 		} else {
-			c[t] = b.Alpha*sum + b.Beta*c[t]
+			c[t] = float64(b.Alpha*sum) + b.Beta*c[t] // where it fuses, it fuses as the assembly does
 		}
 	}
 }

@@ -23,6 +23,7 @@ func files() map[string]string {
 	return map[string]string{
 		"avx2_amd64.s":   x86{name: "AVX2", prefix: "Y", lanes: 4, rows: 4}.file(),
 		"avx512_amd64.s": x86{name: "AVX512", prefix: "Z", lanes: 8, rows: 8}.file(),
+		"neon_arm64.s":   neonFile(),
 	}
 }
 

@@ -1,0 +1,59 @@
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// contestant is a running process that times operations; see package worker.
+type contestant struct {
+	description string
+	command     *exec.Cmd
+	requests    io.WriteCloser
+	answers     *bufio.Scanner
+}
+
+// start runs the first of the commands that introduces itself, or returns nil.
+func start(threads int, settings []string, commands ...[]string) *contestant {
+	// Left set, these two would hold OpenBLAS to an older kernel than it can use.
+	environment := slices.DeleteFunc(os.Environ(), func(setting string) bool {
+		return strings.HasPrefix(setting, "OPENBLAS_CORETYPE=") || strings.HasPrefix(setting, "OPENBLAS_L2_SIZE=")
+	})
+	environment = append(environment, fmt.Sprint("GOMAXPROCS=", threads), fmt.Sprint("OPENBLAS_NUM_THREADS=", threads))
+	for _, args := range commands {
+		c := &contestant{command: exec.Command(args[0], args[1:]...)}
+		c.command.Env = slices.Concat(environment, settings)
+		requests, inErr := c.command.StdinPipe()
+		answers, outErr := c.command.StdoutPipe()
+		if inErr != nil || outErr != nil || c.command.Start() != nil {
+			continue
+		}
+		if c.requests, c.answers = requests, bufio.NewScanner(answers); c.answers.Scan() {
+			c.description = c.answers.Text()
+			return c
+		}
+		c.stop()
+	}
+	return nil
+}
+
+func (c *contestant) seconds(request string) (float64, error) {
+	fmt.Fprintln(c.requests, request)
+	if !c.answers.Scan() {
+		return 0, fmt.Errorf("%s failed on %q", c.description, request)
+	}
+	return strconv.ParseFloat(c.answers.Text(), 64)
+}
+
+func (c *contestant) stop() {
+	if c != nil {
+		_ = c.requests.Close() // its end of input tells it to exit
+		_ = c.command.Wait()
+	}
+}
