@@ -11,9 +11,12 @@ import (
 // C·Cᵀ = a. It reads only the lower triangle of a, and dst may be a itself.
 // If a is not positive definite it returns a [*PivotError] and leaves dst alone.
 func (w *Workspace) Cholesky(dst, a dense.Matrix) error {
-	mustBeSquare("Cholesky", a)
-	mustMatch("Cholesky", dst, a)
+	mustBeSquare("Cholesky", &a)
+	mustMatch("Cholesky", &dst, &a)
 	n := a.Rows
+	if n <= tinySide {
+		return choleskyTiny(&dst, &a)
+	}
 	// The rows of Cᵀ are what vector instructions can build.
 	u := w.factor.matrix(n, n)
 	w.kernel.Transpose(u.Data, u.Stride, a.Data, a.Stride, n, n)
@@ -40,7 +43,8 @@ func (w *Workspace) factorRows(u dense.Matrix, rows span) error {
 	}
 	done := General(u.View(top.lo, bottom.lo, top.len(), u.Cols-bottom.lo))
 	rest := u.View(bottom.lo, bottom.lo, bottom.len(), done.cols)
-	w.multiply(&product{rest, done.block(0, 0, top.len(), bottom.len()).T(), done, -1, 1, upper})
+	columns := done.block(0, 0, top.len(), bottom.len()).T()
+	w.multiply(&product{&rest, &columns, &done, -1, 1, upper})
 	return w.factorRows(u, bottom)
 }
 

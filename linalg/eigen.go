@@ -18,8 +18,8 @@ import (
 // small, has a relative error near ε·κ(B). Any other matrix is first shifted
 // to be definite, and its eigenvalues have an absolute error near ε‖a‖.
 func (w *Workspace) Eigen(values []float64, vectors, a dense.Matrix) error {
-	mustBeSquare("Eigen", a)
-	mustMatch("Eigen", vectors, a)
+	mustBeSquare("Eigen", &a)
+	mustMatch("Eigen", &vectors, &a)
 	n := a.Rows
 	if len(values) != n {
 		panic(fmt.Sprintf("linalg: a %dx%d matrix has %d eigenvalues, not %d", n, n, n, len(values)))
@@ -41,12 +41,14 @@ func (w *Workspace) Eigen(values []float64, vectors, a dense.Matrix) error {
 	pivots, ascending := order[:n], order[n:]
 	// Large diagonal entries first: that grades the rows of U, and saves sweeps.
 	sortIndices(pivots, func(i int) float64 { return -a.At(i, i) })
-	u, unit := w.rotated.matrix(n, n), safeUnit(largest)
+	rows, unit := w.rotated.matrix(n, padded(n)), safeUnit(largest)
+	rows.View(0, n, n, rows.Cols-n).SetZero()
+	u := rows.View(0, 0, n, n)
 	shift, err := w.factorShifted(u, a, pivots, unit)
 	if err != nil {
 		return err
 	}
-	squares, err := w.orthogonalizeRows(u)
+	squares, err := w.orthogonalizeRows(rows)
 	if err != nil {
 		return err
 	}

@@ -32,7 +32,7 @@ func TestEigenRatios(t *testing.T) {
 	underEachKernel(t, func(t *testing.T, w *Workspace, _ *rand.Rand) {
 		for name, spectrum := range spectra {
 			rng := rand.New(rand.NewPCG(7, 8))
-			for _, n := range edgeSizes {
+			for _, n := range append([]int{131}, edgeSizes...) { // 131 takes the smaller groups
 				values := make([]float64, n)
 				for i := range values {
 					values[i] = spectrum(i, n)

@@ -9,35 +9,38 @@ import (
 
 // Scale sets a ← α·a.
 func Scale(a dense.Matrix, alpha float64) {
-	a = joined(a)
-	for i := range a.Rows {
-		kernel.Preferred().Scale(a.Row(i), a.Row(i), alpha)
+	for rows, length := runs(&a, &a); rows > 0; rows-- {
+		x := a.Data[(rows-1)*a.Stride:][:length]
+		kernel.Preferred().Scale(x, x, alpha)
 	}
 }
 
 // AddScaled sets dst ← dst + α·a.
 func AddScaled(dst dense.Matrix, alpha float64, a dense.Matrix) {
-	mustMatch("AddScaled", dst, a)
-	dst, a = bothJoined(dst, a)
-	for i := range a.Rows {
-		kernel.Preferred().AddScaled(dst.Row(i), a.Row(i), alpha)
+	mustMatch("AddScaled", &dst, &a)
+	rows, length := runs(&dst, &a)
+	for i := range rows {
+		kernel.Preferred().AddScaled(dst.Data[i*dst.Stride:][:length], a.Data[i*a.Stride:], alpha)
 	}
 }
 
 // Dot returns Σ a_ij b_ij, the trace of aᵀb.
 func Dot(a, b dense.Matrix) float64 {
-	mustMatch("Dot", a, b)
-	a, b = bothJoined(a, b)
-	var sum float64
-	for i := range a.Rows {
-		sum += kernel.Preferred().Dot(a.Row(i), b.Row(i))
+	mustMatch("Dot", &a, &b)
+	return dot(&a, &b)
+}
+
+func dot(a, b *dense.Matrix) (sum float64) {
+	rows, length := runs(a, b)
+	for i := range rows {
+		sum += kernel.Preferred().Dot(a.Data[i*a.Stride:][:length], b.Data[i*b.Stride:])
 	}
 	return sum
 }
 
 // Norm returns the Frobenius norm √(Σ a_ij²), free of needless overflow and underflow.
 func Norm(a dense.Matrix) float64 {
-	if squares := Dot(a, a); squares > 0x1p-900 && squares <= math.MaxFloat64 {
+	if squares := dot(&a, &a); squares > 0x1p-900 && squares <= math.MaxFloat64 {
 		return math.Sqrt(squares)
 	}
 	largest := MaxAbs(a)
@@ -56,9 +59,9 @@ func Norm(a dense.Matrix) float64 {
 // MaxAbs returns the largest magnitude of an entry, or NaN if an entry is NaN.
 func MaxAbs(a dense.Matrix) float64 {
 	var largest uint64 // without its sign, a float64 sorts like its bits, with NaN on top
-	a = joined(a)
-	for i := range a.Rows {
-		for _, v := range a.Row(i) {
+	rows, length := runs(&a, &a)
+	for i := range rows {
+		for _, v := range a.Data[i*a.Stride:][:length] {
 			largest = max(largest, math.Float64bits(v)<<1)
 		}
 	}
@@ -66,36 +69,33 @@ func MaxAbs(a dense.Matrix) float64 {
 }
 
 // IsFinite reports whether a is free of NaN and Inf.
-func IsFinite(a dense.Matrix) bool { return isFinite(Dot(a, a)) || isFinite(MaxAbs(a)) }
+func IsFinite(a dense.Matrix) bool { return isFinite(dot(&a, &a)) || isFinite(MaxAbs(a)) }
 
 func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 // Mirror copies the lower triangle of a square matrix onto the upper one.
 func Mirror(a dense.Matrix) {
-	mustBeSquare("Mirror", a)
+	mustBeSquare("Mirror", &a)
 	const band = 8
+	data, stride := a.Data, a.Stride
 	for lo := 0; lo < a.Rows; lo += band {
 		hi := min(lo+band, a.Rows)
-		kernel.Preferred().Transpose(a.Data[lo:], a.Stride, a.Data[lo*a.Stride:], a.Stride, hi-lo, lo)
-		for i := lo; i < hi; i++ {
-			for j, v := range a.Row(i)[lo:i] {
-				a.Data[(lo+j)*a.Stride+i] = v
+		if lo > 0 {
+			kernel.Preferred().Transpose(data[lo:], stride, data[lo*stride:], stride, hi-lo, lo)
+		}
+		for i := lo + 1; i < hi; i++ {
+			for j, v := range data[i*stride+lo : i*stride+i] {
+				data[(lo+j)*stride+i] = v
 			}
 		}
 	}
 }
 
-// joined views a matrix without gaps as one long row.
-func joined(a dense.Matrix) dense.Matrix {
-	if a.Stride == a.Cols {
-		a.Rows, a.Cols = 1, a.Rows*a.Cols
-	}
-	return a
-}
-
-func bothJoined(a, b dense.Matrix) (dense.Matrix, dense.Matrix) {
+// runs returns the number and the length of the runs of adjacent entries in two
+// matrices of one shape: their rows, or a single run if neither has gaps.
+func runs(a, b *dense.Matrix) (count, length int) {
 	if a.Stride == a.Cols && b.Stride == b.Cols {
-		return joined(a), joined(b)
+		return 1, a.Rows * a.Cols
 	}
-	return a, b
+	return a.Rows, a.Cols
 }

@@ -30,14 +30,25 @@ func (e *ConvergenceError) Error() string {
 	return fmt.Sprintf("Jacobi rotations did not converge in %d sweeps", e.Sweeps)
 }
 
-func mustBeSquare(op string, a dense.Matrix) {
+// These checks take pointers and format their messages late: for the smallest
+// matrices, copying the arguments would cost as much as the arithmetic.
+
+func mustBeSquare(op string, a *dense.Matrix) {
 	if a.Rows != a.Cols {
-		panic(fmt.Sprintf("linalg: %s needs a square matrix, not %dx%d", op, a.Rows, a.Cols))
+		panicNotSquare(op, a)
 	}
 }
 
-func mustMatch(op string, dst, a dense.Matrix) {
-	if dst.Rows != a.Rows || dst.Cols != a.Cols {
-		panic(fmt.Sprintf("linalg: %s needs equal shapes, not %dx%d and %dx%d", op, dst.Rows, dst.Cols, a.Rows, a.Cols))
+func mustMatch(op string, a, b *dense.Matrix) {
+	if a.Rows != b.Rows || a.Cols != b.Cols {
+		panicUnequal(op, a, b)
 	}
+}
+
+func panicNotSquare(op string, a *dense.Matrix) {
+	panic(fmt.Sprintf("linalg: %s needs a square matrix, not %dx%d", op, a.Rows, a.Cols))
+}
+
+func panicUnequal(op string, a, b *dense.Matrix) {
+	panic(fmt.Sprintf("linalg: %s needs equal shapes, not %dx%d and %dx%d", op, a.Rows, a.Cols, b.Rows, b.Cols))
 }

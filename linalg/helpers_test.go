@@ -20,7 +20,7 @@ const (
 
 var (
 	tinyTuning = tuning{depth: 7, packedEntries: 7 * 48, deepTerms: 16, leafRows: 2, parallelWork: 64}
-	// edgeSizes lie around the tiles (2x4, 8x6, 4x12, 8x24), the leaves and Jacobi groups (8) and powers of two.
+	// edgeSizes lie around the tiles (2x6, 8x6, 4x12, 8x24), the leaves (8), Jacobi groups (16) and powers of two.
 	edgeSizes = []int{1, 2, 3, 4, 5, 7, 8, 9, 11, 12, 13, 16, 17, 23, 24, 25, 31, 33, 47, 49, 63, 65}
 	// scales put entries near underflow and overflow, a factor 1/ε inside the range as LAPACK does.
 	scales = []float64{1, 0x1p-968, 0x1p968}

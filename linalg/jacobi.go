@@ -2,6 +2,7 @@ package linalg
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg/internal/kernel"
@@ -11,40 +12,64 @@ const (
 	epsilon         = 0x1p-52
 	maxJacobiSweeps = 60        // convergence is quadratic; about ten are usual
 	vanished        = 0x1p-1012 // a row of smaller squared norm has no direction left
-	jacobiGroup     = 8         // rows; two groups stay in the first-level cache
+	largestGroup    = 16
 )
 
 // jacobi rotates pairs of rows until every pair is orthogonal (Hestenes'
 // one-sided method). The test |x·y| ≤ tol·‖x‖‖y‖ is relative, so short rows
 // come out as accurately as long ones (Demmel and Veselić, 1992).
 type jacobi struct {
-	kernel  kernel.Set
-	rows    dense.Matrix
-	length  int       // of the part of a row that counts; the rest is only carried along
+	kernel kernel.Set
+	data   []float64
+	// A row has width numbers, of which the first length count; the rest are only
+	// carried along. Both are padded with zeros to whole vectors.
+	stride, width, length int
+
 	squares []float64 // ‖row‖²
 	noise   []float64 // the ‖row‖² below which only rounding errors are left of it
 	tol     float64
-	rotated bool
+	// A sweep whose squared tangents and cosines between rows are all below fine
+	// disturbs no pair by more than tol, so it is the last.
+	fine    float64
+	isRough bool
+
+	group      int // rows; two groups stay in the first-level cache
+	batch      [largestGroup]kernel.Pair
+	batchRows  [largestGroup][2]int
+	stale      [2 * largestGroup]int
+	staleCount int
 }
 
+// padded rounds up to whole vectors, which spares the kernels their slow masked moves.
+func padded(n int) int { return (n + 7) &^ 7 }
+
 // orthogonalizeRows leaves the rows of a's leading square orthogonal and returns
-// their squared norms.
+// their squared norms. Zeros must follow that square up to its padded width.
 func (w *Workspace) orthogonalizeRows(a dense.Matrix) ([]float64, error) {
 	n := a.Rows
 	norms := w.norms.take(2 * n)
-	j := jacobi{kernel: w.kernel, rows: a, length: n, squares: norms[:n], noise: norms[n:], tol: math.Sqrt(float64(n)) * epsilon}
+	j := jacobi{
+		kernel: w.kernel, data: a.Data, stride: a.Stride, width: a.Cols, length: padded(n),
+		squares: norms[:n], noise: norms[n:], tol: math.Sqrt(float64(n)) * epsilon,
+	}
+	if j.fine, j.group = j.tol/float64(n), largestGroup; a.Cols > 128 {
+		j.group /= 2
+	}
 	j.findNoise()
 	for range maxJacobiSweeps {
 		for i := range j.squares {
-			j.measure(i)
+			j.squares[i] = j.square(i)
 		}
-		j.rotated = false
-		for first := 0; first < a.Rows; first += jacobiGroup {
-			for second := first; second < a.Rows; second += jacobiGroup {
+		j.isRough = false
+		for first := 0; first < a.Rows; first += j.group {
+			for second := first; second < a.Rows; second += j.group {
 				j.sweepGroups(first, second)
 			}
 		}
-		if !j.rotated {
+		if !j.isRough {
+			for i := range j.squares {
+				j.squares[i] = j.square(i)
+			}
 			return j.squares, nil
 		}
 	}
@@ -57,8 +82,8 @@ func (w *Workspace) orthogonalizeRows(a dense.Matrix) ([]float64, error) {
 func (j *jacobi) findNoise() {
 	columns := j.squares
 	clear(columns)
-	for i := range j.length {
-		for c, v := range j.rows.Row(i)[:j.length] {
+	for i := range columns {
+		for c, v := range j.data[i*j.stride:][:len(columns)] {
 			columns[c] += v * v
 		}
 	}
@@ -69,70 +94,85 @@ func (j *jacobi) findNoise() {
 		}
 	}
 	for i := range j.noise {
-		j.noise[i] = max(vanished, epsilon*epsilon*min(shortest, j.dot(i, i)))
+		j.noise[i] = max(vanished, epsilon*epsilon*min(shortest, j.square(i)))
 	}
 }
 
-func (j *jacobi) dot(p, q int) float64 { return j.kernel.Dot(j.rows.Row(p)[:j.length], j.rows.Row(q)) }
-
-func (j *jacobi) measure(i int) { j.squares[i] = j.dot(i, i) }
-
-// rotation is the plane rotation that makes rows p and q orthogonal.
-type rotation struct {
-	p, q          int
-	dot, tan, cos float64
+func (j *jacobi) square(i int) float64 {
+	row := j.data[i*j.stride:][:j.length]
+	return j.kernel.Dot(row, row)
 }
 
 // sweepGroups meets each row of one group with each row of another. The pairs
 // (i, i XOR round) of a round share no row, so the processor overlaps their
 // dot products, then their square roots, then their rotations.
 func (j *jacobi) sweepGroups(first, second int) {
-	var batch [jacobiGroup]rotation
-	for round := range jacobiGroup {
-		pairs := batch[:0]
-		for i := range jacobiGroup {
-			if p, q := first+i, second+(i^round); p < q && q < j.rows.Rows {
-				pairs = append(pairs, rotation{p: p, q: q, dot: j.dot(p, q)})
+	batch, rows, n := &j.batch, &j.batchRows, len(j.squares)
+	for round := range j.group {
+		// Within one group, each pair is listed once: by the row in which the round's top bit is clear.
+		count, skipped := 0, 0
+		if first == second {
+			if round == 0 {
+				continue
+			}
+			skipped = 1 << (bits.Len(uint(round)) - 1)
+		}
+		for i := 0; i < j.group; i = ((i | skipped) + 1) &^ skipped {
+			if p, q := first+i, second+(i^round); q < n {
+				batch[count].X, batch[count].Y, rows[count] = p*j.stride, q*j.stride, [2]int{p, q}
+				count++
 			}
 		}
-		for i := range pairs {
-			j.plan(&pairs[i])
+		j.kernel.Dots(j.data, j.length, batch[:count])
+		turns := 0
+		for i := range count {
+			if cos, sin := j.plan(rows[i][0], rows[i][1], batch[i].Dot); sin != 0 {
+				turn := &batch[turns]
+				turn.X, turn.Y, turn.Cos, turn.Sin = batch[i].X, batch[i].Y, cos, sin
+				turns++
+			}
 		}
-		for i := range pairs {
-			j.apply(&pairs[i])
+		j.kernel.Rotate(j.data, j.width, batch[:turns])
+		for _, i := range j.stale[:j.staleCount] {
+			j.squares[i] = j.square(i)
 		}
+		j.staleCount = 0
 	}
 }
 
-// plan takes the smaller root of tan² + 2ζ·tan = 1, with ζ = (‖q‖² − ‖p‖²)/(2 p·q).
-func (j *jacobi) plan(r *rotation) {
-	pp, qq := j.squares[r.p], j.squares[r.q]
-	if math.Abs(r.dot) <= j.tol*math.Sqrt(pp)*math.Sqrt(qq) || pp < j.noise[r.p] || qq < j.noise[r.q] {
-		return
+// plan returns the smaller rotation that makes rows p and q orthogonal, and updates
+// their squared norms. With δ = ‖q‖² − ‖p‖² and h = √(δ² + 4(p·q)²), its tangent is
+// ±2(p·q)/(h + |δ|).
+func (j *jacobi) plan(p, q int, dot float64) (cos, sin float64) {
+	pp, qq, unit := j.squares[p], j.squares[q], 1.0
+	if pp < j.noise[p] || qq < j.noise[q] {
+		return 1, 0
 	}
-	if zeta := (qq - pp) / (2 * r.dot); math.Abs(zeta) < 0x1p27 {
-		r.tan = 1 / (zeta + math.Copysign(math.Sqrt(1+zeta*zeta), zeta))
-		r.cos = 1 / math.Sqrt(1+r.tan*r.tan)
-	} else {
-		r.tan, r.cos = r.dot/(qq-pp), 1
+	if pp < 0x1p-400 || qq < 0x1p-400 || pp > 0x1p400 || qq > 0x1p400 { // their squares would leave the range
+		if math.Abs(dot) <= j.tol*math.Sqrt(pp)*math.Sqrt(qq) {
+			return 1, 0
+		}
+		unit = max(pp, qq)
+		pp, qq, dot = pp/unit, qq/unit, dot/unit
+	} else if dot*dot <= j.tol*j.tol*pp*qq {
+		return 1, 0
 	}
+	delta, opposite := qq-pp, 2*dot
+	h := math.Sqrt(delta*delta + opposite*opposite)
+	adjacent := delta + math.Copysign(h, delta)
+	tan := opposite / adjacent
+	cos = math.Sqrt((h + math.Abs(delta)) / (2 * h))
+	j.isRough = j.isRough || tan*tan > j.fine || dot*dot >= j.fine*pp*qq
+	j.shiftSquare(p, -tan*dot*unit)
+	j.shiftSquare(q, tan*dot*unit)
+	return cos, cos * tan
 }
 
-func (j *jacobi) apply(r *rotation) {
-	if r.tan == 0 {
-		return
-	}
-	j.rotated = true
-	j.kernel.Rotate(j.rows.Row(r.p), j.rows.Row(r.q), r.cos, r.cos*r.tan)
-	j.shiftSquare(r.p, -r.tan*r.dot)
-	j.shiftSquare(r.q, r.tan*r.dot)
-}
-
-// shiftSquare updates a squared norm, or measures it anew where that would cancel.
+// shiftSquare updates a squared norm, or has it measured anew where that would cancel.
 func (j *jacobi) shiftSquare(i int, change float64) {
 	if change < -0.99*j.squares[i] {
-		j.measure(i)
-	} else {
-		j.squares[i] += change
+		j.stale[j.staleCount] = i
+		j.staleCount++
 	}
+	j.squares[i] += change
 }

@@ -8,19 +8,19 @@ import (
 
 // Mul sets dst = a·b.
 func (w *Workspace) Mul(dst dense.Matrix, a, b Operand) {
-	w.multiply(&product{dst, a, b, 1, 0, whole})
+	w.multiply(&product{&dst, &a, &b, 1, 0, whole})
 }
 
 // MulAdd sets dst = α·a·b + β·dst. It does not read dst when β = 0.
 func (w *Workspace) MulAdd(dst dense.Matrix, alpha float64, a, b Operand, beta float64) {
-	w.multiply(&product{dst, a, b, alpha, beta, whole})
+	w.multiply(&product{&dst, &a, &b, alpha, beta, whole})
 }
 
 // MulLower sets the lower triangle of dst to that of a·b + β·dst, at half the
 // cost of the whole. It leaves arbitrary numbers above the diagonal: when the
 // result is symmetric, [Mirror] completes it.
 func (w *Workspace) MulLower(dst dense.Matrix, a, b Operand, beta float64) {
-	w.multiply(&product{dst, a, b, 1, beta, lower})
+	w.multiply(&product{&dst, &a, &b, 1, beta, lower})
 }
 
 // Gram sets dst = a·aᵀ, exactly symmetric.
@@ -31,8 +31,8 @@ func (w *Workspace) Gram(dst dense.Matrix, a Operand) {
 
 // product is c ← α·a·b + β·c, needed only on c's wanted triangle.
 type product struct {
-	c           dense.Matrix
-	a, b        Operand
+	c           *dense.Matrix
+	a, b        *Operand
 	alpha, beta float64
 	wanted      triangle
 }
@@ -63,11 +63,13 @@ func (w *Workspace) multiply(p *product) {
 	case k == 0 && p.beta == 0:
 		p.c.SetZero()
 	case k == 0:
-		Scale(p.c, p.beta)
+		Scale(*p.c, p.beta)
+	case p.isTiny() && k <= w.tuning.depth: // a longer sum is added up in pieces
+		w.multiplyTiny(p)
 	case p.isDeep(w.tuning.deepTerms):
 		w.multiplyInParts(p)
 	case w.threadsFor(m, n, k) > 1:
-		w.multiplyInBands(*p, w.threadsFor(m, n, k))
+		w.multiplyInBands(p.detached(), w.threadsFor(m, n, k))
 	default:
 		w.multiplyBlocks(p, span{0, m}, span{0, n})
 	}

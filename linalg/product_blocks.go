@@ -6,6 +6,10 @@ import "github.com/opscale/opscale/linalg/internal/kernel"
 // of B stays in the second-level cache while strips of A pass over it, each held
 // in the first-level cache; a tile of C stays in registers.
 func (w *Workspace) multiplyBlocks(p *product, rows, cols span) {
+	if p.isInner() {
+		w.multiplyInner(p, rows, cols)
+		return
+	}
 	_, width := w.kernel.Tile()
 	all := span{0, p.a.cols}
 	depth, breadth := min(all.hi, w.tuning.depth), cols.len()
@@ -29,19 +33,22 @@ func (w *Workspace) multiplyBlock(p *product, rows, cols, terms span) {
 	}
 	block := kernel.Block{Alpha: p.alpha, CRow: p.c.Stride, ARow: p.a.rowStep, ACol: p.a.colStep}
 	var b []float64
-	b, block.BRow, block.BPanel = w.panels(&p.b, terms, cols, rows.len() > 2*height)
+	b, block.BRow, block.BPanel = w.panels(p.b, terms, cols, rows.len() > 2*height)
 	packA := p.a.rowStep == 1 && cols.len() > 2*width && w.isScattered(terms, p.a.colStep)
 
 	// Without structure the kernel walks the whole block by itself.
 	rowStep, colStep := rows.len(), cols.len()
 	if p.b.shape != whole {
-		rowStep, colStep = 4*height, width
+		rowStep, colStep = 8*height, width
 	}
 	if packA || p.a.shape != whole || p.wanted != whole {
 		rowStep = height
 	}
-	for ; rows.lo < rows.hi; rows.lo += rowStep {
-		strip := rows.first(rowStep)
+	strip := rows.first(rowStep)
+	if p.a.shape == lower && p.wanted == whole { // a short strip is slow, so give it the short sums
+		strip = rows.first((rows.len()-1)%height + 1)
+	}
+	for ; strip.len() > 0; strip = (span{strip.hi, rows.hi}).first(rowStep) {
 		a := p.a.from(strip.lo, terms.lo)
 		if packA {
 			packed := w.packedA.take(terms.len() * height)
@@ -72,6 +79,11 @@ func (w *Workspace) multiplyBlock(p *product, rows, cols, terms span) {
 			if skip := here.lo - terms.lo; block.K > 0 {
 				block.A, block.B = a[skip*block.ACol:], b[atB+skip*block.BRow:]
 			}
+			if p.b.shape == upper {
+				w.kernel.SetTails(&block, here.hi-part.lo)
+			} else if p.a.shape == lower {
+				block.Foot = max(0, min(here.hi-strip.lo-height/2, block.K))
+			}
 			block.C = p.c.Data[strip.lo*p.c.Stride+part.lo:]
 			w.kernel.Mul(&block)
 		}
@@ -97,7 +109,9 @@ func (t triangle) rowsBeside(cols, rows span) span {
 
 // isScattered reports whether rows this far apart would crowd the cache and its address table.
 func (w *Workspace) isScattered(terms span, step int) bool {
-	return terms.len()*step > w.tuning.packedEntries
+	const widest = 24 // a narrower panel uses less of each line that it fetches
+	_, width := w.kernel.Tile()
+	return terms.len()*step > w.tuning.packedEntries*width/widest
 }
 
 // panels returns a block of b as the kernel reads it. It packs the block if it

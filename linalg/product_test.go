@@ -42,7 +42,7 @@ func checkProduct(t *testing.T, w *Workspace, rng *rand.Rand, m, n, k int) {
 		got.CopyFrom(old)
 	}
 	wanted := triangle(rng.IntN(3) - 1)
-	w.multiply(&product{got, left, right, alpha, beta, wanted})
+	w.multiply(&product{&got, &left, &right, alpha, beta, wanted})
 	requireFenceIntact(t, got)
 
 	want := times(a, b)

@@ -2,9 +2,16 @@ package linalg
 
 import "github.com/opscale/opscale/dense"
 
+// detached returns a copy that other threads may see. Sharing p itself would move
+// every caller's operands to the heap.
+func (p *product) detached() *product {
+	c, a, b := *p.c, *p.a, *p.b
+	return &product{&c, &a, &b, p.alpha, p.beta, p.wanted}
+}
+
 // multiplyInBands gives each thread a band of C with an equal share of the
 // work. Bands cut no sum, so their number does not change the result.
-func (w *Workspace) multiplyInBands(p product, threads int) {
+func (w *Workspace) multiplyInBands(p *product, threads int) {
 	height, width := w.kernel.Tile()
 	rows, cols := span{0, p.c.Rows}, span{0, p.c.Cols}
 	// Bands of columns share no packing of B, so they come first where there are enough.
@@ -18,7 +25,7 @@ func (w *Workspace) multiplyInBands(p product, threads int) {
 	w.Each(threads, func(task, _ int, w *Workspace) {
 		if s := (span{cuts[task], cuts[task+1]}); s.len() > 0 {
 			rows, cols := band(s)
-			w.multiplyBlocks(&p, rows, cols)
+			w.multiplyBlocks(p, rows, cols)
 		}
 	})
 }
@@ -66,8 +73,8 @@ func (w *Workspace) multiplyInParts(p *product) {
 	sums := w.partialSums.matrix(parts*p.c.Rows, p.c.Cols)
 	sums.SetZero()
 	if w.threadsFor(p.c.Rows, p.c.Cols, p.a.cols) > 1 {
-		shared := *p
-		w.Each(parts, func(part, _ int, w *Workspace) { w.multiplyPart(&shared, sums, part) })
+		shared := p.detached()
+		w.Each(parts, func(part, _ int, w *Workspace) { w.multiplyPart(shared, sums, part) })
 	} else {
 		for part := range parts {
 			w.multiplyPart(p, sums, part)
@@ -76,9 +83,9 @@ func (w *Workspace) multiplyInParts(p *product) {
 	if p.beta == 0 {
 		p.c.SetZero()
 	}
-	Scale(p.c, p.beta)
+	Scale(*p.c, p.beta)
 	for part := range parts {
-		AddScaled(p.c, p.alpha, sums.View(part*p.c.Rows, 0, p.c.Rows, p.c.Cols))
+		AddScaled(*p.c, p.alpha, sums.View(part*p.c.Rows, 0, p.c.Rows, p.c.Cols))
 	}
 }
 
@@ -87,5 +94,6 @@ func (w *Workspace) multiplyPart(p *product, sums dense.Matrix, part int) {
 	parts := int64(sums.Rows / m)
 	terms := span{int(k * int64(part) / parts), int(k * int64(part+1) / parts)}
 	a, b := p.a.block(0, terms.lo, m, terms.len()), p.b.block(terms.lo, 0, terms.len(), n)
-	w.multiplyBlocks(&product{sums.View(part*m, 0, m, n), a, b, 1, 0, p.wanted}, span{0, m}, span{0, n})
+	sum := sums.View(part*m, 0, m, n)
+	w.multiplyBlocks(&product{&sum, &a, &b, 1, 0, p.wanted}, span{0, m}, span{0, n})
 }

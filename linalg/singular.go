@@ -11,8 +11,8 @@ import (
 // singular vectors: row i of vectors is a unit u with ‖uᵀa‖ = values[i], and
 // these rows are orthonormal even where a is singular. vectors may be a itself.
 func (w *Workspace) Singular(values []float64, vectors, a dense.Matrix) error {
-	mustBeSquare("Singular", a)
-	mustMatch("Singular", vectors, a)
+	mustBeSquare("Singular", &a)
+	mustMatch("Singular", &vectors, &a)
 	n := a.Rows
 	if len(values) != n {
 		panic(fmt.Sprintf("linalg: a %dx%d matrix has %d singular values, not %d", n, n, n, len(values)))
@@ -24,10 +24,11 @@ func (w *Workspace) Singular(values []float64, vectors, a dense.Matrix) error {
 	// Rotating the rows of [a | I] leaves [Uᵀa | Uᵀ].
 	_, exponent := math.Frexp(largest)
 	unit := math.Ldexp(1, -max(-1000, min(exponent, 1000)))
-	both := w.rotated.matrix(n, 2*n)
+	both := w.rotated.matrix(n, 2*padded(n))
+	both.SetZero()
 	both.View(0, 0, n, n).CopyFrom(a)
 	Scale(both.View(0, 0, n, n), unit)
-	both.View(0, n, n, n).SetIdentity()
+	both.View(0, padded(n), n, n).SetIdentity()
 	squares, err := w.orthogonalizeRows(both)
 	if err != nil {
 		return err
@@ -36,7 +37,7 @@ func (w *Workspace) Singular(values []float64, vectors, a dense.Matrix) error {
 	sortIndices(ascending, func(i int) float64 { return squares[i] })
 	for i, from := range ascending {
 		values[i] = math.Sqrt(squares[from]) / unit
-		copy(vectors.Row(i), both.Row(from)[n:])
+		copy(vectors.Row(i), both.Row(from)[padded(n):])
 	}
 	return checkFinite(dense.FromSlice(1, n, values))
 }

@@ -2,6 +2,7 @@ package linalg
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg/internal/kernel"
@@ -27,8 +28,11 @@ func (w *Workspace) Solve(b dense.Matrix, t Operand) error {
 
 // InvertLower sets dst = c⁻¹ for a lower triangular c. It fails as [Workspace.Solve] does.
 func (w *Workspace) InvertLower(dst, c dense.Matrix) error {
-	mustBeSquare("InvertLower", c)
-	mustMatch("InvertLower", dst, c)
+	mustBeSquare("InvertLower", &c)
+	mustMatch("InvertLower", &dst, &c)
+	if c.Rows <= tinySide {
+		return invertTiny(&dst, &c)
+	}
 	t := Lower(c)
 	if err := checkDiagonal(&t); err != nil {
 		return err
@@ -40,12 +44,14 @@ func (w *Workspace) InvertLower(dst, c dense.Matrix) error {
 
 func checkDiagonal(t *Operand) error {
 	for i := range t.rows {
-		if pivot := t.from(i, i)[0]; !isFinite(pivot) || !isFinite(1/pivot) {
+		if pivot := t.from(i, i)[0]; !hasReciprocal(pivot) {
 			return &PivotError{Index: i, Value: pivot}
 		}
 	}
 	return nil
 }
+
+func hasReciprocal(v float64) bool { return math.Abs(v) > 0x1p-1024 && isFinite(v) }
 
 func checkFinite(a dense.Matrix) error {
 	if !IsFinite(a) {

@@ -3,8 +3,6 @@ package linalg
 import (
 	"math/bits"
 	"runtime"
-	"sync"
-	"sync/atomic"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg/internal/kernel"
@@ -17,7 +15,7 @@ type Workspace struct {
 	threads int
 	kernel  kernel.Set
 	tuning  tuning
-	workers []*Workspace // single-threaded, for Each
+	crew    *crew
 
 	packedA, packedB, partialSums, factor, rotated, norms, reflectors scratch
 	order                                                             []int
@@ -50,40 +48,6 @@ func (w *Workspace) Threads() int { return w.threads }
 // Kernel names the inner loops in use, such as "avx512", "avx2", "neon" or "go". The
 // environment variable OPSCALE_KERNEL selects one other than the fastest.
 func Kernel() string { return kernel.Preferred().String() }
-
-// Each runs do for the tasks 0..tasks−1 on w's threads, and waits for them.
-// Each call gets its thread's number, below Threads, and a single-threaded
-// workspace that no concurrent call shares.
-func (w *Workspace) Each(tasks int, do func(task, thread int, w *Workspace)) {
-	threads := min(w.threads, tasks)
-	for len(w.workers) < threads {
-		w.workers = append(w.workers, &Workspace{threads: 1, kernel: w.kernel, tuning: w.tuning})
-	}
-	var next atomic.Int64
-	var running sync.WaitGroup
-	work := func(thread int) {
-		defer running.Done()
-		for task := int(next.Add(1) - 1); task < tasks; task = int(next.Add(1) - 1) {
-			do(task, thread, w.workers[thread])
-		}
-	}
-	running.Add(threads)
-	for thread := 1; thread < threads; thread++ {
-		go work(thread)
-	}
-	if threads > 0 {
-		work(0)
-	}
-	running.Wait()
-}
-
-// threadsFor returns how many threads an m x n x k product can keep busy.
-func (w *Workspace) threadsFor(m, n, k int) int {
-	if w.threads == 1 {
-		return 1
-	}
-	return int(max(1, min(int64(w.threads), int64(m)*int64(n)*int64(k)/int64(w.tuning.parallelWork))))
-}
 
 // scratch is a buffer that only grows. Its contents are left over from its last use.
 type scratch []float64

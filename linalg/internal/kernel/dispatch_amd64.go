@@ -39,6 +39,17 @@ func (s Set) mul(b *Block) {
 	}
 }
 
+func (s Set) inner(b *Block) {
+	switch s {
+	case AVX512:
+		innerAVX512(b)
+	case AVX2:
+		innerAVX2(b)
+	default:
+		innerGo(b, s)
+	}
+}
+
 // The two moves are bound by memory, so AVX-512 shares them with AVX2. They
 // finish a ragged edge by moving a last group of four that overlaps the one before.
 
@@ -68,14 +79,25 @@ func (s Set) dot(x, y []float64) float64 {
 	return dotGo(x, y)
 }
 
-func (s Set) rotate(x, y []float64, cos, sin float64) {
+func (s Set) dots(data []float64, length int, pairs []Pair) {
 	switch s {
 	case AVX512:
-		rotateAVX512(x, y, cos, sin)
+		dotsAVX512(&data[0], length, pairs)
 	case AVX2:
-		rotateAVX2(x, y, cos, sin)
+		dotsAVX2(&data[0], length, pairs)
 	default:
-		rotateGo(x, y, cos, sin)
+		dotsGo(data, length, pairs, s)
+	}
+}
+
+func (s Set) rotate(data []float64, length int, pairs []Pair) {
+	switch s {
+	case AVX512:
+		rotateAVX512(&data[0], length, pairs)
+	case AVX2:
+		rotateAVX2(&data[0], length, pairs)
+	default:
+		rotateGo(data, length, pairs)
 	}
 }
 
@@ -112,6 +134,12 @@ func mulAVX2(b *Block)
 func mulAVX512(b *Block)
 
 //go:noescape
+func innerAVX2(b *Block)
+
+//go:noescape
+func innerAVX512(b *Block)
+
+//go:noescape
 func copyAVX2(dst *float64, dstRow int, src *float64, srcRow, rows, cols int)
 
 //go:noescape
@@ -124,10 +152,16 @@ func dotAVX2(x, y []float64) float64
 func dotAVX512(x, y []float64) float64
 
 //go:noescape
-func rotateAVX2(x, y []float64, cos, sin float64)
+func dotsAVX2(data *float64, length int, pairs []Pair)
 
 //go:noescape
-func rotateAVX512(x, y []float64, cos, sin float64)
+func rotateAVX2(data *float64, length int, pairs []Pair)
+
+//go:noescape
+func dotsAVX512(data *float64, length int, pairs []Pair)
+
+//go:noescape
+func rotateAVX512(data *float64, length int, pairs []Pair)
 
 //go:noescape
 func scaleAVX2(x, y []float64, alpha float64)

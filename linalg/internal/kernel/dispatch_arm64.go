@@ -29,6 +29,8 @@ func (s Set) mul(b *Block) {
 	}
 }
 
+func (s Set) inner(b *Block) { innerGo(b, s) }
+
 func (Set) copy(dst []float64, dstRow int, src []float64, srcRow, rows, cols int) {
 	copyGo(dst, dstRow, src, srcRow, rows, cols)
 }
@@ -42,10 +44,14 @@ func (s Set) dot(x, y []float64) float64 {
 	return dotNEON(x[:n], y) + dotGo(x[n:], y[n:])
 }
 
-func (s Set) rotate(x, y []float64, cos, sin float64) {
-	n := s.paired(len(x))
-	rotateNEON(x[:n], y, cos, sin)
-	rotateGo(x[n:], y[n:], cos, sin)
+func (s Set) dots(data []float64, length int, pairs []Pair) { dotsGo(data, length, pairs, s) }
+
+func (s Set) rotate(data []float64, length int, pairs []Pair) {
+	n := s.paired(length)
+	for _, p := range pairs {
+		rotateNEON(data[p.X:][:n], data[p.Y:], p.Cos, p.Sin)
+	}
+	rotateGo(data[n:], length-n, pairs)
 }
 
 func (s Set) scale(x, y []float64, alpha float64) {

@@ -7,6 +7,8 @@ func Available() []Set { return []Set{Go} }
 
 func (s Set) mul(b *Block) { mulGo(b, sets[s].cols) }
 
+func (s Set) inner(b *Block) { innerGo(b, s) }
+
 func (Set) copy(dst []float64, dstRow int, src []float64, srcRow, rows, cols int) {
 	copyGo(dst, dstRow, src, srcRow, rows, cols)
 }
@@ -17,7 +19,9 @@ func (Set) transpose(dst []float64, dstRow int, src []float64, srcRow, rows, col
 
 func (Set) dot(x, y []float64) float64 { return dotGo(x, y) }
 
-func (Set) rotate(x, y []float64, cos, sin float64) { rotateGo(x, y, cos, sin) }
+func (s Set) dots(data []float64, length int, pairs []Pair) { dotsGo(data, length, pairs, s) }
+
+func (Set) rotate(data []float64, length int, pairs []Pair) { rotateGo(data, length, pairs) }
 
 func (Set) scale(x, y []float64, alpha float64) { scaleGo(x, y, alpha) }
 

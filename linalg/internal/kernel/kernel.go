@@ -1,5 +1,5 @@
-// Package kernel holds the inner loops under every routine of linalg: a block
-// product, two packing moves, and four operations on vectors.
+// Package kernel holds the inner loops under every routine of linalg: two block
+// products, two packing moves, and five operations on vectors.
 //
 // Each loop exists in assembly and as a Go twin that defines its meaning. The
 // methods of [Set] check every bound before they enter assembly.
@@ -27,7 +27,7 @@ var sets = [...]struct {
 	name       string
 	rows, cols int
 }{
-	Go:     {"go", 2, 4},
+	Go:     {"go", 2, 6},
 	AVX2:   {"avx2", 4, 12},
 	AVX512: {"avx512", 8, 24},
 	NEON:   {"neon", 8, 6},
@@ -67,6 +67,26 @@ type Block struct {
 	BRow, BPanel int
 	CRow         int
 	Alpha, Beta  float64
+	// Tails lets a kernel skip zeros at the foot of an upper triangular B. It counts
+	// the last terms in which the first third of a panel is zero, and then those in
+	// which two thirds are. Only [Set.SetTails] may set it.
+	Tails [2]int
+	// Foot does the same for a lower triangular A of one strip. It counts the last
+	// terms, at most K, in which the upper half of a full tile's rows is zero. It
+	// excludes Tails.
+	Foot int
+}
+
+// SetTails says that B is one panel, and that B(p, j) = 0 for p > j + K − corner.
+func (s Set) SetTails(b *Block, corner int) {
+	third := sets[s].cols / 3
+	b.Tails = [2]int{}
+	if b.N > 2*third {
+		b.Tails[1] = max(0, min(corner-2*third, b.K))
+	}
+	if b.N > third {
+		b.Tails[0] = max(0, min(corner-third, b.K)) - b.Tails[1]
+	}
 }
 
 // Mul computes the block product b. Each entry is summed in the order of p,
@@ -85,6 +105,19 @@ func (s Set) Mul(b *Block) {
 		_ = b.B[(b.K-1)*b.BRow+last]
 	}
 	s.mul(b)
+}
+
+// InnerRows returns the most rows that Inner takes.
+func (s Set) InnerRows() int { return max(1, sets[s].rows/2) }
+
+// Inner computes C ← α·A·Bᵀ + βC by dot products, for K > 0 and M ≤ InnerRows.
+// Here A(i, p) = A[i*ARow + p] and B(j, p) = B[j*BRow + p].
+func (s Set) Inner(b *Block) {
+	if b.M <= 0 || b.M > s.InnerRows() || b.N <= 0 || b.K <= 0 {
+		panic("kernel: Inner needs a nonempty strip")
+	}
+	_, _, _ = b.A[(b.M-1)*b.ARow+b.K-1], b.B[(b.N-1)*b.BRow+b.K-1], b.C[(b.M-1)*b.CRow+b.N-1]
+	s.inner(b)
 }
 
 // Copy sets dst[i*dstRow+j] = src[i*srcRow+j] over a rows x cols source.
@@ -109,8 +142,33 @@ func (s Set) Transpose(dst []float64, dstRow int, src []float64, srcRow, rows, c
 // Dot returns Σ x_i y_i over the length of x.
 func (s Set) Dot(x, y []float64) float64 { return s.dot(x, y[:len(x)]) }
 
-// Rotate sets (x, y) ← (cos·x − sin·y, sin·x + cos·y) over the length of x.
-func (s Set) Rotate(x, y []float64, cos, sin float64) { s.rotate(x, y[:len(x)], cos, sin) }
+// Pair is two runs of numbers that start at data[X] and data[Y].
+type Pair struct {
+	X, Y          int
+	Dot, Cos, Sin float64
+}
+
+// Dots sets each pair's Dot, over runs of the given length.
+func (s Set) Dots(data []float64, length int, pairs []Pair) {
+	if checkPairs(data, length, pairs) {
+		s.dots(data, length, pairs)
+	}
+}
+
+// Rotate sets (x, y) ← (Cos·x − Sin·y, Sin·x + Cos·y) for each pair.
+func (s Set) Rotate(data []float64, length int, pairs []Pair) {
+	if checkPairs(data, length, pairs) {
+		s.rotate(data, length, pairs)
+	}
+}
+
+func checkPairs(data []float64, length int, pairs []Pair) (hasWork bool) {
+	starts := data[length-1:]
+	for i := range pairs {
+		_, _ = starts[pairs[i].X], starts[pairs[i].Y]
+	}
+	return len(pairs) > 0
+}
 
 // Scale sets x ← α·y over the length of x. y may be x itself.
 func (s Set) Scale(x, y []float64, alpha float64) { s.scale(x, y[:len(x)], alpha) }

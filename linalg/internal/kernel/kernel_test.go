@@ -60,6 +60,32 @@ func TestMulMatchesItsDefinitionAndItsTwinForEveryTileShape(t *testing.T) {
 	})
 }
 
+func TestInnerMatchesItsDefinitionAndItsTwin(t *testing.T) {
+	underEachSet(t, func(t *testing.T, s Set, rng *rand.Rand) {
+		for m := 1; m <= s.InnerRows(); m++ {
+			for n := 1; n < 10; n++ {
+				for k := 1; k < 19; k++ {
+					b := Block{M: m, N: n, K: k, ARow: k + 1, BRow: k + 2, CRow: n + 3, Alpha: -2, Beta: float64(rng.IntN(3))}
+					b.A, b.B, b.C = integers(rng, m*b.ARow), integers(rng, n*b.BRow), integers(rng, (m+1)*b.CRow)
+					want, twin := slices.Clone(b.C), b
+					twin.C = slices.Clone(b.C)
+					for at := range m * n {
+						i, j := at/n, at%n
+						want[i*b.CRow+j] *= b.Beta
+						for p := range k {
+							want[i*b.CRow+j] += b.Alpha * b.A[i*b.ARow+p] * b.B[j*b.BRow+p]
+						}
+					}
+					s.Inner(&b)
+					innerGo(&twin, Go)
+					require.Equal(t, want, b.C, "%dx%dx%d", m, n, k)
+					require.Equal(t, want, twin.C, "twin, %dx%dx%d", m, n, k)
+				}
+			}
+		}
+	})
+}
+
 func TestMulDoesNotReadCWhenBetaIsZero(t *testing.T) {
 	underEachSet(t, func(t *testing.T, s Set, _ *rand.Rand) {
 		b := Block{M: 1, N: 1, K: 1, A: []float64{2}, B: []float64{3}, C: []float64{math.NaN()}, Alpha: 1, Beta: math.Copysign(0, -1)}
@@ -113,7 +139,12 @@ func TestVectorLoopsAtEveryLength(t *testing.T) {
 				wantX[i], wantY[i] = 3*x[i]-2*y[i], 2*x[i]+3*y[i]
 			}
 			require.Equal(t, wantDot, s.Dot(x[:n], y), "length %d", n)
-			s.Rotate(x[:n], y, 3, 2)
+			if both, pairs := slices.Concat(x, y), []Pair{{Y: len(x), Cos: 3, Sin: 2}, {Cos: 1}}; n > 0 {
+				s.Dots(both, n, pairs)
+				require.Equal(t, []float64{wantDot, s.Dot(x[:n], x)}, []float64{pairs[0].Dot, pairs[1].Dot}, "length %d", n)
+				s.Rotate(both, n, pairs)
+				x, y = both[:len(x)], both[len(x):]
+			}
 			require.Equal(t, wantX, x, "length %d", n)
 			require.Equal(t, wantY, y, "length %d", n)
 			for i := range n {

@@ -8,7 +8,7 @@ import (
 const (
 	// chunkEntries keeps a chunk and its product in the processor's cache, so a
 	// factor is applied and the next Gram sum taken on one trip to memory.
-	chunkEntries = 1 << 13
+	chunkEntries = 1 << 14
 	// groupWork is the least number of multiply-adds worth a partial sum of its own.
 	groupWork  = 1 << 21
 	mostGroups = 64
@@ -19,12 +19,12 @@ const (
 // The groups depend on the shape alone and are added in order, so the number of
 // threads does not change a bit of the result.
 type Chunks struct {
-	items, perChunk int
-	groups          int
-	sideBySide      bool // threads take whole groups; otherwise they share each product
-	linalg          *linalg.Workspace
-	workers         []Worker
-	partial         []float64
+	items, perChunk, count int
+	groups                 int
+	sideBySide             bool // threads take whole groups; otherwise they share each product
+	linalg                 *linalg.Workspace
+	workers                []Worker
+	partial                []float64
 }
 
 // Worker is what a thread has to itself.
@@ -53,8 +53,12 @@ type Task interface {
 // NewChunks plans for items of itemEntries numbers each, and sums up to dim x dim.
 func NewChunks(items, itemEntries, dim int, w *linalg.Workspace) *Chunks {
 	c := &Chunks{items: items, linalg: w}
-	count := ceilDiv(items, max(1, chunkEntries/itemEntries))
-	c.perChunk = ceilDiv(items, count)
+	c.perChunk = ceilDiv(items, ceilDiv(items, max(1, chunkEntries/itemEntries)))
+	// With eight items at a time, every row of a chunk's wide unfolding starts on a cache line.
+	if aligned := ceilDiv(c.perChunk, 8) * 8; aligned < items && aligned*itemEntries <= 2*chunkEntries {
+		c.perChunk = aligned
+	}
+	c.count = ceilDiv(items, c.perChunk)
 
 	entries, sumEntries := float64(items)*float64(itemEntries), float64(dim)*float64(dim)
 	// Below 16 columns the time goes into moving numbers, not into multiplying them.
@@ -78,7 +82,7 @@ func NewChunks(items, itemEntries, dim int, w *linalg.Workspace) *Chunks {
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
 // Len returns the number of chunks.
-func (c *Chunks) Len() int { return ceilDiv(c.items, c.perChunk) }
+func (c *Chunks) Len() int { return c.count }
 
 // Items returns the range [first, end) of the items in a chunk.
 func (c *Chunks) Items(chunk int) (first, end int) {
@@ -98,9 +102,13 @@ func (c *Chunks) NewStorage() [][]float64 {
 // Sum runs task on every chunk and sets dst to the symmetric sum of their
 // shares. dst is empty for a task that sums nothing.
 func (c *Chunks) Sum(dst dense.Matrix, task Task) {
-	if c.sideBySide {
-		c.linalg.Each(c.groups, func(group, thread int, w *linalg.Workspace) { c.sumGroup(dst, task, group, thread, w) })
-	} else {
+	switch {
+	case c.count == 1:
+		c.workers[0].Workspace = c.linalg
+		task.Do(0, &c.workers[0], dst, 0)
+	case c.sideBySide:
+		c.sumSideBySide(dst, task)
+	default:
 		for group := range c.groups {
 			c.sumGroup(dst, task, group, 0, c.linalg)
 		}
@@ -109,6 +117,10 @@ func (c *Chunks) Sum(dst dense.Matrix, task Task) {
 		linalg.AddScaled(dst, 1, c.partialSum(dst, group))
 	}
 	linalg.Mirror(dst)
+}
+
+func (c *Chunks) sumSideBySide(dst dense.Matrix, task Task) {
+	c.linalg.Each(c.groups, func(group, thread int, w *linalg.Workspace) { c.sumGroup(dst, task, group, thread, w) })
 }
 
 func (c *Chunks) sumGroup(dst dense.Matrix, task Task, group, thread int, w *linalg.Workspace) {

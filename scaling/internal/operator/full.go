@@ -38,16 +38,27 @@ func (s *Full) Identity() *Factor { return &Factor{dense.Identity(s.dim), true} 
 
 // Deviation implements [Space].
 func (s *Full) Deviation(gram dense.Matrix) float64 {
-	s.scratch.CopyFrom(gram)
-	addToDiagonal(s.scratch, -1/float64(s.dim))
-	return linalg.Norm(s.scratch)
+	var diagonal, below float64
+	target := 1 / float64(s.dim)
+	for i := range s.dim {
+		row := gram.Data[i*gram.Stride:][:i+1]
+		for _, v := range row[:i] {
+			below += v * v
+		}
+		diagonal += (row[i] - target) * (row[i] - target)
+	}
+	if squares := diagonal + 2*below; squares <= math.MaxFloat64 {
+		return math.Sqrt(squares)
+	}
+	return linalg.Norm(gram) // so large that the target does not count
 }
 
 // RelativeError returns the larger of ‖E‖/‖I‖ and the largest entry of E = d·gram − I.
 func (s *Full) RelativeError(gram dense.Matrix) float64 {
 	d := float64(s.dim)
-	frobenius := s.Deviation(gram) * math.Sqrt(d)
-	return max(frobenius, d*linalg.MaxAbs(s.scratch))
+	s.scratch.CopyFrom(gram)
+	addToDiagonal(s.scratch, -1/d)
+	return max(math.Sqrt(d)*linalg.Norm(s.scratch), d*linalg.MaxAbs(s.scratch))
 }
 
 // Whiten implements [Space].

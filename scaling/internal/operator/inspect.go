@@ -45,9 +45,10 @@ func Inspect(matrices []dense.Matrix, maxDim int) (dense.Matrix, error) {
 func peaksOf(matrices []dense.Matrix) dense.Matrix {
 	peaks := dense.New(matrices[0].Rows, matrices[0].Cols)
 	for i := range matrices {
+		data, stride := matrices[i].Data, matrices[i].Stride
 		for a := range peaks.Rows {
-			row := peaks.Row(a)
-			for b, v := range matrices[i].Row(a)[:len(row)] {
+			row := peaks.Data[a*peaks.Cols:][:peaks.Cols]
+			for b, v := range data[a*stride:][:len(row)] {
 				// Without its sign, a float64 sorts like its bits, with NaN on top.
 				row[b] = math.Float64frombits(max(math.Float64bits(row[b]), math.Float64bits(v)&^(1<<63)))
 			}

@@ -11,6 +11,7 @@ import (
 type Matrices struct {
 	input  []dense.Matrix
 	units  *Units
+	scales []float64
 	m, n   int
 	spaces [2]*Full
 	chunks *Chunks
@@ -32,7 +33,7 @@ type Matrices struct {
 // input must be finite, nonempty and of one shape. It is read, never changed.
 func NewMatrices(input []dense.Matrix, units *Units, w *linalg.Workspace) *Matrices {
 	m, n := input[0].Rows, input[0].Cols
-	p := &Matrices{input: input, units: units, m: m, n: n, linalg: w, spaces: [2]*Full{NewFull(m, w), NewFull(n, w)}}
+	p := &Matrices{input: input, units: units, scales: units.scales(), m: m, n: n, linalg: w, spaces: [2]*Full{NewFull(m, w), NewFull(n, w)}}
 	p.chunks = NewChunks(len(input), m*n, max(m, n), w)
 	p.work = p.chunks.NewStorage()
 	p.squares = dense.New(m, n)
@@ -51,7 +52,7 @@ func (p *Matrices) stack(chunk int, data []float64) dense.Stack {
 
 func (p *Matrices) load(dst dense.Stack, chunk int) {
 	first, end := p.chunks.Items(chunk)
-	p.units.Load(dst, p.input[first:end])
+	p.units.load(dst, p.input[first:end], p.scales)
 }
 
 // unfold returns the matrix U with UUᵀ equal to the side's Gram sum.
@@ -139,11 +140,25 @@ type absorbing struct {
 	f    linalg.Operand
 }
 
+// Do spells out apply and addGram, since for the smallest matrices passing stacks
+// around takes a tenth of a sweep.
 func (t *absorbing) Do(chunk int, w *Worker, sum dense.Matrix, keep float64) {
-	scaled := t.stack(chunk, w.Spare)
-	apply(w, scaled, t.stack(chunk, t.work[chunk]), t.side, t.f)
-	addGram(w, sum, keep, scaled, t.side.Other())
-	t.work[chunk], w.Spare = w.Spare, t.work[chunk]
+	first, end := t.chunks.Items(chunk)
+	m, n, k, from, to := t.m, t.n, end-first, t.work[chunk], w.Spare
+	if t.side == Left {
+		w.Mul(reshape(to, m, k*n), t.f, linalg.General(reshape(from, m, k*n)))
+		tall := linalg.General(reshape(to, m*k, n))
+		w.MulLower(sum, tall.T(), tall, keep)
+	} else {
+		w.Mul(reshape(to, m*k, n), linalg.General(reshape(from, m*k, n)), t.f.T())
+		wide := linalg.General(reshape(to, m, k*n))
+		w.MulLower(sum, wide, wide.T(), keep)
+	}
+	t.work[chunk], w.Spare = to, from
+}
+
+func reshape(data []float64, rows, cols int) dense.Matrix {
+	return dense.Matrix{Rows: rows, Cols: cols, Stride: cols, Data: data}
 }
 
 // WhitenSafely implements [Problem].
@@ -205,9 +220,10 @@ func (p *Matrices) Evaluated() []dense.Matrix { return p.views(p.fresh) }
 func (p *Matrices) views(storage [][]float64) []dense.Matrix {
 	views := make([]dense.Matrix, 0, len(p.input))
 	for chunk, data := range storage {
-		s := p.stack(chunk, data)
-		for i := range s.Len() {
-			views = append(views, s.Matrix(i))
+		first, end := p.chunks.Items(chunk)
+		stride := (end - first) * p.n
+		for at := 0; at < stride; at += p.n {
+			views = append(views, dense.Matrix{Rows: p.m, Cols: p.n, Stride: stride, Data: data[at : at+(p.m-1)*stride+p.n]})
 		}
 	}
 	return views

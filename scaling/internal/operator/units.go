@@ -2,6 +2,7 @@ package operator
 
 import (
 	"math"
+	"slices"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
@@ -42,34 +43,52 @@ func RangeUnits(peaks dense.Matrix) *Units {
 	return UniformUnits(peaks.Rows, peaks.Cols, -exponent)
 }
 
-// Load copies the matrices into dst, in these units.
-func (u *Units) Load(dst dense.Stack, matrices []dense.Matrix) {
-	columns, wide := u.Exponents[Right], dst.Wide()
-	n := len(columns)
-	for a, rowExponent := range u.Exponents[Left] {
-		row := wide.Row(a)
-		for i := range matrices {
-			copy(row[i*n:][:n], matrices[i].Data[a*matrices[i].Stride:])
-		}
-		for b, columnExponent := range columns {
-			if exponent := rowExponent + columnExponent; exponent != 0 {
-				scaleEvery(row[b:], n, exponent)
-			}
+// scales returns the number by which each entry is multiplied. It is nil if all
+// are 1, and holds 0 where the number is out of range.
+func (u *Units) scales() []float64 {
+	rows, columns := u.Exponents[Left], u.Exponents[Right]
+	if slices.Min(rows)+slices.Min(columns) == 0 && slices.Max(rows)+slices.Max(columns) == 0 {
+		return nil
+	}
+	scales := make([]float64, 0, len(rows)*len(columns))
+	for _, row := range rows {
+		for _, column := range columns {
+			scales = append(scales, powerOfTwo(row+column))
 		}
 	}
+	return scales
 }
 
-// scaleEvery multiplies every step-th number of x by 2^exponent.
-func scaleEvery(x []float64, step, exponent int) {
+func powerOfTwo(exponent int) float64 {
 	if exponent < -1022 || exponent > 1023 {
-		for i := 0; i < len(x); i += step {
-			x[i] = math.Ldexp(x[i], exponent)
-		}
-		return
+		return 0
 	}
-	scale := math.Float64frombits(uint64(exponent+1023) << 52)
-	for i := 0; i < len(x); i += step {
-		x[i] *= scale
+	return math.Float64frombits(uint64(exponent+1023) << 52)
+}
+
+// load copies the matrices into dst, in these units. scales comes from the method above.
+func (u *Units) load(dst dense.Stack, matrices []dense.Matrix, scales []float64) {
+	const shortRow = 8 // a loop beats the call in copy
+	wide, n := dst.Wide(), len(u.Exponents[Right])
+	for i := range matrices {
+		data, stride := matrices[i].Data, matrices[i].Stride
+		for a := range wide.Rows {
+			in, out := data[a*stride:][:n], wide.Data[a*wide.Stride+i*n:][:n]
+			switch {
+			case scales != nil:
+				for b, scale := range scales[a*n:][:n] {
+					if out[b] = scale * in[b]; scale == 0 {
+						out[b] = math.Ldexp(in[b], u.Exponents[Left][a]+u.Exponents[Right][b])
+					}
+				}
+			case n > shortRow:
+				copy(out, in)
+			default:
+				for b := range out {
+					out[b] = in[b]
+				}
+			}
+		}
 	}
 }
 
@@ -77,7 +96,9 @@ func scaleEvery(x []float64, step, exponent int) {
 func (u *Units) Restore(side Side, f dense.Matrix) dense.Matrix {
 	f = f.Clone()
 	for j, exponent := range u.Exponents[side] {
-		scaleEvery(f.Data[j:], f.Stride, exponent)
+		for at := j; at < len(f.Data) && exponent != 0; at += f.Stride {
+			f.Data[at] = math.Ldexp(f.Data[at], exponent)
+		}
 	}
 	return f
 }

@@ -111,29 +111,59 @@ func (x x86) tile(l *listing, name string, rows, vectors int, masked bool) {
 			x.zero(l, x.sum(i, v))
 		}
 	}
-	l.op("MOVQ", field("K"), "CX")
-	l.op("TESTQ", "CX", "CX")
-	l.op("JLE", name+"store")
-	if !masked {
-		l.op("PCALIGN", "$32")
-	}
-	l.label(name + "term")
-	for v := range vectors {
-		x.load(l, offset(v*x.vectorBytes(), "(BX)"), x.reg(spare+v), masked && v == vectors-1)
-	}
-	for i := range rows {
-		l.op("VBROADCASTSD", rowOfA[i], entry)
-		for v := range vectors {
-			l.op("VFMADD231PD", x.reg(spare+v), entry, x.sum(i, v))
+	// addTerms adds CX terms to the part of the tile from the given row and vector on.
+	addTerms := func(firstRow, firstVector int) {
+		loop := name + "from" + strconv.Itoa(firstRow) + "x" + strconv.Itoa(firstVector)
+		isMain := !masked && firstRow+firstVector == 0
+		l.op("JLE", loop+"done")
+		if isMain {
+			l.op("PCALIGN", "$32")
 		}
+		l.label(loop)
+		for v := firstVector; v < vectors; v++ {
+			x.load(l, offset(v*x.vectorBytes(), "(BX)"), x.reg(spare+v), masked && v == vectors-1)
+		}
+		for i := firstRow; i < rows; i++ {
+			if isMain && i < vectors*x.vectorBytes()/64 { // the same row of the next panel, if B is not packed
+				l.op("PREFETCHT0", offset(vectors*x.vectorBytes()+64*i, "(BX)"))
+			}
+			l.op("VBROADCASTSD", rowOfA[i], entry)
+			for v := firstVector; v < vectors; v++ {
+				l.op("VFMADD231PD", x.reg(spare+v), entry, x.sum(i, v))
+			}
+		}
+		l.op("ADDQ", "R10", "AX")
+		if rows > 4 {
+			l.op("ADDQ", "R10", "SI")
+		}
+		l.op("ADDQ", "R11", "BX")
+		l.op("DECQ", "CX")
+		l.op("JNZ", loop)
+		l.label(loop + "done")
 	}
-	l.op("ADDQ", "R10", "AX")
-	if rows > 4 {
-		l.op("ADDQ", "R10", "SI")
+	// The last terms leave out what is known to be zero: see Block.Tails and Block.Foot.
+	type phase struct {
+		terms       string
+		row, vector int
 	}
-	l.op("ADDQ", "R11", "BX")
-	l.op("DECQ", "CX")
-	l.op("JNZ", name+"term")
+	var ends []phase
+	for v := 1; v < vectors; v++ {
+		ends = append(ends, phase{"(Block_Tails+" + strconv.Itoa(8*(v-1)) + ")(DI)", 0, v})
+	}
+	if !masked {
+		ends = append(ends, phase{field("Foot"), rows / 2, 0})
+	}
+	l.op("MOVQ", field("K"), "CX")
+	for _, end := range ends {
+		l.op("SUBQ", end.terms, "CX")
+	}
+	l.op("TESTQ", "CX", "CX")
+	addTerms(0, 0)
+	for _, end := range ends {
+		l.op("MOVQ", end.terms, "CX")
+		l.op("TESTQ", "CX", "CX")
+		addTerms(end.row, end.vector)
+	}
 	x.storeTile(l, name, rows, vectors, masked)
 }
 
@@ -147,7 +177,6 @@ func (x x86) storeTile(l *listing, name string, rows, vectors int, masked bool) 
 		for i := range rows {
 			for v := range vectors {
 				address, last := offset(v*x.vectorBytes(), "(AX)"), masked && v == vectors-1
-				l.op("VMULPD", alpha, x.sum(i, v), x.sum(i, v))
 				if addOld {
 					x.load(l, address, old, last)
 					l.op("VFMADD231PD", beta, old, x.sum(i, v))
@@ -160,10 +189,18 @@ func (x x86) storeTile(l *listing, name string, rows, vectors int, masked bool) 
 		}
 		l.op("JMP", "next")
 	}
+	l.op("MOVQ", "$0x3ff0000000000000", "CX") // 1.0
+	l.op("CMPQ", field("Alpha"), "CX")
+	l.op("JEQ", name+"store")
+	l.op("VBROADCASTSD", field("Alpha"), alpha)
+	for i := range rows {
+		for v := range vectors {
+			l.op("VMULPD", alpha, x.sum(i, v), x.sum(i, v))
+		}
+	}
 	l.label(name + "store")
 	l.op("MOVQ", "DX", "AX")
 	l.op("MOVQ", field("CRow"), "BX")
-	l.op("VBROADCASTSD", field("Alpha"), alpha)
 	l.op("MOVQ", field("Beta"), "CX")
 	l.op("SHLQ", "$1", "CX")
 	l.op("JNZ", name+"add")
