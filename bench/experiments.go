@@ -68,7 +68,7 @@ func (e Experiment) Matrices(seed uint64) []dense.Matrix {
 // Vectors draws the vectors of the frame or the extreme instance.
 func (e Experiment) Vectors(seed uint64) dense.Matrix {
 	if e.Name == "extreme" {
-		return ExtremeVectors(NewRand(seed), e.N, e.K, paperKappa)
+		return extremeVectors(NewRand(seed), e.N, e.K, paperKappa)
 	}
-	return FrameVectors(NewRand(seed), e.N, e.K, paperKappa)
+	return frameVectors(NewRand(seed), e.N, e.K, paperKappa)
 }

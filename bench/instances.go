@@ -58,10 +58,10 @@ func Hilbert(rng *rand.Rand, n, k int) []dense.Matrix {
 	return matrices
 }
 
-// FrameVectors returns k ≥ n unit vectors in n dimensions, a vector a row: the
+// frameVectors returns k ≥ n unit vectors in n dimensions, a vector a row: the
 // rows of Q'·D·Pᵀ, where Q' is n columns of a Haar matrix, P is a Haar matrix, and
 // D is evenly spaced in [1/κ, 1]. The paper takes n = 50, k = 55 and κ = 1e7.
-func FrameVectors(rng *rand.Rand, n, k int, kappa float64) dense.Matrix {
+func frameVectors(rng *rand.Rand, n, k int, kappa float64) dense.Matrix {
 	q, scaled := Haar(rng, k).View(0, 0, k, n), Haar(rng, n).Transposed()
 	for i := range n {
 		linalg.Scale(scaled.View(i, 0, 1, n), 1/kappa+(1-1/kappa)*float64(i)/float64(max(1, n-1)))
@@ -75,10 +75,10 @@ func FrameVectors(rng *rand.Rand, n, k int, kappa float64) dense.Matrix {
 	return x
 }
 
-// ExtremeVectors is [FrameVectors] with the first vector replaced by e_1, which
+// extremeVectors is frameVectors with the first vector replaced by e_1, which
 // leaves the others within about 1/κ of a hyperplane. The paper takes n = 50 and k = 52.
-func ExtremeVectors(rng *rand.Rand, n, k int, kappa float64) dense.Matrix {
-	x := FrameVectors(rng, n, k, kappa)
+func extremeVectors(rng *rand.Rand, n, k int, kappa float64) dense.Matrix {
+	x := frameVectors(rng, n, k, kappa)
 	x.View(0, 0, 1, n).SetIdentity()
 	return x
 }

@@ -73,7 +73,7 @@ func BenchmarkBalance(b *testing.B) {
 	for name, perRow := range map[string]int{"10-a-row": 10, "100-a-row": 100} {
 		b.Run(name, func(b *testing.B) {
 			growth(b, 10_000_000, func(entries int) (int, func(scaling.Options) (scaling.Report, error)) {
-				a := bench.SparseNonnegative(bench.NewRand(1), entries/perRow, perRow)
+				a := sparseNonnegative(bench.NewRand(1), entries/perRow, perRow)
 				return 12*entries + 8*len(a.Start), func(options scaling.Options) (scaling.Report, error) {
 					result, err := balance.Sparse(b.Context(), a, balance.Options{Options: options})
 					return result.Report, err

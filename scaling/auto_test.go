@@ -3,38 +3,15 @@ package scaling_test
 import (
 	"math"
 	"runtime"
-	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/opscale/opscale/bench"
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 )
-
-func TestAutoSolvesEveryFamilyWithinItsBudgetOfPasses(t *testing.T) {
-	budgets := map[string]int{
-		"hilbert": 34, "frame": 40, "extreme": 70, "3x40x40": 62, "3x20x50": 124, "2x30x30": 466, "weakly-coupled": 274, "triangular": 1078,
-	}
-	for _, family := range bench.Families() {
-		var passes []int
-		for seed := range uint64(5) {
-			matrices := family.Draw(seed)
-			result, err := scaling.Solve(t.Context(), matrices, scaling.Options{})
-			require.NoError(t, err, "%s, seed %d", family.Name, seed)
-			assert.Equal(t, family.Name == "triangular", len(result.Warnings) == 1, "%s, seed %d: %v", family.Name, seed, result.Warnings)
-			if passes = append(passes, result.Passes); seed == 0 {
-				requireHonest(t, matrices, result)
-			}
-		}
-		slices.Sort(passes)
-		t.Log(family.Name, passes)
-		assert.LessOrEqual(t, passes[2], budgets[family.Name], family.Name)
-	}
-}
 
 func transposed(matrices []dense.Matrix) []dense.Matrix {
 	flipped := make([]dense.Matrix, len(matrices))

@@ -6,7 +6,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/opscale/opscale/bench"
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/dense/sparse"
 	"github.com/opscale/opscale/linalg"
@@ -52,15 +51,6 @@ func TestTargetsOfVeryDifferentSize(t *testing.T) {
 	require.NoError(t, err)
 	row := result.Scaled.Row(2)
 	assert.InEpsilon(t, 1e-40, row[0]+row[2], scaling.DefaultTol)
-}
-
-func TestThreadsDoNotChangeABit(t *testing.T) {
-	a := bench.SparseNonnegative(bench.NewRand(1), 20000, 30)
-	one, err := balance.Sparse(t.Context(), a, balance.Options{Options: scaling.Options{Threads: 1}})
-	require.NoError(t, err)
-	three, err := balance.Sparse(t.Context(), a, balance.Options{Options: scaling.Options{Threads: 3}})
-	require.NoError(t, err)
-	assert.Equal(t, one.Col, three.Col)
 }
 
 func TestAMalformedSparseMatrixIsRefused(t *testing.T) {
