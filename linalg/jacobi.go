@@ -52,7 +52,8 @@ func (w *Workspace) orthogonalizeRows(a dense.Matrix) ([]float64, error) {
 		kernel: w.kernel, data: a.Data, stride: a.Stride, width: a.Cols, length: padded(n),
 		squares: norms[:n], noise: norms[n:], tol: math.Sqrt(float64(n)) * epsilon,
 	}
-	if j.fine, j.group = j.tol/float64(n), largestGroup; a.Cols > 128 {
+	j.fine, j.group = j.tol/float64(n), largestGroup
+	if a.Cols > 128 {
 		j.group /= 2
 	}
 	j.findNoise()

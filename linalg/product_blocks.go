@@ -31,15 +31,15 @@ func (w *Workspace) multiplyBlock(p *product, rows, cols, terms span) {
 	if rows.len() <= 0 || (terms.lo > 0 && p.terms(rows, cols).meet(terms).len() <= 0) {
 		return
 	}
-	block := kernel.Block{Alpha: p.alpha, CRow: p.c.Stride, ARow: p.a.rowStep, ACol: p.a.colStep}
-	var b []float64
-	b, block.BRow, block.BPanel = w.panels(p.b, terms, cols, rows.len() > 2*height)
+	pass := blockPass{cols: cols, terms: terms, colStep: cols.len()}
+	pass.Alpha, pass.CRow, pass.ARow, pass.ACol = p.alpha, p.c.Stride, p.a.rowStep, p.a.colStep
+	pass.panels, pass.BRow, pass.BPanel = w.panels(p.b, terms, cols, rows.len() > 2*height)
 	packA := p.a.rowStep == 1 && cols.len() > 2*width && w.isScattered(terms, p.a.colStep)
 
 	// Without structure the kernel walks the whole block by itself.
-	rowStep, colStep := rows.len(), cols.len()
+	rowStep := rows.len()
 	if p.b.shape != whole {
-		rowStep, colStep = 8*height, width
+		rowStep, pass.colStep = 8*height, width
 	}
 	if packA || p.a.shape != whole || p.wanted != whole {
 		rowStep = height
@@ -51,42 +51,61 @@ func (w *Workspace) multiplyBlock(p *product, rows, cols, terms span) {
 	for ; strip.len() > 0; strip = (span{strip.hi, rows.hi}).first(rowStep) {
 		a := p.a.from(strip.lo, terms.lo)
 		if packA {
-			packed := w.packedA.take(terms.len() * height)
-			used := p.terms(strip, cols).meet(terms)
-			if skip := used.lo - terms.lo; used.len() > 0 {
-				w.kernel.Copy(packed[skip*height:], height, a[skip*p.a.colStep:], p.a.colStep, used.len(), strip.len())
-			}
-			a, block.ACol = packed, height
+			a, pass.ACol = w.packStrip(p, &pass, a, strip), height
 		}
-		rest, atB := cols, 0
-		switch p.wanted {
-		case lower:
-			rest.hi = min(rest.hi, strip.hi)
-		case upper:
-			skipped := max(0, strip.lo-cols.lo) / width
-			rest.lo, atB = rest.lo+skipped*width, skipped*block.BPanel
+		w.multiplyStrip(p, &pass, a, strip)
+	}
+}
+
+// blockPass is one pass of strips of A over a block of B.
+type blockPass struct {
+	kernel.Block
+	cols, terms span
+	panels      []float64
+	colStep     int // columns in one call of the kernel
+}
+
+// packStrip copies a strip of a transposed A, whose terms lie far apart.
+func (w *Workspace) packStrip(p *product, pass *blockPass, a []float64, strip span) []float64 {
+	height, _ := w.kernel.Tile()
+	packed, step := w.packedA.take(pass.terms.len()*height), p.a.colStep
+	if used := p.terms(strip, pass.cols).meet(pass.terms); used.len() > 0 {
+		skip := used.lo - pass.terms.lo
+		w.kernel.Copy(packed[skip*height:], height, a[skip*step:], step, used.len(), strip.len())
+	}
+	return packed
+}
+
+// multiplyStrip runs the kernel along one strip, whose first term is at a.
+func (w *Workspace) multiplyStrip(p *product, pass *blockPass, a []float64, strip span) {
+	height, width := w.kernel.Tile()
+	block, rest, atB := &pass.Block, pass.cols, 0
+	switch p.wanted {
+	case lower:
+		rest.hi = min(rest.hi, strip.hi)
+	case upper:
+		skipped := max(0, strip.lo-rest.lo) / width
+		rest.lo, atB = rest.lo+skipped*width, skipped*block.BPanel
+	}
+	for ; rest.lo < rest.hi; rest.lo, atB = rest.lo+pass.colStep, atB+block.BPanel {
+		part := rest.first(pass.colStep)
+		here := p.terms(strip, part).meet(pass.terms)
+		block.M, block.N, block.K, block.Beta = strip.len(), part.len(), max(0, here.len()), 1
+		if pass.terms.lo == 0 {
+			block.Beta = p.beta
+		} else if block.K == 0 {
+			continue
 		}
-		for ; rest.lo < rest.hi; rest.lo, atB = rest.lo+colStep, atB+block.BPanel {
-			part := rest.first(colStep)
-			needed := p.terms(strip, part)
-			here := needed.meet(terms)
-			block.M, block.N, block.K, block.Beta = strip.len(), part.len(), max(0, here.len()), 1
-			if terms.lo == 0 {
-				block.Beta = p.beta
-			} else if block.K == 0 {
-				continue
-			}
-			if skip := here.lo - terms.lo; block.K > 0 {
-				block.A, block.B = a[skip*block.ACol:], b[atB+skip*block.BRow:]
-			}
-			if p.b.shape == upper {
-				w.kernel.SetTails(&block, here.hi-part.lo)
-			} else if p.a.shape == lower {
-				block.Foot = max(0, min(here.hi-strip.lo-height/2, block.K))
-			}
-			block.C = p.c.Data[strip.lo*p.c.Stride+part.lo:]
-			w.kernel.Mul(&block)
+		if skip := here.lo - pass.terms.lo; block.K > 0 {
+			block.A, block.B = a[skip*block.ACol:], pass.panels[atB+skip*block.BRow:]
 		}
+		if p.b.shape == upper {
+			w.kernel.SetTails(block, here.hi-part.lo)
+		} else if p.a.shape == lower {
+			block.Foot = max(0, min(here.hi-strip.lo-height/2, block.K))
+		}
+		block.C = p.c.Data[strip.lo*p.c.Stride+part.lo:]
+		w.kernel.Mul(block)
 	}
 }
 

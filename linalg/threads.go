@@ -62,7 +62,8 @@ func (c *crew) help(thread int, m *member) {
 	defer m.isRunning.Store(false)
 	var done, next *job
 	for poll(func() bool { next = c.job.Load(); return next != nil && next != done }) {
-		if done = next; thread < next.threads {
+		done = next
+		if thread < next.threads {
 			next.work(thread, m)
 		}
 	}
@@ -74,7 +75,8 @@ func (j *job) work(thread int, m *member) {
 	tasks := len(j.isTaken)
 	for i := range tasks {
 		if task := (thread*(tasks/j.threads) + i) % tasks; !j.isTaken[task].Swap(true) {
-			if j.do(task, thread, &m.Workspace); j.left.Add(-1) == 0 {
+			j.do(task, thread, &m.Workspace)
+			if j.left.Add(-1) == 0 {
 				close(j.finished)
 			}
 		}

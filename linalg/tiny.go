@@ -28,7 +28,8 @@ func (w *Workspace) multiplyTiny(p *product) {
 	block.A, block.ARow, block.ACol = p.a.data, p.a.rowStep, p.a.colStep
 	block.B, block.BRow = p.b.data, p.b.rowStep
 	block.C, block.CRow, block.Alpha, block.Beta = p.c.Data, p.c.Stride, p.alpha, p.beta
-	if _, block.BPanel = w.kernel.Tile(); p.b.colStep != 1 {
+	_, block.BPanel = w.kernel.Tile()
+	if p.b.colStep != 1 {
 		block.B, block.BRow = w.packedB.take(tinySide*tinySide), tinySide
 		w.kernel.Transpose(block.B, tinySide, p.b.data, p.b.colStep, block.N, block.K)
 	}

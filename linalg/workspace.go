@@ -10,7 +10,7 @@ import (
 
 // Workspace holds scratch memory and a thread budget. It grows to fit the work
 // it is given, so a repeated call on one thread allocates nothing. Only one
-// goroutine may use it at a time.
+// goroutine may use it at a time. Make one with [NewWorkspace].
 type Workspace struct {
 	threads int
 	kernel  kernel.Set

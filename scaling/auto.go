@@ -57,7 +57,8 @@ func (d *driver) autoStep(ctx context.Context) error {
 		return err
 	}
 	a.observe(right.Deviation(right.gram), d.omega, d.iterations)
-	if a.isLeftExact = d.omega == 1; !a.isLeftExact {
+	a.isLeftExact = d.omega == 1
+	if !a.isLeftExact {
 		return nil
 	}
 	return d.refute(ctx)

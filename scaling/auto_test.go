@@ -116,3 +116,14 @@ func TestAutoAllocatesLessThanThreeCopiesOfTheInput(t *testing.T) {
 	assert.Greater(t, result.Passes, result.Iterations)
 	assert.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(3*8*k*m*n))
 }
+
+func TestInputThatCannotBeBalancedGetsNoVerdict(t *testing.T) {
+	a := dense.Identity(8)
+	for i := range 7 {
+		a.Set(i, i+1, 1e100) // invertible, but its factors would span 1e700
+	}
+	matrices := []dense.Matrix{a}
+	require.ErrorContains(t, scaling.Witness{U: dense.Identity(8).View(0, 0, 8, 1), V: dense.Identity(8)}.Check(matrices), "not exactly zero")
+	_, err := scaling.Solve(t.Context(), matrices, scaling.Options{})
+	require.ErrorIs(t, err, scaling.ErrPrecisionLimit)
+}

@@ -8,7 +8,7 @@
 // Uschmajew, "Numerically stable variants of overrelaxation for operator
 // Sinkhorn iteration" (arXiv:2603.12955), each in a file of its name.
 //
-// Every residual that the package reports is the true one, recomputed from the
-// input and the factors. Inputs are never changed, bad input gives an error and
+// A field named Residual holds the true one, recomputed from the input and the
+// factors. Inputs are never changed, bad input gives an error and
 // never a panic, and positions in messages count from 1.
 package scaling

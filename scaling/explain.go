@@ -41,6 +41,7 @@ func (r *run) explain(stop *Error, residual float64) {
 // hasStrayed reports long Newton steps at the end, where those may mean that there is no solution.
 func (r *run) hasStrayed() bool {
 	n := r.auto.newton
-	_, isDecided := r.problem.(operator.Decided)
+	decided, isDecided := r.problem.(operator.Decided)
+	isDecided = isDecided && decided.IsDecided()
 	return n != nil && !n.isMoving && !isDecided && n.hasStrayed(max(r.running, r.options.Tol))
 }

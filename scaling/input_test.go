@@ -74,6 +74,8 @@ func TestPhiAndGradNormFollowTheirDefinitions(t *testing.T) {
 	norm, err := scaling.GradNorm(matrices)
 	require.NoError(t, err)
 	assert.InEpsilon(t, gradNorm(matrices), norm, 4*epsilon)
+	_, err = scaling.GradNorm([]dense.Matrix{dense.FromRows([][]float64{{1.3e154, 0}, {0, 1.3e154}})})
+	require.ErrorContains(t, err, "outside the range")
 	_, err = scaling.Phi(matrices, dense.Identity(1))
 	require.EqualError(t, err, "Y is 1x1; it must be 2x2")
 }

@@ -1,6 +1,8 @@
 package scaling
 
 import (
+	"math"
+
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/operator"
@@ -53,9 +55,10 @@ func GradNorm(matrices []dense.Matrix) (float64, error) {
 	problem := operator.NewMatrices(matrices, operator.UniformUnits(m, n, 0), linalg.NewWorkspace(0))
 	grams := [2]dense.Matrix{dense.New(m, m), dense.New(n, n)}
 	for side, gram := range grams {
-		if problem.Gram(gram, operator.Side(side)); !linalg.IsFinite(gram) {
-			return 0, invalid("a Gram sum is outside the range of float64")
-		}
+		problem.Gram(gram, operator.Side(side))
 	}
-	return problem.Residual(grams), nil
+	if norm := problem.Residual(grams); norm <= math.MaxFloat64 {
+		return norm, nil
+	}
+	return 0, invalid("the grad norm is outside the range of float64")
 }

@@ -47,7 +47,9 @@ func spectralNorm(w *linalg.Workspace, c dense.Matrix) (norm float64) {
 			x.CopyFrom(row)
 		}
 	}
-	for operand, round := linalg.Lower(c).T(), 0; round < rounds; operand, round = operand.T(), round+1 {
+	operand := linalg.Lower(c)
+	for range rounds {
+		operand = operand.T()
 		linalg.Scale(x, 1/norm)
 		w.Mul(y, linalg.General(x), operand)
 		x, y, norm = y, x, linalg.Norm(y)

@@ -40,8 +40,8 @@ type Options struct {
 	// paper's estimate from the residuals of the warm-up.
 	Omega float64
 	// Warmup is the number of plain sweeps before relaxation starts. With 0 it is
-	// 5 when Omega is estimated, and none when Omega is given. An estimate needs
-	// at least 2.
+	// 5 when Omega is estimated, and none when Omega is given. An estimate is
+	// made after 2 sweeps at the soonest.
 	Warmup int
 	// Factor selects the decomposition that a named method uses.
 	Factor Factor
@@ -56,31 +56,37 @@ type Options struct {
 	Progress func(Sample)
 }
 
-// withDefaults checks the options and fills in what was left 0.
-func (o Options) withDefaults() (Options, error) {
+// Validate returns the error with which a solve would refuse these options, if any.
+func (o Options) Validate() error {
 	switch {
 	case !o.Method.isKnown():
-		return o, invalid(fmt.Sprintf("unknown method %v", o.Method))
+		return invalid(fmt.Sprintf("unknown method %v", o.Method))
 	case o.Factor < DefaultFactor || o.Factor > Sqrt:
-		return o, invalid(fmt.Sprintf("unknown factor %d", o.Factor))
+		return invalid(fmt.Sprintf("unknown factor %d", o.Factor))
 	case math.IsNaN(o.Omega) || o.Omega < 0 || o.Omega >= 2:
-		return o, invalid(fmt.Sprintf("omega is %g, outside the interval (0, 2)", o.Omega))
+		return invalid(fmt.Sprintf("omega is %g, outside the interval (0, 2)", o.Omega))
 	case math.IsNaN(o.Tol) || math.IsInf(o.Tol, 0) || (o.Tol < 0 && o.Tol != NoTol):
-		return o, invalid(fmt.Sprintf("the tolerance is %g; it must be positive and finite", o.Tol))
+		return invalid(fmt.Sprintf("the tolerance is %g; it must be positive and finite", o.Tol))
 	case o.MaxIter < 0:
-		return o, invalid(fmt.Sprintf("the iteration limit is %d; it must be positive", o.MaxIter))
+		return invalid(fmt.Sprintf("the iteration limit is %d; it must be positive", o.MaxIter))
 	case o.Warmup < 0:
-		return o, invalid(fmt.Sprintf("the warm-up is %d sweeps; it cannot be negative", o.Warmup))
+		return invalid(fmt.Sprintf("the warm-up is %d sweeps; it cannot be negative", o.Warmup))
 	case o.Method == Auto && o.hasStart():
-		return o, invalid("starting factors need a named method; auto chooses its own")
+		return invalid("starting factors need a named method; auto chooses its own")
 	case o.Threads < 0:
-		return o, invalid(fmt.Sprintf("the number of threads is %d; it cannot be negative", o.Threads))
+		return invalid(fmt.Sprintf("the number of threads is %d; it cannot be negative", o.Threads))
 	}
+	return nil
+}
+
+// withDefaults checks the options and fills in what was left 0.
+func (o Options) withDefaults() (Options, error) {
+	err := o.Validate()
 	o.Tol, o.MaxIter = cmp.Or(o.Tol, DefaultTol), cmp.Or(o.MaxIter, DefaultMaxIter)
 	if o.Omega == 0 {
 		o.Warmup = cmp.Or(o.Warmup, defaultWarmup)
 	}
-	return o, nil
+	return o, err
 }
 
 func (o Options) root() operator.Root {

@@ -31,7 +31,8 @@ type Report struct {
 	Method Method
 	// Iterations counts sweeps and Newton steps.
 	Iterations int
-	// Passes counts sweeps plus Hessian products, a measure of work that is fair to every method.
+	// Passes counts those plus Hessian products and line searches, a measure of
+	// work that is fair to every method.
 	Passes int
 	// Residual is the true residual of the returned answer. For [Solve] it is the grad norm.
 	Residual float64

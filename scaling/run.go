@@ -66,10 +66,10 @@ func (d *driver) finish(ctx context.Context, started time.Time) (Report, [2]*ope
 func (r *run) iterate(ctx context.Context) *Error {
 	for {
 		r.record()
-		switch status, isOver := r.judge(); {
+		switch status := r.judge(); {
 		case status == Converged:
 			return nil
-		case isOver:
+		case status != undecided:
 			return &Error{Status: status}
 		case ctx.Err() != nil:
 			return &Error{Status: Canceled, Cause: ctx.Err()}
@@ -109,15 +109,23 @@ const (
 	stallLevel, stallPatience = 1e-12, 25
 )
 
+// undecided is the status of a run that goes on.
+const undecided Status = -1
+
 // judge decides whether the run is over.
-func (r *run) judge() (status Status, isOver bool) {
+func (r *run) judge() Status {
+	// A Newton step may take hundreds of passes, so those are limited too.
+	otherwise := undecided
+	if r.iterations >= r.options.MaxIter || r.passes/10 >= max(r.options.MaxIter, DefaultMaxIter) {
+		otherwise = IterationLimit
+	}
 	if r.runsToTheLimit() {
-		return IterationLimit, r.iterations >= r.options.MaxIter
+		return otherwise
 	}
 	if r.isWorthChecking() {
 		residual := r.certify(r.iterations, r.factors())
 		if residual <= r.options.Tol {
-			return Converged, true
+			return Converged
 		}
 		if r.iterations > 0 && residual < r.trusted.residual {
 			r.trusted.take(r.driver, residual)
@@ -125,14 +133,13 @@ func (r *run) judge() (status Status, isOver bool) {
 		if residual <= noiseRatio*r.running {
 			r.checkBelow = min(r.checkBelow, r.running/2)
 		} else if !r.reload(residual) {
-			return PrecisionLimit, true
+			return PrecisionLimit
 		}
 	}
 	if r.best.residual < stallLevel && r.iterations-r.best.iteration >= stallPatience {
-		return PrecisionLimit, true
+		return PrecisionLimit
 	}
-	// A Newton step may take hundreds of passes, so those are limited too.
-	return IterationLimit, r.iterations >= r.options.MaxIter || r.passes/10 >= max(r.options.MaxIter, DefaultMaxIter)
+	return otherwise
 }
 
 // reload restarts the default solver's working copy from L·A·Rᵀ, if that helps. Growing

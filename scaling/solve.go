@@ -24,6 +24,10 @@ func Solve(ctx context.Context, matrices []dense.Matrix, options Options) (Resul
 		R:      it.units.Restore(operator.Right, factors[operator.Right].Matrix),
 		Scaled: it.problem.Evaluated(),
 	}
+	if report.Status == Breakdown && options.Method == Auto && !it.units.IsBalanced() {
+		result.Status = PrecisionLimit
+		err = &Error{Status: PrecisionLimit, Message: "the entries are so far apart that balancing them needs factors outside the range of float64", Cause: linalg.ErrNotFinite}
+	}
 	if report.Status == NotScalable {
 		block := it.problem.Witness()
 		result.Witness = &Witness{U: block[operator.Right].Transposed(), V: block[operator.Left].Transposed()}
@@ -52,7 +56,7 @@ func Drive(ctx context.Context, problem operator.Problem, options Options) (Repo
 
 // Iteration runs a method one step at a time, so that a caller can look at the
 // iterates in between. It never stops by itself: Tol, MaxIter, History and
-// Progress belong to [Solve].
+// Progress belong to [Solve]. Make one with [NewIteration].
 type Iteration struct {
 	driver  *driver
 	problem *operator.Matrices

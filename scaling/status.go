@@ -21,7 +21,8 @@ const (
 	IterationLimit
 	// Breakdown means that a factorisation failed or a factor overflowed.
 	Breakdown
-	// NotScalable means that no scaling exists; a witness proves it.
+	// NotScalable means that no scaling exists, for the input or for one within
+	// its rounding errors. A witness proves it.
 	NotScalable
 	// Canceled means that the context ended.
 	Canceled
@@ -66,7 +67,7 @@ type Error struct {
 	Status Status
 	// Message gives the place and the cause in a sentence.
 	Message string
-	// Cause is the error underneath, if any: a *linalg.PivotError, or the context's.
+	// Cause is the error underneath, if any, such as a *linalg.PivotError or the context's.
 	Cause error
 }
 

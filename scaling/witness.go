@@ -12,6 +12,7 @@ import (
 // Witness proves that no scaling exists: Vᵀ·A_i·U = 0 for every i, while
 // u/n + v/m > 1. Such a block survives every change of basis, and leaves the
 // m − v other rows too little of the left sum to supply the u columns.
+// In floating point the block is zero to within rounding; see [Witness.Check].
 type Witness struct {
 	// U is n x u and V is m x v, both with orthonormal columns.
 	U, V dense.Matrix
@@ -41,6 +42,9 @@ func (w Witness) Check(matrices []dense.Matrix) error {
 	excess := problem.Confirm(block)
 	if excess <= 1 {
 		return nil
+	}
+	if math.IsInf(excess, 1) {
+		return invalid("the block V'AU is not exactly zero, and the input's entries are too far apart to judge it by size")
 	}
 	return invalid(fmt.Sprintf("the block V'AU is not zero: it is %.2g times what rounding explains", excess))
 }

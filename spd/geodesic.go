@@ -27,9 +27,6 @@ func (w *Workspace) Distance(x, y dense.Matrix) (float64, error) {
 	if err := w.relate(x, y); err != nil || x.Rows == 0 {
 		return 0, err
 	}
-	if w.values[0] == 0 {
-		return 0, linalg.ErrNotFinite
-	}
 	return 2 * math.Log(w.values[x.Rows-1]/w.values[0]), nil
 }
 
@@ -47,7 +44,13 @@ func (w *Workspace) relate(x, y dense.Matrix) error {
 	if err := w.linalg.Solve(w.b, linalg.Lower(w.c)); err != nil {
 		return err
 	}
-	return w.linalg.Singular(w.values, w.b, w.b)
+	if err := w.linalg.Singular(w.values, w.b, w.b); err != nil || x.Rows == 0 {
+		return err
+	}
+	if w.values[0] <= 0x1p-500*w.values[x.Rows-1] { // its square has underflowed on the way
+		return fmt.Errorf("the condition number of X⁻¹Y: %w", linalg.ErrNotFinite)
+	}
+	return nil
 }
 
 func (w *Workspace) factor(dst, a dense.Matrix, name string) error {

@@ -66,6 +66,7 @@ func TestFailuresAreTyped(t *testing.T) {
 	require.ErrorIs(t, w.Sqrt(dst, turned(1, -1)), spd.ErrNotPositive)
 	require.ErrorIs(t, w.Geodesic(dst, turned(1, 1), turned(1, -1), 0.5), spd.ErrNotPositive)
 	require.ErrorIs(t, w.Geodesic(dst, turned(math.NaN(), 1), turned(1, 1), 0.5), linalg.ErrNotFinite)
+	require.ErrorIs(t, w.Geodesic(dst, turned(1, 1), dense.FromRows([][]float64{{1e-170, 0}, {0, 1e170}}), 0.5), linalg.ErrNotFinite)
 	require.ErrorIs(t, w.Exp(dst, turned(1000, 1)), linalg.ErrNotFinite)
 	require.ErrorIs(t, w.Power(dst, turned(3, 2), math.NaN()), linalg.ErrNotFinite)
 	assert.PanicsWithValue(t, "spd: 2x2 and 3x3 are not square matrices of one size", func() { _ = w.Log(dst, dense.Identity(3)) })

@@ -200,7 +200,8 @@ func (m *market) readCoordinates(size int64, limit int) (Data, error) {
 			return Data{}, m.fail(fmt.Sprintf("row %s, column %s is not a position in a %d x %d matrix; they count from 1",
 				quote(string(m.words[0])), quote(string(m.words[1])), m.rows, m.cols))
 		}
-		if add(int32(i-1), int32(j-1), v); m.mirror == 0 || i == j {
+		add(int32(i-1), int32(j-1), v)
+		if m.mirror == 0 || i == j {
 			continue
 		}
 		if side := max(-1, min(i-j, 1)); triangle == 0 {
@@ -208,7 +209,8 @@ func (m *market) readCoordinates(size int64, limit int) (Data, error) {
 		} else if side != triangle {
 			return Data{}, m.fail("a symmetric file holds one triangle, but this one has entries in both")
 		}
-		if add(int32(j-1), int32(i-1), m.mirror*v); values.len() > limit {
+		add(int32(j-1), int32(i-1), m.mirror*v)
+		if values.len() > limit {
 			return Data{}, tooLarge("both triangles together hold more", limit)
 		}
 	}

@@ -76,7 +76,8 @@ func Read(r io.Reader, options Options) (Data, error) {
 	}
 	file, _ := r.(*os.File)
 	data, err := readFormat(in, file, size, options)
-	if data.limit = options.limit(); err == nil && options.Columns != "" && data.Names == nil {
+	data.limit = options.limit()
+	if err == nil && options.Columns != "" && data.Names == nil {
 		return data.pickColumns(options.Columns)
 	}
 	return data, err

@@ -78,7 +78,8 @@ func newTable(source *records, options Options) (*table, error) {
 	if len(t.columns) == 0 || len(t.body) == 0 {
 		return nil, errors.New("found no column of numbers")
 	}
-	if t.style = (numberStyle{options.Decimal, true}); options.Decimal == 0 {
+	t.style = numberStyle{options.Decimal, true}
+	if options.Decimal == 0 {
 		t.style = chooseStyle(t.body, t.columns, delimiter)
 	}
 	return t, nil
@@ -117,7 +118,8 @@ func (t *table) add(r record) (isEmpty bool, err error) {
 			return false, t.fail(r, j, fmt.Errorf("%s is in a column that is empty above", quote(asText(t.cells[j]))))
 		}
 	}
-	if t.total = 0; t.kinds[0] == wordCell && len(t.cells[0]) < 13 && totalLabel.Match(t.cells[0]) {
+	t.total = 0
+	if t.kinds[0] == wordCell && len(t.cells[0]) < 13 && totalLabel.Match(t.cells[0]) {
 		t.total = r.line
 	}
 	return false, nil

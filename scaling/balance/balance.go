@@ -9,6 +9,7 @@
 package balance
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -75,7 +76,7 @@ func Sparse(ctx context.Context, a sparse.Matrix, options Options) (Result, erro
 func solve(ctx context.Context, a *matrix, options Options) (result Result, err error) {
 	started := time.Now()
 	defer func() { result.Elapsed = time.Since(started) }()
-	if err := a.check(); err != nil {
+	if err := cmp.Or(options.Validate(), a.check()); err != nil {
 		return result, err
 	}
 	whole := [2]int{a.Rows, a.Cols}
@@ -91,7 +92,14 @@ func solve(ctx context.Context, a *matrix, options Options) (result Result, err 
 		err = special.Impossible(&result.Report, options.Method, obstacle.describe(result.Fault, a.Rows < whole[0] || a.Cols < whole[1]))
 		return result, err
 	}
+	// A target below ε times the total can go unserved in the flow, and end up in a block
+	// of its own. Then the solver takes the matrix whole, and must judge for itself.
+	isDecided := blocks == nil || blocks.haveEqualTotals(sums, special.Tolerance(options.Options)/2)
+	if !isDecided {
+		blocks = nil
+	}
 	p := newProblem(a, sums, blocks, options.Options)
+	p.isDecided = isDecided
 	if result.Report, _, err = scaling.Drive(ctx, p, options.Options); special.IsInvalid(err) {
 		return Result{}, err
 	}

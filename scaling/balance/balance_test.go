@@ -63,3 +63,15 @@ func TestAMalformedSparseMatrixIsRefused(t *testing.T) {
 		require.ErrorIs(t, err, scaling.ErrInvalid)
 	}
 }
+
+func TestATargetThatTheFlowCannotResolve(t *testing.T) {
+	a := dense.FromRows([][]float64{{1, 1, 0}, {1, 1, 1}, {0, 1, 1}})
+	result, err := balance.Dense(t.Context(), a, balance.Options{RowSums: []float64{1, 2, 1e-17}})
+	require.NoError(t, err)
+	assert.InEpsilon(t, 1e-17, result.Scaled.At(2, 1)+result.Scaled.At(2, 2), scaling.DefaultTol)
+}
+
+func TestBadOptionsComeBeforeAVerdict(t *testing.T) {
+	_, err := balance.Dense(t.Context(), dense.New(2, 2), balance.Options{Options: scaling.Options{Tol: -5}})
+	require.ErrorIs(t, err, scaling.ErrInvalid)
+}

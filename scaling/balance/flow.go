@@ -58,7 +58,8 @@ func (f *flow) layer() (hasReached bool) {
 	rows := int32(f.a.Rows)
 	f.queue = f.queue[:0]
 	for node := range f.level {
-		if f.level[node] = none; node < f.a.Rows && f.supply[node] > 0 {
+		f.level[node] = none
+		if node < f.a.Rows && f.supply[node] > 0 {
 			f.level[node], f.queue = 0, append(f.queue, int32(node))
 		}
 	}

@@ -58,6 +58,23 @@ func newBlocks(a *matrix, f *flow) *blocks {
 
 func (b *blocks) vanishes(i, j int) bool { return b.of[0][i] != b.of[1][j] }
 
+// haveEqualTotals reports that each block's row sums and column sums agree.
+func (b *blocks) haveEqualTotals(sums targets, tolerance float64) bool {
+	totals := [2][]float64{make([]float64, b.count), make([]float64, b.count)}
+	for side, of := range b.of {
+		for i, block := range of {
+			totals[side][block] += sums[side][i]
+		}
+	}
+	slack := tolerance + float64(len(sums[0])+len(sums[1]))*operator.Epsilon
+	for block, rows := range totals[0] {
+		if math.Abs(rows-totals[1][block]) > slack*rows {
+			return false
+		}
+	}
+	return true
+}
+
 // shifts returns, for each block, the power of two by which to multiply its rows
 // and divide its columns, so that the vanishing entries take at most the given share of
 // any sum. logs bounds log₂ of each factor from above.

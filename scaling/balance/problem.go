@@ -9,6 +9,7 @@ import (
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/special"
 )
 
 // problem is the [operator.Problem] of the matrices √a_ij·e_i·e_jᵀ, one for each
@@ -24,6 +25,7 @@ type problem struct {
 	spaces    [2]*operator.Diagonal
 	blocks    *blocks
 	tolerance float64
+	isDecided bool
 
 	working, weighted [2][]float64
 	answer            [2][]float64 // x and y for the input, from the last Evaluate
@@ -31,7 +33,7 @@ type problem struct {
 }
 
 func newProblem(a *matrix, sums targets, b *blocks, options scaling.Options) *problem {
-	p := &problem{input: a, sums: sums, total: total(sums[0]), blocks: b, tolerance: tolerance(options)}
+	p := &problem{input: a, sums: sums, total: total(sums[0]), blocks: b, tolerance: special.Tolerance(options)}
 	for side, s := range sums {
 		p.spaces[side] = operator.NewDiagonal(scaledBy(1/total(s), s))
 		p.working[side], p.weighted[side], p.answer[side] = slices.Repeat([]float64{1}, len(s)), make([]float64, len(s)), make([]float64, len(s))
@@ -127,7 +129,8 @@ func (p *problem) setAnswer(factors [2]*operator.Factor) {
 	for i := range powers[0] {
 		p.answer[0][i], powers[0][i] = p.answer[0][i]*totalFraction, powers[0][i]+float64(totalExponent)
 	}
-	if p.isSqueezed = false; p.blocks != nil {
+	p.isSqueezed = false
+	if p.blocks != nil {
 		p.shiftBlocks(powers, widest)
 	}
 	// Moving a scalar from y to x changes nothing, so centre their ranges.
@@ -182,5 +185,5 @@ func (p *problem) Refute(context.Context, int, [2]*operator.Factor, dense.Matrix
 	return nil
 }
 
-// Decided implements [operator.Decided].
-func (p *problem) Decided() {}
+// IsDecided implements [operator.Decided].
+func (p *problem) IsDecided() bool { return p.isDecided }

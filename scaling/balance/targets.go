@@ -1,7 +1,6 @@
 package balance
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -27,10 +26,6 @@ func total(numbers []float64) float64 {
 	return sum
 }
 
-func tolerance(options scaling.Options) float64 {
-	return max(cmp.Or(options.Tol, scaling.DefaultTol), 32*operator.Epsilon)
-}
-
 func newTargets(a *matrix, options Options) (targets, error) {
 	sums, dims := targets{options.RowSums, options.ColSums}, [2]int{a.Rows, a.Cols}
 	totals := [2]float64{float64(a.Rows), float64(a.Rows)}
@@ -53,7 +48,7 @@ func newTargets(a *matrix, options Options) (targets, error) {
 			return sums, special.Invalid(fmt.Sprintf("the %s sums total %v; that must be positive and finite", nouns[side], totals[side]))
 		}
 	}
-	if math.Abs(totals[0]-totals[1]) > tolerance(options.Options)/4*totals[0] {
+	if math.Abs(totals[0]-totals[1]) > special.Tolerance(options.Options)/4*totals[0] {
 		return sums, special.Invalid(fmt.Sprintf("the row sums total %.15g but the column sums total %.15g; they must be equal", totals[0], totals[1]))
 	}
 	for side, given := range sums {

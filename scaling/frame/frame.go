@@ -9,6 +9,7 @@
 package frame
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"time"
@@ -37,7 +38,7 @@ type Result struct {
 // method takes the same steps as it would on the matrices x_i·e_iᵀ.
 func Solve(ctx context.Context, x dense.Matrix, options scaling.Options) (result Result, err error) {
 	started := time.Now()
-	if err := vectors.Check(x, options.MaxDim); err != nil {
+	if err := cmp.Or(options.Validate(), vectors.Check(x, options.MaxDim)); err != nil {
 		return result, err
 	}
 	origin := make([]float64, x.Cols)

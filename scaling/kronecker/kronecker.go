@@ -31,6 +31,7 @@ type Options struct {
 
 // Result is a fit, or the best one found. Its residual is the larger relative
 // error of the two equations, in the coordinates in which U and V are identities.
+// If rounding their entries adds more than the tolerance, a warning says how much.
 type Result struct {
 	scaling.Report
 	Mean dense.Matrix
@@ -56,6 +57,9 @@ func (p problem) Noise(factors [2]*operator.Factor) float64 {
 // Estimate fits the samples. Errors are those of [scaling.Solve].
 func Estimate(ctx context.Context, samples []dense.Matrix, options Options) (result Result, err error) {
 	started := time.Now()
+	if err := options.Validate(); err != nil {
+		return result, err
+	}
 	peaks, err := operator.Inspect(samples, options.MaxDim)
 	if err != nil {
 		return result, special.Refused(err)
@@ -84,17 +88,18 @@ func Estimate(ctx context.Context, samples []dense.Matrix, options Options) (res
 	result = Result{Report: report, Mean: mean}
 	rows := special.NewScatter(units.Restore(operator.Left, factors[operator.Left].Matrix), w)
 	cols := special.NewScatter(units.Restore(operator.Right, factors[operator.Right].Matrix), w)
-	hasUnderflowed := result.setCovariances(rows, cols, p.Evaluated(), k)
-	err = special.InRange(&result.Report, err, hasUnderflowed, result.RowCov.Data, result.ColCov.Data)
+	loss := result.setCovariances(rows, cols, p.Evaluated(), k)
+	err = special.InRange(&result.Report, err, false, result.RowCov.Data, result.ColCov.Data)
+	err = special.AsStored(&result.Report, err, loss, options.Options)
 	err = result.explain(err, p.Witness(), count, options)
 	result.Elapsed = time.Since(started)
 	return result, err
 }
 
 // setCovariances uses Σ Z·Y·Zᵀ = X⁻¹/m: with V = Y⁻¹/c², that makes U = c²·X⁻¹/kmn.
-func (r *Result) setCovariances(rows, cols special.Scatter, scaled []dense.Matrix, k int) (hasUnderflowed bool) {
+func (r *Result) setCovariances(rows, cols special.Scatter, scaled []dense.Matrix, k int) (loss float64) {
 	entries, c := float64(k)*float64(r.Mean.Rows)*float64(r.Mean.Cols), cols.TraceUnit()
-	var rowsLost, colsLost bool
+	var rowsLost, colsLost float64
 	r.RowCov, rowsLost = rows.Over(math.Sqrt(entries) / c)
 	r.ColCov, colsLost = cols.Over(c)
 
@@ -104,7 +109,7 @@ func (r *Result) setCovariances(rows, cols special.Scatter, scaled []dense.Matri
 	}
 	meanLogDets := 2*(rows.LogDetUnit()+cols.LogDetUnit()) - math.Log(entries)
 	r.LogLikelihood = -entries / 2 * (math.Log(2*math.Pi) + meanLogDets + mass)
-	return rowsLost || colsLost
+	return max(rowsLost, colsLost)
 }
 
 // contrasts returns the mean and k − 1 matrices with the same Gram sums as the k

@@ -17,7 +17,8 @@ import (
 // startingCenter returns the centre, and how far rounding may have moved each of its entries.
 func startingCenter(x dense.Matrix, options Options) (center, slack []float64, err error) {
 	center, slack = make([]float64, x.Cols), make([]float64, x.Cols)
-	if copy(center, options.Point); options.Center == Mean || options.Center == Joint {
+	copy(center, options.Point)
+	if options.Center == Mean || options.Center == Joint {
 		center, slack = columnMeans(x)
 	}
 	if linalg.MaxAbs(x)+linalg.MaxAbs(dense.FromSlice(1, x.Cols, center)) <= math.MaxFloat64 {

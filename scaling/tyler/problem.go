@@ -63,7 +63,8 @@ func (p *problem) Residual(grams [2]dense.Matrix) float64 {
 }
 
 func (p *problem) Gram(dst dense.Matrix, side operator.Side) {
-	if p.Problem.Gram(dst, side); side == operator.Left {
+	p.Problem.Gram(dst, side)
+	if side == operator.Left {
 		p.prior.mixInto(dst)
 	} else if p.isJoint {
 		p.imbalance = linalg.Norm(p.workingDirection())
@@ -71,7 +72,8 @@ func (p *problem) Gram(dst dense.Matrix, side operator.Side) {
 }
 
 func (p *problem) Absorb(side operator.Side, f *operator.Factor, otherGram dense.Matrix) {
-	if p.Problem.Absorb(side, f, otherGram); side == operator.Right {
+	p.Problem.Absorb(side, f, otherGram)
+	if side == operator.Right {
 		p.prior.mixInto(otherGram)
 	} else if p.shrink > 0 {
 		p.Space(side).Transform(p.prior.term, f)
@@ -79,7 +81,8 @@ func (p *problem) Absorb(side operator.Side, f *operator.Factor, otherGram dense
 }
 
 func (p *problem) Map(dst dense.Matrix, side operator.Side, z dense.Matrix) {
-	if p.Problem.Map(dst, side, z); side == operator.Left && p.shrink > 0 {
+	p.Problem.Map(dst, side, z)
+	if side == operator.Left && p.shrink > 0 {
 		linalg.Scale(dst, p.prior.keep) // the prior does not vary with the rows' weights
 	}
 }

@@ -55,13 +55,15 @@ type Options struct {
 	Point     []float64
 	Normalize Normalization
 	// Shrink is ρ, from 0 to 1, in Chen, Wiesel and Hero's estimator: with trace n,
-	// Σ is a multiple of (1 − ρ)·(the sum above) + ρ·I. For any ρ > 0 it exists for
-	// any data, even with fewer rows than columns. It depends on the columns' units.
+	// Σ is a multiple of (1 − ρ)·(the sum above) + ρ·I. For any ρ > 0 it exists if
+	// any row differs from the centre, even with fewer rows than columns. It depends on the columns' units.
 	Shrink float64
 }
 
 // Result is an estimate, or the best one found. Its residual is the relative
 // error of the defining equations, in the coordinates in which Σ is the identity.
+// It is measured on a triangular factor of Σ. If rounding the entries of Shape
+// adds more than the tolerance, a warning says how much.
 type Result struct {
 	scaling.Report
 	Shape  dense.Matrix
@@ -113,7 +115,7 @@ func (o Options) check(n int) error {
 	case o.Method != scaling.Auto && (o.Center == Joint || o.Shrink > 0):
 		return special.Invalid(fmt.Sprintf("a joint centre and shrinkage need the method auto, not %v", o.Method))
 	}
-	return nil
+	return o.Validate()
 }
 
 // estimateAround keeps the centre fixed. It also returns the solved problem, if there was one.
@@ -147,10 +149,11 @@ func (p *problem) solve(ctx context.Context, options Options) (Result, error) {
 	if options.Normalize == Determinant {
 		unit = math.Exp(scatter.LogDetUnit())
 	}
-	var hasUnderflowed bool
-	result.Shape, hasUnderflowed = scatter.Over(unit)
+	var loss float64
+	result.Shape, loss = scatter.Over(unit)
 	result.Distances, result.Weights = p.distances(unit)
-	err = special.InRange(&result.Report, err, hasUnderflowed, result.Shape.Data, result.Distances, result.Weights)
+	err = special.InRange(&result.Report, err, false, result.Shape.Data, result.Distances, result.Weights)
+	err = special.AsStored(&result.Report, err, loss, options.Options)
 	return result, err
 }
 

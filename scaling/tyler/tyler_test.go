@@ -85,3 +85,18 @@ func TestBadOptionsAreNamed(t *testing.T) {
 		require.ErrorContains(t, err, message)
 	}
 }
+
+func TestTheShapeIsCheckedAsItIsStored(t *testing.T) {
+	nearlyDependent := func(gap float64) (tyler.Result, error) {
+		x := table(200, 3)
+		for i := range x.Rows {
+			x.Set(i, 2, x.At(i, 0)+x.At(i, 1)+gap*x.At(i, 2))
+		}
+		return tyler.Estimate(t.Context(), x, tyler.Options{Center: tyler.None, Options: scaling.Options{Tol: 1e-6}})
+	}
+	result, err := nearlyDependent(1e-6) // the correlation matrix has condition 1e12
+	require.NoError(t, err)
+	assert.Contains(t, result.Warnings[0], "near to singular")
+	_, err = nearlyDependent(3e-9)
+	require.ErrorIs(t, err, scaling.ErrPrecisionLimit)
+}

@@ -48,12 +48,11 @@ func blankLines(peaks dense.Matrix) *[2][]int {
 			}
 		}
 	}
-	for side, flags := range isUsed {
-		var block [2][]int
-		if block[side] = IndicesOf(flags, false); block[side] != nil {
-			block[1-side] = IndicesOf(make([]bool, len(isUsed[1-side])), false)
-			return &block
-		}
+	if rows := IndicesOf(isUsed[Left], false); rows != nil {
+		return &[2][]int{rows, Range(peaks.Cols)}
+	}
+	if cols := IndicesOf(isUsed[Right], false); cols != nil {
+		return &[2][]int{Range(peaks.Rows), cols}
 	}
 	return nil
 }
@@ -202,14 +201,4 @@ func (t *transport) units() *Units {
 		}
 	}
 	return units
-}
-
-// IndicesOf returns the positions of the flags that have the given value.
-func IndicesOf(flags []bool, value bool) (indices []int) {
-	for i, flag := range flags {
-		if flag == value {
-			indices = append(indices, i)
-		}
-	}
-	return indices
 }

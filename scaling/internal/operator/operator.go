@@ -94,10 +94,10 @@ type Moving interface {
 	Follow(factors [2]*Factor) error
 }
 
-// Decided is a [Problem] that is known to have a solution, so that growing
-// factors are no cause for a warning.
+// Decided is a [Problem] that may know that it has a solution. Growing factors
+// are then no cause for a warning.
 type Decided interface {
-	Decided()
+	IsDecided() bool
 }
 
 // Verdict is a reason to think that no scaling exists.

@@ -40,9 +40,9 @@ func (d *Divergence) Observe(iteration int, noise float64) bool {
 // MayBeSingular reports input so ill-conditioned that its rank is in question.
 func (d *Divergence) MayBeSingular() bool { return d.FirstNoise > 1e-5 }
 
-// CanProve reports input so well-conditioned that a block at rounding level is
+// canProve reports input so well-conditioned that a block at rounding level is
 // still tiny once the input is whitened.
-func (d *Divergence) CanProve(dims int) bool {
+func (d *Divergence) canProve(dims int) bool {
 	return RoundingLevel(dims)*d.FirstNoise/Epsilon < 1/ClearGap
 }
 
@@ -72,7 +72,7 @@ func (p *Matrices) refuteByPattern() *Verdict {
 		return cmp.Or(p.refuteByCount(Left), p.refuteByCount(Right))
 	}
 	rows, cols := empty[Left], empty[Right]
-	p.search.witness = Block{Coordinates(rows, p.m), Coordinates(cols, p.n)}
+	p.search.witness = Block{coordinates(rows, p.m), coordinates(cols, p.n)}
 	switch {
 	case len(cols) == p.n:
 		return &Verdict{true, "every matrix is zero in " + Enumerate("row", rows)}
@@ -158,9 +158,9 @@ func (p *Matrices) refuteByDivergence(ctx context.Context, r *Factor, rightGram 
 	}
 	previous := math.Inf(1)
 	for range mostRounds {
-		excess := p.Excess(b)
+		excess := p.excess(b)
 		if excess <= 1 {
-			return p.verdict(b, p.search.CanProve(p.m+p.n), fmt.Sprintf(
+			return p.verdict(b, p.search.canProve(p.m+p.n), fmt.Sprintf(
 				"all the matrices map one subspace of dimension %d (of %d) into one of dimension %d (of %d), a smaller share of its space",
 				dims[Right], p.n, p.m-dims[Left], p.m))
 		}
@@ -177,7 +177,7 @@ func (p *Matrices) partner(u int) int { return p.m*(p.n-u)/p.n + 1 }
 
 // verdict checks the witness as a caller would, before it claims a proof.
 func (p *Matrices) verdict(b Block, isClear bool, reason string) *Verdict {
-	witness, ok := p.Convert(b, 1)
+	witness, ok := p.convert(b, 1)
 	if isClear = isClear && ok && p.Confirm(witness) <= 1; isClear {
 		p.search.witness = witness
 	}
@@ -205,5 +205,5 @@ func (s *Full) starved(r *Factor, gram dense.Matrix, room func(u int) float64) (
 	}
 	basis := dense.New(best, s.dim)
 	s.linalg.Mul(basis, linalg.General(vectors.View(0, 0, best, s.dim)), r.Operand())
-	return basis, best > 0 && Orthonormalize(basis)
+	return basis, best > 0 && orthonormalize(basis)
 }

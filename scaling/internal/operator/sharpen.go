@@ -43,7 +43,7 @@ func (p *Matrices) sharpen(ctx context.Context, frames Block, dims [2]int) bool 
 			return false
 		}
 		p.linalg.MulAdd(frame.View(0, 0, dims[side], d), -1, linalg.General(step).T(), linalg.General(frame.View(dims[side], 0, step.Rows, d)), 1)
-		if !Orthonormalize(frame) {
+		if !orthonormalize(frame) {
 			return false
 		}
 	}

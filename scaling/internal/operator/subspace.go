@@ -9,9 +9,9 @@ import (
 
 // A subspace is held as a matrix whose rows are a basis of it.
 
-// Orthonormalize makes the rows of basis orthonormal without changing their
+// orthonormalize makes the rows of basis orthonormal without changing their
 // span, and reports whether they were independent.
-func Orthonormalize(basis dense.Matrix) bool {
+func orthonormalize(basis dense.Matrix) bool {
 	for i := range basis.Rows {
 		row := basis.View(i, 0, 1, basis.Cols)
 		for range 3 { // the first pass only brings the row into range; two then suffice
@@ -34,13 +34,13 @@ func Orthonormalize(basis dense.Matrix) bool {
 	return true
 }
 
-// Rescaled returns an orthonormal basis of the subspace after coordinate j is
+// rescaled returns an orthonormal basis of the subspace after coordinate j is
 // multiplied by 2^(sign·exponents[j]), and whether there is one.
 //
 // The rescaled vectors may be parallel to hundreds of digits, so Gram-Schmidt
 // alone would return noise. Elimination with complete pivoting comes first: it
 // cancels the large coordinates exactly, and leaves each small one its own digits.
-func Rescaled(basis dense.Matrix, exponents []int, sign int) (dense.Matrix, bool) {
+func rescaled(basis dense.Matrix, exponents []int, sign int) (dense.Matrix, bool) {
 	basis = basis.Clone()
 	for done := range basis.Rows {
 		pivotRow, pivotCol, greatest := -1, 0, math.Inf(-1)
@@ -66,16 +66,26 @@ func Rescaled(basis dense.Matrix, exponents []int, sign int) (dense.Matrix, bool
 			pivot[j] = math.Ldexp(v, sign*exponents[j]-int(math.Floor(greatest)))
 		}
 	}
-	return basis, Orthonormalize(basis)
+	return basis, orthonormalize(basis)
 }
 
-// Coordinates returns the subspace that the given unit vectors span in d dimensions.
-func Coordinates(indices []int, d int) dense.Matrix {
+// coordinates returns the subspace that the given unit vectors span in d dimensions.
+func coordinates(indices []int, d int) dense.Matrix {
 	basis := dense.New(len(indices), d)
 	for i, j := range indices {
 		basis.Set(i, j, 1)
 	}
 	return basis
+}
+
+// Support returns the coordinates whose part in a subspace is above the threshold.
+func Support(basis dense.Matrix, threshold float64) (indices []int) {
+	for j := range basis.Cols {
+		if linalg.Norm(basis.View(0, j, basis.Rows, 1)) > threshold {
+			indices = append(indices, j)
+		}
+	}
+	return indices
 }
 
 // RoundingLevel is the relative size up to which a quantity that is zero in exact

@@ -20,6 +20,9 @@ type Units struct {
 	empty *[2][]int
 }
 
+// IsBalanced reports whether [Balance] found units within the range of float64.
+func (u *Units) IsBalanced() bool { return u.isBalanced }
+
 // UniformUnits multiplies every entry of m x n matrices by 2^exponent, with half
 // of the exponent on each side.
 func UniformUnits(m, n, exponent int) *Units {
@@ -53,13 +56,14 @@ func (u *Units) scales() []float64 {
 	scales := make([]float64, 0, len(rows)*len(columns))
 	for _, row := range rows {
 		for _, column := range columns {
-			scales = append(scales, powerOfTwo(row+column))
+			scales = append(scales, PowerOfTwo(row+column))
 		}
 	}
 	return scales
 }
 
-func powerOfTwo(exponent int) float64 {
+// PowerOfTwo returns 2^exponent, or 0 if that is not a normal float64.
+func PowerOfTwo(exponent int) float64 {
 	if exponent < -1022 || exponent > 1023 {
 		return 0
 	}
@@ -77,7 +81,8 @@ func (u *Units) load(dst dense.Stack, matrices []dense.Matrix, scales []float64)
 			switch {
 			case scales != nil:
 				for b, scale := range scales[a*n:][:n] {
-					if out[b] = scale * in[b]; scale == 0 {
+					out[b] = scale * in[b]
+					if scale == 0 {
 						out[b] = math.Ldexp(in[b], u.Exponents[Left][a]+u.Exponents[Right][b])
 					}
 				}

@@ -2,6 +2,7 @@ package operator
 
 import (
 	"math"
+	"slices"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
@@ -41,9 +42,9 @@ func (p *Matrices) restrict(a dense.Stack, side Side, basis dense.Matrix, scratc
 	return part
 }
 
-// Excess returns ‖Vᵀ·A·U‖ as a multiple of what rounding errors spread evenly over
+// excess returns ‖Vᵀ·A·U‖ as a multiple of what rounding errors spread evenly over
 // the input would put into such a block. The subspaces are orthonormal, in the problem's units.
-func (p *Matrices) Excess(b Block) float64 {
+func (p *Matrices) excess(b Block) float64 {
 	var block, whole float64
 	p.overInput(func(a dense.Stack, scratch []float64) {
 		whole = math.Hypot(whole, linalg.Norm(a.Wide()))
@@ -73,11 +74,11 @@ func (p *Matrices) leastDirections(side Side, other dense.Matrix) (values []floa
 	return values, c, err
 }
 
-// Convert returns the block in the input's own units (sign 1), or takes one from
+// convert returns the block in the input's own units (sign 1), or takes one from
 // there into the problem's (sign −1). It fails if the vectors are dependent.
-func (p *Matrices) Convert(b Block, sign int) (converted Block, ok bool) {
+func (p *Matrices) convert(b Block, sign int) (converted Block, ok bool) {
 	for side, basis := range b {
-		if converted[side], ok = Rescaled(basis, p.units.Exponents[side], sign); !ok {
+		if converted[side], ok = rescaled(basis, p.units.Exponents[side], sign); !ok {
 			return converted, false
 		}
 	}
@@ -90,9 +91,28 @@ const checkSlack = 4
 // Confirm takes a block in the input's own units, and returns its size as a
 // multiple of the largest that counts as zero. A witness gives 1 or less.
 func (p *Matrices) Confirm(b Block) float64 {
-	balanced, ok := p.Convert(b, -1)
+	if !p.units.isBalanced { // then small proves nothing
+		if p.isBlankUnder(b) {
+			return 0
+		}
+		return math.Inf(1)
+	}
+	balanced, ok := p.convert(b, -1)
 	if !ok {
 		return math.Inf(1)
 	}
-	return p.Excess(balanced) / checkSlack
+	return p.excess(balanced) / checkSlack
+}
+
+// isBlankUnder reports that every entry that the block touches is exactly zero.
+func (p *Matrices) isBlankUnder(b Block) bool {
+	rows, cols := Support(b[Left], 0), Support(b[Right], 0)
+	for _, a := range p.input {
+		for _, i := range rows {
+			if slices.ContainsFunc(cols, func(j int) bool { return a.At(i, j) != 0 }) {
+				return false
+			}
+		}
+	}
+	return true
 }

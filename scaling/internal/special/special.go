@@ -3,7 +3,9 @@
 package special
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/opscale/opscale/dense"
@@ -63,7 +65,7 @@ type Scatter struct {
 	linalg *linalg.Workspace
 }
 
-// NewScatter inverts f. A singular f gives a scatter that [InRange] refuses.
+// NewScatter inverts f. A singular f gives a scatter that [AsStored] refuses.
 func NewScatter(f dense.Matrix, w *linalg.Workspace) Scatter {
 	s := Scatter{dense.New(f.Rows, f.Rows), w}
 	if w.InvertLower(s.root, operator.Triangle(f)) != nil {
@@ -79,26 +81,44 @@ func (s Scatter) TraceUnit() float64 { return linalg.Norm(s.root) / math.Sqrt(fl
 // LogDetUnit returns log c for the c that gives it determinant 1.
 func (s Scatter) LogDetUnit() float64 { return operator.MeanLogPivot(s.root) }
 
-// Over returns the covariance divided by unit², and whether a variance underflowed.
-func (s Scatter) Over(unit float64) (covariance dense.Matrix, hasUnderflowed bool) {
+// Over returns the covariance divided by unit². loss is the relative error, in
+// whitened coordinates, that rounding its entries has caused: about ε times the
+// condition number of its correlation matrix, and +Inf if it is no longer definite.
+func (s Scatter) Over(unit float64) (covariance dense.Matrix, loss float64) {
 	root := s.root.Clone()
 	for i := range root.Data {
 		root.Data[i] /= unit
 	}
 	covariance = dense.New(root.Rows, root.Rows)
 	s.linalg.Gram(covariance, linalg.Lower(root))
-	for i := range root.Rows {
-		hasUnderflowed = hasUnderflowed || covariance.At(i, i) < 0x1p-1022
+	c := dense.New(root.Rows, root.Rows)
+	if s.linalg.Cholesky(c, covariance) != nil || s.linalg.Solve(root, linalg.Lower(c)) != nil {
+		return covariance, math.Inf(1)
 	}
-	return covariance, hasUnderflowed
+	c.SetIdentity()
+	s.linalg.MulAdd(c, 1, linalg.Lower(root), linalg.Lower(root).T(), -1)
+	return covariance, linalg.MaxAbs(c)
 }
 
-// Involved returns the coordinates that have a part in a subspace, given by orthonormal rows.
-func Involved(basis dense.Matrix) (coordinates []int) {
-	for j := range basis.Cols {
-		if linalg.Norm(basis.View(0, j, basis.Rows, 1)) > math.Sqrt(operator.Epsilon) {
-			coordinates = append(coordinates, j)
-		}
+// AsStored passes err on, unless a run had converged to covariances that their
+// float64 entries do not hold. A loss that is only above the tolerance gets a warning.
+func AsStored(report *scaling.Report, err error, loss float64, options scaling.Options) error {
+	const ruinous = 0.01
+	switch {
+	case err != nil:
+	case loss > ruinous:
+		return Stop(report, scaling.PrecisionLimit, "the estimate is too near to singular, or its units too far apart, for a matrix of float64")
+	case loss > Tolerance(options):
+		report.Warnings = append(report.Warnings, fmt.Sprintf("the estimate is so near to singular that rounding its entries "+
+			"changes its least variances by a relative %.0e", loss))
 	}
-	return coordinates
+	return err
 }
+
+// Tolerance returns the tolerance in force, or what rounding allows if that is more.
+func Tolerance(options scaling.Options) float64 {
+	return max(cmp.Or(options.Tol, scaling.DefaultTol), 32*operator.Epsilon)
+}
+
+// Involved returns the coordinates that have more than a rounding error's part in a subspace.
+func Involved(basis dense.Matrix) []int { return operator.Support(basis, math.Sqrt(operator.Epsilon)) }

@@ -60,7 +60,8 @@ func (p *Problem) nullSpace(rows []int) (null dense.Matrix, hasGap bool) {
 	c, values, block := dense.New(n, n), make([]float64, n), dense.New(blockRows, n)
 	for first := 0; first < len(rows); first += blockRows {
 		part := block.View(0, 0, min(blockRows, len(rows)-first), n)
-		if t.Load(part, first); p.Linalg.QRUpdate(c, linalg.General(part).T()) != nil {
+		t.Load(part, first)
+		if p.Linalg.QRUpdate(c, linalg.General(part).T()) != nil {
 			return null, false
 		}
 	}
@@ -84,7 +85,8 @@ func (p *Problem) refuteByCount() *operator.Verdict {
 	const quickColumns = 300 // beyond this, the exact rank is not worth its n³ rotations
 	k, n := len(p.Rows), p.X.Cols
 	reason := fmt.Sprintf("the rank is at most %d", k)
-	if p.Fault = (&scaling.Fault{}); n <= quickColumns {
+	p.Fault = &scaling.Fault{}
+	if n <= quickColumns {
 		if null, _ := p.nullSpace(p.Rows); null.Rows > 0 {
 			p.Fault, reason = describeRank(null)
 		}
@@ -118,7 +120,7 @@ func describeRank(null dense.Matrix) (*scaling.Fault, string) {
 // at most d/n; among the sets that fit this, it tests the one at the widest gap.
 func (p *Problem) refuteByCrowding(lengths []float64) *operator.Verdict {
 	k, n := int64(len(lengths)), int64(p.X.Cols)
-	order := operator.IndicesOf(make([]bool, k), false)
+	order := operator.Range(len(lengths))
 	slices.SortFunc(order, func(i, j int) int { return cmp.Or(cmp.Compare(lengths[i], lengths[j]), i-j) })
 	var best int64
 	var sum, widest float64

@@ -88,7 +88,8 @@ func (t *Table) BalanceRows() {
 		for j, v := range t.X.Row(row) {
 			largest = max(largest, exponent(v-t.Center[j])+t.ColExponents[j])
 		}
-		if t.RowExponents[i] = 0; largest > noExponent/2 {
+		t.RowExponents[i] = 0
+		if largest > noExponent/2 {
 			t.RowExponents[i] = -largest
 		}
 	}
@@ -142,7 +143,7 @@ func (t *Table) Load(dst dense.Matrix, first int) {
 			}
 			continue
 		}
-		scale := math.Float64frombits(uint64(e+1023) << 52)
+		scale := operator.PowerOfTwo(e)
 		for j, v := range in {
 			out[j] = (v - center[j]) * scales[j] * scale
 		}
