@@ -34,7 +34,8 @@ func (r *run) explain(stop *Error, residual float64) {
 		stop.Message = fmt.Sprintf("the residual is %.2g after %d iterations and has stopped falling: "+
 			"the FPI forms stall on ill-conditioned input, where the OSI forms go on", residual, r.iterations)
 	default:
-		stop.Message = fmt.Sprintf("the residual is still %.2g after %d iterations, above the tolerance %g", residual, r.iterations, r.options.Tol)
+		stop.Message = fmt.Sprintf("the residual is still %.2g after %d iterations and %d passes, above the tolerance %g",
+			residual, r.iterations, r.passes, r.options.Tol)
 	}
 }
 

@@ -27,6 +27,7 @@ type newton struct {
 
 	cg             operator.Conjugate // its solution is −Z
 	mapped, across dense.Matrix       // on the right; on the left
+	trust          float64            // the share of its step that a moving problem takes
 	trail          []stride
 }
 
@@ -43,7 +44,7 @@ const (
 
 func newNewton(left, right *side, passes *int, isMoving bool) *newton {
 	return &newton{
-		left: left, right: right, passes: passes, isMoving: isMoving, mapped: right.New(), across: left.New(),
+		left: left, right: right, passes: passes, isMoving: isMoving, trust: 1, mapped: right.New(), across: left.New(),
 		cg: operator.Conjugate{Solution: right.New(), Residual: right.New(), Direction: right.New(), Image: right.New(), Inner: right.Inner},
 	}
 }
@@ -63,6 +64,7 @@ func (d *driver) newtonStep(ctx context.Context, n *newton) error {
 	accuracy := min(0.5, max(min(0.2, math.Sqrt(size)), 0.3*d.options.Tol/d.running))
 	if n.isMoving { // the target will have moved again before more accuracy pays
 		accuracy = max(accuracy, 0.1)
+		n.adjustTrust(d.running)
 	}
 	length, err := n.search(n.solve(ctx, damping*size, accuracy*size))
 	if err != nil {
@@ -76,6 +78,16 @@ func (d *driver) newtonStep(ctx context.Context, n *newton) error {
 		s.absorb()
 		return nil
 	}, 1)
+}
+
+// adjustTrust shortens a moving problem's steps after one that did not help. With
+// no trust left, only the sweeps remain, and those converge.
+func (n *newton) adjustTrust(running float64) {
+	if last := len(n.trail) - 1; last >= 0 && running >= n.trail[last].from {
+		n.trust = max(n.trust/2, 1e-3)
+	} else {
+		n.trust = min(1, 1.25*n.trust)
+	}
 }
 
 // gradient makes g the right-hand side, and returns its norm.
@@ -98,6 +110,14 @@ func (n *newton) removeScalar(z dense.Matrix) {
 
 // solve finds (H + shift)·Z = −g to within goal, and returns the slope ⟨g, Z⟩ < 0.
 func (n *newton) solve(ctx context.Context, shift, goal float64) (slope float64) {
+	if curved, ok := n.right.problem.(operator.Curved); ok {
+		n.cg.Weights = n.right.step.Matrix // free until the search
+		curved.Curvatures(n.cg.Weights)
+		*n.passes++
+		for i, curvature := range n.cg.Weights.Data {
+			n.cg.Weights.Data[i] = 1 / (curvature + shift + operator.Epsilon)
+		}
+	}
 	limit := *n.passes + mostProducts
 	return -n.cg.Solve(max(goal, operator.Epsilon), func() bool {
 		z, image := n.cg.Direction, n.cg.Image
@@ -120,7 +140,7 @@ func (n *newton) search(slope float64) (length float64, err error) {
 	y, bound := n.mapped, n.right.Bound(n.cg.Solution)
 	t := min(1, longestStep/bound)
 	if n.isMoving { // it has no f to test
-		t = min(1, 0.999*safeStep/bound)
+		t = n.trust * min(1, 0.999*safeStep/bound)
 	}
 	for ; ; t /= 2 {
 		n.right.Exp(y, n.cg.Solution, -t)

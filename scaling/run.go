@@ -136,10 +136,18 @@ func (r *run) judge() Status {
 			return PrecisionLimit
 		}
 	}
-	if r.best.residual < stallLevel && r.iterations-r.best.iteration >= stallPatience {
+	if r.hasStalled() {
 		return PrecisionLimit
 	}
 	return otherwise
+}
+
+func (r *run) hasStalled() bool {
+	if r.iterations-r.best.iteration < stallPatience {
+		return false
+	}
+	_, isMoving := r.problem.(operator.Moving) // its working copy is rounded anew in every iteration
+	return r.best.residual < stallLevel || (isMoving && r.best.residual < noiseMargin*r.problem.Noise(r.factors()))
 }
 
 // reload restarts the default solver's working copy from L·A·Rᵀ, if that helps. Growing

@@ -21,6 +21,8 @@ type records struct {
 	// lastComment is the latest comment before the first record. NumPy writes a header that way.
 	lastComment []byte
 	hasStarted  bool
+	// suspects are the first comments with digits. One may be a row with a label such as "#1".
+	suspects []record
 }
 
 func isComment(line []byte) bool {
@@ -39,9 +41,19 @@ func (r *records) read() (record, error) {
 		case !isComment(trimmed):
 			r.hasStarted = true
 			return r.completed(record{r.number, text})
-		case !r.hasStarted && trimmed[0] != '`':
-			r.lastComment = bytes.Clone(bytes.TrimLeft(trimmed, "#%/ "))
+		case trimmed[0] != '`':
+			r.noteComment(trimmed)
 		}
+	}
+}
+
+func (r *records) noteComment(text []byte) {
+	const mostSuspects, longest = 100, 1 << 16
+	if !r.hasStarted {
+		r.lastComment = bytes.Clone(bytes.TrimLeft(text, "#%/ "))
+	}
+	if len(r.suspects) < mostSuspects && len(text) < longest && countDigits(text) > 0 {
+		r.suspects = append(r.suspects, record{r.number, bytes.Clone(text)})
 	}
 }
 

@@ -67,10 +67,15 @@ func cut(sample []record, delimiter byte) (rows []row) {
 	for _, r := range sample {
 		if cut := newRow(r, delimiter); len(cut.cells) > 0 {
 			rows = append(rows, cut)
+		} else if isQuotedBlank(r.text) && len(rows) > 0 {
+			rows = append(rows, row{r, [][]byte{nil}, []cellKind{missingCell}})
 		}
 	}
 	return rows
 }
+
+// isQuotedBlank reports the line that pandas writes for a missing value in a single column.
+func isQuotedBlank(text []byte) bool { return string(text) == `""` }
 
 // usualWidth returns the commonest width of the rows with numbers; among equals, the greatest.
 func usualWidth(rows []row) (width int) {
@@ -172,18 +177,15 @@ func chooseStyle(rows []row, columns []int, delimiter byte) (style numberStyle) 
 		}
 		isMixed = isMixed || (hasAmbiguous && hasInteger)
 	}
-	// With no such number, go by custom: points, or commas between semicolons. But
-	// there a column such as 987, 1.234 may well hold grouped integers.
+	// With no such number, go by custom: commas between semicolons, and otherwise points.
+	// But a column such as 987; 1,234 may well hold grouped integers.
 	switch {
 	case certain[','] > certain['.']:
 		style.decimal = ','
 	case certain['.'] > 0 || (ambiguous[','] == 0 && delimiter != ';'):
 		style.decimal = '.'
-	case delimiter != ';' || isMixed || (ambiguous['.'] > 0) == (ambiguous[','] > 0):
-	case ambiguous[','] > 0:
+	case delimiter == ';' && !isMixed && ambiguous[','] > 0 && ambiguous['.'] == 0:
 		style.decimal = ','
-	default:
-		style.decimal = '.'
 	}
 	return style
 }

@@ -36,6 +36,7 @@ func readTable(in *lines, options Options) (Data, error) {
 	for {
 		r, err := source.read()
 		if errors.Is(err, io.EOF) {
+			t.warnOfComments(source.suspects)
 			return t.data(), nil
 		} else if err != nil {
 			return Data{}, err
@@ -93,6 +94,8 @@ func (t *table) add(r record) (isEmpty bool, err error) {
 	}
 	count := filled(t.cells)
 	switch {
+	case count == 0 && t.width == 1 && isQuotedBlank(r.text):
+		return false, t.fail(r, 0, errors.New("the cell is empty"))
 	case count == 0:
 		return true, nil
 	case count > len(t.kinds):
@@ -123,6 +126,16 @@ func (t *table) add(r record) (isEmpty bool, err error) {
 		t.total = r.line
 	}
 	return false, nil
+}
+
+func (t *table) warnOfComments(suspects []record) {
+	rows := slices.DeleteFunc(cut(suspects, t.delimiter), func(r row) bool {
+		return len(r.cells) < t.width || len(r.cells) > len(t.kinds) || !r.hasNumbers() ||
+			slices.ContainsFunc(t.columns, func(j int) bool { return j > 0 && r.kind(j) != numberCell })
+	})
+	if len(rows) > 0 {
+		t.warnings = append(t.warnings, fmt.Sprintf("left out comments that look like rows, from line %d on: %s", rows[0].line, quote(asText(rows[0].text))))
+	}
 }
 
 func (t *table) fail(r record, j int, cause error) error {

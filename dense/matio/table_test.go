@@ -85,13 +85,20 @@ func TestWhatIsLeftOutOrDoubtfulGetsAWarning(t *testing.T) {
 		"1.5,,-2,3\n4,,5.25,1600.5\n0.125,,8,9":                                                   `"column 2", which holds nothing`,
 		changed("z\n", "z\ncm,kg,s\n"):                                                            "line 2, a second line of words",
 		"Run 12\n" + changed(",", " "):                                                            `line 1, "Run 12", as a title`,
+		"2024 survey data\n" + changed(",", " "):                                                  "as a title",
+		"n,x,y,z\na,1.5,-2,3\n#1,7,7,7\nb,4,5.25,1600.5\nc,0.125,8,9":                             "comments that look like rows, from line 3",
 		"a,1.5,-2,3\nb,4,5.25,1600.5\nTotal,0.125,8,9":                                            "sums up the others",
 	} {
 		data := read(t, content)
 		assert.Equal(t, cleanValues, data.Values, content)
 		assert.Contains(t, strings.Join(data.Warnings, "\n"), warning)
 	}
-	assert.Contains(t, read(t, "1990,1995,2000\n1.5,2,3\n4,5,7").Warnings[0], "may be a header")
+	for _, content := range []string{"1990,1995,2000\n1.5,2,3\n4,5,7", "who,2019,2020\nA,1,5\nB,4,2", "0,1\n1.5,2\n3,4", "\"1\",\"2\"\n3,4\n5,9"} {
+		assert.Contains(t, read(t, content).Warnings[0], "may be a header", content)
+	}
+	for _, content := range []string{"V1 V2\n3 1 2\n1 3 5\n2 4 1", "x\n1 1.5\n2 3.5", "Wert\n1,5\n2,7"} {
+		assert.Contains(t, read(t, content).Warnings[0], "if it is a header", content)
+	}
 }
 
 func TestABadCellIsAnErrorWithItsPlace(t *testing.T) {
@@ -112,6 +119,8 @@ func TestABadCellIsAnErrorWithItsPlace(t *testing.T) {
 		"line 3, column 4: the row has 4 cells":                     changed("5.25", "5,25"),
 		"line 1 has 2 names, but the rows below it have 4 cells":    "x,y\n1,5,2,5\n3,5,4,5",
 		`line 3, column 3 ("z"): "1,600" is ambiguous: 1.600 or 16`: changed("1600.5", `"1,600"`),
+		`"1.234" is ambiguous`:                                      "a;b\n1.234;2.345\n3.456;12.000",
+		`line 3, column 1 ("x"): the cell is empty`:                 "x\n1\n\"\"\n3",
 		`"1.200" is ambiguous`:                                      "x;y\n1.200;2\n987;3",
 		`"2.5" has the decimal mark ".", but the table's is ","`:    "1,5;2.5\n3,5;4,5",
 		"line 3: a quote is not closed":                             changed("4,", `"4,`),

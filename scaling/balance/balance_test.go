@@ -1,11 +1,13 @@
 package balance_test
 
 import (
+	"math"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/opscale/opscale/bench"
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/dense/sparse"
 	"github.com/opscale/opscale/linalg"
@@ -74,4 +76,14 @@ func TestATargetThatTheFlowCannotResolve(t *testing.T) {
 func TestBadOptionsComeBeforeAVerdict(t *testing.T) {
 	_, err := balance.Dense(t.Context(), dense.New(2, 2), balance.Options{Options: scaling.Options{Tol: -5}})
 	require.ErrorIs(t, err, scaling.ErrInvalid)
+}
+
+func TestEntriesSpreadOverAHundredDecades(t *testing.T) {
+	a := bench.Gaussian(bench.NewRand(1), 1, 200, 200)[0]
+	for i, v := range a.Data {
+		a.Data[i] = math.Exp(40 * v)
+	}
+	result, err := balance.Dense(t.Context(), a, balance.Options{})
+	require.NoError(t, err)
+	assert.Less(t, result.Passes, 5000, "without its preconditioner, Newton's method takes tens of thousands")
 }

@@ -81,6 +81,20 @@ func (p *problem) Map(dst dense.Matrix, side operator.Side, z dense.Matrix) {
 	p.products.sum(dst.Data, side, p.working[side], weighted)
 }
 
+// Curvatures implements [operator.Curved]. An entry w in a row of sum r adds w·(1 − w/r),
+// which is tiny if it has that row nearly to itself.
+func (p *problem) Curvatures(dst dense.Matrix) {
+	clear(dst.Data)
+	x, y := p.working[0], p.working[1]
+	p.products.a.eachPositive(func(i, j int, v float64) {
+		if !p.products.isMasked(i) || !p.blocks.vanishes(i, j) {
+			w := x[i] * v * y[j]
+			dst.Data[j] += w * max(0, 1-w*(p.total/p.sums[0][i]))
+		}
+	})
+	p.spaces[operator.Right].Relative(dst)
+}
+
 func (p *problem) Absorb(side operator.Side, f *operator.Factor, otherGram dense.Matrix) {
 	for i, v := range f.Data {
 		p.working[side][i] *= v * v

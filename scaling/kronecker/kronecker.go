@@ -116,17 +116,21 @@ func (r *Result) setCovariances(rows, cols special.Scatter, scaled []dense.Matri
 // centred samples (Helmert's contrasts). Centring would leave a k-th matrix of pure
 // rounding error, which could hide that there are too few samples.
 func contrasts(samples []dense.Matrix) (mean dense.Matrix, deviations []dense.Matrix) {
-	mean = samples[0].Clone()
+	// Working from the first sample keeps a large common offset out of every sum.
+	origin := samples[0]
+	mean = dense.New(origin.Rows, origin.Cols)
 	size := len(mean.Data)
 	deviations, data := make([]dense.Matrix, len(samples)-1), make([]float64, (len(samples)-1)*size)
 	for i, x := range samples[1:] {
 		z, seen := dense.FromSlice(mean.Rows, mean.Cols, data[i*size:][:size]), float64(i+1)
 		z.CopyFrom(x)
+		linalg.AddScaled(z, -1, origin)
 		linalg.AddScaled(z, -1, mean)
 		linalg.AddScaled(mean, 1/(seen+1), z)
 		linalg.Scale(z, math.Sqrt(seen/(seen+1)))
 		deviations[i] = z
 	}
+	linalg.AddScaled(mean, 1, origin)
 	return mean, deviations
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/operator"
 	"github.com/opscale/opscale/scaling/internal/special"
 	"github.com/opscale/opscale/scaling/internal/vectors"
@@ -100,13 +101,19 @@ func (p *problem) moveCenter(factors [2]*operator.Factor) error {
 			total, mean = total+1/p.lengths[i], mean+p.lengths[i]/float64(len(p.Rows))
 		}
 	})
+	var lastBit float64 // of the centre, as a distance
+	for j, c := range p.Center {
+		column := factors[operator.Left].View(0, j, len(p.Center), 1)
+		lastBit += operator.Epsilon * math.Abs(math.Ldexp(c, unit+p.ColExponents[j])) * linalg.Norm(column)
+	}
 	const collapsed = 1e-7
-	if least := slices.Min(p.lengths); least <= collapsed*mean {
+	if least := slices.Min(p.lengths); least <= max(collapsed*mean, 4*lastBit) {
 		// Outliers inflate the mean, so confirm it on a high quantile.
-		if sorted := slices.Sorted(slices.Values(p.lengths)); least <= collapsed*sorted[3*len(sorted)/4] {
+		if sorted := slices.Sorted(slices.Values(p.lengths)); least <= max(collapsed*sorted[3*len(sorted)/4], 4*lastBit) {
 			return &collapseError{p.Rows[slices.Index(p.lengths, least)]}
 		}
 	}
+	p.grain = lastBit * total / float64(len(p.Rows))
 	step := p.workingDirection().Transposed()
 	linalg.Scale(step, float64(len(p.Rows))/total)
 	if err := p.Linalg.Solve(step, factors[operator.Left].Operand()); err != nil {
@@ -114,6 +121,11 @@ func (p *problem) moveCenter(factors [2]*operator.Factor) error {
 	}
 	for j, v := range step.Data {
 		p.Center[j] += math.Ldexp(v, -unit-p.ColExponents[j])
+	}
+	for i := range p.X.Rows {
+		if slices.Equal(p.X.Row(i), p.Center) {
+			return &collapseError{i}
+		}
 	}
 	p.Reload(factors)
 	return nil
@@ -133,6 +145,10 @@ func estimateJointly(ctx context.Context, x dense.Matrix, mean []float64, option
 	}
 	p := newProblem(vectors.NewTable(x, rows, start), options)
 	result, err := p.solve(ctx, options)
+	if result.Status == scaling.PrecisionLimit && result.Residual > special.Tolerance(options.Options) && result.Residual < 10*p.grain {
+		err = special.Stop(&result.Report, scaling.PrecisionLimit, fmt.Sprintf("rounding stops the residual at %.2g: "+
+			"the centre is too far from 0, or too near a row, for float64 to place it more finely", result.Residual))
+	}
 	var collapse *collapseError
 	if !errors.As(err, &collapse) {
 		return result, err

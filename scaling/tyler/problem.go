@@ -19,6 +19,7 @@ type problem struct {
 
 	isJoint   bool
 	imbalance float64 // the norm of the mean direction, as last measured
+	grain     float64 // what the last bit of the centre can change that norm by
 
 	shrink float64
 	prior  prior // for the working copy
@@ -60,6 +61,10 @@ func (p *problem) Evaluate(grams [2]dense.Matrix, factors [2]*operator.Factor, p
 
 func (p *problem) Residual(grams [2]dense.Matrix) float64 {
 	return max(p.Problem.Residual(grams), p.imbalance)
+}
+
+func (p *problem) Noise(factors [2]*operator.Factor) float64 {
+	return p.Problem.Noise(factors) + p.grain
 }
 
 func (p *problem) Gram(dst dense.Matrix, side operator.Side) {

@@ -100,3 +100,30 @@ func TestTheShapeIsCheckedAsItIsStored(t *testing.T) {
 	_, err = nearlyDependent(3e-9)
 	require.ErrorIs(t, err, scaling.ErrPrecisionLimit)
 }
+
+func TestShrinkageCopesWithRepeatedRows(t *testing.T) {
+	distinct, x := table(30, 30), dense.New(60, 30)
+	for seed := range uint64(8) {
+		rng := bench.NewRand(seed)
+		for i := range x.Rows {
+			copy(x.Row(i), distinct.Row(rng.IntN(30)))
+		}
+		_, err := tyler.Estimate(t.Context(), x, tyler.Options{Shrink: 0.1})
+		require.NoError(t, err)
+	}
+}
+
+func TestAJointCentreFarFromZero(t *testing.T) {
+	result, err := tyler.Estimate(t.Context(), dense.FromSlice(3, 1, []float64{1.7e9, 1.7e9 + 1, 1.7e9 + 5}), tyler.Options{Center: tyler.Joint})
+	require.NoError(t, err)
+	assert.Equal(t, []float64{1.7e9 + 1}, result.Center)
+
+	x := table(200, 2)
+	for i := range x.Data {
+		x.Data[i] += 1.7e10
+	}
+	result, err = tyler.Estimate(t.Context(), x, tyler.Options{Center: tyler.Joint})
+	require.ErrorIs(t, err, scaling.ErrPrecisionLimit)
+	require.ErrorContains(t, err, "too far from 0")
+	assert.Less(t, result.Iterations, 200)
+}

@@ -94,6 +94,13 @@ type Moving interface {
 	Follow(factors [2]*Factor) error
 }
 
+// Curved is a [Problem] with a diagonal right side that can give the diagonal of
+// Newton's Hessian, where its entries differ widely.
+type Curved interface {
+	// Curvatures sets dst to the diagonal of Z ↦ T⁻¹·(G·Z − Φ*(T⁻¹·Φ(Z))), with the left condition met.
+	Curvatures(dst dense.Matrix)
+}
+
 // Decided is a [Problem] that may know that it has a solution. Growing factors
 // are then no cause for a warning.
 type Decided interface {
