@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"runtime"
 	"strconv"
 	"text/tabwriter"
 	"time"
@@ -60,6 +61,7 @@ func measure(ctx context.Context, matrices []dense.Matrix, options scaling.Optio
 		}
 	}
 	for run := 0; run < runs && ctx.Err() == nil; run++ {
+		runtime.GC()                                 // a collection inside a run would outlast the smallest ones
 		_, _ = scaling.Solve(ctx, matrices, options) // it ends as the first run did
 	}
 	curve.Spread = make([]time.Duration, len(sums))

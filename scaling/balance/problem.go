@@ -86,12 +86,15 @@ func (p *problem) Map(dst dense.Matrix, side operator.Side, z dense.Matrix) {
 func (p *problem) Curvatures(dst dense.Matrix) {
 	clear(dst.Data)
 	x, y := p.working[0], p.working[1]
-	p.products.a.eachPositive(func(i, j int, v float64) {
-		if !p.products.isMasked(i) || !p.blocks.vanishes(i, j) {
-			w := x[i] * v * y[j]
-			dst.Data[j] += w * max(0, 1-w*(p.total/p.sums[0][i]))
+	for i, target := range p.sums[0] {
+		cols, values := p.products.a.row(i)
+		overSum, isMasked := p.total/target, p.products.isMasked(i)
+		for e, j := range cols {
+			if w := x[i] * values[e] * y[j]; w*overSum < 1 && (!isMasked || !p.blocks.vanishes(i, int(j))) {
+				dst.Data[j] += w * (1 - w*overSum)
+			}
 		}
-	})
+	}
 	p.spaces[operator.Right].Relative(dst)
 }
 
