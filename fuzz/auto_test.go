@@ -123,6 +123,14 @@ func TestScalableInputIsNeverCalledUnscalable(t *testing.T) {
 	})
 }
 
+// The first matrix alone has no scaling, and the second is below its rounding errors.
+func TestATinyMatrixThatMakesTheInputScalableIsNotIgnored(t *testing.T) {
+	check(t, func(t *rapid.T) {
+		tiny := scaled(1/drawCondition(t, "smallness", 1e40), dense.Identity(2))
+		require.NotEqual(t, scaling.NotScalable, solveHonestly(t, []dense.Matrix{dense.FromRows([][]float64{{1, 1}, {1, 1}}), tiny}).Status)
+	})
+}
+
 func TestScalableInputConvergesInAnyUnits(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		p := drawProblem(t, 1, 1e3)

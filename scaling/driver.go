@@ -94,6 +94,9 @@ func (d *driver) certify(iteration int, factors [2]*operator.Factor) float64 {
 	}
 	if isCertain := residual+noiseMargin*d.problem.Noise(factors) <= d.options.Tol; !isCertain {
 		d.measure(iteration, factors, true)
+		if beyond := noiseMargin * operator.Epsilon * d.problem.Noise(factors); beyond > d.options.Tol/100 {
+			d.measured.residual = min(d.measured.residual+beyond, math.MaxFloat64) // even twice the digits may flatter it
+		}
 	}
 	return d.measured.residual
 }
