@@ -3,6 +3,7 @@ package scaling
 import (
 	"fmt"
 
+	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/operator"
 )
 
@@ -19,6 +20,9 @@ func (r *run) explain(stop *Error, residual float64) {
 		stop.Status = PrecisionLimit
 		stop.Message = fmt.Sprintf("rounding stops the residual at %.2g and leaves open whether a solution exists: "+
 			"the input is very ill-conditioned, and to within rounding %s", residual, r.auto.doubt)
+	case stop.Status == Breakdown && r.options.Method == Auto && r.isUnbalanced():
+		stop.Status, stop.Cause = PrecisionLimit, linalg.ErrNotFinite
+		stop.Message = "the entries are so far apart that balancing them needs factors outside the range of float64"
 	case stop.Status == Breakdown:
 	case stop.Status == PrecisionLimit && residual > stallLevel && r.hasStrayed():
 		stop.Message = fmt.Sprintf("the factors grew until rounding stopped the residual at %.2g, "+
@@ -37,6 +41,11 @@ func (r *run) explain(stop *Error, residual float64) {
 		stop.Message = fmt.Sprintf("the residual is still %.2g after %d iterations and %d passes, above the tolerance %g",
 			residual, r.iterations, r.passes, r.options.Tol)
 	}
+}
+
+func (r *run) isUnbalanced() bool {
+	balanced, ok := r.problem.(operator.Balanced)
+	return ok && !balanced.IsBalanced()
 }
 
 // hasStrayed reports long Newton steps at the end, where those may mean that there is no solution.

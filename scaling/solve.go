@@ -24,10 +24,6 @@ func Solve(ctx context.Context, matrices []dense.Matrix, options Options) (Resul
 		R:      it.units.Restore(operator.Right, factors[operator.Right].Matrix),
 		Scaled: it.problem.Evaluated(),
 	}
-	if report.Status == Breakdown && options.Method == Auto && !it.units.IsBalanced() {
-		result.Status = PrecisionLimit
-		err = &Error{Status: PrecisionLimit, Message: "the entries are so far apart that balancing them needs factors outside the range of float64", Cause: linalg.ErrNotFinite}
-	}
 	if report.Status == NotScalable {
 		block := it.problem.Witness()
 		result.Witness = &Witness{U: block[operator.Right].Transposed(), V: block[operator.Left].Transposed()}

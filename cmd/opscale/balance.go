@@ -115,10 +115,10 @@ func (b *balanceJob) run(ctx context.Context, data matio.Data, solver scaling.Op
 
 func scaledEntries(data matio.Data, result balance.Result) sheet {
 	entries := make([]float64, 0, 3*len(data.Sparse.Values))
-	for i, x := range result.Row {
+	for i := range result.Row {
 		cols, values := data.Sparse.Row(i)
 		for e, j := range cols {
-			entries = append(entries, float64(i+1), float64(j+1), x*values[e]*result.Col[j])
+			entries = append(entries, float64(i+1), float64(j+1), result.Entry(i, int(j), values[e]))
 		}
 	}
 	return sheet{[]string{"row", "column", "value"}, dense.FromSlice(len(entries)/3, 3, entries)}

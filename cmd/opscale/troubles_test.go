@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -17,6 +18,7 @@ import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/dense/matio"
 	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling"
 )
 
 // results holds the arrays that the tests look at.
@@ -117,6 +119,29 @@ func TestBalanceOnAwkwardMatrices(t *testing.T) {
 	assertRefused(t, "entry (2, 1) is -3", "1,2\n-3,4", "balance", "-")
 	assertRefused(t, "3 row sums for 2 rows", "1,2\n3,4", "balance", "-", "--row-sums", "1,2,3")
 	assertRefused(t, "neither a list of numbers nor a file", "1,2\n3,4", "balance", "-", "--row-sums", "1,x")
+}
+
+func TestSparseEntriesAreWrittenWhereAPartialProductLeavesTheRange(t *testing.T) {
+	const rankOne = "%%MatrixMarket matrix coordinate real general\n2 2 4\n1 1 1e-300\n1 2 1e300\n2 1 1e-300\n2 2 1e300\n"
+	for _, target := range []float64{1e-100, 1e100} {
+		out := filepath.Join(t.TempDir(), "entries.csv")
+		report(t, exitOK, rankOne, "balance", "-", "--row-sums", fmt.Sprintf("%g,%[1]g", target), "--out", out)
+		written, err := matio.Read(strings.NewReader(readFile(t, out)), matio.Options{Columns: "value"})
+		require.NoError(t, err)
+		require.Len(t, written.Values, 4)
+		assert.InEpsilonSlice(t, slices.Repeat([]float64{target / 2}, 4), written.Values, 2*scaling.DefaultTol) // a row's error and a column's
+	}
+}
+
+func TestUnitsBeyondFloat64AreAPrecisionLimit(t *testing.T) {
+	const chain = `[[[1e-300,1e300,0],[0,1e-300,1e300],[0,0,1e-300]],
+		[[2e-300,1e300,0],[0,-1e-300,3e300],[0,0,5e-300]],
+		[[1e-300,-1e300,0],[0,3e-300,1e300],[0,0,-1e-300]]]`
+	for _, args := range []string{"solve -", "kronecker - --center none"} {
+		got := report(t, exitNotSolved, chain, strings.Fields(args)...)
+		assert.Equal(t, "precision_limit", got.Status, args)
+		assert.Contains(t, got.Message, "factors outside the range of float64", args)
+	}
 }
 
 func TestTylerIgnoresUnitsAndZeroRows(t *testing.T) {

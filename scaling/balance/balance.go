@@ -39,11 +39,17 @@ type Result struct {
 	scaling.Report
 	// Row and Col are x and y. They are nil when the status is NotScalable.
 	Row, Col []float64
-	// Scaled is diag(x)·A·diag(y), from [Dense] only.
+	// Scaled is diag(x)·A·diag(y), from [Dense] only. After [Sparse], use [Result.Entry].
 	Scaled dense.Matrix
 	// Fault is set exactly when the status is NotScalable. It names rows whose
 	// entries lie in columns with too small a total, or else rows or columns of zeros.
 	Fault *scaling.Fault
+}
+
+// Entry returns x_i·a·y_j, the scaled value of an entry a in row i and column j,
+// even where x_i·a is out of range. An unfinished run's overflow gives the largest float64.
+func (r *Result) Entry(i, j int, a float64) float64 {
+	return min(product(r.Row[i], a, r.Col[j]), math.MaxFloat64)
 }
 
 // Dense balances a dense matrix. Errors are those of [scaling.Solve].
@@ -54,13 +60,12 @@ func Dense(ctx context.Context, a dense.Matrix, options Options) (Result, error)
 	result, err := solve(ctx, viewDense(a), options)
 	if result.Row != nil {
 		result.Scaled = a.Clone()
-		for i, x := range result.Row {
+		for i := range a.Rows {
 			row := result.Scaled.Row(i)
-			for j, y := range result.Col {
-				row[j] = product(x, row[j], y)
+			for j, v := range row {
+				row[j] = result.Entry(i, j, v)
 			}
 		}
-		err = special.InRange(&result.Report, err, false, result.Scaled.Data)
 	}
 	return result, err
 }

@@ -80,6 +80,9 @@ func addGram(w *Worker, sum dense.Matrix, keep float64, s dense.Stack, side Side
 // Space implements [Problem].
 func (p *Matrices) Space(side Side) Space { return p.spaces[side] }
 
+// IsBalanced implements [Balanced].
+func (p *Matrices) IsBalanced() bool { return p.units.isBalanced }
+
 // Residual implements [Problem] with the grad norm.
 func (p *Matrices) Residual(grams [2]dense.Matrix) float64 { return GradNorm(p, grams) }
 

@@ -107,6 +107,12 @@ type Decided interface {
 	IsDecided() bool
 }
 
+// Balanced is a [Problem] whose balancing may need units outside the range of
+// float64. That, and not the method, is then the cause of a breakdown.
+type Balanced interface {
+	IsBalanced() bool
+}
+
 // Verdict is a reason to think that no scaling exists.
 type Verdict struct {
 	// IsProof is false where rounding leaves the question open.

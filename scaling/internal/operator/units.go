@@ -20,9 +20,6 @@ type Units struct {
 	empty *[2][]int
 }
 
-// IsBalanced reports whether [Balance] found units within the range of float64.
-func (u *Units) IsBalanced() bool { return u.isBalanced }
-
 // UniformUnits multiplies every entry of m x n matrices by 2^exponent, with half
 // of the exponent on each side.
 func UniformUnits(m, n, exponent int) *Units {
