@@ -2,7 +2,6 @@ package linalg
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -18,12 +17,8 @@ import (
 // small, has a relative error near ε·κ(B). Any other matrix is first shifted
 // to be definite, and its eigenvalues have an absolute error near ε‖a‖.
 func (w *Workspace) Eigen(values []float64, vectors, a dense.Matrix) error {
-	mustBeSquare("Eigen", &a)
-	mustMatch("Eigen", &vectors, &a)
+	mustFitSpectrum("Eigen", "eigenvalues", values, &vectors, &a)
 	n := a.Rows
-	if len(values) != n {
-		panic(fmt.Sprintf("linalg: a %dx%d matrix has %d eigenvalues, not %d", n, n, n, len(values)))
-	}
 	var largest float64
 	for i := range n {
 		largest = max(largest, MaxAbs(a.View(i, 0, 1, i+1)))

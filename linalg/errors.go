@@ -45,6 +45,14 @@ func mustMatch(op string, a, b *dense.Matrix) {
 	}
 }
 
+func mustFitSpectrum(op, noun string, values []float64, vectors, a *dense.Matrix) {
+	mustBeSquare(op, a)
+	mustMatch(op, vectors, a)
+	if n := a.Rows; len(values) != n {
+		panic(fmt.Sprintf("linalg: a %dx%d matrix has %d %s, not %d", n, n, n, noun, len(values)))
+	}
+}
+
 func panicNotSquare(op string, a *dense.Matrix) {
 	panic(fmt.Sprintf("linalg: %s needs a square matrix, not %dx%d", op, a.Rows, a.Cols))
 }

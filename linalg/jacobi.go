@@ -56,21 +56,17 @@ func (w *Workspace) orthogonalizeRows(a dense.Matrix) ([]float64, error) {
 	if a.Cols > 128 {
 		j.group /= 2
 	}
+	j.measure()
 	j.findNoise()
 	for range maxJacobiSweeps {
-		for i := range j.squares {
-			j.squares[i] = j.square(i)
-		}
 		j.isRough = false
 		for first := 0; first < a.Rows; first += j.group {
 			for second := first; second < a.Rows; second += j.group {
 				j.sweepGroups(first, second)
 			}
 		}
+		j.measure()
 		if !j.isRough {
-			for i := range j.squares {
-				j.squares[i] = j.square(i)
-			}
 			return j.squares, nil
 		}
 	}
@@ -81,7 +77,7 @@ func (w *Workspace) orthogonalizeRows(a dense.Matrix) ([]float64, error) {
 // the shortest nonzero column. A singular matrix leaves such rows, and they can
 // never all be made orthogonal.
 func (j *jacobi) findNoise() {
-	columns := j.squares
+	columns := j.noise
 	clear(columns)
 	for i := range columns {
 		for c, v := range j.data[i*j.stride:][:len(columns)] {
@@ -94,8 +90,14 @@ func (j *jacobi) findNoise() {
 			shortest = min(shortest, square)
 		}
 	}
-	for i := range j.noise {
-		j.noise[i] = max(vanished, epsilon*epsilon*min(shortest, j.square(i)))
+	for i, square := range j.squares {
+		j.noise[i] = max(vanished, epsilon*epsilon*min(shortest, square))
+	}
+}
+
+func (j *jacobi) measure() {
+	for i := range j.squares {
+		j.squares[i] = j.square(i)
 	}
 }
 

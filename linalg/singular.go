@@ -1,7 +1,6 @@
 package linalg
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/opscale/opscale/dense"
@@ -12,13 +11,8 @@ import (
 // these rows are orthonormal even where a is singular. vectors may be a itself.
 // A value below 2⁻⁵⁰⁰ times the largest may come out as 0.
 func (w *Workspace) Singular(values []float64, vectors, a dense.Matrix) error {
-	mustBeSquare("Singular", &a)
-	mustMatch("Singular", &vectors, &a)
-	n := a.Rows
-	if len(values) != n {
-		panic(fmt.Sprintf("linalg: a %dx%d matrix has %d singular values, not %d", n, n, n, len(values)))
-	}
-	largest := MaxAbs(a)
+	mustFitSpectrum("Singular", "singular values", values, &vectors, &a)
+	n, largest := a.Rows, MaxAbs(a)
 	if !isFinite(largest) {
 		return ErrNotFinite
 	}

@@ -139,7 +139,7 @@ func (n *newton) solve(ctx context.Context, shift, goal float64) (slope float64)
 func (n *newton) search(slope float64) (length float64, err error) {
 	y, bound := n.mapped, n.right.Bound(n.cg.Solution)
 	t := min(1, longestStep/bound)
-	if n.isMoving { // it has no f to test
+	if n.isMoving { // it has no f to test, so its steps stay just short of needing one
 		t = n.trust * min(1, 0.999*safeStep/bound)
 	}
 	for ; ; t /= 2 {

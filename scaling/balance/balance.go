@@ -103,8 +103,7 @@ func solve(ctx context.Context, a *matrix, options Options) (result Result, err 
 	if !isDecided {
 		blocks = nil
 	}
-	p := newProblem(a, sums, blocks, options.Options)
-	p.isDecided = isDecided
+	p := newProblem(a, sums, blocks, isDecided, options.Options)
 	if result.Report, _, err = scaling.Drive(ctx, p, options.Options); special.IsInvalid(err) {
 		return Result{}, err
 	}

@@ -32,8 +32,8 @@ type problem struct {
 	isSqueezed        bool         // they had to be forced into range
 }
 
-func newProblem(a *matrix, sums targets, b *blocks, options scaling.Options) *problem {
-	p := &problem{input: a, sums: sums, total: total(sums[0]), blocks: b, tolerance: special.Tolerance(options)}
+func newProblem(a *matrix, sums targets, b *blocks, isDecided bool, options scaling.Options) *problem {
+	p := &problem{input: a, sums: sums, total: total(sums[0]), blocks: b, isDecided: isDecided, tolerance: special.Tolerance(options)}
 	for side, s := range sums {
 		p.spaces[side] = operator.NewDiagonal(scaledBy(1/total(s), s))
 		p.working[side], p.weighted[side], p.answer[side] = slices.Repeat([]float64{1}, len(s)), make([]float64, len(s)), make([]float64, len(s))

@@ -6,8 +6,8 @@ import (
 )
 
 // products multiplies by a matrix and by its transpose, leaving out vanishing
-// entries. The rows are cut into
-// bands that depend on the matrix alone, so threads do not change a bit.
+// entries. The rows are cut into bands that depend on the matrix alone, so
+// threads do not change a bit.
 type products struct {
 	a       *matrix
 	blocks  *blocks

@@ -67,12 +67,13 @@ func Solve(ctx context.Context, x dense.Matrix, options scaling.Options) (result
 	problem.Whitened(dense.Matrix{}, factors[operator.Left], false, func(v dense.Matrix, first int) {
 		vectors.ScaleRows(result.Vectors.View(first, 0, v.Rows, v.Cols), v, result.Alpha[first:])
 	})
-	hasUnderflowed := false
 	for i, e := range table.RowExponents {
 		result.Alpha[i] = math.Ldexp(result.Alpha[i], e)
-		hasUnderflowed = hasUnderflowed || math.Abs(result.Alpha[i]) < 0x1p-1022
+		if hasUnderflowed := math.Abs(result.Alpha[i]) < 0x1p-1022; hasUnderflowed && err == nil {
+			err = special.OutOfRange(&result.Report)
+		}
 	}
-	err = special.InRange(&result.Report, err, hasUnderflowed, result.P.Data, result.Alpha, result.Vectors.Data)
+	err = special.InRange(&result.Report, err, result.P.Data, result.Alpha, result.Vectors.Data)
 	result.Elapsed = time.Since(started)
 	return result, err
 }

@@ -75,8 +75,10 @@ func Estimate(ctx context.Context, samples []dense.Matrix, options Options) (res
 		err = special.Impossible(&result.Report, options.Method, count.shortage())
 		return result, err
 	}
-	if peaks, err = operator.Inspect(deviations, options.MaxDim); err != nil {
-		return result, special.Invalid("the differences between samples are outside the range of float64")
+	if !options.ZeroMean {
+		if peaks, err = operator.Inspect(deviations, options.MaxDim); err != nil {
+			return result, special.Invalid("the differences between samples are outside the range of float64")
+		}
 	}
 
 	w, units := linalg.NewWorkspace(options.Threads), operator.Balance(peaks)
@@ -89,7 +91,7 @@ func Estimate(ctx context.Context, samples []dense.Matrix, options Options) (res
 	rows := special.NewScatter(units.Restore(operator.Left, factors[operator.Left].Matrix), w)
 	cols := special.NewScatter(units.Restore(operator.Right, factors[operator.Right].Matrix), w)
 	loss := result.setCovariances(rows, cols, p.Evaluated(), k)
-	err = special.InRange(&result.Report, err, false, result.RowCov.Data, result.ColCov.Data)
+	err = special.InRange(&result.Report, err, result.RowCov.Data, result.ColCov.Data)
 	err = special.AsStored(&result.Report, err, loss, options.Options)
 	err = result.explain(err, p.Witness(), count, options)
 	result.Elapsed = time.Since(started)

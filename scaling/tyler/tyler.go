@@ -152,7 +152,7 @@ func (p *problem) solve(ctx context.Context, options Options) (Result, error) {
 	var loss float64
 	result.Shape, loss = scatter.Over(unit)
 	result.Distances, result.Weights = p.distances(unit)
-	err = special.InRange(&result.Report, err, false, result.Shape.Data, result.Distances, result.Weights)
+	err = special.InRange(&result.Report, err, result.Shape.Data, result.Distances, result.Weights)
 	err = special.AsStored(&result.Report, err, loss, options.Options)
 	return result, err
 }

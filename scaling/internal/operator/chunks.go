@@ -63,7 +63,7 @@ func NewChunks(items, itemEntries, dim int, w *linalg.Workspace) *Chunks {
 	entries, sumEntries := float64(items)*float64(itemEntries), float64(dim)*float64(dim)
 	// Below 16 columns the time goes into moving numbers, not into multiplying them.
 	byWork, byMemory := entries*float64(max(dim, 16))/groupWork, entries/sumEntries/2
-	for c.groups = 1; 2*float64(c.groups) <= min(byWork, byMemory, mostGroups, float64(c.Len())); {
+	for c.groups = 1; 2*float64(c.groups) <= min(byWork, byMemory, mostGroups, float64(c.count)); {
 		c.groups *= 2
 	}
 	const sharedProductEntries = 1 << 16 // from here on, one item's product keeps threads busy
@@ -81,9 +81,6 @@ func NewChunks(items, itemEntries, dim int, w *linalg.Workspace) *Chunks {
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
-// Len returns the number of chunks.
-func (c *Chunks) Len() int { return c.count }
-
 // Items returns the range [first, end) of the items in a chunk.
 func (c *Chunks) Items(chunk int) (first, end int) {
 	return chunk * c.perChunk, min((chunk+1)*c.perChunk, c.items)
@@ -92,7 +89,7 @@ func (c *Chunks) Items(chunk int) (first, end int) {
 // NewStorage returns a buffer for each chunk, all as long as a worker's spare.
 func (c *Chunks) NewStorage() [][]float64 {
 	size := len(c.workers[0].Spare)
-	all, storage := make([]float64, c.Len()*size), make([][]float64, c.Len())
+	all, storage := make([]float64, c.count*size), make([][]float64, c.count)
 	for i := range storage {
 		storage[i] = all[i*size:][:size:size]
 	}
@@ -126,7 +123,7 @@ func (c *Chunks) sumSideBySide(dst dense.Matrix, task Task) {
 func (c *Chunks) sumGroup(dst dense.Matrix, task Task, group, thread int, w *linalg.Workspace) {
 	worker, sum, keep := &c.workers[thread], c.partialSum(dst, group), 0.0
 	worker.Workspace = w
-	for chunk, end := group*c.Len()/c.groups, (group+1)*c.Len()/c.groups; chunk < end; chunk, keep = chunk+1, 1 {
+	for chunk, end := group*c.count/c.groups, (group+1)*c.count/c.groups; chunk < end; chunk, keep = chunk+1, 1 {
 		task.Do(chunk, worker, sum, keep)
 	}
 }

@@ -64,7 +64,7 @@ func unfold(s dense.Stack, side Side) linalg.Operand {
 }
 
 // apply sets each matrix of dst to f·A (Left) or A·fᵀ (Right).
-func apply(w *Worker, dst, src dense.Stack, side Side, f linalg.Operand) {
+func apply(w *linalg.Workspace, dst, src dense.Stack, side Side, f linalg.Operand) {
 	if side == Left {
 		w.Mul(dst.Wide(), f, linalg.General(src.Wide()))
 	} else {
@@ -72,7 +72,7 @@ func apply(w *Worker, dst, src dense.Stack, side Side, f linalg.Operand) {
 	}
 }
 
-func addGram(w *Worker, sum dense.Matrix, keep float64, s dense.Stack, side Side) {
+func addGram(w *linalg.Workspace, sum dense.Matrix, keep float64, s dense.Stack, side Side) {
 	u := unfold(s, side)
 	w.MulLower(sum, u, u.T(), keep)
 }
@@ -106,7 +106,7 @@ type summing struct {
 }
 
 func (t *summing) Do(chunk int, w *Worker, sum dense.Matrix, keep float64) {
-	addGram(w, sum, keep, t.stack(chunk, t.storage[chunk]), t.side)
+	addGram(w.Workspace, sum, keep, t.stack(chunk, t.storage[chunk]), t.side)
 }
 
 // Map implements [Problem].
@@ -127,7 +127,7 @@ func (t *mapping) Do(chunk int, w *Worker, sum dense.Matrix, keep float64) {
 	if t.side == Left {
 		z = z.T() // the same matrix, and apply then needs no transposed copy
 	}
-	apply(w, weighted, a, t.side.Other(), z)
+	apply(w.Workspace, weighted, a, t.side.Other(), z)
 	w.MulLower(sum, unfold(weighted, t.side), unfold(a, t.side).T(), keep)
 }
 
@@ -201,10 +201,10 @@ func (t *evaluating) Do(chunk int, w *Worker, sum dense.Matrix, keep float64) {
 			transformPrecisely(a.Matrix(i), t.factors[Left].Matrix, t.factors[Right].Matrix)
 		}
 	} else {
-		apply(w, half, a, Left, t.factors[Left].Operand())
-		apply(w, a, half, Right, t.factors[Right].Operand())
+		apply(w.Workspace, half, a, Left, t.factors[Left].Operand())
+		apply(w.Workspace, a, half, Right, t.factors[Right].Operand())
 	}
-	addGram(w, sum, keep, a, Left)
+	addGram(w.Workspace, sum, keep, a, Left)
 }
 
 // Reload implements [Problem].

@@ -19,8 +19,8 @@ type search struct {
 // Divergence schedules the looks for a witness. Where no scaling exists the
 // factors grow without end, and each digit of growth sharpens the witness.
 type Divergence struct {
-	// FirstNoise is the Noise after the first sweep, which measures how ill-conditioned the input is.
-	FirstNoise float64
+	// firstNoise is the Noise after the first sweep, which measures how ill-conditioned the input is.
+	firstNoise float64
 	lookAbove  float64
 }
 
@@ -28,7 +28,7 @@ type Divergence struct {
 func (d *Divergence) Observe(iteration int, noise float64) bool {
 	const growthPerLook = 100
 	if iteration == 1 {
-		d.FirstNoise = noise
+		d.firstNoise = noise
 	}
 	isDue := iteration > 1 && noise > d.lookAbove
 	if isDue || iteration == 1 {
@@ -38,12 +38,12 @@ func (d *Divergence) Observe(iteration int, noise float64) bool {
 }
 
 // MayBeSingular reports input so ill-conditioned that its rank is in question.
-func (d *Divergence) MayBeSingular() bool { return d.FirstNoise > 1e-5 }
+func (d *Divergence) MayBeSingular() bool { return d.firstNoise > 1e-5 }
 
 // canProve reports input so well-conditioned that a block at rounding level is
 // still tiny once the input is whitened.
 func (d *Divergence) canProve(dims int) bool {
-	return RoundingLevel(dims)*d.FirstNoise/Epsilon < 1/ClearGap
+	return RoundingLevel(dims)*d.firstNoise/Epsilon < 1/ClearGap
 }
 
 // Witness returns the block behind the last verdict, if that was a proof.

@@ -38,7 +38,7 @@ func (p *Matrices) restrict(a dense.Stack, side Side, basis dense.Matrix, scratc
 	dims := [2]int{a.Wide().Rows, a.Tall().Cols}
 	dims[side] = basis.Rows
 	part := dense.StackFromSlice(a.Len(), dims[Left], dims[Right], scratch[:a.Len()*dims[Left]*dims[Right]])
-	apply(&Worker{Workspace: p.linalg}, part, a, side, linalg.General(basis))
+	apply(p.linalg, part, a, side, linalg.General(basis))
 	return part
 }
 

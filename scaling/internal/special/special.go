@@ -39,8 +39,8 @@ func Impossible(report *scaling.Report, method scaling.Method, reason string) er
 
 // InRange passes err on if the results fit in float64. Otherwise it clamps them,
 // and a run that had converged ends at the precision limit.
-func InRange(report *scaling.Report, err error, hasUnderflowed bool, results ...[]float64) error {
-	isLost := hasUnderflowed
+func InRange(report *scaling.Report, err error, results ...[]float64) error {
+	isLost := false
 	for _, numbers := range results {
 		for i, v := range numbers {
 			if math.IsNaN(v) {
@@ -51,9 +51,14 @@ func InRange(report *scaling.Report, err error, hasUnderflowed bool, results ...
 		}
 	}
 	if isLost && err == nil {
-		return Stop(report, scaling.PrecisionLimit, "the answer is outside the range of float64: bring the input's units closer to 1")
+		return OutOfRange(report)
 	}
 	return err
+}
+
+// OutOfRange is [Stop] for a solution that float64 cannot hold.
+func OutOfRange(report *scaling.Report) error {
+	return Stop(report, scaling.PrecisionLimit, "the answer is outside the range of float64: bring the input's units closer to 1")
 }
 
 // IsInvalid reports whether nothing ran.
