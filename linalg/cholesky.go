@@ -17,15 +17,23 @@ func (w *Workspace) Cholesky(dst, a dense.Matrix) error {
 	if n <= tinySide {
 		return choleskyTiny(&dst, &a)
 	}
-	// The rows of Cᵀ are what vector instructions can build.
+	// The rows of Cᵀ are what vector instructions can build. The triangle moves in bands
+	// of the caller's rows, since a walk down those may keep hitting one set of the cache.
+	const band = 16
 	u := w.factor.matrix(n, n)
-	w.kernel.Transpose(u.Data, u.Stride, a.Data, a.Stride, n, n)
+	for lo := 0; lo < n; lo += band {
+		hi := min(lo+band, n)
+		w.kernel.Transpose(u.Data[lo:], u.Stride, a.Data[lo*a.Stride:], a.Stride, hi-lo, hi)
+	}
 	if err := w.factorRows(u, span{0, n}); err != nil {
 		return err
 	}
-	w.kernel.Transpose(dst.Data, dst.Stride, u.Data, u.Stride, n, n)
-	for i := range n {
-		clear(dst.Row(i)[i+1:])
+	for lo := 0; lo < n; lo += band {
+		hi := min(lo+band, n)
+		w.kernel.Transpose(dst.Data[lo*dst.Stride:], dst.Stride, u.Data[lo:], u.Stride, hi, hi-lo)
+		for i := lo; i < hi; i++ {
+			clear(dst.Row(i)[i+1:])
+		}
 	}
 	return nil
 }
