@@ -33,6 +33,7 @@ func (x x86) mul(l *listing) {
 
 	l.label("panel")
 	l.op("MOVQ", "BX", panelB)
+	x.prefetchTile(l)
 	l.op("MOVQ", stripA, "AX")
 	l.op("LEAQ", "(AX)(R8*4)", "SI")
 	x.dispatch(l)
@@ -62,6 +63,23 @@ func (x x86) mul(l *listing) {
 }
 
 func field(name string) string { return "Block_" + name + "(DI)" }
+
+// prefetchTile asks for the tile of C, so that it arrives while a long sum runs. Around
+// a short sum, C is usually in the cache already.
+func (x x86) prefetchTile(l *listing) {
+	const longSum = 128
+	l.op("CMPQ", field("K"), constant(longSum))
+	l.op("JLE", "prefetched")
+	l.op("MOVQ", "DX", "AX")
+	l.op("MOVQ", field("CRow"), "CX")
+	for range x.rows {
+		for at := 0; at < tileVectors*x.vectorBytes(); at += 64 {
+			l.op("PREFETCHT1", offset(at, "(AX)"))
+		}
+		l.op("LEAQ", "(AX)(CX*8)", "AX")
+	}
+	l.label("prefetched")
+}
 
 // dispatch jumps to the tile of min(R12, rows) x min(R13, width) entries, with
 // the mask set for its last vector.
