@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
@@ -161,6 +162,17 @@ func estimateJointly(ctx context.Context, x dense.Matrix, mean []float64, option
 		return pinned, pinnedErr
 	}
 	return result, err
+}
+
+// withdrawCrowding makes a breakdown of the verdict that some rows crowd a subspace. That
+// holds at the centre which the iteration reached, and proves nothing about another.
+func withdrawCrowding(result *Result, err error, rows int) error {
+	if result.Fault == nil || len(result.Fault.Rows) == 0 || len(result.Fault.Rows) == rows {
+		return err
+	}
+	result.Fault = nil
+	_, reason, _ := strings.Cut(err.Error(), ": ")
+	return special.Stop(&result.Report, scaling.Breakdown, "the joint centre ran into a point that has no shape: seen from there, "+reason)
 }
 
 // offEveryRow returns the mean, or if that is a row, a point beside it among the rows.

@@ -93,6 +93,7 @@ func Estimate(ctx context.Context, x dense.Matrix, options Options) (Result, err
 	var result Result
 	if options.Center == Joint {
 		result, err = estimateJointly(ctx, x, center, options)
+		err = withdrawCrowding(&result, err, x.Rows)
 	} else {
 		result, _, err = estimateAround(ctx, x, center, slack, options)
 	}

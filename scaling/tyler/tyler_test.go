@@ -2,6 +2,7 @@ package tyler_test
 
 import (
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -43,6 +44,30 @@ func TestAJointCentreMayBeARow(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, []float64{0, 0}, result.Center)
 	assert.Contains(t, result.Warnings, "the joint centre is row 7")
+}
+
+// Any two of five points in space crowd a line, seen from a centre on that line. That
+// says nothing about other centres, whereas a table that lies in a plane has no estimate at any.
+func TestAJointCentreThatDriftsBetweenRowsProvesNothing(t *testing.T) {
+	options, drifted := tyler.Options{Center: tyler.Joint}, 0
+	for seed := range uint64(40) {
+		x := bench.Gaussian(bench.NewRand(seed), 1, 5, 3)[0]
+		result, err := tyler.Estimate(t.Context(), x, options)
+		require.NotEqual(t, scaling.NotScalable, result.Status, "seed %d: %v", seed, err)
+		assert.Nil(t, result.Fault)
+		if err != nil && strings.Contains(err.Error(), "subspace") {
+			require.ErrorIs(t, err, scaling.ErrBreakdown)
+			assert.NotContains(t, err.Error(), "no solution exists")
+			drifted++
+		}
+	}
+	assert.Positive(t, drifted)
+
+	flat := table(20, 3)
+	flat.View(0, 2, 20, 1).CopyFrom(flat.View(0, 0, 20, 1))
+	result, err := tyler.Estimate(t.Context(), flat, options)
+	require.ErrorIs(t, err, scaling.ErrNotScalable)
+	assert.Equal(t, []int{0, 2}, result.Fault.Columns)
 }
 
 func TestOneWildEntryIsNoReasonToGiveUp(t *testing.T) {
