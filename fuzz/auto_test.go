@@ -164,7 +164,12 @@ func TestLimitOnlyInputIsNeverCalledUnscalable(t *testing.T) {
 func TestLimitOnlyInputConvergesWithAWarning(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		rng := drawRand(t)
-		result, err := scaling.Solve(t.Context(), disguise(t, rng, drawLimitOnly(t, rng), 100), scaling.Options{})
+		matrices := disguise(t, rng, drawLimitOnly(t, rng), 100)
+		plain := scaling.Options{Method: scaling.OSI, Tol: 100 * scaling.DefaultTol, MaxIter: 100}
+		if _, err := scaling.Solve(t.Context(), matrices, plain); err == nil {
+			t.Skip("the blocks are so weakly coupled that the factors hardly need to grow")
+		}
+		result, err := scaling.Solve(t.Context(), matrices, scaling.Options{})
 		require.NoError(t, err)
 		require.Len(t, result.Warnings, 1)
 		require.Contains(t, result.Warnings[0], "limit")

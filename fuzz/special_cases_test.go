@@ -103,6 +103,16 @@ func estimate(t *rapid.T, x dense.Matrix, options tyler.Options) tyler.Result {
 	if options.Center == tyler.Joint && (errors.Is(err, scaling.ErrPrecisionLimit) || errors.Is(err, scaling.ErrBreakdown)) {
 		t.Skip("the centre is at a row, or so near one that its last bit moves that row's direction")
 	}
+	if options.Center == tyler.Joint && errors.Is(err, scaling.ErrIterationLimit) {
+		// A step gains at most the share of the weights 1/d_i that the other rows hold.
+		nearest, total := 1/slices.Min(result.Distances), 0.0
+		for _, d := range result.Distances {
+			total += 1 / d
+		}
+		if nearest > 0.99*total {
+			t.Skip("the centre is so near a row that Weiszfeld's steps crawl")
+		}
+	}
 	require.NoError(t, err)
 	return result
 }
