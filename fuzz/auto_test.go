@@ -2,7 +2,6 @@ package fuzz_test
 
 import (
 	"math"
-	"math/big"
 	"math/rand/v2"
 	"testing"
 
@@ -14,29 +13,6 @@ import (
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 )
-
-// exactProduct returns L·A·Rᵀ, rounded only at the end.
-func exactProduct(l, a, r dense.Matrix) dense.Matrix {
-	number := func(v float64) *big.Float { return big.NewFloat(v).SetPrec(300) }
-	product := dense.New(a.Rows, a.Cols)
-	for i := range a.Rows {
-		half := make([]*big.Float, a.Cols)
-		for q := range half {
-			half[q] = number(0)
-			for p := range a.Rows {
-				half[q].Add(half[q], number(0).Mul(number(l.At(i, p)), number(a.At(p, q))))
-			}
-		}
-		for j := range a.Cols {
-			sum := number(0)
-			for q, h := range half {
-				sum.Add(sum, number(0).Mul(h, number(r.At(j, q))))
-			}
-			product.Row(i)[j], _ = sum.Float64()
-		}
-	}
-	return product
-}
 
 func exactResidual(t require.TestingT, matrices []dense.Matrix, result scaling.Result) float64 {
 	exact := make([]dense.Matrix, len(matrices))
@@ -165,8 +141,13 @@ func TestLimitOnlyInputConvergesWithAWarning(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		rng := drawRand(t)
 		matrices := disguise(t, rng, drawLimitOnly(t, rng), 100)
+		// Plain sweeps, from the right as the default solver's go, gain only 1/t on a limit.
+		var transposed []dense.Matrix
+		for _, a := range matrices {
+			transposed = append(transposed, a.Transposed())
+		}
 		plain := scaling.Options{Method: scaling.OSI, Tol: 100 * scaling.DefaultTol, MaxIter: 100}
-		if _, err := scaling.Solve(t.Context(), matrices, plain); err == nil {
+		if _, err := scaling.Solve(t.Context(), transposed, plain); err == nil {
 			t.Skip("the blocks are so weakly coupled that the factors hardly need to grow")
 		}
 		result, err := scaling.Solve(t.Context(), matrices, scaling.Options{})

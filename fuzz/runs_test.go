@@ -35,12 +35,14 @@ func drawSweeps(t *rapid.T) int { return rapid.IntRange(2, 8).Draw(t, "sweeps") 
 
 // tolerances bounds, for each sweep of an OSI run, how far an equivalent method
 // may have drifted from it. A sweep of an FPI form factors matrices as
-// ill-conditioned as X and Y, so it adds an error of ε·(κ(L)·κ(R))².
+// ill-conditioned as X and Y, so it adds an error of ε·(κ(L)·κ(R))². Any form factors
+// the Gram sums, whose condition a step with ω < 1 does not show.
 func tolerances(t *rapid.T, p problem, run []scaling.Iterate) []float64 {
 	bounds, sum := make([]float64, len(run)), 0.0
 	for i, state := range run {
 		sum += math.Pow(max(condition(t, state.L, state.R), condition(t, state.StepL, state.StepR)), 2)
 		bounds[i] = rounding(p.size(), sum)
+		sum += max(condition(t, phi(t, state.Scaled, dense.Identity(p.n))), condition(t, phiAdjoint(t, state.Scaled, dense.Identity(p.m))))
 	}
 	if last := bounds[len(bounds)-1]; last > loosest {
 		t.Skipf("the tolerance would be %.1g", last)
