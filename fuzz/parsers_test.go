@@ -103,6 +103,7 @@ func FuzzTable(f *testing.F) {
 		f.Add([]byte(seed), "", uint8(0))
 	}
 	f.Add([]byte("a,b,c\n1,2,3"), "c,1-2", uint8(4))
+	f.Add([]byte("1,2"), "1\n-3", uint8(0))
 	f.Fuzz(func(t *testing.T, file []byte, columns string, choices uint8) {
 		checkRead(t, file, matio.Options{Columns: columns, Header: matio.Header(choices % 3), Decimal: []byte{0, '.', ','}[choices/3%3]})
 	})

@@ -48,7 +48,7 @@ func findColumns(item string, width int, names []string) (first, last int, err e
 	case item != "" && j >= 0:
 		return j, j, nil
 	case ends != nil:
-		return 0, 0, fmt.Errorf("columns %s are not among the file's 1-%d", item, width)
+		return 0, 0, fmt.Errorf("columns %s are not among the file's 1-%d", quote(item), width)
 	case names == nil:
 		return 0, 0, fmt.Errorf("there is no column named %s: the file has no header", quote(item))
 	}
