@@ -67,6 +67,37 @@ func transform(l dense.Matrix, matrices []dense.Matrix, r dense.Matrix) []dense.
 	return out
 }
 
+// exactProduct returns L·A·Rᵀ, rounded only at the end.
+func exactProduct(l, a, r dense.Matrix) dense.Matrix {
+	number := func(v float64) *big.Float { return big.NewFloat(v).SetPrec(300) }
+	product := dense.New(a.Rows, a.Cols)
+	for i := range a.Rows {
+		half := make([]*big.Float, a.Cols)
+		for q := range half {
+			half[q] = number(0)
+			for p := range a.Rows {
+				half[q].Add(half[q], number(0).Mul(number(l.At(i, p)), number(a.At(p, q))))
+			}
+		}
+		for j := range a.Cols {
+			sum := number(0)
+			for q, h := range half {
+				sum.Add(sum, number(0).Mul(h, number(r.At(j, q))))
+			}
+			product.Row(i)[j], _ = sum.Float64()
+		}
+	}
+	return product
+}
+
+func exactTransform(l dense.Matrix, matrices []dense.Matrix, r dense.Matrix) []dense.Matrix {
+	out := make([]dense.Matrix, len(matrices))
+	for i, a := range matrices {
+		out[i] = exactProduct(l, a, r)
+	}
+	return out
+}
+
 // stacked puts matrices on top of each other, to compare them all at once.
 func stacked(matrices []dense.Matrix) dense.Matrix {
 	m, n := matrices[0].Rows, matrices[0].Cols
@@ -103,29 +134,6 @@ func cholesky(t require.TestingT, a dense.Matrix) dense.Matrix {
 	c := dense.New(a.Rows, a.Rows)
 	require.NoError(t, linalg.NewWorkspace(1).Cholesky(c, a))
 	return c
-}
-
-// exactProduct returns L·A·Rᵀ, rounded only at the end.
-func exactProduct(l, a, r dense.Matrix) dense.Matrix {
-	number := func(v float64) *big.Float { return big.NewFloat(v).SetPrec(300) }
-	product := dense.New(a.Rows, a.Cols)
-	for i := range a.Rows {
-		half := make([]*big.Float, a.Cols)
-		for q := range half {
-			half[q] = number(0)
-			for p := range a.Rows {
-				half[q].Add(half[q], number(0).Mul(number(l.At(i, p)), number(a.At(p, q))))
-			}
-		}
-		for j := range a.Cols {
-			sum := number(0)
-			for q, h := range half {
-				sum.Add(sum, number(0).Mul(h, number(r.At(j, q))))
-			}
-			product.Row(i)[j], _ = sum.Float64()
-		}
-	}
-	return product
 }
 
 func inverseLower(t require.TestingT, c dense.Matrix) dense.Matrix {

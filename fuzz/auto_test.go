@@ -15,11 +15,7 @@ import (
 )
 
 func exactResidual(t require.TestingT, matrices []dense.Matrix, result scaling.Result) float64 {
-	exact := make([]dense.Matrix, len(matrices))
-	for i, a := range matrices {
-		exact[i] = exactProduct(result.L, a, result.R)
-	}
-	residual, err := scaling.GradNorm(exact)
+	residual, err := scaling.GradNorm(exactTransform(result.L, matrices, result.R))
 	require.NoError(t, err)
 	return residual
 }

@@ -58,12 +58,8 @@ func enoughMatrices(m, n int) int { return (m*m+n*n)/(m*n) + 1 }
 func disguise(t *rapid.T, rng *rand.Rand, matrices []dense.Matrix, most float64) []dense.Matrix {
 	kappa := drawCondition(t, "condition", most)
 	left := math.Pow(kappa, drawBetween(t, "left share", 0, 1))
-	l, r := invertible(rng, matrices[0].Rows, left), invertible(rng, matrices[0].Cols, kappa/left)
-	disguised := make([]dense.Matrix, len(matrices))
-	for i, a := range matrices {
-		disguised[i] = exactProduct(l, a, r) // cancellation would blur a planted zero by more than ε
-	}
-	return disguised
+	// In float64, cancellation would blur a planted zero by more than ε.
+	return exactTransform(invertible(rng, matrices[0].Rows, left), matrices, invertible(rng, matrices[0].Cols, kappa/left))
 }
 
 // problem is a random scalable input of Frobenius norm 1.
