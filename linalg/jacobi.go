@@ -1,6 +1,7 @@
 package linalg
 
 import (
+	"context"
 	"math"
 	"math/bits"
 
@@ -40,6 +41,14 @@ type jacobi struct {
 	staleCount int
 }
 
+// WithContext returns a new workspace with w's thread budget, whose Eigen and Singular stop
+// with the error of ctx once it ends. They take as long as a hundred products or more.
+func (w *Workspace) WithContext(ctx context.Context) *Workspace {
+	heeding := NewWorkspace(w.Threads())
+	heeding.ctx = ctx
+	return heeding
+}
+
 // padded rounds up to whole vectors, which spares the kernels their slow masked moves.
 func padded(n int) int { return (n + 7) &^ 7 }
 
@@ -61,6 +70,9 @@ func (w *Workspace) orthogonalizeRows(a dense.Matrix) ([]float64, error) {
 	for range maxJacobiSweeps {
 		j.isRough = false
 		for first := 0; first < a.Rows; first += j.group {
+			if w.ctx != nil && w.ctx.Err() != nil {
+				return nil, w.ctx.Err()
+			}
 			for second := first; second < a.Rows; second += j.group {
 				j.sweepGroups(first, second)
 			}

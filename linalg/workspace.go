@@ -1,6 +1,7 @@
 package linalg
 
 import (
+	"context"
 	"math/bits"
 	"runtime"
 
@@ -16,6 +17,7 @@ type Workspace struct {
 	kernel  kernel.Set
 	tuning  tuning
 	crew    *crew
+	ctx     context.Context // nil unless from WithContext
 
 	packedA, packedB, partialSums, factor, rotated, norms, reflectors scratch
 	order                                                             []int

@@ -60,10 +60,19 @@ func (d *driver) step(ctx context.Context) error {
 		d.failure = d.sweep(d.algorithm.halfStep, d.relaxation.after(d.iterations))
 	}
 	if d.failure == nil && !d.isFinite() {
-		d.failure = &Error{Status: Breakdown, Cause: linalg.ErrNotFinite,
+		d.failure = &Error{Status: d.failureStatus(), Cause: linalg.ErrNotFinite,
 			Message: fmt.Sprintf("in sweep %d, the factors left the range of float64", d.iterations)}
 	}
 	return d.failure
+}
+
+// failureStatus is the status of a failed factorisation or an overflow. A named method has
+// broken down, where another may not. The default solver has met the limits of float64.
+func (d *driver) failureStatus() Status {
+	if d.options.Method == Auto {
+		return PrecisionLimit
+	}
+	return Breakdown
 }
 
 func (d *driver) isFinite() bool {

@@ -1,9 +1,10 @@
 package scaling
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 
-	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/operator"
 )
 
@@ -11,27 +12,14 @@ const limitWarning = "the factors kept growing as the residual fell: " +
 	"a scaling exists only in the limit, or the input is within the residual of one where that is so"
 
 // explain gives a stop its message, where the step that caused it has not.
-func (r *run) explain(stop *Error, residual float64) {
+func (r *run) explain(ctx context.Context, stop *Error, residual float64) *Error {
+	if stop.Status == PrecisionLimit {
+		stop = r.explainPrecision(ctx, stop, residual)
+	}
 	switch {
-	case stop.Status == NotScalable:
+	case stop.Message != "":
 	case stop.Status == Canceled:
 		stop.Message = fmt.Sprintf("interrupted after %d iterations, at a residual of %.2g", r.iterations, residual)
-	case r.auto.doubt != "" && stop.Status != IterationLimit:
-		stop.Status = PrecisionLimit
-		stop.Message = fmt.Sprintf("rounding stops the residual at %.2g and leaves open whether a solution exists: "+
-			"the input is very ill-conditioned, and to within rounding %s", residual, r.auto.doubt)
-	case stop.Status == Breakdown && r.options.Method == Auto && r.isUnbalanced():
-		stop.Status, stop.Cause = PrecisionLimit, linalg.ErrNotFinite
-		stop.Message = "the entries are so far apart that balancing them needs factors outside the range of float64"
-	case stop.Status == Breakdown:
-	case stop.Status == PrecisionLimit && residual > stallLevel && r.hasStrayed():
-		stop.Message = fmt.Sprintf("the factors grew until rounding stopped the residual at %.2g, "+
-			"which leaves open whether a solution exists, exists only in the limit, or does not", residual)
-	case stop.Status == PrecisionLimit && residual > stallLevel:
-		stop.Message = fmt.Sprintf("rounding stops the residual at %.2g: the working copy reached %.2g, "+
-			"but the factors are too ill-conditioned to reproduce it from the input", residual, r.best.residual)
-	case stop.Status == PrecisionLimit:
-		stop.Message = fmt.Sprintf("rounding stops the residual at %.2g: float64 cannot resolve the Gram sums more finely", residual)
 	case r.options.Tol == NoTol:
 		stop.Message = fmt.Sprintf("the residual is %.2g after the %d iterations asked for", residual, r.iterations)
 	case !r.algorithm.absorbs && r.iterations-r.best.iteration >= stallPatience:
@@ -41,11 +29,60 @@ func (r *run) explain(stop *Error, residual float64) {
 		stop.Message = fmt.Sprintf("the residual is still %.2g after %d iterations and %d passes, above the tolerance %g",
 			residual, r.iterations, r.passes, r.options.Tol)
 	}
+	return stop
 }
 
-func (r *run) isUnbalanced() bool {
-	balanced, ok := r.problem.(operator.Balanced)
-	return ok && !balanced.IsBalanced()
+// explainPrecision names what stopped the residual, and says whether a solution exists.
+// Finding that out may end in another status.
+func (r *run) explainPrecision(ctx context.Context, stop *Error, residual float64) *Error {
+	var hindrance string
+	var exists bool
+	if recastable, ok := r.problem.(operator.Recastable); ok && r.options.Method == Auto {
+		if exists = residual <= recastable.DecisiveResidual(); !exists {
+			var recast operator.Problem
+			recast, hindrance = recastable.Recast(ctx)
+			end := r.decide(ctx, recast, recastable.DecisiveResidual())
+			if exists = end == nil; !exists && end.Status == NotScalable {
+				return end
+			}
+		}
+	}
+	if ctx.Err() != nil {
+		return &Error{Status: Canceled, Cause: ctx.Err()}
+	}
+	var existence, cause string
+	switch {
+	case residual <= stallLevel:
+		cause = "float64 cannot resolve the Gram sums more finely"
+	case r.auto.doubt != "" && !exists:
+		existence, cause = leftOpen, "the input is very ill-conditioned, and to within rounding "+r.auto.doubt
+	case r.hasStrayed() && !exists:
+		existence, cause = leftOpen, cmp.Or(hindrance, "the factors kept growing, as they do when it exists only in the limit or not at all")
+	default:
+		cause = cmp.Or(hindrance, stop.Message,
+			fmt.Sprintf("the working copy reached %.2g, but the factors are too ill-conditioned to reproduce it from the input", r.best.residual))
+		if exists {
+			existence = ", although a solution exists, at least in the limit"
+		}
+	}
+	stop.Message = fmt.Sprintf("rounding stops the residual at %.2g%s: %s", residual, existence, cause)
+	return stop
+}
+
+const leftOpen = " and leaves open whether a solution exists"
+
+// decide runs the default solver on a recast problem, and returns nil if it reaches the decisive residual.
+func (r *run) decide(ctx context.Context, recast operator.Problem, decisive float64) *Error {
+	if recast == nil {
+		return &Error{Status: PrecisionLimit}
+	}
+	d, err := newDriver(recast, Options{Tol: decisive, MaxIter: r.options.MaxIter})
+	if err != nil {
+		return &Error{Status: PrecisionLimit}
+	}
+	end := newRun(d, r.started).iterate(ctx)
+	r.passes, r.auto.doubt = r.passes+d.passes, cmp.Or(d.auto.doubt, r.auto.doubt)
+	return end
 }
 
 // hasStrayed reports long Newton steps at the end, where those may mean that there is no solution.

@@ -41,8 +41,7 @@ func (s *snapshot) take(d *driver, residual float64) {
 
 // finish iterates to the end. The problem's last Evaluate is that of the returned factors.
 func (d *driver) finish(ctx context.Context, started time.Time) (Report, [2]*operator.Factor, error) {
-	r := run{driver: d, started: started, checkBelow: d.options.Tol, checkNoise: 0.1, reloadBelow: math.Inf(1)}
-	r.trusted.residual = math.Inf(1)
+	r := newRun(d, started)
 	stop := r.iterate(ctx)
 	answer := r.answer(stop == nil)
 	report := Report{
@@ -53,13 +52,19 @@ func (d *driver) finish(ctx context.Context, started time.Time) (Report, [2]*ope
 	if stop == nil && r.hasStrayed() && d.auto.newton.isFarFromAMinimum(ctx) {
 		report.Warnings = append(report.Warnings, limitWarning)
 	}
-	report.Passes, report.Elapsed = d.passes, time.Since(started)
-	if stop == nil || (report.Residual <= d.options.Tol && stop.Status != Canceled && stop.Status != NotScalable) {
-		return report, answer.factors, nil
+	var err error
+	if stop != nil && (report.Residual > d.options.Tol || stop.Status == Canceled || stop.Status == NotScalable) {
+		stop = r.explain(ctx, stop, report.Residual)
+		report.Status, err = stop.Status, stop
 	}
-	r.explain(stop, report.Residual)
-	report.Status = stop.Status
-	return report, answer.factors, stop
+	report.Passes, report.Elapsed = d.passes, time.Since(started)
+	return report, answer.factors, err
+}
+
+func newRun(d *driver, started time.Time) *run {
+	r := &run{driver: d, started: started, checkBelow: d.options.Tol, checkNoise: 0.1, reloadBelow: math.Inf(1)}
+	r.trusted.residual = math.Inf(1)
+	return r
 }
 
 // iterate returns nil once the true residual is within the tolerance.

@@ -13,7 +13,7 @@ import (
 // Converged; otherwise it is an [*Error], and the best iterate so far comes with it.
 func Solve(ctx context.Context, matrices []dense.Matrix, options Options) (Result, error) {
 	started := time.Now()
-	it, err := NewIteration(matrices, options)
+	it, err := newIteration(ctx, matrices, options)
 	if err != nil {
 		return Result{}, err
 	}
@@ -61,6 +61,10 @@ type Iteration struct {
 
 // NewIteration prepares a method. The matrices must not change while it is in use.
 func NewIteration(matrices []dense.Matrix, options Options) (*Iteration, error) {
+	return newIteration(context.Background(), matrices, options)
+}
+
+func newIteration(ctx context.Context, matrices []dense.Matrix, options Options) (*Iteration, error) {
 	options, err := options.withDefaults()
 	if err != nil {
 		return nil, err
@@ -77,7 +81,7 @@ func NewIteration(matrices []dense.Matrix, options Options) (*Iteration, error) 
 	case options.hasStart():
 		it.units = operator.UniformUnits(peaks.Rows, peaks.Cols, 0)
 	case options.Method == Auto:
-		it.units = operator.Balance(peaks)
+		it.units = operator.Balance(ctx, peaks)
 	default:
 		// The paper does not balance. A common scalar is harmless: one plain sweep undoes it.
 		it.units = operator.RangeUnits(peaks)
@@ -92,7 +96,12 @@ func NewIteration(matrices []dense.Matrix, options Options) (*Iteration, error) 
 // Step runs one iteration: a sweep, or for Auto perhaps a Newton step. On one
 // thread, a named method allocates nothing once it is under way.
 // After an error the iteration is over, and its state is no longer an iterate.
-func (it *Iteration) Step() error { return it.driver.step(context.Background()) }
+func (it *Iteration) Step() error {
+	if it.driver == nil {
+		return invalid("the Iteration has no problem to work on: make it with NewIteration")
+	}
+	return it.driver.step(context.Background())
+}
 
 // Iterate is a copy of an iteration's state after t steps.
 type Iterate struct {
@@ -111,9 +120,12 @@ type Iterate struct {
 	Omega float64
 }
 
-// Iterate returns the current state, at about the cost of a sweep.
+// Iterate returns the current state, at about the cost of a sweep. That of a zero Iteration is empty.
 func (it *Iteration) Iterate() Iterate {
 	d := it.driver
+	if d == nil {
+		return Iterate{}
+	}
 	left, right := d.sides[operator.Left], d.sides[operator.Right]
 	state := Iterate{
 		Iterations: d.iterations, Residual: d.trueResidual(), Running: d.running, Omega: d.omega,

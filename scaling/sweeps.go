@@ -78,5 +78,5 @@ func (d *driver) breakdown(s *side, cause error) *Error {
 		problem = "is outside the range of float64"
 	}
 	message := fmt.Sprintf("in sweep %d, %s %s: %v", d.iterations+1, s.gramName(), problem, cause)
-	return &Error{Status: Breakdown, Message: message, Cause: cause}
+	return &Error{Status: d.failureStatus(), Message: message, Cause: cause}
 }

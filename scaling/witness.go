@@ -1,6 +1,7 @@
 package scaling
 
 import (
+	"context"
 	"fmt"
 	"math"
 
@@ -19,10 +20,12 @@ type Witness struct {
 }
 
 // Check returns nil if w is a witness for the matrices, and otherwise an error
-// that says why not. It first balances the rows, the columns and the sizes of the
-// matrices, so that a block that is small only because of its units does not pass.
-// Then ‖VᵀAU‖ may be at most
-// 16·ε·√(m + n)·√(uv/mn)·‖A‖, with Frobenius norms over all the matrices.
+// that says why not. Each matrix must have, in the Frobenius norm,
+//
+//	‖Vᵀ·A_i·U‖ ≤ 16·ε·√(m + n)·‖A_i‖,
+//
+// both as given and after its rows and columns are balanced. And each entry of the
+// block must be a sum whose terms cancel, so that one that is merely small does not pass.
 func (w Witness) Check(matrices []dense.Matrix) error {
 	peaks, err := inspect(matrices, operator.LargestDim)
 	if err != nil {
@@ -38,15 +41,10 @@ func (w Witness) Check(matrices []dense.Matrix) error {
 	if !block.IsLarge() {
 		return invalid(fmt.Sprintf("the block is too small to be a witness: %d/%d + %d/%d is not above 1", w.U.Cols, w.U.Rows, w.V.Cols, w.V.Rows))
 	}
-	problem := operator.NewMatrices(matrices, operator.Balance(peaks), linalg.NewWorkspace(0))
-	excess := problem.Confirm(block)
-	if excess <= 1 {
-		return nil
+	if err := operator.NewSearch(matrices, linalg.NewWorkspace(0)).Confirm(context.Background(), block); err != nil {
+		return invalid(err.Error())
 	}
-	if math.IsInf(excess, 1) {
-		return invalid("the block V'AU is not exactly zero, and the input's entries are too far apart to judge it by size")
-	}
-	return invalid(fmt.Sprintf("the block V'AU is not zero: it is %.2g times what rounding explains", excess))
+	return nil
 }
 
 func checkBasis(name string, basis dense.Matrix, d int) error {

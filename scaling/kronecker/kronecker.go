@@ -81,7 +81,7 @@ func Estimate(ctx context.Context, samples []dense.Matrix, options Options) (res
 		}
 	}
 
-	w, units := linalg.NewWorkspace(options.Threads), operator.Balance(peaks)
+	w, units := linalg.NewWorkspace(options.Threads), operator.Balance(ctx, peaks)
 	p := problem{operator.NewMatrices(deviations, units, w)}
 	report, factors, err := scaling.Drive(ctx, p, options.Options)
 	if special.IsInvalid(err) {

@@ -1,6 +1,7 @@
 package operator
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -22,11 +23,12 @@ const (
 //
 // These units are the dual solution of a transport problem: each row ships n,
 // each column takes m, and a route costs minus the logarithm of its peak.
-func Balance(peaks dense.Matrix) *Units {
+// If ctx ends, they are left unfinished.
+func Balance(ctx context.Context, peaks dense.Matrix) *Units {
 	t := newTransport(peaks)
 	empty := blankLines(peaks)
 	for row := 0; row < t.m && empty == nil; row++ {
-		for t.supply[row] > 0 && empty == nil {
+		for t.supply[row] > 0 && empty == nil && ctx.Err() == nil {
 			empty = t.ship(row)
 		}
 	}

@@ -20,7 +20,11 @@ type Matrices struct {
 	linalg *linalg.Workspace
 
 	squares dense.Matrix // Σ A_i[a, b]²
-	search  search
+
+	// Search judges the input. A caller that has more exact matrices of the same span may replace it.
+	Search          *Search
+	columnExponents []int // of the working copy, against the search's input
+	divergence      Divergence
 
 	// Tasks live here so that running one allocates nothing.
 	summing    summing
@@ -34,6 +38,7 @@ type Matrices struct {
 func NewMatrices(input []dense.Matrix, units *Units, w *linalg.Workspace) *Matrices {
 	m, n := input[0].Rows, input[0].Cols
 	p := &Matrices{input: input, units: units, scales: units.scales(), m: m, n: n, linalg: w, spaces: [2]*Full{NewFull(m, w), NewFull(n, w)}}
+	p.Search, p.columnExponents = NewSearch(input, w), units.Exponents[Right]
 	p.chunks = NewChunks(len(input), m*n, max(m, n), w)
 	p.work = p.chunks.NewStorage()
 	p.squares = dense.New(m, n)
@@ -79,9 +84,6 @@ func addGram(w *linalg.Workspace, sum dense.Matrix, keep float64, s dense.Stack,
 
 // Space implements [Problem].
 func (p *Matrices) Space(side Side) Space { return p.spaces[side] }
-
-// IsBalanced implements [Balanced].
-func (p *Matrices) IsBalanced() bool { return p.units.isBalanced }
 
 // Residual implements [Problem] with the grad norm.
 func (p *Matrices) Residual(grams [2]dense.Matrix) float64 { return GradNorm(p, grams) }

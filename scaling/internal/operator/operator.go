@@ -107,10 +107,14 @@ type Decided interface {
 	IsDecided() bool
 }
 
-// Balanced is a [Problem] whose balancing may need units outside the range of
-// float64. That, and not the method, is then the cause of a breakdown.
-type Balanced interface {
-	IsBalanced() bool
+// Recastable is a [Problem] that has another way to decide whether a solution
+// exists, for a run that rounding stops far from one.
+type Recastable interface {
+	// DecisiveResidual is a residual that no input without a solution can reach.
+	DecisiveResidual() float64
+	// Recast returns a problem that has a solution exactly when this one has, or nil.
+	// hindrance, unless empty, says what makes this one the harder of the two.
+	Recast(ctx context.Context) (recast Problem, hindrance string)
 }
 
 // Verdict is a reason to think that no scaling exists.

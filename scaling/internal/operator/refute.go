@@ -10,12 +10,6 @@ import (
 	"github.com/opscale/opscale/linalg"
 )
 
-// search is the state of the hunt for a witness.
-type search struct {
-	Divergence
-	witness Block // in the input's own units, once proven
-}
-
 // Divergence schedules the looks for a witness. Where no scaling exists the
 // factors grow without end, and each digit of growth sharpens the witness.
 type Divergence struct {
@@ -47,150 +41,59 @@ func (d *Divergence) canProve(dims int) bool {
 }
 
 // Witness returns the block behind the last verdict, if that was a proof.
-func (p *Matrices) Witness() Block { return p.search.witness }
+func (p *Matrices) Witness() Block { return p.Search.Witness }
 
 // Refute implements [Problem].
 func (p *Matrices) Refute(ctx context.Context, iteration int, factors [2]*Factor, rightGram dense.Matrix) *Verdict {
-	if iteration == 0 {
-		return p.refuteByPattern()
+	switch empty := p.units.empty; {
+	case iteration == 0 && empty != nil:
+		return p.Search.byZeros(empty[Left], empty[Right])
+	case iteration == 0:
+		return cmp.Or(p.Search.byCount(ctx, Left), p.Search.byCount(ctx, Right))
+	case p.divergence.Observe(iteration, p.Noise(factors)):
+		room := func(u int) float64 { return 1 - float64(p.Search.partner(u))/float64(p.m) }
+		if u, ok := p.spaces[Right].starved(ctx, factors[Right], rightGram, room); ok {
+			return p.Search.byGuess(ctx, u, p.columnExponents, p.divergence.canProve(p.m+p.n))
+		}
+	case iteration == 1 && p.divergence.MayBeSingular():
+		return p.Search.byRank(ctx)
 	}
+	return nil
+}
+
+// DecisiveResidual implements [Recastable]. A witness keeps the grad norm at or above
+// (u/n + v/m − 1)/√(m + n), and that numerator is at least 1/mn. This is half the bound.
+func (p *Matrices) DecisiveResidual() float64 {
+	return 0.5 / (float64(p.m) * float64(p.n) * math.Sqrt(float64(p.m+p.n)))
+}
+
+// Recast implements [Recastable] with the canonical copy, in which no matrix is lost in the
+// rounding errors of another. The two problems share their search, and so their witness.
+func (p *Matrices) Recast(ctx context.Context) (recast Problem, hindrance string) {
+	const noticeable = 13 // bits: the squares of the sizes differ by half the digits of float64
 	if !p.units.isBalanced {
-		return nil
+		hindrance = "the entries are so far apart that balancing them needs factors outside the range of float64"
 	}
-	if p.search.Observe(iteration, p.Noise(factors)) {
-		return p.refuteByDivergence(ctx, factors[Right], rightGram)
+	if !p.Search.prepare(ctx) {
+		return nil, hindrance
 	}
-	if iteration == 1 && p.search.MayBeSingular() {
-		return p.refuteByRank()
+	canonical := p.Search.canonical
+	if canonical.Spread > noticeable {
+		hindrance = cmp.Or(hindrance, fmt.Sprintf("the matrices differ in size by a factor of about 1e%.0f, "+
+			"and the small ones drown in the rounding errors of the large", float64(canonical.Spread)*math.Log10(2)))
 	}
-	return nil
-}
-
-func (p *Matrices) refuteByPattern() *Verdict {
-	empty := p.units.empty
-	if empty == nil {
-		return cmp.Or(p.refuteByCount(Left), p.refuteByCount(Right))
-	}
-	rows, cols := empty[Left], empty[Right]
-	p.search.witness = Block{coordinates(rows, p.m), coordinates(cols, p.n)}
-	switch {
-	case len(cols) == p.n:
-		return &Verdict{true, "every matrix is zero in " + Enumerate("row", rows)}
-	case len(rows) == p.m:
-		return &Verdict{true, "every matrix is zero in " + Enumerate("column", cols)}
-	}
-	return &Verdict{true, fmt.Sprintf("every matrix is zero in %s of %s, and %d/%d + %d/%d > 1",
-		Enumerate("row", rows), Enumerate("column", cols), len(rows), p.m, len(cols), p.n)}
-}
-
-// refuteByCount handles a side that is longer than all the matrices can span. Any
-// coordinates one more than that are dependent, which spares the rotations of the whole side.
-func (p *Matrices) refuteByCount(side Side) *Verdict {
-	dims, names := [2]int{p.m, p.n}, [2]string{"rows", "columns"}
-	span := len(p.input) * dims[side.Other()]
-	if span >= dims[side] {
-		return nil
-	}
-	var err error
-	c, first := dense.New(span+1, span+1), dense.New(span+1, dims[side])
-	first.SetIdentity()
-	p.overInput(func(a dense.Stack, scratch []float64) {
-		err = cmp.Or(err, p.linalg.QRUpdate(c, unfold(p.restrict(a, side, first, scratch), side)))
-	})
-	if err != nil || p.linalg.Singular(make([]float64, c.Rows), c, c) != nil {
-		return nil
-	}
-	var b Block
-	b[side], b[side.Other()] = dense.New(1, dims[side]), dense.Identity(dims[side.Other()])
-	copy(b[side].Data, c.Row(0))
-	return p.verdict(b, true, fmt.Sprintf("the %d %s are linearly dependent: so few matrices of this shape have a rank of at most %d together",
-		dims[side], names[side], span))
-}
-
-func (p *Matrices) refuteByRank() (doubt *Verdict) {
-	for side, name := range [2]string{"rows", "columns"} {
-		var b Block
-		b[1-side] = p.spaces[1-side].Identity().Matrix
-		values, directions, err := p.leastDirections(Side(side), b[1-side])
-		if err != nil {
-			return nil
-		}
-		nullity, hasGap := nullityOf(values, p.m+p.n)
-		if nullity == 0 {
-			continue
-		}
-		b[side] = directions.View(0, 0, nullity, len(values))
-		reason := fmt.Sprintf("the %d %s are linearly dependent, in the same way in every matrix: together they have rank %d",
-			len(values), name, len(values)-nullity)
-		if doubt = p.verdict(b, hasGap, reason); doubt.IsProof {
-			break
-		}
-	}
-	return doubt
-}
-
-// nullityOf counts the ascending singular values that are at rounding level, and
-// says whether the others stay well clear of it.
-func nullityOf(values []float64, dims int) (nullity int, hasGap bool) {
-	level := RoundingLevel(dims) * linalg.Norm(dense.FromSlice(1, len(values), values)) / math.Sqrt(float64(len(values)))
-	for nullity < len(values) && values[nullity] <= level {
-		nullity++
-	}
-	return nullity, nullity == len(values) || values[nullity] > ClearGap*level
-}
-
-// refuteByDivergence guesses U from the directions that the right Gram sum of the
-// working copy cannot fill, takes V to match, and sharpens the two together.
-func (p *Matrices) refuteByDivergence(ctx context.Context, r *Factor, rightGram dense.Matrix) *Verdict {
-	const mostRounds, leastGain = 20, 0.5
-	u, ok := p.spaces[Right].starved(r, rightGram, func(u int) float64 { return 1 - float64(p.partner(u))/float64(p.m) })
-	if !ok {
-		return nil
-	}
-	var frames Block
-	b, dims := Block{Right: u}, [2]int{p.partner(u.Rows), u.Rows}
-	for _, side := range []Side{Left, Right} {
-		var err error
-		if _, frames[side], err = p.leastDirections(side, b[side.Other()]); err != nil {
-			return nil
-		}
-		b[side] = frames[side].View(0, 0, dims[side], frames[side].Cols)
-	}
-	previous := math.Inf(1)
-	for range mostRounds {
-		excess := p.excess(b)
-		if excess <= 1 {
-			return p.verdict(b, p.search.canProve(p.m+p.n), fmt.Sprintf(
-				"all the matrices map one subspace of dimension %d (of %d) into one of dimension %d (of %d), a smaller share of its space",
-				dims[Right], p.n, p.m-dims[Left], p.m))
-		}
-		if excess > leastGain*previous || ctx.Err() != nil || !p.sharpen(ctx, frames, dims) {
-			break
-		}
-		previous = excess
-	}
-	return nil
-}
-
-// partner returns the least v with v/m + u/n > 1.
-func (p *Matrices) partner(u int) int { return p.m*(p.n-u)/p.n + 1 }
-
-// verdict checks the witness as a caller would, before it claims a proof.
-func (p *Matrices) verdict(b Block, isClear bool, reason string) *Verdict {
-	witness, ok := p.convert(b, 1)
-	if isClear = isClear && ok && p.Confirm(witness) <= 1; isClear {
-		p.search.witness = witness
-	}
-	return &Verdict{isClear, reason}
+	twin := NewMatrices(canonical.Matrices(), UniformUnits(p.m, p.n, 0), p.linalg)
+	twin.Search, twin.columnExponents = p.Search, canonical.Exponents[Right]
+	return twin, hindrance
 }
 
 // starved returns the directions, in the coordinates before r, in which gram falls
 // furthest short of its target. If u directions are part of a witness, their
 // eigenvalues sum to at most room(u) at every iterate; among such u it takes the
 // one at the widest gap. It reports false if there is none.
-func (s *Full) starved(r *Factor, gram dense.Matrix, room func(u int) float64) (dense.Matrix, bool) {
+func (s *Full) starved(ctx context.Context, r *Factor, gram dense.Matrix, room func(u int) float64) (dense.Matrix, bool) {
 	values, vectors := make([]float64, s.dim), s.New()
-	if s.linalg.Eigen(values, vectors, gram) != nil {
+	if s.linalg.WithContext(ctx).Eigen(values, vectors, gram) != nil {
 		return vectors, false
 	}
 	var best int
@@ -205,5 +108,5 @@ func (s *Full) starved(r *Factor, gram dense.Matrix, room func(u int) float64) (
 	}
 	basis := dense.New(best, s.dim)
 	s.linalg.Mul(basis, linalg.General(vectors.View(0, 0, best, s.dim)), r.Operand())
-	return basis, best > 0 && orthonormalize(basis)
+	return basis, best > 0
 }

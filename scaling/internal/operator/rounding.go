@@ -18,6 +18,9 @@ func (p *Matrices) Noise(factors [2]*Factor) float64 {
 		}
 		sum += l * row
 	}
+	if math.IsNaN(sum) { // a square overflowed
+		return math.Inf(1)
+	}
 	return Epsilon * math.Sqrt(sum)
 }
 

@@ -24,51 +24,51 @@ type tilt struct {
 }
 
 // sharpen turns the frames so that their first dims rows come closer to a witness.
-func (p *Matrices) sharpen(ctx context.Context, frames Block, dims [2]int) bool {
-	t := p.newTilt(frames, dims)
+func (s *Search) sharpen(ctx context.Context, frames Block, dims [2]int) bool {
+	t := s.newTilt(frames, dims)
 	var whitener [2]dense.Matrix
 	for side, cross := range t.cross {
 		// A ridge as large as ‖B‖ keeps the step short, and vanishes with B.
 		c := dense.Identity(cross.Wide().Rows)
 		linalg.Scale(c, t.size)
-		if p.linalg.QRUpdate(c, linalg.General(cross.Wide())) != nil ||
-			p.linalg.Solve(cross.Wide(), linalg.Lower(c)) != nil || p.linalg.Solve(t.gradient[side], linalg.Lower(c)) != nil {
+		if s.linalg.QRUpdate(c, linalg.General(cross.Wide())) != nil ||
+			s.linalg.Solve(cross.Wide(), linalg.Lower(c)) != nil || s.linalg.Solve(t.gradient[side], linalg.Lower(c)) != nil {
 			return false
 		}
 		whitener[side] = c
 	}
 	for side, step := range t.solve(ctx) {
 		frame, d := frames[side], frames[side].Cols
-		if p.linalg.Solve(step, linalg.Lower(whitener[side]).T()) != nil {
+		if s.linalg.Solve(step, linalg.Lower(whitener[side]).T()) != nil {
 			return false
 		}
-		p.linalg.MulAdd(frame.View(0, 0, dims[side], d), -1, linalg.General(step).T(), linalg.General(frame.View(dims[side], 0, step.Rows, d)), 1)
-		if !orthonormalize(frame) {
+		s.linalg.MulAdd(frame.View(0, 0, dims[side], d), -1, linalg.General(step).T(), linalg.General(frame.View(dims[side], 0, step.Rows, d)), 1)
+		if !orthonormalize(ctx, frame) {
 			return false
 		}
 	}
 	return true
 }
 
-func (p *Matrices) newTilt(frames Block, dims [2]int) *tilt {
-	k, v, u := len(p.input), dims[Left], dims[Right]
+func (s *Search) newTilt(frames Block, dims [2]int) *tilt {
+	k, v, u := len(s.input), dims[Left], dims[Right]
 	t := &tilt{
-		linalg:   p.linalg,
-		cross:    [2]dense.Stack{dense.NewStack(k, p.m-v, u), dense.NewStack(k, p.n-u, v)},
-		gradient: [2]dense.Matrix{dense.New(p.m-v, v), dense.New(p.n-u, u)},
+		linalg:   s.linalg,
+		cross:    [2]dense.Stack{dense.NewStack(k, s.m-v, u), dense.NewStack(k, s.n-u, v)},
+		gradient: [2]dense.Matrix{dense.New(s.m-v, v), dense.New(s.n-u, u)},
 	}
 	next := 0
-	p.overInput(func(a dense.Stack, scratch []float64) {
-		a = p.restrict(p.restrict(a, Left, frames[Left], scratch), Right, frames[Right], a.Wide().Data)
+	for _, a := range s.canonical.Chunks {
+		a = s.restrict(s.restrict(a, Left, frames[Left]), Right, frames[Right])
 		for i := range a.Len() {
 			b, c, d := a.Matrix(i).View(0, 0, v, u), t.cross[Left].Matrix(next), t.cross[Right].Matrix(next)
-			c.CopyFrom(a.Matrix(i).View(v, 0, p.m-v, u))
-			d.CopyFrom(a.Matrix(i).View(0, u, v, p.n-u).Transposed())
-			p.linalg.MulAdd(t.gradient[Left], 1, linalg.General(c), linalg.General(b).T(), 1)
-			p.linalg.MulAdd(t.gradient[Right], 1, linalg.General(d), linalg.General(b), 1)
+			c.CopyFrom(a.Matrix(i).View(v, 0, s.m-v, u))
+			d.CopyFrom(a.Matrix(i).View(0, u, v, s.n-u).Transposed())
+			s.linalg.MulAdd(t.gradient[Left], 1, linalg.General(c), linalg.General(b).T(), 1)
+			s.linalg.MulAdd(t.gradient[Right], 1, linalg.General(d), linalg.General(b), 1)
 			t.size, next = math.Hypot(t.size, linalg.Norm(b)), next+1
 		}
-	})
+	}
 	return t
 }
 

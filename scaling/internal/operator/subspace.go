@@ -1,6 +1,7 @@
 package operator
 
 import (
+	"context"
 	"math"
 
 	"github.com/opscale/opscale/dense"
@@ -10,8 +11,8 @@ import (
 // A subspace is held as a matrix whose rows are a basis of it.
 
 // orthonormalize makes the rows of basis orthonormal without changing their
-// span, and reports whether they were independent.
-func orthonormalize(basis dense.Matrix) bool {
+// span. It reports false if they were dependent, or if ctx ends.
+func orthonormalize(ctx context.Context, basis dense.Matrix) bool {
 	for i := range basis.Rows {
 		row := basis.View(i, 0, 1, basis.Cols)
 		for range 3 { // the first pass only brings the row into range; two then suffice
@@ -26,7 +27,7 @@ func orthonormalize(basis dense.Matrix) bool {
 			}
 		}
 		length := linalg.Norm(row)
-		if length < 0.5 {
+		if length < 0.5 || ctx.Err() != nil {
 			return false
 		}
 		linalg.Scale(row, 1/length)
@@ -34,39 +35,63 @@ func orthonormalize(basis dense.Matrix) bool {
 	return true
 }
 
-// rescaled returns an orthonormal basis of the subspace after coordinate j is
-// multiplied by 2^(sign·exponents[j]), and whether there is one.
+// residue is the relative size below which an entry of a computed basis is taken
+// for the rounding error of a zero. A wrong guess can lose a proof, but never fake one.
+const residue = 0x1p-40
+
+// Echelon returns the reduced echelon basis of the subspace after coordinate j is
+// multiplied by 2^exponents[j]. Each vector has a 1 where the others have 0, and no entry
+// much above 1. It reports false if the vectors were dependent, or if ctx ends.
 //
-// The rescaled vectors may be parallel to hundreds of digits, so Gram-Schmidt
-// alone would return noise. Elimination with complete pivoting comes first: it
-// cancels the large coordinates exactly, and leaves each small one its own digits.
-func rescaled(basis dense.Matrix, exponents []int, sign int) (dense.Matrix, bool) {
-	basis = basis.Clone()
-	for done := range basis.Rows {
-		pivotRow, pivotCol, greatest := -1, 0, math.Inf(-1)
-		for i := done; i < basis.Rows; i++ {
-			for j, v := range basis.Row(i) {
-				if fraction, exponent := math.Frexp(math.Abs(v)); v != 0 && float64(exponent+sign*exponents[j])+fraction > greatest {
-					pivotRow, pivotCol, greatest = i, j, float64(exponent+sign*exponents[j])+fraction
-				}
+// The rescaled vectors may be parallel to hundreds of digits, so Gram-Schmidt would
+// return noise. Elimination cancels the large coordinates exactly, and leaves each small
+// one its own digits. Only the choice of pivots needs the exponents.
+func Echelon(ctx context.Context, basis dense.Matrix, exponents []int) (dense.Matrix, bool) {
+	basis, pivots := basis.Clone(), make([]int, basis.Rows)
+	for i := range basis.Rows {
+		row, greatest := basis.Row(i), math.Inf(-1)
+		for j, v := range row {
+			if fraction, exponent := math.Frexp(math.Abs(v)); v != 0 && float64(exponent+exponents[j])+fraction > greatest {
+				pivots[i], greatest = j, float64(exponent+exponents[j])+fraction
 			}
 		}
-		if pivotRow < 0 {
+		if math.IsInf(greatest, -1) || ctx.Err() != nil {
 			return basis, false
 		}
-		pivot, other := basis.Row(done), basis.Row(pivotRow)
-		for j := range pivot {
-			pivot[j], other[j] = other[j], pivot[j]
-		}
-		for i := done + 1; i < basis.Rows; i++ {
-			linalg.AddScaled(basis.View(i, 0, 1, basis.Cols), -basis.At(i, pivotCol)/pivot[pivotCol], basis.View(done, 0, 1, basis.Cols))
-			basis.Set(i, pivotCol, 0)
-		}
-		for j, v := range pivot {
-			pivot[j] = math.Ldexp(v, sign*exponents[j]-int(math.Floor(greatest)))
+		for p := range basis.Rows {
+			if other := basis.Row(p); p != i && other[pivots[i]] != 0 {
+				eliminate(other, row, other[pivots[i]]/row[pivots[i]])
+			}
 		}
 	}
-	return basis, orthonormalize(basis)
+	for i, pivot := range pivots {
+		row := basis.Row(i)
+		fraction, exponent := math.Frexp(row[pivot])
+		for j, v := range row {
+			row[j] = math.Ldexp(v, exponents[j]-exponents[pivot]-exponent) / fraction
+		}
+	}
+	return basis, linalg.IsFinite(basis)
+}
+
+// eliminate subtracts weight·pivot from row, and leaves an exact zero where the two cancel.
+func eliminate(row, pivot []float64, weight float64) {
+	for j, v := range pivot {
+		if rest := row[j] - weight*v; math.Abs(rest) <= residue*math.Abs(row[j]) {
+			row[j] = 0
+		} else {
+			row[j] = rest
+		}
+	}
+}
+
+// Flush sets the entries of an echelon basis that are only rounding errors to zero.
+func Flush(basis dense.Matrix) {
+	for i, v := range basis.Data {
+		if math.Abs(v) < residue {
+			basis.Data[i] = 0
+		}
+	}
 }
 
 // coordinates returns the subspace that the given unit vectors span in d dimensions.

@@ -1,6 +1,9 @@
 package operator
 
 import (
+	"context"
+	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -17,97 +20,100 @@ func (b Block) IsLarge() bool {
 	return b[Left].Rows*b[Right].Cols+b[Right].Rows*b[Left].Cols > b[Left].Cols*b[Right].Cols
 }
 
-// overInput passes each chunk of the input, in its units, with scratch space of the same size.
-// Each matrix is brought near norm 1: that changes no witness, and a matrix
-// that is merely small next to the others then cannot pass for rounding error.
-func (p *Matrices) overInput(visit func(a dense.Stack, scratch []float64)) {
-	data := make([]float64, len(p.work[0]))
-	for chunk := range p.work {
-		a := p.stack(chunk, data)
-		p.load(a, chunk)
-		for i := range a.Len() {
-			_, exponent := math.Frexp(linalg.Norm(a.Matrix(i)))
-			linalg.Scale(a.Matrix(i), math.Ldexp(1, -max(exponent, -1000)))
-		}
-		visit(a, p.chunks.workers[0].Spare)
+// Confirm returns nil if a block, orthonormal in the input's own units, counts as
+// zero in every matrix. Unless its entries are exact zeros, it must be at rounding level
+// both in those units and in the canonical ones, and must owe that to cancellation.
+func (s *Search) Confirm(ctx context.Context, b Block) error {
+	if s.isBlankUnder(b) {
+		return nil
 	}
-}
-
-// restrict returns Vᵀ·A (Left) or A·U (Right) for each matrix, in scratch.
-func (p *Matrices) restrict(a dense.Stack, side Side, basis dense.Matrix, scratch []float64) dense.Stack {
-	dims := [2]int{a.Wide().Rows, a.Tall().Cols}
-	dims[side] = basis.Rows
-	part := dense.StackFromSlice(a.Len(), dims[Left], dims[Right], scratch[:a.Len()*dims[Left]*dims[Right]])
-	apply(p.linalg, part, a, side, linalg.General(basis))
-	return part
-}
-
-// excess returns ‖Vᵀ·A·U‖ as a multiple of what rounding errors spread evenly over
-// the input would put into such a block. The subspaces are orthonormal, in the problem's units.
-func (p *Matrices) excess(b Block) float64 {
-	var block, whole float64
-	p.overInput(func(a dense.Stack, scratch []float64) {
-		whole = math.Hypot(whole, linalg.Norm(a.Wide()))
-		half := p.restrict(a, Left, b[Left], scratch)
-		block = math.Hypot(block, linalg.Norm(p.restrict(half, Right, b[Right], a.Wide().Data).Wide()))
-	})
-	if block == 0 {
-		return 0
+	if err := b.checkSize(s.linalg, s.input, ""); err != nil {
+		return err
 	}
-	share := math.Sqrt(float64(b[Left].Rows) * float64(b[Right].Rows) / (float64(p.m) * float64(p.n)))
-	return block / (RoundingLevel(p.m+p.n) * share * whole)
-}
-
-// leastDirections returns the singular values, ascending, and the directions on
-// one side, of the input restricted to a subspace on the other side.
-func (p *Matrices) leastDirections(side Side, other dense.Matrix) (values []float64, directions dense.Matrix, err error) {
-	c := p.spaces[side].New()
-	p.overInput(func(a dense.Stack, scratch []float64) {
-		if err == nil {
-			err = p.linalg.QRUpdate(c, unfold(p.restrict(a, side.Other(), other, scratch), side))
-		}
-	})
-	values = make([]float64, c.Rows)
-	if err == nil {
-		err = p.linalg.Singular(values, c, c)
+	if !s.prepare(ctx) {
+		return errors.New("the block V'AU is not exactly zero, and the input's entries are too far apart to judge it by size")
 	}
-	return values, c, err
-}
-
-// convert returns the block in the input's own units (sign 1), or takes one from
-// there into the problem's (sign −1). It fails if the vectors are dependent.
-func (p *Matrices) convert(b Block, sign int) (converted Block, ok bool) {
+	errDependent := errors.New("the vectors of the block are dependent, once the input's units are balanced")
 	for side, basis := range b {
-		if converted[side], ok = rescaled(basis, p.units.Exponents[side], sign); !ok {
-			return converted, false
+		var ok bool
+		if b[side], ok = Echelon(ctx, basis, difference(make([]int, basis.Cols), s.canonical.Exponents[side])); !ok {
+			return errDependent
 		}
+		Flush(b[side])
 	}
-	return converted, true
+	balanced := s.canonical.Matrices()
+	if err := b.CheckCancellation(s.linalg, balanced); err != nil {
+		return err
+	}
+	if !orthonormalize(ctx, b[Left]) || !orthonormalize(ctx, b[Right]) {
+		return errDependent
+	}
+	return b.checkSize(s.linalg, balanced, ", once the units are balanced")
 }
 
-// checkSlack allows for the rounding in converting a witness to the input's units and back.
-const checkSlack = 4
-
-// Confirm takes a block in the input's own units, and returns its size as a
-// multiple of the largest that counts as zero. A witness gives 1 or less.
-func (p *Matrices) Confirm(b Block) float64 {
-	if !p.units.isBalanced { // then small proves nothing
-		if p.isBlankUnder(b) {
-			return 0
+// checkSize requires ‖Vᵀ·A·U‖ ≤ 16·√(m + n)·ε·‖A‖ of each matrix, for orthonormal V and U.
+// That is four times the rounding level, which allows for a change of units and back.
+func (b Block) checkSize(w *linalg.Workspace, matrices []dense.Matrix, where string) error {
+	m, n := b[Left].Cols, b[Right].Cols
+	inRange, product := dense.New(m, n), b.multiplier(w)
+	for i, a := range matrices {
+		_, exponent := math.Frexp(linalg.MaxAbs(a))
+		inRange.CopyFrom(a)
+		linalg.Scale(inRange, math.Ldexp(1, -max(-1000, min(exponent, 1000))))
+		if size, limit := linalg.Norm(product(inRange)), 4*RoundingLevel(m+n)*linalg.Norm(inRange); size > limit {
+			return fmt.Errorf("the block V'AU is not zero in matrix %d: it is %.2g times what rounding explains%s", i+1, size/limit, where)
 		}
-		return math.Inf(1)
 	}
-	balanced, ok := p.convert(b, -1)
-	if !ok {
-		return math.Inf(1)
+	return nil
+}
+
+// CheckCancellation requires |Vᵀ·A·U| ≤ 2⁻³⁰·|V|ᵀ·|A|·|U|, entry by entry, for bases in
+// echelon form. No change of units affects this test, so a block cannot pass it by being small.
+// The bound is far above ε, since rounding errors loom large in an entry that happens to be small.
+func (b Block) CheckCancellation(w *linalg.Workspace, matrices []dense.Matrix) error {
+	const leftOver = 0x1p-30
+	sum, sumMagnitudes := b.multiplier(w), Block{magnitudes(b[Left]), magnitudes(b[Right])}.multiplier(w)
+	for i, a := range matrices {
+		terms := sumMagnitudes(magnitudes(a))
+		for at, v := range sum(a).Data {
+			if math.Abs(v) > leftOver*terms.Data[at] {
+				return fmt.Errorf("the block V'AU is not zero in matrix %d: it is small only because of the units", i+1)
+			}
+		}
 	}
-	return p.excess(balanced) / checkSlack
+	return nil
+}
+
+// multiplier returns the function A ↦ Vᵀ·A·U. Each call overwrites the last result.
+func (b Block) multiplier(w *linalg.Workspace) func(a dense.Matrix) dense.Matrix {
+	half, product := dense.New(b[Left].Rows, b[Right].Cols), dense.New(b[Left].Rows, b[Right].Rows)
+	return func(a dense.Matrix) dense.Matrix {
+		w.Mul(half, linalg.General(b[Left]), linalg.General(a))
+		w.Mul(product, linalg.General(half), linalg.General(b[Right]).T())
+		return product
+	}
+}
+
+func magnitudes(a dense.Matrix) dense.Matrix {
+	a = a.Clone()
+	for i, v := range a.Data {
+		a.Data[i] = math.Abs(v)
+	}
+	return a
+}
+
+func difference(a, b []int) []int {
+	a = slices.Clone(a)
+	for i, v := range b {
+		a[i] -= v
+	}
+	return a
 }
 
 // isBlankUnder reports that every entry that the block touches is exactly zero.
-func (p *Matrices) isBlankUnder(b Block) bool {
+func (s *Search) isBlankUnder(b Block) bool {
 	rows, cols := Support(b[Left], 0), Support(b[Right], 0)
-	for _, a := range p.input {
+	for _, a := range s.input {
 		for _, i := range rows {
 			if slices.ContainsFunc(cols, func(j int) bool { return a.At(i, j) != 0 }) {
 				return false

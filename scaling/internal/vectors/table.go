@@ -2,6 +2,7 @@ package vectors
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -105,7 +106,7 @@ func (t *Table) Balance() {
 			sample.Set(s, j, min(math.Abs(v-t.Center[j]), math.MaxFloat64))
 		}
 	}
-	t.setColumns(operator.Balance(sample).Exponents[operator.Right])
+	t.setColumns(operator.Balance(context.TODO(), sample).Exponents[operator.Right])
 	t.BalanceRows()
 
 	// Raise any column that the sample missed, and that is now small in every row.
