@@ -69,9 +69,9 @@ func transform(l dense.Matrix, matrices []dense.Matrix, r dense.Matrix) []dense.
 
 // exactProduct returns L·A·Rᵀ, rounded only at the end.
 func exactProduct(l, a, r dense.Matrix) dense.Matrix {
-	number := func(v float64) *big.Float { return big.NewFloat(v).SetPrec(300) }
-	product := dense.New(a.Rows, a.Cols)
-	for i := range a.Rows {
+	number := func(v float64) *big.Float { return big.NewFloat(v).SetPrec(1 << 13) }
+	product := dense.New(l.Rows, r.Rows)
+	for i := range l.Rows {
 		half := make([]*big.Float, a.Cols)
 		for q := range half {
 			half[q] = number(0)
@@ -79,7 +79,7 @@ func exactProduct(l, a, r dense.Matrix) dense.Matrix {
 				half[q].Add(half[q], number(0).Mul(number(l.At(i, p)), number(a.At(p, q))))
 			}
 		}
-		for j := range a.Cols {
+		for j := range r.Rows {
 			sum := number(0)
 			for q, h := range half {
 				sum.Add(sum, number(0).Mul(h, number(r.At(j, q))))

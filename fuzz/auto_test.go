@@ -31,11 +31,7 @@ func solveHonestly(t *rapid.T, matrices []dense.Matrix) scaling.Result {
 	require.Less(t, result.Residual, math.MaxFloat64)
 	require.Equal(t, result.Status == scaling.NotScalable, result.Witness != nil)
 	if w := result.Witness; w != nil {
-		m, n := w.V.Rows, w.U.Rows
-		require.NoError(t, w.Check(matrices))
-		require.Greater(t, w.U.Cols*m+w.V.Cols*n, m*n)
-		block := stacked(transform(w.V.Transposed(), matrices, w.U.Transposed()))
-		require.LessOrEqual(t, linalg.Norm(block), rounding(m+n, linalg.Norm(stacked(matrices))))
+		requireWitness(t, matrices, w)
 	}
 	if err == nil {
 		require.LessOrEqual(t, exactResidual(t, matrices, result), tol+rounding(1, 1))
@@ -122,7 +118,11 @@ func TestUnscalableInputNeverConverges(t *testing.T) {
 func TestAHiddenBlockIsFoundUnlessRoundingHidesIt(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		rng := drawRand(t)
-		require.Equal(t, scaling.NotScalable, solveHonestly(t, hide(t, rng, drawUnscalable(t, rng), 1e4)).Status)
+		matrices := hide(t, rng, drawUnscalable(t, rng), 1e4)
+		for _, a := range matrices {
+			linalg.Scale(a, math.Ldexp(1, rapid.SampledFrom([]int{0, 0, -30, 100}).Draw(t, "size")))
+		}
+		require.Equal(t, scaling.NotScalable, solveHonestly(t, matrices).Status)
 	})
 }
 

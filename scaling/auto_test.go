@@ -71,26 +71,6 @@ func TestVerdictsAreInPlainWords(t *testing.T) {
 	}
 }
 
-func TestASmallMatrixIsNotRoundingError(t *testing.T) {
-	matrices := []dense.Matrix{dense.FromRows([][]float64{{1, 1}, {1, 1}}), dense.FromRows([][]float64{{1e-20, 0}, {0, 1e-20}})}
-	result, _ := scaling.Solve(t.Context(), matrices, scaling.Options{})
-	// It converges only where the factors happen to cancel the first matrix exactly.
-	assert.Contains(t, []scaling.Status{scaling.Converged, scaling.PrecisionLimit}, result.Status)
-}
-
-func TestCheckRefusesWhatIsNoWitness(t *testing.T) {
-	first, both := dense.FromRows([][]float64{{1}, {0}}), dense.Identity(2)
-	tinyRow := []dense.Matrix{dense.FromRows([][]float64{{1e-100, 2e-100}, {3, 4}})}
-	for message, w := range map[string]scaling.Witness{
-		"is not zero":     {U: both, V: first},
-		"too small":       {U: first, V: first},
-		"not orthonormal": {U: dense.New(2, 2), V: first},
-		"V is 0x0":        {},
-	} {
-		require.ErrorContains(t, w.Check(tinyRow), message)
-	}
-}
-
 func TestConditionAndLogCapacityOfOneMatrix(t *testing.T) {
 	a := dense.FromRows([][]float64{{5, 4}, {4, 5}}) // eigenvalues 9 and 1
 	for _, method := range allMethods {

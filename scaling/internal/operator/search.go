@@ -113,7 +113,7 @@ func (s *Search) byGuess(ctx context.Context, u dense.Matrix, exponents []int, i
 	if !s.prepare(ctx) {
 		return nil
 	}
-	u, ok := Echelon(ctx, u, difference(exponents, s.canonical.Exponents[Right]))
+	u, _, ok := rescale(ctx, u, difference(exponents, s.canonical.Exponents[Right]))
 	if !ok || !orthonormalize(ctx, u) {
 		return nil
 	}
@@ -150,7 +150,7 @@ func (s *Search) verdict(ctx context.Context, b Block, isClear bool, reason stri
 	for side, basis := range b {
 		clean, isBasis := Echelon(ctx, basis, make([]int, basis.Cols))
 		Flush(clean)
-		restored, fits := Echelon(ctx, clean, s.canonical.Exponents[side])
+		restored, _, fits := rescale(ctx, clean, s.canonical.Exponents[side])
 		b[side], isClear = restored, isClear && isBasis && fits && orthonormalize(ctx, restored)
 	}
 	if isClear = isClear && s.Confirm(ctx, b) == nil; isClear {

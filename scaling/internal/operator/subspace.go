@@ -39,50 +39,77 @@ func orthonormalize(ctx context.Context, basis dense.Matrix) bool {
 // for the rounding error of a zero. A wrong guess can lose a proof, but never fake one.
 const residue = 0x1p-40
 
-// Echelon returns the reduced echelon basis of the subspace after coordinate j is
-// multiplied by 2^exponents[j]. Each vector has a 1 where the others have 0, and no entry
-// much above 1. It reports false if the vectors were dependent, or if ctx ends.
+// rescale returns a basis of the subspace after coordinate j is multiplied by 2^exponents[j].
+// Each vector's largest entry is a 1 at its pivot, where the later vectors have 0. It reports
+// false if the vectors were dependent, or if ctx ends.
 //
 // The rescaled vectors may be parallel to hundreds of digits, so Gram-Schmidt would
-// return noise. Elimination cancels the large coordinates exactly, and leaves each small
-// one its own digits. Only the choice of pivots needs the exponents.
-func Echelon(ctx context.Context, basis dense.Matrix, exponents []int) (dense.Matrix, bool) {
-	basis, pivots := basis.Clone(), make([]int, basis.Rows)
-	for i := range basis.Rows {
-		row, greatest := basis.Row(i), math.Inf(-1)
-		for j, v := range row {
-			if fraction, exponent := math.Frexp(math.Abs(v)); v != 0 && float64(exponent+exponents[j])+fraction > greatest {
-				pivots[i], greatest = j, float64(exponent+exponents[j])+fraction
-			}
+// return noise. Elimination with complete pivoting cancels the large coordinates exactly,
+// and leaves each small one its own digits. Only the choice of pivots needs the exponents.
+func rescale(ctx context.Context, basis dense.Matrix, exponents []int) (rescaled dense.Matrix, pivots []int, ok bool) {
+	basis = basis.Clone()
+	for done := range basis.Rows {
+		i, pivot := largestEntry(basis.View(done, 0, basis.Rows-done, basis.Cols), exponents)
+		if pivot < 0 || ctx.Err() != nil {
+			return basis, nil, false
 		}
-		if math.IsInf(greatest, -1) || ctx.Err() != nil {
-			return basis, false
+		row, found := basis.Row(done), basis.Row(done+i)
+		for j := range row {
+			row[j], found[j] = found[j], row[j]
 		}
-		for p := range basis.Rows {
-			if other := basis.Row(p); p != i && other[pivots[i]] != 0 {
-				eliminate(other, row, other[pivots[i]]/row[pivots[i]])
-			}
-		}
-	}
-	for i, pivot := range pivots {
-		row := basis.Row(i)
+		eliminate(basis.View(done+1, 0, basis.Rows-done-1, basis.Cols), row, pivot)
 		fraction, exponent := math.Frexp(row[pivot])
 		for j, v := range row {
 			row[j] = math.Ldexp(v, exponents[j]-exponents[pivot]-exponent) / fraction
 		}
+		pivots = append(pivots, pivot)
 	}
-	return basis, linalg.IsFinite(basis)
+	return basis, pivots, true
 }
 
-// eliminate subtracts weight·pivot from row, and leaves an exact zero where the two cancel.
-func eliminate(row, pivot []float64, weight float64) {
-	for j, v := range pivot {
-		if rest := row[j] - weight*v; math.Abs(rest) <= residue*math.Abs(row[j]) {
-			row[j] = 0
-		} else {
-			row[j] = rest
+// largestEntry compares the entries as if column j were multiplied by 2^exponents[j]. Its column is −1 if all are zero.
+func largestEntry(a dense.Matrix, exponents []int) (row, column int) {
+	peaks, rows := make([]float64, a.Cols), make([]int, a.Cols)
+	for i := range a.Rows {
+		for j, v := range a.Row(i) {
+			if math.Abs(v) > peaks[j] {
+				peaks[j], rows[j] = math.Abs(v), i
+			}
 		}
 	}
+	column, greatest := -1, math.Inf(-1)
+	for j, peak := range peaks {
+		if size := math.Log2(peak) + float64(exponents[j]); size > greatest {
+			row, column, greatest = rows[j], j, size
+		}
+	}
+	return row, column
+}
+
+// eliminate clears a column of a with multiples of one row, and leaves an exact zero wherever the two cancel.
+func eliminate(a dense.Matrix, row []float64, pivot int) {
+	for i := range a.Rows {
+		target := a.Row(i)
+		weight := target[pivot] / row[pivot]
+		for j := 0; weight != 0 && j < len(row); j++ {
+			if rest := target[j] - weight*row[j]; math.Abs(rest) <= residue*math.Abs(target[j]) {
+				target[j] = 0
+			} else {
+				target[j] = rest
+			}
+		}
+	}
+}
+
+// Echelon is rescale, carried on until each vector has a 0 at the pivots of all the
+// others. In that form, an entry that the input's zeros force to vanish does so in every vector.
+func Echelon(ctx context.Context, basis dense.Matrix, exponents []int) (dense.Matrix, bool) {
+	basis, pivots, ok := rescale(ctx, basis, exponents)
+	for i := len(pivots) - 1; i > 0 && ok; i-- {
+		eliminate(basis.View(0, 0, i, basis.Cols), basis.Row(i), pivots[i])
+		ok = ctx.Err() == nil
+	}
+	return basis, ok && linalg.IsFinite(basis)
 }
 
 // Flush sets the entries of an echelon basis that are only rounding errors to zero.
