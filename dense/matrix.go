@@ -56,7 +56,9 @@ func FromRows(rows [][]float64) Matrix {
 // Identity returns the n x n identity matrix.
 func Identity(n int) Matrix {
 	a := New(n, n)
-	a.SetIdentity()
+	for i := range n { // clearing it again would touch every page
+		a.Data[i*n+i] = 1
+	}
 	return a
 }
 

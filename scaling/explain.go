@@ -35,7 +35,7 @@ func (r *run) explain(ctx context.Context, stop *Error, residual float64) *Error
 // explainPrecision names what stopped the residual, and says whether a solution exists.
 // Finding that out may end in another status.
 func (r *run) explainPrecision(ctx context.Context, stop *Error, residual float64) *Error {
-	var hindrance string
+	var existence, hindrance, cause string
 	var exists bool
 	if recastable, ok := r.problem.(operator.Recastable); ok && r.options.Method == Auto {
 		if exists = residual <= recastable.DecisiveResidual(); !exists {
@@ -45,12 +45,12 @@ func (r *run) explainPrecision(ctx context.Context, stop *Error, residual float6
 			if exists = end == nil; !exists && end.Status == NotScalable {
 				return end
 			}
+			existence = leftOpen
 		}
 	}
 	if ctx.Err() != nil {
 		return &Error{Status: Canceled, Cause: ctx.Err()}
 	}
-	var existence, cause string
 	switch {
 	case residual <= stallLevel:
 		cause = "float64 cannot resolve the Gram sums more finely"

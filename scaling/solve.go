@@ -13,6 +13,12 @@ import (
 // Converged; otherwise it is an [*Error], and the best iterate so far comes with it.
 func Solve(ctx context.Context, matrices []dense.Matrix, options Options) (Result, error) {
 	started := time.Now()
+	if ctx.Err() != nil && options.Validate() == nil && !options.hasStart() {
+		if result, ok := unstarted(matrices, options); ok {
+			result.Elapsed = time.Since(started)
+			return result, &Error{Status: Canceled, Message: "interrupted before the first iteration", Cause: ctx.Err()}
+		}
+	}
 	it, err := newIteration(ctx, matrices, options)
 	if err != nil {
 		return Result{}, err
@@ -29,6 +35,21 @@ func Solve(ctx context.Context, matrices []dense.Matrix, options Options) (Resul
 		result.Witness = &Witness{U: block[operator.Right].Transposed(), V: block[operator.Left].Transposed()}
 	}
 	return result, err
+}
+
+// unstarted returns the input itself as the best iterate, without the memory of a run.
+// It reports false for input that is refused, or whose Gram sums are out of range.
+func unstarted(matrices []dense.Matrix, options Options) (Result, bool) {
+	peaks, err := inspect(matrices, options.MaxDim)
+	if err != nil {
+		return Result{}, false
+	}
+	result := Result{Report: Report{Status: Canceled, Method: options.Method, Omega: 1}, L: dense.Identity(peaks.Rows), R: dense.Identity(peaks.Cols)}
+	for _, a := range matrices {
+		result.Scaled = append(result.Scaled, a.Clone())
+	}
+	result.Residual, err = GradNorm(matrices)
+	return result, err == nil
 }
 
 // Drive runs the driver of [Solve] on a structured problem, and returns its L and

@@ -54,6 +54,34 @@ func TestSmallIsNotZero(t *testing.T) {
 	}
 }
 
+func TestCheckSeesARowThatIsSmallInAnyUnits(t *testing.T) {
+	witness := scaling.Witness{U: line(1, -1), V: dense.Identity(2)}
+	require.ErrorContains(t, witness.Check(stackOf([][]float64{{1, 1}, {1, 1}}, [][]float64{{1, 1}, {1e-90, 1.000001e-90}})), "only because of the units")
+	beyondRange := stackOf([][]float64{{1e300, 1e300}, {0, 1e-300}}, [][]float64{{1e-300, 1e-300}, {1e300, 1e300}})
+	require.ErrorContains(t, witness.Check(beyondRange), "too far apart")
+}
+
+func TestATinyEntryDoesNotHideADependence(t *testing.T) {
+	_, err := scaling.Solve(t.Context(), stackOf([][]float64{{1e-200, 1, 2, 1}, {3, 1, 1, 2}, {1, 2, 5, 3}, {4, 3, 6, 5}}), scaling.Options{})
+	require.ErrorIs(t, err, scaling.ErrNotScalable)
+}
+
+// A block of 1e-18 is lost in the rounding of a change of basis. Whether it was zero cannot be told.
+func TestABlockThatRoundingMayHaveErasedProvesNothing(t *testing.T) {
+	grade := dense.FromRows([][]float64{{1, 1e-9, 0}, {1, -1e-9, 1e-9}, {1, 0, -1e-9}})
+	_, err := scaling.Solve(t.Context(), transform(grade, gaussian(4, 3, 3), grade), scaling.Options{})
+	require.ErrorIs(t, err, scaling.ErrPrecisionLimit)
+	require.ErrorContains(t, err, "leaves open")
+}
+
+func TestASolveThatIsCanceledBeforeItStartsReturnsTheInput(t *testing.T) {
+	matrices := gaussian(3, 4, 5)
+	result, err := scaling.Solve(&fuse{Context: t.Context()}, matrices, scaling.Options{})
+	require.ErrorIs(t, err, context.Canceled)
+	assert.Equal(t, scaling.Canceled, result.Status)
+	requireHonest(t, matrices, result)
+}
+
 func TestMatricesOfVeryDifferentSizeAreNamedAsTheCause(t *testing.T) {
 	_, err := scaling.Solve(t.Context(), stackOf([][]float64{{3, -1}}, [][]float64{{1e-40, 1e-40}}), scaling.Options{})
 	require.ErrorIs(t, err, scaling.ErrPrecisionLimit)
@@ -75,7 +103,7 @@ func TestCheckRefusesWhatIsNoWitness(t *testing.T) {
 }
 
 func TestCheckAllowsRoundingErrorsAndNoMore(t *testing.T) {
-	// With this witness, ‖VᵀAU‖/‖A‖ is an eighth of the gap times √8, and 32ε is allowed.
+	// With this witness ‖VᵀAU‖/‖A‖ is gap/√8, and 32ε is allowed.
 	witness := scaling.Witness{U: line(1, -1), V: dense.Identity(2)}
 	nearlySingular := func(gap, size float64) [][]float64 { return [][]float64{{size, size}, {size, size * (1 + gap)}} }
 	require.NoError(t, witness.Check(stackOf(nearlySingular(80*epsilon, 1))))
@@ -85,7 +113,7 @@ func TestCheckAllowsRoundingErrorsAndNoMore(t *testing.T) {
 	smallRow := stackOf([][]float64{{1, 1}, {0x1p-80, 0x1p-80 * (1 + 1e-12)}})
 	require.ErrorContains(t, witness.Check(smallRow), "once the units are balanced")
 
-	singular := stackOf([][]float64{{1, 1, 0}, {1, 1, 1}, {2, 2, 5}})
+	singular := stackOf([][]float64{{1, 1, 0}, {0, 0, 1}, {2, 2, 5}})
 	require.NoError(t, scaling.Witness{U: line(1, -1, epsilon), V: dense.Identity(3)}.Check(singular), "a zero may be a rounding error")
 	require.Error(t, scaling.Witness{U: line(1, -1, 1e-13), V: dense.Identity(3)}.Check(singular))
 }
