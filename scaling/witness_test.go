@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 )
 
@@ -66,12 +67,18 @@ func TestATinyEntryDoesNotHideADependence(t *testing.T) {
 	require.ErrorIs(t, err, scaling.ErrNotScalable)
 }
 
-// A block of 1e-18 is lost in the rounding of a change of basis. Whether it was zero cannot be told.
+// These have a scaling, but a change of basis buries their small block under its rounding errors.
 func TestABlockThatRoundingMayHaveErasedProvesNothing(t *testing.T) {
-	grade := dense.FromRows([][]float64{{1, 1e-9, 0}, {1, -1e-9, 1e-9}, {1, 0, -1e-9}})
-	_, err := scaling.Solve(t.Context(), transform(grade, gaussian(4, 3, 3), grade), scaling.Options{})
-	require.ErrorIs(t, err, scaling.ErrPrecisionLimit)
-	require.ErrorContains(t, err, "leaves open")
+	for small := 2e-11; small > 1e-13; small /= 1.5 {
+		matrices := gaussian(4, 3, 3)
+		for _, a := range matrices {
+			linalg.Scale(a.View(1, 1, 2, 2), 1e-6)
+		}
+		left := dense.FromRows([][]float64{{1, small, 0}, {1, -small, small}, {1, 0, -small}})
+		right := dense.FromRows([][]float64{{1, 0, 1}, {1, 1, -1}, {1, -2, 0}})
+		_, err := scaling.Solve(t.Context(), transform(left, matrices, right), scaling.Options{})
+		require.ErrorIs(t, err, scaling.ErrPrecisionLimit, small)
+	}
 }
 
 func TestASolveThatIsCanceledBeforeItStartsReturnsTheInput(t *testing.T) {
