@@ -41,16 +41,18 @@ func Solve(ctx context.Context, x dense.Matrix, options scaling.Options) (result
 	if err := cmp.Or(options.Validate(), vectors.Check(x, options.MaxDim)); err != nil {
 		return result, err
 	}
-	origin := make([]float64, x.Cols)
-	rows, zeros := vectors.SplitRows(x, origin, origin)
+	if err := special.Interrupted(ctx, &result.Report, options.Method); err != nil {
+		return result, err
+	}
+	rows, zeros := vectors.SplitRows(x, vectors.Center{})
 	if zeros != nil {
 		result.Fault = &scaling.Fault{Rows: zeros}
 		err = special.Impossible(&result.Report, options.Method, "no factor gives a length to the zeros in "+operator.Enumerate("row", zeros))
 		return result, err
 	}
-	table := vectors.NewTable(x, rows, nil)
+	table := vectors.NewTable(x, rows, vectors.Center{})
 	if options.Method == scaling.Auto {
-		table.Balance()
+		table.Balance(ctx)
 	} else {
 		table.KeepInRange()
 	}

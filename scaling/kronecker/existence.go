@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"github.com/opscale/opscale/scaling/internal/operator"
-	"github.com/opscale/opscale/scaling/internal/special"
 )
 
 // sampleCount decides what the number of samples alone allows.
@@ -54,7 +53,7 @@ func describe(block operator.Block, isZeroMean bool) string {
 		if other := block[1-side]; other.Rows < other.Cols {
 			continue
 		}
-		involved := special.Involved(basis)
+		involved := operator.Support(basis, 0)
 		if len(involved) == basis.Rows {
 			return blank + operator.Enumerate(nouns[side], involved)
 		}
@@ -62,5 +61,5 @@ func describe(block operator.Block, isZeroMean bool) string {
 	}
 	v, u := block[operator.Left], block[operator.Right]
 	return fmt.Sprintf("the samples do not vary in a block of %d combinations of %s by %d of %s, and %[1]d/%[5]d + %[3]d/%[6]d > 1",
-		v.Rows, operator.Enumerate("row", special.Involved(v)), u.Rows, operator.Enumerate("column", special.Involved(u)), v.Cols, u.Cols)
+		v.Rows, operator.Enumerate("row", operator.Support(v, 0)), u.Rows, operator.Enumerate("column", operator.Support(u, 0)), v.Cols, u.Cols)
 }

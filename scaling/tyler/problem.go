@@ -17,23 +17,26 @@ type problem struct {
 	lengths []float64 // ‖L·x_i‖ at the last Evaluate, in the table's units
 	factor  *operator.Factor
 
-	isJoint   bool
-	imbalance float64 // the norm of the mean direction, as last measured
-	grain     float64 // what the last bit of the centre can change that norm by
+	reach     []float64 // the rows' distances at the centre's last move, up to a scalar
+	imbalance float64   // the norm of the mean direction, as last measured
+	grain     float64   // what the last bit of the centre can change that norm by
 
 	shrink float64
 	prior  prior // for the working copy
 }
 
-func newProblem(table *vectors.Table, options Options) *problem {
+func newProblem(ctx context.Context, table *vectors.Table, options Options) *problem {
 	if options.Shrink > 0 {
 		table.BalanceRows() // the identity is meant in the columns' own units
 	} else {
-		table.Balance()
+		table.Balance(ctx)
 	}
 	p := &problem{
 		Problem: vectors.NewProblem(table, linalg.NewWorkspace(options.Threads)),
-		lengths: make([]float64, len(table.Rows)), isJoint: options.Center == Joint, shrink: options.Shrink,
+		lengths: make([]float64, len(table.Rows)), shrink: options.Shrink,
+	}
+	if p.IsCenterFree = options.Center == Joint; p.IsCenterFree {
+		p.reach = make([]float64, len(table.Rows))
 	}
 	p.prior = p.priorAt(p.Space(operator.Left).Identity())
 	return p
@@ -54,7 +57,7 @@ func (p *problem) Evaluate(grams [2]dense.Matrix, factors [2]*operator.Factor, p
 		scales[i] = share
 	}
 	p.priorAt(p.factor).mixInto(grams[operator.Left])
-	if p.isJoint {
+	if p.IsCenterFree {
 		p.imbalance = p.trueImbalance()
 	}
 }
@@ -71,7 +74,7 @@ func (p *problem) Gram(dst dense.Matrix, side operator.Side) {
 	p.Problem.Gram(dst, side)
 	if side == operator.Left {
 		p.prior.mixInto(dst)
-	} else if p.isJoint {
+	} else if p.IsCenterFree {
 		p.imbalance = linalg.Norm(p.workingDirection())
 	}
 }
@@ -111,7 +114,7 @@ type moving struct{ *problem }
 
 func (m moving) Follow(factors [2]*operator.Factor) error {
 	m.prior = m.priorAt(factors[operator.Left])
-	if m.isJoint {
+	if m.IsCenterFree {
 		return m.moveCenter(factors)
 	}
 	return nil

@@ -26,7 +26,8 @@ import (
 type Centering int
 
 const (
-	// Mean is the mean of the samples. An outlier moves it, and so the shape.
+	// Mean is the mean of the samples. An outlier moves it, and so the shape; a
+	// warning says when it has moved far.
 	Mean Centering = iota
 	// None is the origin.
 	None
@@ -86,16 +87,27 @@ func Estimate(ctx context.Context, x dense.Matrix, options Options) (Result, err
 	if err := options.check(x.Cols); err != nil {
 		return Result{}, err
 	}
-	center, slack, err := startingCenter(x, options)
-	if err != nil {
-		return Result{}, err
-	}
 	var result Result
-	if options.Center == Joint {
-		result, err = estimateJointly(ctx, x, center, options)
-		err = withdrawCrowding(&result, err, x.Rows)
-	} else {
-		result, _, err = estimateAround(ctx, x, center, slack, options)
+	err := special.Interrupted(ctx, &result.Report, options.Method)
+	if err != nil {
+		return result, err
+	}
+	center := vectors.Center{Point: make([]float64, x.Cols)}
+	copy(center.Point, options.Point)
+	if options.Center == Mean || options.Center == Joint {
+		center = meanOf(x)
+	}
+	if fits := linalg.MaxAbs(x)+linalg.MaxAbs(dense.FromSlice(1, x.Cols, center.Point)) <= math.MaxFloat64; !fits {
+		return result, special.Invalid("the differences from the centre are outside the range of float64")
+	}
+	switch options.Center {
+	case Joint:
+		result, err = estimateJointly(ctx, x, center.Point, options)
+	case Mean:
+		result, err = estimateAtMean(ctx, x, center, options)
+		result.Warnings = append(result.Warnings, dragWarnings(x, center.Point)...)
+	default:
+		result, _, err = estimateAround(ctx, x, center, options)
 	}
 	result.Elapsed = time.Since(started)
 	return result, err
@@ -120,14 +132,14 @@ func (o Options) check(n int) error {
 }
 
 // estimateAround keeps the centre fixed. It also returns the solved problem, if there was one.
-func estimateAround(ctx context.Context, x dense.Matrix, center, slack []float64, options Options) (Result, *problem, error) {
-	rows, atCenter := vectors.SplitRows(x, center, slack)
+func estimateAround(ctx context.Context, x dense.Matrix, center vectors.Center, options Options) (Result, *problem, error) {
+	rows, atCenter := vectors.SplitRows(x, center)
 	if len(rows) == 0 {
-		result := Result{Center: center, Fault: &scaling.Fault{Rows: atCenter}}
+		result := Result{Center: center.Point, Fault: &scaling.Fault{Rows: atCenter}}
 		err := special.Impossible(&result.Report, options.Method, "every row equals the centre, so the table has rank 0")
 		return result, nil, err
 	}
-	p := newProblem(vectors.NewTable(x, rows, center), options)
+	p := newProblem(ctx, vectors.NewTable(x, rows, center), options)
 	result, err := p.solve(ctx, options)
 	if atCenter != nil {
 		result.Warnings = append(result.Warnings, "left out "+operator.Enumerate("row", atCenter)+": a row at the centre has no direction")
@@ -137,14 +149,14 @@ func estimateAround(ctx context.Context, x dense.Matrix, center, slack []float64
 
 func (p *problem) solve(ctx context.Context, options Options) (Result, error) {
 	var posed operator.Problem = p
-	if p.isJoint || p.shrink > 0 {
+	if p.IsCenterFree || p.shrink > 0 {
 		posed = moving{p}
 	}
 	report, factors, err := scaling.Drive(ctx, posed, options.Options)
 	if special.IsInvalid(err) {
 		return Result{}, err
 	}
-	result := Result{Report: report, Center: slices.Clone(p.Center), Fault: p.Fault}
+	result := Result{Report: report, Center: slices.Clone(p.Point), Fault: p.Fault}
 	scatter := special.NewScatter(p.Restore(factors[operator.Left].Matrix), p.Linalg)
 	unit := scatter.TraceUnit()
 	if options.Normalize == Determinant {

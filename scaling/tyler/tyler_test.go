@@ -1,6 +1,7 @@
 package tyler_test
 
 import (
+	"context"
 	"math"
 	"strings"
 	"testing"
@@ -151,4 +152,13 @@ func TestAJointCentreFarFromZero(t *testing.T) {
 	require.ErrorIs(t, err, scaling.ErrPrecisionLimit)
 	require.ErrorContains(t, err, "too far from 0")
 	assert.Less(t, result.Iterations, 200)
+}
+
+func TestACanceledContextStartsNothing(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	result, err := tyler.Estimate(ctx, table(9, 2), tyler.Options{})
+	require.ErrorIs(t, err, context.Canceled)
+	assert.Equal(t, scaling.Canceled, result.Status)
+	assert.Empty(t, result.Center)
 }

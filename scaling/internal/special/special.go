@@ -4,6 +4,7 @@ package special
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -35,6 +36,22 @@ func Impossible(report *scaling.Report, method scaling.Method, reason string) er
 		*report = scaling.Report{Method: method, Residual: 1, Omega: 1, Warnings: report.Warnings}
 	}
 	return Stop(report, scaling.NotScalable, "no solution exists: "+reason)
+}
+
+// Interrupted returns nil while ctx lasts, and then the error of a run that never started.
+func Interrupted(ctx context.Context, report *scaling.Report, method scaling.Method) error {
+	if ctx.Err() == nil {
+		return nil
+	}
+	*report = scaling.Report{Status: scaling.Canceled, Method: method, Residual: 1, Omega: 1}
+	return &scaling.Error{Status: scaling.Canceled, Message: "interrupted before the first iteration", Cause: ctx.Err()}
+}
+
+// TwoSum returns a + b as rounded, and exactly what that rounding left out (Knuth).
+func TwoSum(a, b float64) (sum, rest float64) {
+	sum = a + b
+	fromB := sum - a
+	return sum, (a - (sum - fromB)) + (b - fromB)
 }
 
 // InRange passes err on if the results fit in float64. Otherwise it clamps them,
@@ -124,6 +141,3 @@ func AsStored(report *scaling.Report, err error, loss float64, options scaling.O
 func Tolerance(options scaling.Options) float64 {
 	return max(cmp.Or(options.Tol, scaling.DefaultTol), 32*operator.Epsilon)
 }
-
-// Involved returns the coordinates that have more than a rounding error's part in a subspace.
-func Involved(basis dense.Matrix) []int { return operator.Support(basis, math.Sqrt(operator.Epsilon)) }

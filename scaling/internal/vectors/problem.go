@@ -20,6 +20,8 @@ type Problem struct {
 	Linalg *linalg.Workspace
 	// Fault is set once Refute has a proof.
 	Fault *scaling.Fault
+	// IsCenterFree says that the centre is still being sought, so that it has no part in the table's rank.
+	IsCenterFree bool
 
 	left       *operator.Full
 	right      *operator.Diagonal

@@ -26,33 +26,56 @@ func Check(x dense.Matrix, maxDim int) error {
 	return nil
 }
 
+// Center is a point that float64 may hold only roughly, such as a mean. A nil slice is zeros.
+type Center struct {
+	// Point + Low is the point, and Point the float64 nearest to it.
+	Point, Low []float64
+	// Slack is how far an entry may be from the point's, and count as equal to it.
+	Slack []float64
+}
+
+// filled returns a copy in which every slice has n entries.
+func (c Center) filled(n int) Center {
+	for _, part := range []*[]float64{&c.Point, &c.Low, &c.Slack} {
+		*part = append(slices.Clone(*part), make([]float64, n-len(*part))...)
+	}
+	return c
+}
+
+// deviation returns v less the centre's entry j, or 0 if that is within the slack.
+func (c *Center) deviation(v float64, j int) float64 {
+	if d := v - c.Point[j] - c.Low[j]; math.Abs(d) > c.Slack[j] {
+		return d
+	}
+	return 0
+}
+
 // Table is a choice of rows of X, less a centre, in units that are powers of two:
-// entry (i, j) is (X[Rows[i], j] − Center[j])·2^(RowExponents[i] + ColExponents[j]).
+// entry (i, j) is (X[Rows[i], j] − centre[j])·2^(RowExponents[i] + ColExponents[j]).
 type Table struct {
-	X            dense.Matrix
-	Rows         []int
-	Center       []float64
+	X    dense.Matrix
+	Rows []int
+	Center
 	RowExponents []int
 	ColExponents []int
 
 	colScales []float64
 }
 
-// NewTable returns the table in its own units. A nil centre is 0.
-func NewTable(x dense.Matrix, rows []int, center []float64) *Table {
-	t := &Table{X: x, Rows: rows, Center: make([]float64, x.Cols), RowExponents: make([]int, len(rows))}
-	copy(t.Center, center)
+// NewTable returns the table in its own units.
+func NewTable(x dense.Matrix, rows []int, center Center) *Table {
+	t := &Table{X: x, Rows: rows, Center: center.filled(x.Cols), RowExponents: make([]int, len(rows))}
 	t.setColumns(make([]int, x.Cols))
 	return t
 }
 
-// SplitRows separates the rows that are within slack of the centre in every column from the others.
-func SplitRows(x dense.Matrix, center, slack []float64) (others, atCenter []int) {
-	others = make([]int, 0, x.Rows)
+// SplitRows separates the rows at the centre from the others.
+func SplitRows(x dense.Matrix, center Center) (others, atCenter []int) {
+	others, center = make([]int, 0, x.Rows), center.filled(x.Cols)
 rows:
 	for i := range x.Rows {
 		for j, v := range x.Row(i) {
-			if math.Abs(v-center[j]) > slack[j] {
+			if center.deviation(v, j) != 0 {
 				others = append(others, i)
 				continue rows
 			}
@@ -82,15 +105,20 @@ func exponent(v float64) int {
 
 const noExponent = -1 << 20
 
+// magnitude returns about log₂ of the largest entry in a row of X, less the centre and in the columns' units.
+func (t *Table) magnitude(row int) int {
+	largest := noExponent
+	for j, v := range t.X.Row(row) {
+		largest = max(largest, exponent(v-t.Point[j]-t.Low[j])+t.ColExponents[j])
+	}
+	return largest
+}
+
 // BalanceRows brings the largest entry of each row near 1.
 func (t *Table) BalanceRows() {
 	for i, row := range t.Rows {
-		largest := noExponent
-		for j, v := range t.X.Row(row) {
-			largest = max(largest, exponent(v-t.Center[j])+t.ColExponents[j])
-		}
 		t.RowExponents[i] = 0
-		if largest > noExponent/2 {
+		if largest := t.magnitude(row); largest > noExponent/2 {
 			t.RowExponents[i] = -largest
 		}
 	}
@@ -98,22 +126,32 @@ func (t *Table) BalanceRows() {
 
 // Balance chooses units for columns and rows. The columns' come from balancing
 // a sample of rows, which a few outliers cannot sway as they would a maximum.
-func (t *Table) Balance() {
+func (t *Table) Balance(ctx context.Context) {
+	t.fitRows(operator.Balance(ctx, t.sample()).Exponents[operator.Right])
+}
+
+// sample returns the magnitudes in some evenly spaced rows.
+func (t *Table) sample() dense.Matrix {
 	k, n := len(t.Rows), t.X.Cols
 	sample := dense.New(min(k, max(256, 2*n)), n)
 	for s := range sample.Rows {
 		for j, v := range t.X.Row(t.Rows[int64(s)*int64(k)/int64(sample.Rows)]) {
-			sample.Set(s, j, min(math.Abs(v-t.Center[j]), math.MaxFloat64))
+			sample.Set(s, j, min(math.Abs(v-t.Point[j]-t.Low[j]), math.MaxFloat64))
 		}
 	}
-	t.setColumns(operator.Balance(context.TODO(), sample).Exponents[operator.Right])
+	return sample
+}
+
+// fitRows takes the columns' units from a sample, and chooses those of the rows.
+func (t *Table) fitRows(columns []int) {
+	t.setColumns(columns)
 	t.BalanceRows()
 
 	// Raise any column that the sample missed, and that is now small in every row.
-	largest := slices.Repeat([]int{noExponent}, n)
+	largest := slices.Repeat([]int{noExponent}, t.X.Cols)
 	for i, row := range t.Rows {
 		for j, v := range t.X.Row(row) {
-			largest[j] = max(largest[j], exponent(v-t.Center[j])+t.RowExponents[i])
+			largest[j] = max(largest[j], exponent(v-t.Point[j]-t.Low[j])+t.RowExponents[i])
 		}
 	}
 	for j, e := range largest {
@@ -137,16 +175,17 @@ func (t *Table) KeepInRange() {
 func (t *Table) Load(dst dense.Matrix, first int) {
 	for i := range dst.Rows {
 		out, e := dst.Row(i), t.RowExponents[first+i]
-		in, center, scales := t.X.Row(t.Rows[first+i])[:len(out)], t.Center[:len(out)], t.colScales[:len(out)]
+		in, scales := t.X.Row(t.Rows[first+i])[:len(out)], t.colScales[:len(out)]
+		point, low := t.Point[:len(out)], t.Low[:len(out)]
 		if e < -40 || e > 40 { // the product with the column's scale alone might leave the range
 			for j, v := range in {
-				out[j] = math.Ldexp(v-center[j], e+t.ColExponents[j])
+				out[j] = math.Ldexp(v-point[j]-low[j], e+t.ColExponents[j])
 			}
 			continue
 		}
 		scale := operator.PowerOfTwo(e)
 		for j, v := range in {
-			out[j] = (v - center[j]) * scales[j] * scale
+			out[j] = (v - point[j] - low[j]) * scales[j] * scale
 		}
 	}
 }

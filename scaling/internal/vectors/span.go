@@ -1,0 +1,145 @@
+package vectors
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/operator"
+)
+
+// Span is the subspace in which some rows lie, to within rounding.
+type Span struct {
+	// Dimension is the number of columns if the test failed, or if its context ended.
+	Dimension int
+	// IsClear says that the rows miss a direction, and that neither their units nor ill-conditioning explains it.
+	IsClear bool
+
+	null dense.Matrix // the directions that they miss, in echelon form
+}
+
+// span returns the span of some rows, as seen from the centre. With a the row
+// nearest to the centre μ, that is the span of a − μ and the x_i − a. Unlike the
+// x_i − μ, these are exact for ties, and keep their digits however far off μ is.
+func (p *Problem) span(ctx context.Context, rows []int) Span {
+	if linalg.MaxAbs(dense.FromSlice(1, p.X.Cols, p.Point)) == 0 {
+		return spanOf(ctx, NewTable(p.X, rows, Center{}), p.Point, p.Linalg)
+	}
+	differences, at := p.differences(rows)
+	anchor := p.X.Row(rows[at])
+	for j, v := range anchor {
+		differences.Set(at, j, p.deviation(v, j))
+	}
+	return spanOfAll(ctx, differences, anchor, p.Linalg)
+}
+
+// Flat returns the least line, plane or higher flat that holds some rows, wherever the centre is.
+func (p *Problem) Flat(ctx context.Context, rows []int) Span {
+	differences, at := p.differences(rows)
+	return spanOfAll(ctx, differences, p.X.Row(rows[at]), p.Linalg)
+}
+
+// differences returns some rows less the one among them that is nearest to the centre, and its position.
+func (t *Table) differences(rows []int) (differences dense.Matrix, nearest int) {
+	least := math.MaxInt
+	for i, row := range rows {
+		if size := t.magnitude(row); size < least {
+			nearest, least = i, size
+		}
+	}
+	differences, anchor := dense.New(len(rows), t.X.Cols), t.X.Row(rows[nearest])
+	for i, row := range rows {
+		for j, v := range t.X.Row(row) {
+			differences.Set(i, j, v-anchor[j])
+		}
+	}
+	return differences, nearest
+}
+
+// spanOfAll leaves out the rows of zeros, which have no units.
+func spanOfAll(ctx context.Context, differences dense.Matrix, origin []float64, w *linalg.Workspace) Span {
+	rows, _ := SplitRows(differences, Center{})
+	if len(rows) == 0 {
+		return Span{IsClear: true, null: dense.Identity(differences.Cols)}
+	}
+	return spanOf(ctx, NewTable(differences, rows, Center{}), origin, w)
+}
+
+// spanOf judges a table in canonical units. Its entries are differences between numbers of about the size of origin.
+func spanOf(ctx context.Context, t *Table, origin []float64, w *linalg.Workspace) Span {
+	n := t.X.Cols
+	canonical := operator.NewCanonical(ctx, []dense.Matrix{t.sample()}, w)
+	if canonical == nil {
+		return Span{Dimension: n}
+	}
+	t.fitRows(canonical.Exponents[operator.Right])
+	null, hasGap := t.nullSpace(ctx, origin, w)
+	null, isBasis := operator.Echelon(ctx, null, make([]int, n))
+	if null.Rows == 0 || !isBasis {
+		return Span{Dimension: n}
+	}
+	operator.Flush(null)
+	return Span{Dimension: n - null.Rows, IsClear: hasGap && t.cancelsUnder(ctx, null, w), null: null}
+}
+
+// nullSpace returns the directions in which the rows vanish to within rounding, and whether the others are clear of it.
+func (t *Table) nullSpace(ctx context.Context, origin []float64, w *linalg.Workspace) (null dense.Matrix, hasGap bool) {
+	n := t.X.Cols
+	c, values := dense.New(n, n), make([]float64, n)
+	err := t.overBlocks(ctx, func(block dense.Matrix) error { return w.QRUpdate(c, linalg.General(block).T()) })
+	typical, offsets := linalg.Norm(c)/math.Sqrt(float64(n)), t.offsets(origin)
+	if err != nil || w.WithContext(ctx).Singular(values, c, c) != nil {
+		return null, false
+	}
+	for i, value := range values {
+		var offset float64
+		for j, v := range c.Row(i) {
+			offset = math.Hypot(offset, v*offsets.Data[j])
+		}
+		// Data may differ only in their last bits, so an offset can excuse no more than half the digits.
+		excused := min(2*operator.Epsilon*offset, math.Sqrt(operator.Epsilon)*typical)
+		if level := operator.RoundingLevel(2*n)*typical + excused; value > level {
+			return c.View(0, 0, i, n), value > operator.ClearGap*level
+		}
+	}
+	return c, true
+}
+
+// cancelsUnder reports that each row's product with each direction is a sum whose terms cancel.
+func (t *Table) cancelsUnder(ctx context.Context, null dense.Matrix, w *linalg.Workspace) bool {
+	return nil == t.overBlocks(ctx, func(block dense.Matrix) error {
+		return operator.Block{dense.Identity(block.Rows), null}.CheckCancellation(w, []dense.Matrix{block})
+	})
+}
+
+// overBlocks passes the table a few rows at a time, until visit fails or ctx ends.
+func (t *Table) overBlocks(ctx context.Context, visit func(block dense.Matrix) error) error {
+	const blockRows = 128
+	buffer := dense.New(min(blockRows, len(t.Rows)), t.X.Cols)
+	for first := 0; first < len(t.Rows); first += blockRows {
+		block := buffer.View(0, 0, min(blockRows, len(t.Rows)-first), t.X.Cols)
+		t.Load(block, first)
+		if err := cmp.Or(ctx.Err(), visit(block)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// offsets returns the column norms of a table, in these units, that has origin in every row.
+// Rounding errors are relative to the numbers as given, so a far origin makes them larger.
+func (t *Table) offsets(origin []float64) dense.Matrix {
+	highest := slices.Max(t.RowExponents)
+	var sum float64
+	for _, e := range t.RowExponents {
+		sum += math.Ldexp(1, 2*(e-highest))
+	}
+	offsets := dense.New(1, len(origin))
+	for j, c := range origin {
+		offsets.Data[j] = math.Ldexp(c, highest+t.ColExponents[j]) * math.Sqrt(sum)
+	}
+	return offsets
+}
