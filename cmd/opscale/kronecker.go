@@ -73,7 +73,10 @@ func (k *kroneckerJob) run(ctx context.Context, data matio.Data, options scaling
 		return outcome{}, err
 	}
 	result, err := kronecker.Estimate(ctx, samples, kronecker.Options{Options: options, ZeroMean: k.isZeroMean})
-	o := outcome{Report: result.Report, input: describeStack(samples), arrays: []matio.Array{matio.Matrix("mean", result.Mean)}}
+	o := outcome{Report: result.Report, input: describeStack(samples)}
+	if result.Mean.Rows > 0 {
+		o.arrays = []matio.Array{matio.Matrix("mean", result.Mean)}
+	}
 	if len(data.Shape) == 2 {
 		o.input = describeTable(data.Shape[0], data.Shape[1]) + ", as " + o.input
 	}
