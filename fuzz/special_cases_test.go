@@ -2,6 +2,7 @@ package fuzz_test
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -206,4 +207,54 @@ func TestTooFewSamplesIsExactlyWhenGenericOnesHaveAWitness(t *testing.T) {
 			require.NoError(t, err)
 		}
 	})
+}
+
+func TestKroneckerVerdictsOnIntegerSamplesAreTrue(t *testing.T) {
+	counts := map[scaling.Status]int{}
+	check(t, func(t *rapid.T) {
+		rng := rand.New(rand.NewPCG(drawRand(t).Uint64(), drawRand(t).Uint64()))
+		k, m, n := 2+rng.IntN(5), 1+rng.IntN(4), 1+rng.IntN(4)
+		offset, rarity := []float64{0, 0, 1e6, 1e9, 1e12, 1e15}[rng.IntN(6)], 1+rng.IntN(3)
+		samples, differences, integers := make([]dense.Matrix, k), make([]dense.Matrix, k), make([][][]int, k)
+		for i := range samples {
+			samples[i] = dense.New(m, n)
+			for at := range samples[i].Data {
+				if samples[i].Data[at] = offset; rng.IntN(rarity) == 0 {
+					samples[i].Data[at] += float64(rng.IntN(3))
+				}
+			}
+			differences[i], integers[i] = plus(samples[i], -1, samples[0]), make([][]int, m)
+			for at, v := range differences[i].Data {
+				integers[i][at/n] = append(integers[i][at/n], int(v))
+			}
+		}
+		fit, err := kronecker.Estimate(t.Context(), samples, kronecker.Options{})
+		about := fmt.Sprint(integers, " plus ", offset, ": ", err)
+		switch counts[fit.Status]++; fit.Status {
+		case scaling.Converged:
+			require.True(t, hasScaling(rng, integers), about)
+			requireLikelihoodEquations(t, samples, fit, about)
+		case scaling.NotScalable:
+			require.False(t, hasScaling(rng, integers), about)
+			if fit.Witness != nil {
+				require.NoError(t, fit.Witness.Check(differences), about)
+			}
+		default:
+			require.True(t, hasScaling(rng, integers), "no witness was found for %s", about)
+		}
+	})
+	t.Log(counts)
+}
+
+// requireLikelihoodEquations checks the returned covariances around the returned mean.
+func requireLikelihoodEquations(t *rapid.T, samples []dense.Matrix, fit kronecker.Result, about string) {
+	left, rowKappa := whitening(t, fit.RowCov)
+	right, colKappa := whitening(t, fit.ColCov)
+	k, m, n, whitened := len(samples), left.Rows, right.Rows, make([]dense.Matrix, len(samples))
+	for i, x := range samples {
+		whitened[i] = exactProduct(left, plus(x, -1, fit.Mean), right)
+	}
+	tol := scaling.DefaultTol + rounding(m+n, max(rowKappa, colKappa))
+	require.LessOrEqual(t, relativeError(scaled(float64(k*n), dense.Identity(m)), phi(t, whitened, dense.Identity(n))), tol, about)
+	require.LessOrEqual(t, relativeError(scaled(float64(k*m), dense.Identity(n)), phiAdjoint(t, whitened, dense.Identity(m))), tol, about)
 }
