@@ -68,3 +68,15 @@ func TestOddUnitsDoNotLowerTheRank(t *testing.T) {
 	require.ErrorContains(t, err, "rank 4, not 5")
 	assert.Equal(t, []int{4}, result.Fault.Columns)
 }
+
+// The last row leaves the plane of the others by an entry that is tiny in any units, but exact.
+func TestASmallEntryIsNotTakenForZero(t *testing.T) {
+	x := flattened(40, 40)
+	copy(x.Row(39), []float64{1e-30, 1, 0})
+	result, err := frame.Solve(t.Context(), x, scaling.Options{})
+	require.Error(t, err)
+	if result.Fault != nil {
+		assert.Empty(t, result.Fault.Columns, "the rank is full")
+		assert.NotContains(t, result.Fault.Rows, 39)
+	}
+}

@@ -15,7 +15,6 @@ type centered struct {
 	deviations []dense.Matrix
 
 	// The rest is empty if the mean is taken to be zero.
-	samples     []dense.Matrix
 	differences []dense.Matrix // X_i − X_1: they span what the deviations do, and are exact for ties
 	shift       dense.Matrix   // √k·δ, where δ is the exact mean less the rounded one
 }
@@ -26,7 +25,7 @@ func center(samples []dense.Matrix) centered {
 	// Working from the first sample keeps a large common offset out of every sum.
 	origin, m, n := samples[0], samples[0].Rows, samples[0].Cols
 	c := centered{
-		samples: samples, mean: dense.New(m, n), shift: dense.New(m, n),
+		mean: dense.New(m, n), shift: dense.New(m, n),
 		deviations: newMatrices(len(samples)-1, m, n), differences: newMatrices(len(samples)-1, m, n),
 	}
 	for i, x := range samples[1:] {
@@ -38,7 +37,11 @@ func center(samples []dense.Matrix) centered {
 		linalg.AddScaled(c.mean, 1/(seen+1), z)
 		linalg.Scale(z, math.Sqrt(seen/(seen+1)))
 	}
-	addExactly(c.mean, c.shift, 1, origin)
+	for i := range m {
+		for j, v := range origin.Row(i) {
+			c.mean.Row(i)[j], c.shift.Row(i)[j] = special.TwoSum(c.mean.At(i, j), v)
+		}
+	}
 	linalg.Scale(c.shift, math.Sqrt(float64(len(samples))))
 	return c
 }
@@ -49,13 +52,4 @@ func newMatrices(k, m, n int) []dense.Matrix {
 		matrices[i] = dense.FromSlice(m, n, data[i*m*n:][:m*n])
 	}
 	return matrices
-}
-
-// addExactly adds ±x to sum, and sets rest to what rounding left out.
-func addExactly(sum, rest dense.Matrix, sign float64, x dense.Matrix) {
-	for i := range x.Rows {
-		for j, v := range x.Row(i) {
-			sum.Row(i)[j], rest.Row(i)[j] = special.TwoSum(sum.At(i, j), sign*v)
-		}
-	}
 }
