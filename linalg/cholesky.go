@@ -17,6 +17,7 @@ func (w *Workspace) Cholesky(dst, a dense.Matrix) error {
 	if n <= tinySide {
 		return choleskyTiny(&dst, &a)
 	}
+	w.ready()
 	// The rows of Cᵀ are what vector instructions can build. The triangle moves in bands
 	// of the caller's rows, since a walk down those may keep hitting one set of the cache.
 	const band = 16

@@ -17,6 +17,7 @@ import (
 // small, has a relative error near ε·κ(B). Any other matrix is first shifted
 // to be definite, and its eigenvalues have an absolute error near ε‖a‖.
 func (w *Workspace) Eigen(values []float64, vectors, a dense.Matrix) error {
+	w.ready()
 	mustFitSpectrum("Eigen", "eigenvalues", values, &vectors, &a)
 	n := a.Rows
 	var largest float64

@@ -54,6 +54,7 @@ func (s span) halves(unit int) (span, span) {
 }
 
 func (w *Workspace) multiply(p *product) {
+	w.ready()
 	m, n, k := p.c.Rows, p.c.Cols, p.a.cols
 	if p.a.rows != m || p.b.cols != n || p.b.rows != k {
 		panic(fmt.Sprintf("linalg: cannot store %dx%d times %dx%d in %dx%d", p.a.rows, k, p.b.rows, p.b.cols, m, n))

@@ -15,6 +15,7 @@ import (
 // singular values keep an error near ε‖a‖ where a Gram matrix loses all below
 // √ε‖a‖. Starting from a zero c, a long a may be fed in pieces. Q is not kept.
 func (w *Workspace) QRUpdate(c dense.Matrix, a Operand) error {
+	w.ready()
 	mustBeSquare("QRUpdate", &c)
 	if a.rows != c.Rows {
 		panic(fmt.Sprintf("linalg: cannot update a %dx%d triangle with a %dx%d matrix", c.Rows, c.Cols, a.rows, a.cols))

@@ -11,6 +11,7 @@ import (
 // these rows are orthonormal even where a is singular. vectors may be a itself.
 // A value below 2⁻⁵⁰⁰ times the largest may come out as 0.
 func (w *Workspace) Singular(values []float64, vectors, a dense.Matrix) error {
+	w.ready()
 	mustFitSpectrum("Singular", "singular values", values, &vectors, &a)
 	n, largest := a.Rows, MaxAbs(a)
 	if !isFinite(largest) {

@@ -37,6 +37,7 @@ func (w *Workspace) Each(tasks int, do func(task, thread int, w *Workspace)) {
 	if tasks <= 0 {
 		return
 	}
+	w.ready()
 	if w.crew == nil {
 		w.crew = &crew{}
 	}

@@ -12,6 +12,7 @@ import (
 // It returns a [*PivotError] for a diagonal entry that has no finite, nonzero
 // reciprocal, and [ErrNotFinite] if the solution is not finite.
 func (w *Workspace) Solve(b dense.Matrix, t Operand) error {
+	w.ready()
 	if t.shape == whole || t.rows != t.cols || t.rows != b.Rows {
 		panic(fmt.Sprintf("linalg: Solve needs a square triangular operand for a %dx%d matrix, not this %dx%d one", b.Rows, b.Cols, t.rows, t.cols))
 	}
@@ -33,6 +34,7 @@ func (w *Workspace) InvertLower(dst, c dense.Matrix) error {
 	if c.Rows <= tinySide {
 		return invertTiny(&dst, &c)
 	}
+	w.ready()
 	t := Lower(c)
 	if err := checkDiagonal(&t); err != nil {
 		return err

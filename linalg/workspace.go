@@ -11,7 +11,7 @@ import (
 
 // Workspace holds scratch memory and a thread budget. It grows to fit the work
 // it is given, so a repeated call on one thread allocates nothing. Only one
-// goroutine may use it at a time. Make one with [NewWorkspace].
+// goroutine may use it at a time. The zero value uses all cores.
 type Workspace struct {
 	threads int
 	kernel  kernel.Set
@@ -38,14 +38,31 @@ var defaultTuning = tuning{depth: 256, packedEntries: 1 << 16, deepTerms: 1 << 1
 // NewWorkspace returns a workspace that uses at most the given number of
 // threads, or all cores if that is 0 or less.
 func NewWorkspace(threads int) *Workspace {
-	if threads <= 0 {
-		threads = runtime.GOMAXPROCS(0)
+	w := &Workspace{}
+	w.setDefaults()
+	if threads > 0 {
+		w.threads = threads
 	}
-	return &Workspace{threads: threads, kernel: kernel.Preferred(), tuning: defaultTuning}
+	return w
+}
+
+// ready gives a zero workspace its defaults. Every way into the package calls it
+// before reading threads, kernel or tuning.
+func (w *Workspace) ready() {
+	if w.threads == 0 {
+		w.setDefaults()
+	}
+}
+
+func (w *Workspace) setDefaults() {
+	w.threads, w.kernel, w.tuning = runtime.GOMAXPROCS(0), kernel.Preferred(), defaultTuning
 }
 
 // Threads returns the most threads that w uses.
-func (w *Workspace) Threads() int { return w.threads }
+func (w *Workspace) Threads() int {
+	w.ready()
+	return w.threads
+}
 
 // Kernel names the inner loops in use, such as "avx512", "avx2", "neon" or "go". The
 // environment variable OPSCALE_KERNEL selects one other than the fastest.
