@@ -14,54 +14,73 @@ import (
 // Any C with CCᵀ = X may stand for X^½; it uses the Cholesky factor.
 func (w *Workspace) Geodesic(dst, x, y dense.Matrix, omega float64) error {
 	w.prepare(dst, x)
-	if err := w.relate(x, y); err != nil {
+	shift, err := w.relate(x, y)
+	if err != nil {
 		return err
 	}
-	w.linalg.Mul(w.vectors, linalg.General(w.b), linalg.Lower(w.c).T())
-	return w.compose(dst, func(singular float64) float64 { return math.Pow(singular, 2*omega) })
+	// The point is Σ g·gᵀ with g = σ^ω·C·u. Only g need be in range, not σ^ω or σ.
+	w.linalg.Mul(w.vectors, linalg.General(w.y.h), linalg.Lower(w.x.h).T())
+	for i, singular := range w.values {
+		weight, exponent := raise(singular, shift, omega)
+		g := w.vectors.Row(i)
+		for j, unit := range w.x.exponents {
+			g[j] = ldexp(weight*g[j], exponent+unit)
+		}
+	}
+	w.linalg.Gram(dst, linalg.General(w.vectors).T())
+	return checkFinite(dst)
 }
 
 // Distance returns Hilbert's projective distance log(λmax/λmin), over the
 // eigenvalues λ of X⁻¹Y. It is 0 exactly when Y is a multiple of X.
 func (w *Workspace) Distance(x, y dense.Matrix) (float64, error) {
-	if err := w.relate(x, y); err != nil || x.Rows == 0 {
+	if _, err := w.relate(x, y); err != nil || x.Rows == 0 {
 		return 0, err
 	}
 	return 2 * math.Log(w.values[x.Rows-1]/w.values[0]), nil
 }
 
-// relate factors X = CCᵀ and Y = DDᵀ. It leaves C in w.c, and the singular
-// values and left vectors of C⁻¹D in w.values and w.b. These are the roots of
-// the eigenvalues of C⁻¹YC⁻ᵀ, found without squaring a condition number.
-func (w *Workspace) relate(x, y dense.Matrix) error {
+// relate factors X = CCᵀ and Y = EEᵀ. It leaves C, equilibrated, in w.x, and the singular
+// values σ and left vectors u of C⁻¹E in 2^shift·w.values and w.y.h. The σ are the roots
+// of the eigenvalues of C⁻¹YC⁻ᵀ, found without squaring a condition number.
+func (w *Workspace) relate(x, y dense.Matrix) (shift int, err error) {
 	w.prepare(x, y)
-	if err := w.factor(w.c, x, "X"); err != nil {
-		return err
+	if err := w.factor(&w.x, x); err != nil {
+		return 0, fmt.Errorf("X: %w", err)
 	}
-	if err := w.factor(w.b, y, "Y"); err != nil {
-		return err
+	if err := w.factor(&w.y, y); err != nil {
+		return 0, fmt.Errorf("Y: %w", err)
 	}
-	if err := w.linalg.Solve(w.b, linalg.Lower(w.c)); err != nil {
-		return err
+	shift = math.MinInt
+	for i, unit := range w.x.exponents {
+		shift = max(shift, w.y.exponents[i]-unit)
 	}
-	if err := w.linalg.Singular(w.values, w.b, w.b); err != nil || x.Rows == 0 {
-		return err
-	}
-	if w.values[0] <= 0x1p-500*w.values[x.Rows-1] { // its square has underflowed on the way
-		return fmt.Errorf("the condition number of X⁻¹Y: %w", linalg.ErrNotFinite)
-	}
-	return nil
-}
-
-func (w *Workspace) factor(dst, a dense.Matrix, name string) error {
-	err := w.linalg.Cholesky(dst, a)
-	if err == nil {
-		return nil
-	}
-	for i := range a.Rows {
-		if !linalg.IsFinite(a.View(i, 0, 1, i+1)) {
-			return fmt.Errorf("%s: %w", name, linalg.ErrNotFinite)
+	ratio := w.y.h
+	for i, unit := range w.x.exponents {
+		scale, row := ldexp(1, w.y.exponents[i]-unit-shift), ratio.Row(i)
+		for j := range i + 1 {
+			row[j] *= scale
 		}
 	}
-	return fmt.Errorf("%s is %w: %w", name, ErrNotPositive, err)
+	if err := w.linalg.Solve(ratio, linalg.Lower(w.x.h)); err != nil {
+		return 0, err
+	}
+	if err := w.linalg.Singular(w.values, ratio, ratio); err != nil || x.Rows == 0 {
+		return 0, err
+	}
+	if w.values[0] <= 0x1p-500*w.values[x.Rows-1] { // its square has underflowed on the way
+		return 0, fmt.Errorf("the condition number of X⁻¹Y: %w", linalg.ErrNotFinite)
+	}
+	return shift, nil
+}
+
+// factor loads a definite matrix, and replaces its H by the Cholesky factor of H.
+func (w *Workspace) factor(e *equilibrated, a dense.Matrix) error {
+	if err := e.load(a); err != nil {
+		return err
+	}
+	if err := w.checkDefinite(e); err != nil {
+		return err
+	}
+	return w.linalg.Cholesky(e.h, e.h)
 }

@@ -71,3 +71,108 @@ func TestFailuresAreTyped(t *testing.T) {
 	require.ErrorIs(t, w.Power(dst, turned(3, 2), math.NaN()), linalg.ErrNotFinite)
 	assert.PanicsWithValue(t, "spd: 2x2 and 3x3 are not square matrices of one size", func() { _ = w.Log(dst, dense.Identity(3)) })
 }
+
+func diagonal(values ...float64) dense.Matrix {
+	d := dense.New(len(values), len(values))
+	for i, v := range values {
+		d.Set(i, i, v)
+	}
+	return d
+}
+
+// assertDiagonal compares each entry of a diagonal matrix at its own size.
+func assertDiagonal(t *testing.T, got dense.Matrix, want ...float64) {
+	t.Helper()
+	for i, v := range diagonal(want...).Data {
+		assert.InDelta(t, v, got.Data[i], 60*0x1p-53*math.Abs(v))
+	}
+}
+
+// laplacian is that of the complete graph. Its equal entries make rounding errors add up.
+func laplacian(n int) dense.Matrix {
+	x := dense.New(n, n)
+	for i := range x.Data {
+		x.Data[i] = -1
+	}
+	linalg.AddScaled(x, float64(n), dense.Identity(n))
+	return x
+}
+
+func TestWhatIsNotDefiniteIsRefusedAlike(t *testing.T) {
+	var w spd.Workspace
+	for name, c := range map[string]struct {
+		x         dense.Matrix
+		rootError error
+	}{
+		"passes a plain Cholesky":   {turned(4, 0), nil},
+		"zero eigenvalue":           {diagonal(1, 5, 0), nil},
+		"zero":                      {diagonal(0, 0), nil},
+		"Laplacian":                 {laplacian(150), nil},
+		"negative by rounding":      {turned(2, -0x1p-51), nil},
+		"diagonal underflowed":      {dense.FromRows([][]float64{{1, 1e-170}, {1e-170, 0}}), nil},
+		"negative beyond rounding":  {turned(2, -0x1p-46), spd.ErrNotPositive},
+		"negative in small units":   {diagonal(0x1p60, 5*0x1p60, -1), spd.ErrNotPositive},
+		"zero diagonal, other rows": {dense.FromRows([][]float64{{1, 1e-100}, {1e-100, 0}}), spd.ErrNotPositive},
+		"huge off the diagonal":     {dense.FromRows([][]float64{{1e-300, 1e300}, {1e300, 1e-300}}), spd.ErrNotPositive},
+	} {
+		t.Run(name, func(t *testing.T) {
+			dst, identity := dense.New(c.x.Rows, c.x.Rows), dense.Identity(c.x.Rows)
+			_, distance := w.Distance(identity, c.x)
+			for _, err := range []error{w.Log(dst, c.x), w.InvSqrt(dst, c.x), w.Power(dst, c.x, -1), w.Geodesic(dst, c.x, identity, 1), distance} {
+				require.ErrorIs(t, err, spd.ErrNotPositive)
+			}
+			require.ErrorIs(t, w.Sqrt(dst, c.x), c.rootError)
+			require.ErrorIs(t, w.Power(dst, c.x, 2), c.rootError)
+		})
+	}
+}
+
+func TestAnIllConditionedMatrixIsStillDefinite(t *testing.T) {
+	x := turned(2, 0x1p-48)
+	require.NoError(t, spd.NewWorkspace(nil).Log(x, x))
+}
+
+func TestRootsOfSingularMatrices(t *testing.T) {
+	w := spd.NewWorkspace(nil)
+	x, y, z := diagonal(4, 0), diagonal(0x1p200, 0, 9), turned(4, 0)
+	for _, a := range []dense.Matrix{x, y, z} {
+		require.NoError(t, w.Sqrt(a, a))
+	}
+	assertDiagonal(t, x, 2, 0)
+	assertDiagonal(t, y, 0x1p100, 0, 3)
+	assertClose(t, turned(2, 0), z)
+}
+
+func TestTheEndsOfTheRange(t *testing.T) {
+	w, got := spd.NewWorkspace(nil), dense.New(2, 2)
+	sizes := []float64{math.SmallestNonzeroFloat64, 1e-308, 1e-200, 1, 1e200, 1e308}
+	for _, a := range sizes {
+		for _, b := range sizes {
+			for omega, want := range map[float64]float64{0: a, 0.5: math.Sqrt(a) * math.Sqrt(b), 1: b} {
+				require.NoError(t, w.Geodesic(got, diagonal(a, a), diagonal(b, b), omega))
+				assertDiagonal(t, got, want, want)
+			}
+		}
+	}
+	require.NoError(t, w.Geodesic(got, diagonal(1, 0x1p-1000), diagonal(1, 0x1p-999), 2000))
+	assert.InEpsilon(t, 0x1p1000, got.At(1, 1), 60*2000*0x1p-53)
+	require.ErrorIs(t, w.Geodesic(got, diagonal(1, 1), diagonal(1e200, 1e200), 2), linalg.ErrNotFinite)
+	require.ErrorIs(t, w.Geodesic(got, diagonal(1, 1), diagonal(1, 1), math.NaN()), linalg.ErrNotFinite)
+
+	require.NoError(t, w.Log(got, diagonal(0x1p-1070, 0x1p800)))
+	assertDiagonal(t, got, -1070*math.Ln2, 800*math.Ln2)
+	require.ErrorIs(t, w.Log(got, diagonal(1e-300, 1e300)), linalg.ErrNotFinite)
+	huge := turned(9, 1)
+	linalg.Scale(huge, 0x1p1021) // an eigenvalue overflows
+	require.NoError(t, w.Sqrt(got, huge))
+	assertClose(t, turned(3*math.Sqrt(0x1p1021), math.Sqrt(0x1p1021)), got)
+}
+
+func TestEmptyMatrices(t *testing.T) {
+	var w spd.Workspace
+	var empty dense.Matrix
+	_, distance := w.Distance(empty, empty)
+	for _, err := range []error{distance, w.Sqrt(empty, empty), w.Log(empty, empty), w.Exp(empty, empty), w.Geodesic(empty, empty, empty, 1)} {
+		require.NoError(t, err)
+	}
+}
