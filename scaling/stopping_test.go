@@ -1,0 +1,98 @@
+package scaling_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling"
+)
+
+func leastResidual(samples []scaling.Sample) float64 {
+	least := math.Inf(1)
+	for _, s := range samples {
+		least = min(least, s.Residual)
+	}
+	return least
+}
+
+func TestARunEndsAtTheFirstIterateWithinTheTolerance(t *testing.T) {
+	matrices := gaussian(3, 4, 4)
+	for _, method := range allMethods {
+		for tol := 1e-2; tol > 1e-10; tol /= 7 {
+			result, err := scaling.Solve(t.Context(), matrices, scaling.Options{Method: method, Tol: tol, History: true})
+			require.NoError(t, err)
+			requireNoFalseConvergence(t, matrices, result, tol)
+			require.Greater(t, leastResidual(result.History[:result.Iterations]), tol, method)
+		}
+	}
+}
+
+func TestTheLimitCountsIterationsExactly(t *testing.T) {
+	matrices := gaussian(3, 4, 4)
+	for _, method := range allMethods {
+		free, err := scaling.Solve(t.Context(), matrices, scaling.Options{Method: method})
+		require.NoError(t, err)
+		_, err = scaling.Solve(t.Context(), matrices, scaling.Options{Method: method, MaxIter: free.Iterations})
+		require.NoError(t, err, method)
+		cut, err := scaling.Solve(t.Context(), matrices, scaling.Options{Method: method, MaxIter: free.Iterations - 1})
+		require.ErrorIs(t, err, scaling.ErrIterationLimit, method)
+		assert.Equal(t, free.Iterations-1, cut.Iterations, method)
+	}
+}
+
+func TestTheLimitReturnsTheBestIterateAndNotTheLast(t *testing.T) {
+	matrices := gaussian(3, 4, 4)
+	var setbacks int
+	for limit := 2; limit < 30; limit++ {
+		options := scaling.Options{Method: scaling.OSIGeodesicSOR, Omega: 1.9, Warmup: 2, MaxIter: limit, History: true}
+		result, err := scaling.Solve(t.Context(), matrices, options)
+		require.ErrorIs(t, err, scaling.ErrIterationLimit)
+		residual, slack := bigResidual(matrices, result)
+		require.InDelta(t, leastResidual(result.History[1:]), residual, slack+noise(matrices, result.L, result.R))
+		if result.History[limit].Residual > result.Residual {
+			setbacks++
+		}
+	}
+	assert.Positive(t, setbacks)
+}
+
+func TestTheStartIsNoRivalToAnIterate(t *testing.T) {
+	// Tiny input has a residual of √(1/m + 1/n) unscaled, and this sweep overshoots beyond that.
+	matrices := gaussian(3, 4, 4)
+	for _, a := range matrices {
+		linalg.Scale(a, 1e-3)
+	}
+	result, err := scaling.Solve(t.Context(), matrices, scaling.Options{Method: scaling.OSIGeodesicSOR, Omega: 1.9, MaxIter: 1, History: true})
+	require.ErrorIs(t, err, scaling.ErrIterationLimit)
+	assert.NotEqual(t, result.History[0].Residual, result.Residual)
+	assert.Equal(t, result.History[1].Residual, result.Residual)
+}
+
+func TestSlowProgressIsNoStall(t *testing.T) {
+	// Near ω = 2 the residual swings for many sweeps between one record and the next.
+	for _, omega := range []float64{1.9, 1.99} {
+		options := scaling.Options{Method: scaling.OSIGeodesicSOR, Omega: omega, Warmup: 20, Tol: 1e-11}
+		_, err := scaling.Solve(t.Context(), gaussian(3, 4, 4), options)
+		require.NoError(t, err, "ω = %v", omega)
+	}
+	// Below 1e-12 a long wait for a record is a stall, but a swing is not.
+	_, err := scaling.Solve(t.Context(), gaussian(3, 4, 4), scaling.Options{Method: scaling.OSIGeodesicSOR, Omega: 1.9, Warmup: 20, Tol: 3e-14})
+	require.NoError(t, err)
+}
+
+func TestPrecisionLimitMeansThatMoreSweepsDoNotHelp(t *testing.T) {
+	for n := 5; n <= 7; n++ {
+		matrices := hilbert(n)
+		result, err := scaling.Solve(t.Context(), matrices, scaling.Options{Method: scaling.OSI, Tol: 1e-15, History: true})
+		require.ErrorIs(t, err, scaling.ErrPrecisionLimit)
+		last, rounding := result.History[result.Iterations], typicalRounding(result.L, matrices, result.R)
+		assert.Less(t, last.Running, last.Residual/4, "what is left to gain is small beside the rounding error")
+		assert.Greater(t, last.Running, rounding/1e4, "it did not go on long after that")
+		residual, _ := bigResidual(matrices, result)
+		assert.Less(t, residual, 4*rounding)
+	}
+}
