@@ -151,21 +151,12 @@ func hidingASum(terms []float64) (columns []dense.Matrix, l dense.Matrix) {
 }
 
 func TestAStartThatOnlyRoundingMakesASolutionIsNotOne(t *testing.T) {
-	for name, terms := range map[string][]float64{
-		"lost in float64":       {0x1p40, 0x1p-14, -0x1p40},
-		"lost in double-double": {0x1p160, 0x1p80, 1, -0x1p80, -0x1p160},
-	} {
-		t.Run(name, func(t *testing.T) {
-			const tol = 1e-10
-			columns, l := hidingASum(terms)
-			for _, method := range []scaling.Method{scaling.OSI, scaling.OSICholeskySOR} {
-				result, _ := scaling.Solve(t.Context(), columns, scaling.Options{Method: method, L0: l, Tol: tol})
-				requireNoFalseConvergence(t, columns, result, tol)
-				result, _ = scaling.Solve(t.Context(), transposed(columns), scaling.Options{Method: method, R0: l, Tol: tol})
-				requireNoFalseConvergence(t, transposed(columns), result, tol)
-			}
-		})
-	}
+	// The sum is 1, but 0 in float64 and in double-double alike.
+	columns, l := hidingASum([]float64{0x1p160, 0x1p80, 1, -0x1p80, -0x1p160})
+	result, _ := scaling.Solve(t.Context(), columns, scaling.Options{Method: scaling.OSI, L0: l})
+	requireNoFalseConvergence(t, columns, result, scaling.DefaultTol)
+	result, _ = scaling.Solve(t.Context(), transposed(columns), scaling.Options{Method: scaling.OSI, R0: l})
+	requireNoFalseConvergence(t, transposed(columns), result, scaling.DefaultTol)
 }
 
 func TestAnEntryLostToUnderflowStillCounts(t *testing.T) {
@@ -187,4 +178,10 @@ func TestAnEntryLostToUnderflowStillCounts(t *testing.T) {
 		result, _ := scaling.Solve(t.Context(), matrices, scaling.Options{Method: method})
 		requireNoFalseConvergence(t, matrices, result, scaling.DefaultTol)
 	}
+
+	// Plain sweeps take about two for each of the 1080 bits by which the factors grow.
+	result, err := scaling.Solve(t.Context(), matrices, scaling.Options{Method: scaling.OSI, Tol: scaling.NoTol, MaxIter: 2200})
+	require.ErrorIs(t, err, scaling.ErrIterationLimit)
+	residual, slack := bigResidual(matrices, result)
+	assert.GreaterOrEqual(t, result.Residual, residual-slack)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/opscale/opscale/bench"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 )
@@ -61,14 +62,14 @@ func TestTheLimitReturnsTheBestIterateAndNotTheLast(t *testing.T) {
 }
 
 func TestTheStartIsNoRivalToAnIterate(t *testing.T) {
-	// Tiny input has a residual of √(1/m + 1/n) unscaled, and this sweep overshoots beyond that.
+	// Small input has a small residual without being scaled at all, and this sweep overshoots.
 	matrices := gaussian(3, 4, 4)
 	for _, a := range matrices {
-		linalg.Scale(a, 1e-3)
+		linalg.Scale(a, 0.1)
 	}
 	result, err := scaling.Solve(t.Context(), matrices, scaling.Options{Method: scaling.OSIGeodesicSOR, Omega: 1.9, MaxIter: 1, History: true})
 	require.ErrorIs(t, err, scaling.ErrIterationLimit)
-	assert.NotEqual(t, result.History[0].Residual, result.Residual)
+	require.Less(t, result.History[0].Residual, result.History[1].Residual)
 	assert.Equal(t, result.History[1].Residual, result.Residual)
 }
 
@@ -94,5 +95,34 @@ func TestPrecisionLimitMeansThatMoreSweepsDoNotHelp(t *testing.T) {
 		assert.Greater(t, last.Running, rounding/1e4, "it did not go on long after that")
 		residual, _ := bigResidual(matrices, result)
 		assert.Less(t, residual, 4*rounding)
+	}
+}
+
+func TestTheWorkingCopysOldErrorsDoNotStopTheDefaultSolver(t *testing.T) {
+	// The factors grow to make up for the weak block. That magnifies the working
+	// copy's rounding errors, but not those of a fresh L·A·Rᵀ.
+	const tol = 1e-12
+	for seed := range uint64(4) {
+		matrices := bench.Gaussian(bench.NewRand(seed), 3, 4, 4)
+		for _, a := range matrices {
+			linalg.Scale(a.View(0, 2, 2, 2), 1e-10)
+		}
+		result, err := scaling.Solve(t.Context(), matrices, scaling.Options{Tol: tol})
+		require.NoError(t, err, "seed %d", seed)
+		requireNoFalseConvergence(t, matrices, result, tol)
+	}
+}
+
+func TestAnIterateThatOnlyTheWorkingCopyFavoursIsNotReturned(t *testing.T) {
+	// No scaling exists, so the factors grow until the working copy is all rounding
+	// error. Its residual then goes on falling, while the true one rises.
+	for seed := range uint64(4) {
+		matrices := bench.Gaussian(bench.NewRand(seed), 2, 7, 5)
+		for _, method := range []scaling.Method{scaling.OSI, scaling.OSIGeodesicSOR} {
+			result, err := scaling.Solve(t.Context(), matrices, scaling.Options{Method: method, History: true})
+			require.ErrorIs(t, err, scaling.ErrPrecisionLimit)
+			// The true residual is checked each time that the rounding error has doubled.
+			assert.LessOrEqual(t, result.Residual, 2*leastResidual(result.History[1:]), "seed %d, %v", seed, method)
+		}
 	}
 }
