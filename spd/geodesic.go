@@ -46,10 +46,10 @@ func (w *Workspace) Distance(x, y dense.Matrix) (float64, error) {
 func (w *Workspace) relate(x, y dense.Matrix) (shift int, err error) {
 	w.prepare(x, y)
 	if err := w.factor(&w.x, x); err != nil {
-		return 0, fmt.Errorf("X: %w", err)
+		return 0, fmt.Errorf("matrix X: %w", err)
 	}
 	if err := w.factor(&w.y, y); err != nil {
-		return 0, fmt.Errorf("Y: %w", err)
+		return 0, fmt.Errorf("matrix Y: %w", err)
 	}
 	shift = math.MinInt
 	for i, unit := range w.x.exponents {
