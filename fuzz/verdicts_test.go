@@ -112,7 +112,7 @@ func TestVerdictsOnIntegerStacksAgreeWithAnExactOracle(t *testing.T) {
 				case scaling.NotScalable:
 					requireWitness(t, matrices, result.Witness)
 				default:
-					assert.ErrorIs(t, err, scaling.ErrPrecisionLimit, "seed %d", seed)
+					require.ErrorIs(t, err, scaling.ErrPrecisionLimit, "seed %d", seed)
 					if !exists {
 						assert.NotContains(t, err.Error(), "although", "seed %d", seed)
 					}
