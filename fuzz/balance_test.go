@@ -1,8 +1,12 @@
 package fuzz_test
 
 import (
+	"errors"
+	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -120,4 +124,133 @@ func TestBalanceDecidesEveryPatternAsEnumerationDoes(t *testing.T) {
 			}
 		}
 	})
+}
+
+// transport is a matrix with positive integer targets whose totals agree.
+type transport struct {
+	a    dense.Matrix
+	sums [2][]int
+}
+
+// drawTransport takes its targets from integers laid on some of the nonzeros, so that many
+// sets of rows have no room to spare. Then it may move a little from one target to another.
+func drawTransport(rng *rand.Rand) transport {
+	const greatest = 1e12
+	m, n := 1+rng.IntN(6), 1+rng.IntN(6)
+	p := transport{dense.New(m, n), [2][]int{make([]int, m), make([]int, n)}}
+	ratio, isRound := []float64{1, 10, 1e12}[rng.IntN(3)], rng.IntN(2) == 0
+	entry := func() float64 { return math.Pow(ratio, rng.Float64()-0.5) }
+	lay := func(i, j int) {
+		amount := math.Pow(greatest, rng.Float64())
+		if isRound {
+			amount = math.Pow(1000, float64(rng.IntN(5)))
+		}
+		// Room is kept for a 1 in every other place, and for the move.
+		laid := max(1, min(int(amount), greatest-20-max(p.sums[0][i], p.sums[1][j])))
+		p.a.Set(i, j, entry())
+		p.sums[0][i], p.sums[1][j] = p.sums[0][i]+laid, p.sums[1][j]+laid
+	}
+	nonzero, loaded := 0.7*rng.Float64(), rng.Float64()
+	for at := range p.a.Data {
+		if rng.Float64() < nonzero {
+			if p.a.Data[at] = entry(); rng.Float64() < loaded {
+				lay(at/n, at%n)
+			}
+		}
+	}
+	for i := range m {
+		if p.sums[0][i] == 0 {
+			lay(i, rng.IntN(n))
+		}
+	}
+	for j := range n {
+		if p.sums[1][j] == 0 {
+			lay(rng.IntN(m), j)
+		}
+	}
+	sums := p.sums[rng.IntN(2)]
+	from, to := rng.IntN(len(sums)), rng.IntN(len(sums))
+	moved := min(rng.IntN(3), sums[from]-1)
+	sums[from] -= moved
+	sums[to] += moved
+	return p
+}
+
+func (p transport) options() balance.Options {
+	var sums [2][]float64
+	for side, targets := range p.sums {
+		for _, target := range targets {
+			sums[side] = append(sums[side], float64(target))
+		}
+	}
+	return balance.Options{RowSums: sums[0], ColSums: sums[1]}
+}
+
+// isObstacle reports that the fault's rows reach only its columns, and need more than those hold.
+func (p transport) isObstacle(fault *scaling.Fault) bool {
+	room := 0
+	for j, target := range p.sums[1] {
+		if slices.Contains(fault.Columns, j) {
+			room += target
+		} else if slices.ContainsFunc(fault.Rows, func(i int) bool { return p.a.At(i, j) > 0 }) {
+			return false
+		}
+	}
+	for _, i := range fault.Rows {
+		room -= p.sums[0][i]
+	}
+	return room < 0
+}
+
+// isMetBy reports that diag(x)·A·diag(y) has the sums, to the tolerance and the rounding of six terms.
+func (p transport) isMetBy(x, y []float64) bool {
+	sums := [2][]float64{make([]float64, p.a.Rows), make([]float64, p.a.Cols)}
+	for i := range x {
+		for j, v := range p.a.Row(i) {
+			sums[0][i], sums[1][j] = sums[0][i]+x[i]*v*y[j], sums[1][j]+x[i]*v*y[j]
+		}
+	}
+	for side, targets := range p.sums {
+		for i, target := range targets {
+			if isNear := math.Abs(sums[side][i]/float64(target)-1) <= scaling.DefaultTol+rounding(1, 1); !isNear {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func TestBalanceIsRightOnIntegerTargetsOfAnySize(t *testing.T) {
+	const perDraw, modestPasses = 25, 2000
+	counts, mostPasses := map[string]int{}, 0
+	var draws uint64
+	var mistakes []string
+	check(t, func(t *rapid.T) {
+		draws++
+		rng := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), draws)) // rapid repeats its seeds
+		for range perDraw {
+			p := drawTransport(rng)
+			result, err := balance.Dense(t.Context(), p.a, p.options())
+			isPossible, isLimit := classify(p.a, p.sums[0], p.sums[1])
+			outcome := "false"
+			switch isRefused := errors.Is(err, scaling.ErrNotScalable); {
+			case err != nil && !isRefused:
+				outcome = "undecided"
+			case isRefused && !isPossible && p.isObstacle(result.Fault):
+				outcome = "right, not scalable"
+			case isRefused || !isPossible || !p.isMetBy(result.Row, result.Col):
+			case isLimit && len(result.Warnings) == 1 && strings.Contains(result.Warnings[0], "only in the limit"):
+				outcome = "right, in the limit"
+			case !isLimit && len(result.Warnings) == 0:
+				outcome = "right, scalable"
+			}
+			counts[outcome]++
+			mostPasses = max(mostPasses, result.Passes)
+			if !strings.HasPrefix(outcome, "right") || result.Passes > modestPasses {
+				mistakes = append(mistakes, fmt.Sprintf("%s after %d passes: %v: %v", outcome, result.Passes, p, err))
+			}
+		}
+	})
+	t.Logf("false: %d, undecided: %d, of %v; at most %d passes", counts["false"], counts["undecided"], counts, mostPasses)
+	require.Empty(t, mistakes[:min(len(mistakes), 5)], "the first of %d", len(mistakes))
 }

@@ -26,6 +26,7 @@ type newton struct {
 	isMoving    bool
 
 	cg             operator.Conjugate // its solution is −Z
+	shifts         dense.Matrix       // the damping of each entry of Z
 	mapped, across dense.Matrix       // on the right; on the left
 	trust          float64            // the share of its step that a moving problem takes
 	trail          []stride
@@ -44,7 +45,8 @@ const (
 
 func newNewton(left, right *side, passes *int, isMoving bool) *newton {
 	return &newton{
-		left: left, right: right, passes: passes, isMoving: isMoving, trust: 1, mapped: right.New(), across: left.New(),
+		left: left, right: right, passes: passes, isMoving: isMoving, trust: 1,
+		shifts: right.New(), mapped: right.New(), across: left.New(),
 		cg: operator.Conjugate{Solution: right.New(), Residual: right.New(), Direction: right.New(), Image: right.New(), Inner: right.Inner},
 	}
 }
@@ -66,7 +68,7 @@ func (d *driver) newtonStep(ctx context.Context, n *newton) error {
 		accuracy = max(accuracy, 0.1)
 		n.adjustTrust(d.running)
 	}
-	length, err := n.search(n.solve(ctx, damping*size, accuracy*size))
+	length, err := n.search(n.solve(ctx, accuracy*size))
 	if err != nil {
 		return d.breakdown(n.right, err)
 	}
@@ -90,14 +92,21 @@ func (n *newton) adjustTrust(running float64) {
 	}
 }
 
-// gradient makes g the right-hand side, and returns its norm.
+// gradient makes g the right-hand side, sets the damping that goes with it, and returns its norm.
+//
+// An entry with a tiny target hardly counts in ‖g‖ or in f. Damped by ‖g‖ alone it would
+// overshoot unseen, back and forth, and its length would shorten every other entry's step.
 func (n *newton) gradient() float64 {
 	g := n.cg.Residual
 	g.CopyFrom(n.right.gram)
 	n.right.Relative(g)
 	linalg.AddScaled(g, -1, n.right.identity.Matrix)
 	n.removeScalar(g)
-	return math.Sqrt(n.right.Inner(g, g))
+	size := math.Sqrt(n.right.Inner(g, g))
+	for i, v := range g.Data {
+		n.shifts.Data[i] = max(damping*size, math.Abs(v)/longestStep)
+	}
+	return size
 }
 
 // removeScalar keeps a moving problem's steps orthogonal to I. For any other, that
@@ -108,14 +117,14 @@ func (n *newton) removeScalar(z dense.Matrix) {
 	}
 }
 
-// solve finds (H + shift)·Z = −g to within goal, and returns the slope ⟨g, Z⟩ < 0.
-func (n *newton) solve(ctx context.Context, shift, goal float64) (slope float64) {
+// solve finds H(Z) + shifts∘Z = −g to within goal, and returns the slope ⟨g, Z⟩ < 0.
+func (n *newton) solve(ctx context.Context, goal float64) (slope float64) {
 	if curved, ok := n.right.problem.(operator.Curved); ok {
 		n.cg.Weights = n.right.step.Matrix // free until the search
 		curved.Curvatures(n.cg.Weights)
 		*n.passes++
 		for i, curvature := range n.cg.Weights.Data {
-			n.cg.Weights.Data[i] = 1 / (curvature + shift + operator.Epsilon)
+			n.cg.Weights.Data[i] = 1 / (curvature + n.shifts.Data[i] + operator.Epsilon)
 		}
 	}
 	limit := *n.passes + mostProducts
@@ -127,15 +136,18 @@ func (n *newton) solve(ctx context.Context, shift, goal float64) (slope float64)
 		n.right.Jordan(image, n.right.gram, z)
 		linalg.AddScaled(image, -1, n.mapped)
 		n.right.Relative(image)
+		for i, shift := range n.shifts.Data {
+			image.Data[i] += (shift + operator.Epsilon) * z.Data[i]
+		}
 		n.removeScalar(image)
-		linalg.AddScaled(image, shift+operator.Epsilon, z)
 		*n.passes++
 		return *n.passes < limit && ctx.Err() == nil
 	})
 }
 
 // search halves t until f(t·Z) is below f(0), leaves a factor of exp(t·Z) in the
-// right step, and returns the step's length.
+// right step, and returns the step's length. A long step must show a fall that is
+// clear of rounding. A short one is sure to descend, however little f can show it.
 func (n *newton) search(slope float64) (length float64, err error) {
 	y, bound := n.mapped, n.right.Bound(n.cg.Solution)
 	t := min(1, longestStep/bound)
@@ -156,7 +168,7 @@ func (n *newton) search(slope float64) (length float64, err error) {
 			continue
 		}
 		change := -2 * (n.left.LogDet(n.left.step) + n.right.LogDet(n.right.step))
-		if rounding := 64 * operator.Epsilon * math.Exp(t*bound); change <= t*slope/10+rounding {
+		if rounding := 64 * operator.Epsilon * math.Exp(t*bound); change+rounding <= t*slope/10 {
 			return t * bound, nil
 		}
 	}
@@ -177,7 +189,9 @@ func (n *newton) hasStrayed(final float64) bool {
 // isFarFromAMinimum reports that an undamped step would still be long. Where the
 // infimum is only approached, f decays like an exponential, and that step keeps a length near 1.
 func (n *newton) isFarFromAMinimum(ctx context.Context) bool {
-	small := n.gradient() / 1000
-	n.solve(ctx, small, small)
+	const share = 1e-3 // of ‖g‖, as the damping and as the goal
+	size := n.gradient()
+	linalg.Scale(n.shifts, share/damping)
+	n.solve(ctx, share*size)
 	return n.right.Bound(n.cg.Solution) > 0.4
 }
