@@ -112,14 +112,14 @@ func firstHalfStep(s *side, _ float64) error {
 }
 
 // guardedHalfStep is that of Algorithm 4, with ω shrunk toward 1 until the
-// potential falls. Off the diagonal of L̄, any ω in (0, 2) lowers it. The diagonal
-// entries for which ω does form an interval around 1, so the extremes decide.
+// potential falls. Off the diagonal of L̄, any ω in (0, 2) lowers it. On the diagonal it does
+// for all entries above some bound that is less than 1, so the least entry decides.
 func guardedHalfStep(s *side, omega float64) error {
 	if err := s.Whiten(s.step, s.gram, operator.Cholesky); err != nil {
 		return err
 	}
-	least, greatest := s.DiagonalRange(s.step)
-	for omega != 1 && (!lowersPotential(least, omega) || !lowersPotential(greatest, omega)) {
+	least, _ := s.DiagonalRange(s.step)
+	for omega != 1 && !lowersPotential(least, omega) {
 		omega = 1 + (omega-1)/2
 	}
 	s.step.Relax(s.identity, omega)
@@ -129,6 +129,7 @@ func guardedHalfStep(s *side, omega float64) error {
 
 // lowersPotential takes a diagonal entry w of the plain step. Relaxed to
 // r = 1 − ω + ωw, it changes the potential by a multiple of (r² − 1)/w² − 2·log r.
+// That is never positive for w ≥ 1, where 2w ≥ r + 1 and log r ≥ 2(r − 1)/(r + 1).
 func lowersPotential(w, omega float64) bool {
 	change := omega * (w - 1)
 	if math.Abs(change) < 1e-4 { // the change is −2ω(2 − ω)(w − 1)², and would drown in rounding
