@@ -37,7 +37,8 @@ type Options struct {
 // relative error of a row or column sum.
 type Result struct {
 	scaling.Report
-	// Row and Col are x and y. They are nil when the status is NotScalable.
+	// Row and Col are x and y. They are nil when the status is NotScalable, and
+	// zero if the context ended before the solver could start.
 	Row, Col []float64
 	// Scaled is diag(x)·A·diag(y), from [Dense] only. After [Sparse], use [Result.Entry].
 	Scaled dense.Matrix
@@ -48,7 +49,11 @@ type Result struct {
 
 // Entry returns x_i·a·y_j, the scaled value of an entry a in row i and column j,
 // even where x_i·a is out of range. An unfinished run's overflow gives the largest float64.
+// It panics if the result has no factors, as when the status is NotScalable or Invalid.
 func (r *Result) Entry(i, j int, a float64) float64 {
+	if r.Row == nil {
+		panic(fmt.Sprintf("balance: Entry needs factors, and a result with status %v has none", r.Status))
+	}
 	return min(product(r.Row[i], a, r.Col[j]), math.MaxFloat64)
 }
 
@@ -59,10 +64,13 @@ func Dense(ctx context.Context, a dense.Matrix, options Options) (Result, error)
 	}
 	result, err := solve(ctx, viewDense(a), options)
 	if result.Row != nil {
-		result.Scaled = a.Clone()
-		for i := range a.Rows {
+		result.Scaled = dense.New(a.Rows, a.Cols)
+		for i, x := range result.Row {
+			if x == 0 {
+				continue
+			}
 			row := result.Scaled.Row(i)
-			for j, v := range row {
+			for j, v := range a.Row(i) {
 				row[j] = result.Entry(i, j, v)
 			}
 		}
@@ -81,7 +89,7 @@ func Sparse(ctx context.Context, a sparse.Matrix, options Options) (Result, erro
 func solve(ctx context.Context, a *matrix, options Options) (result Result, err error) {
 	started := time.Now()
 	defer func() { result.Elapsed = time.Since(started) }()
-	if err := cmp.Or(options.Validate(), a.check()); err != nil {
+	if err := cmp.Or(options.Validate(), a.check(ctx)); err != nil {
 		return result, err
 	}
 	whole := [2]int{a.Rows, a.Cols}
@@ -89,9 +97,15 @@ func solve(ctx context.Context, a *matrix, options Options) (result Result, err 
 	if err != nil {
 		return result, err
 	}
+	if ctx.Err() != nil {
+		return interrupted(ctx, whole, options.Method)
+	}
 	a, sums, kept := withoutZeroTargets(a, sums)
 
 	blocks, obstacle := analyse(ctx, a, sums)
+	if ctx.Err() != nil {
+		return interrupted(ctx, whole, options.Method)
+	}
 	if obstacle != nil {
 		result.Fault = kept.fault(obstacle.lines)
 		err = special.Impossible(&result.Report, options.Method, obstacle.describe(result.Fault, a.Rows < whole[0] || a.Cols < whole[1]))
@@ -119,6 +133,14 @@ func solve(ctx context.Context, a *matrix, options Options) (result Result, err 
 			"the residual stops at %.2g: a smaller one needs factors outside the range of float64", result.Residual))
 	}
 	return result, err
+}
+
+// interrupted is the outcome when ctx ends before the solver starts. Factors of
+// zero have a residual of exactly 1, which takes no pass over the matrix to measure.
+func interrupted(ctx context.Context, dims [2]int, method scaling.Method) (Result, error) {
+	report := scaling.Report{Status: scaling.Canceled, Method: method, Residual: 1, Omega: 1}
+	return Result{Report: report, Row: make([]float64, dims[0]), Col: make([]float64, dims[1])},
+		&scaling.Error{Status: scaling.Canceled, Message: "interrupted before the first sweep", Cause: ctx.Err()}
 }
 
 // product returns x·a·y, even where x·a is out of range.

@@ -87,3 +87,9 @@ func TestEntriesSpreadOverAHundredDecades(t *testing.T) {
 	require.NoError(t, err)
 	assert.Less(t, result.Passes, 5000, "without its preconditioner, Newton's method takes tens of thousands")
 }
+
+func TestEntrySaysWhenThereAreNoFactors(t *testing.T) {
+	result, err := balance.Dense(t.Context(), dense.New(2, 2), balance.Options{})
+	require.ErrorIs(t, err, scaling.ErrNotScalable)
+	assert.PanicsWithValue(t, "balance: Entry needs factors, and a result with status not_scalable has none", func() { result.Entry(0, 0, 1) })
+}

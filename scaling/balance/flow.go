@@ -7,8 +7,10 @@ import (
 
 // flow ships each row's sum to the columns, along positive entries and up to
 // each column's sum, by Dinic's method. Only the few entries that carry something
-// are stored, so it takes memory by rows and columns, not by entries.
+// are stored, so it takes memory by rows and columns, not by entries. Every
+// walk stops where it is when ctx ends, and its result then means nothing.
 type flow struct {
+	ctx            context.Context
 	a              *matrix
 	supply, demand []float64 // what is left of each
 	first          []int32   // each column's first shipment, or none
@@ -29,15 +31,14 @@ type shipment struct {
 
 const none = -1
 
-// maximumFlow stops early if ctx ends.
 func maximumFlow(ctx context.Context, a *matrix, supply, demand []float64) *flow {
 	nodes := a.Rows + a.Cols
 	f := &flow{
-		a: a, supply: supply, demand: demand, first: slices.Repeat([]int32{none}, a.Cols), free: none,
+		ctx: ctx, a: a, supply: supply, demand: demand, first: slices.Repeat([]int32{none}, a.Cols), free: none,
 		shipments: make([]shipment, 0, nodes),
 		level:     make([]int32, nodes), cursor: make([]int32, nodes), queue: make([]int32, 0, nodes),
 	}
-	for ctx.Err() == nil && f.layer() {
+	for f.layer() {
 		f.rewind()
 		for row := range a.Rows {
 			for f.supply[row] > 0 && f.augment(int32(row)) {
@@ -69,6 +70,9 @@ func (f *flow) layer() (hasReached bool) {
 		}
 	}
 	for at := 0; at < len(f.queue); at++ {
+		if f.ctx.Err() != nil {
+			return false
+		}
 		node := f.queue[at]
 		if node < rows {
 			cols, values := f.a.row(int(node))
@@ -116,7 +120,7 @@ func (f *flow) neighbour(node int32, accept func(int32) bool) int32 {
 func (f *flow) augment(source int32) bool {
 	rows, path := int32(f.a.Rows), f.queue[:1]
 	path[0] = source
-	for len(path) > 0 {
+	for len(path) > 0 && f.ctx.Err() == nil {
 		node := path[len(path)-1]
 		if node >= rows && f.demand[node-rows] > 0 {
 			f.ship(path)
@@ -172,6 +176,9 @@ func (f *flow) components() (component []int32, count int32) {
 			enter(int32(root))
 		}
 		for len(path) > 0 {
+			if f.ctx.Err() != nil {
+				return component, count
+			}
 			node := path[len(path)-1]
 			// A finished child is passed over here too, which hands its low link up.
 			next := f.neighbour(node, func(next int32) bool {

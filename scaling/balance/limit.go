@@ -1,10 +1,9 @@
 package balance
 
 import (
-	"cmp"
+	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/opscale/opscale/scaling/internal/operator"
 )
@@ -28,9 +27,9 @@ type entry struct {
 
 // newBlocks returns nil if no entry must vanish. An entry can carry weight exactly
 // when a maximum flow can be rerouted through it: when its row and column share a component.
-func newBlocks(a *matrix, f *flow) *blocks {
+func newBlocks(ctx context.Context, a *matrix, f *flow) *blocks {
 	component, count := f.components()
-	if count == 1 {
+	if count == 1 || ctx.Err() != nil {
 		return nil
 	}
 	b := &blocks{of: [2][]int32{component[:a.Rows], component[a.Rows:]}, count: count}
@@ -45,15 +44,31 @@ func newBlocks(a *matrix, f *flow) *blocks {
 		return nil
 	}
 	b.vanishing = make([]entry, 0, entries)
-	a.eachPositive(func(i, j int, v float64) {
-		if b.vanishes(i, j) {
-			b.vanishing = append(b.vanishing, entry{int32(i), int32(j), v})
+	for _, i := range b.rowsByBlock() {
+		cols, values := a.row(int(i))
+		for e, j := range cols {
+			if values[e] > 0 && b.vanishes(int(i), int(j)) {
+				b.vanishing = append(b.vanishing, entry{i, j, values[e]})
+			}
 		}
-	})
-	slices.SortFunc(b.vanishing, func(p, q entry) int {
-		return cmp.Or(cmp.Compare(b.of[0][p.row], b.of[0][q.row]), cmp.Compare(p.row, q.row), cmp.Compare(p.col, q.col))
-	})
+	}
 	return b
+}
+
+// rowsByBlock orders the rows by a counting sort, which is too quick to need interrupting.
+func (b *blocks) rowsByBlock() []int32 {
+	next, rows := make([]int32, b.count+1), make([]int32, len(b.of[0]))
+	for _, block := range b.of[0] {
+		next[block+1]++
+	}
+	for block := range b.count {
+		next[block+1] += next[block]
+	}
+	for i, block := range b.of[0] {
+		rows[next[block]] = int32(i)
+		next[block]++
+	}
+	return rows
 }
 
 func (b *blocks) vanishes(i, j int) bool { return b.of[0][i] != b.of[1][j] }

@@ -1,6 +1,7 @@
 package balance
 
 import (
+	"context"
 	"fmt"
 	"math"
 
@@ -60,14 +61,15 @@ func (a *matrix) eachPositive(visit func(i, j int, v float64)) {
 	}
 }
 
-func (a *matrix) check() error {
+// check refuses what cannot be balanced. It reads no more entries once ctx has ended.
+func (a *matrix) check(ctx context.Context) error {
 	if a.Rows == 0 || a.Cols == 0 {
 		return special.Invalid(fmt.Sprintf("the matrix is empty (%dx%d)", a.Rows, a.Cols))
 	}
 	if int64(a.Rows)+int64(a.Cols) >= math.MaxInt32 {
 		return special.Invalid(fmt.Sprintf("a %dx%d matrix has too many rows and columns", a.Rows, a.Cols))
 	}
-	for i := range a.Rows {
+	for i := 0; i < a.Rows && ctx.Err() == nil; i++ {
 		cols, values := a.row(i)
 		for e, v := range values {
 			if v < 0 {

@@ -19,6 +19,7 @@ type obstacle struct {
 
 // analyse decides from the pattern whether a scaling exists. It returns blocks if
 // one exists only in the limit, an obstacle if none does, and otherwise neither.
+// If ctx ends on the way, its answer means nothing.
 func analyse(ctx context.Context, a *matrix, sums targets) (*blocks, *obstacle) {
 	isUsed, entries := [2][]bool{make([]bool, a.Rows), make([]bool, a.Cols)}, 0
 	a.eachPositive(func(i, j int, _ float64) { isUsed[0][i], isUsed[1][j], entries = true, true, entries+1 })
@@ -50,7 +51,7 @@ func analyse(ctx context.Context, a *matrix, sums targets) (*blocks, *obstacle) 
 			}
 		}
 	}
-	return newBlocks(a, f), nil
+	return newBlocks(ctx, a, f), nil
 }
 
 // flowAmounts makes the totals agree. Uniform sums become integers, which makes the flow exact.
