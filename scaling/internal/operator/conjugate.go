@@ -15,13 +15,14 @@ type Conjugate struct {
 }
 
 // Solve starts from x = 0, with b in Residual, and stops once the residual's
-// norm is within goal. multiply sets Image = H·Direction, and returns false to
-// make that product the last. The result is ⟨b, x⟩, positive at every iterate.
+// norm is within goal and none of its entries exceeds b's largest: x can be wild in
+// an entry that has next to no weight in the norm. multiply sets Image = H·Direction, and
+// returns false to make that product the last. The result is ⟨b, x⟩, positive at every iterate.
 func (c *Conjugate) Solve(goal float64, multiply func() bool) (gain float64) {
 	c.Solution.SetZero()
 	c.Direction.SetZero()
-	previous := 1.0
-	for mayGoOn := true; mayGoOn && c.Inner(c.Residual, c.Residual) > goal*goal; {
+	previous, peak := 1.0, linalg.MaxAbs(c.Residual)
+	for mayGoOn := true; mayGoOn && (c.Inner(c.Residual, c.Residual) > goal*goal || linalg.MaxAbs(c.Residual) > peak); {
 		descent := c.weighted()
 		squared := c.Inner(c.Residual, descent)
 		linalg.Scale(c.Direction, squared/previous)
