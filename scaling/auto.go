@@ -118,7 +118,7 @@ func guardedHalfStep(s *side, omega float64) error {
 	if err := s.Whiten(s.step, s.gram, operator.Cholesky); err != nil {
 		return err
 	}
-	least, _ := s.DiagonalRange(s.step)
+	least := s.LeastDiagonal(s.step)
 	for omega != 1 && !lowersPotential(least, omega) {
 		omega = 1 + (omega-1)/2
 	}

@@ -41,9 +41,6 @@ func Solve(ctx context.Context, x dense.Matrix, options scaling.Options) (result
 	if err := cmp.Or(options.Validate(), vectors.Check(x, options.MaxDim)); err != nil {
 		return result, err
 	}
-	if err := special.Interrupted(ctx, &result.Report, options.Method); err != nil {
-		return result, err
-	}
 	rows, zeros := vectors.SplitRows(x, vectors.Center{})
 	if zeros != nil {
 		result.Fault = &scaling.Fault{Rows: zeros}

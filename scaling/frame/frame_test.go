@@ -34,11 +34,12 @@ func flattened(k, count int) dense.Matrix {
 	return x
 }
 
-func TestACanceledContextStartsNothing(t *testing.T) {
+func TestACanceledContextReturnsTheStart(t *testing.T) {
 	result, err := frame.Solve(&countdown{t.Context(), 0}, flattened(9, 0), scaling.Options{})
 	require.ErrorIs(t, err, context.Canceled)
 	assert.Equal(t, scaling.Canceled, result.Status)
-	assert.Empty(t, result.P.Data)
+	assert.Zero(t, result.Iterations)
+	assert.NotEmpty(t, result.P.Data)
 }
 
 func TestTheSearchForAFaultHeedsTheContext(t *testing.T) {

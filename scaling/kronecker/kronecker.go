@@ -55,9 +55,6 @@ func Estimate(ctx context.Context, samples []dense.Matrix, options Options) (res
 	if err != nil {
 		return result, special.Refused(err)
 	}
-	if err := special.Interrupted(ctx, &result.Report, options.Method); err != nil {
-		return result, err
-	}
 	k, m, n := len(samples), peaks.Rows, peaks.Cols
 	c := centered{mean: dense.New(m, n), deviations: samples}
 	if !options.ZeroMean {

@@ -67,11 +67,12 @@ func TestDependentAndBlankLinesAreNamedWithAnyOffsetOrUnits(t *testing.T) {
 	}
 }
 
-func TestACanceledContextStartsNothing(t *testing.T) {
+func TestACanceledContextReturnsTheStart(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	fit, err := kronecker.Estimate(ctx, bench.Gaussian(bench.NewRand(1), 5, 2, 3), kronecker.Options{})
 	require.ErrorIs(t, err, context.Canceled)
 	assert.Equal(t, scaling.Canceled, fit.Status)
-	assert.Empty(t, fit.Mean.Data)
+	assert.Zero(t, fit.Iterations)
+	assert.Len(t, fit.Mean.Data, 6)
 }

@@ -88,10 +88,7 @@ func Estimate(ctx context.Context, x dense.Matrix, options Options) (Result, err
 		return Result{}, err
 	}
 	var result Result
-	err := special.Interrupted(ctx, &result.Report, options.Method)
-	if err != nil {
-		return result, err
-	}
+	var err error
 	center := vectors.Center{Point: make([]float64, x.Cols)}
 	copy(center.Point, options.Point)
 	if options.Center == Mean || options.Center == Joint {

@@ -154,11 +154,12 @@ func TestAJointCentreFarFromZero(t *testing.T) {
 	assert.Less(t, result.Iterations, 200)
 }
 
-func TestACanceledContextStartsNothing(t *testing.T) {
+func TestACanceledContextReturnsTheStart(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	result, err := tyler.Estimate(ctx, table(9, 2), tyler.Options{})
 	require.ErrorIs(t, err, context.Canceled)
 	assert.Equal(t, scaling.Canceled, result.Status)
-	assert.Empty(t, result.Center)
+	assert.Zero(t, result.Iterations)
+	assert.Len(t, result.Center, 2)
 }

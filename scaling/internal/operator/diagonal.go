@@ -142,7 +142,5 @@ func (s *Diagonal) LogDet(f *Factor) float64 {
 	return sum.hi + sum.lo
 }
 
-// DiagonalRange implements [Calculus].
-func (s *Diagonal) DiagonalRange(f *Factor) (least, greatest float64) {
-	return slices.Min(f.Data), slices.Max(f.Data)
-}
+// LeastDiagonal implements [Calculus].
+func (s *Diagonal) LeastDiagonal(f *Factor) float64 { return slices.Min(f.Data) }

@@ -55,13 +55,13 @@ func (s *Full) LogDet(f *Factor) float64 {
 	return sum / float64(s.dim)
 }
 
-// DiagonalRange implements [Calculus].
-func (s *Full) DiagonalRange(f *Factor) (least, greatest float64) {
-	least, greatest = math.Inf(1), math.Inf(-1)
+// LeastDiagonal implements [Calculus].
+func (s *Full) LeastDiagonal(f *Factor) float64 {
+	least := math.Inf(1)
 	for i := range s.dim {
-		least, greatest = min(least, f.At(i, i)), max(greatest, f.At(i, i))
+		least = min(least, f.At(i, i))
 	}
-	return least, greatest
+	return least
 }
 
 // WhitenSafely serves [Problem.WhitenSafely]. It pays for a QR only if gram is too

@@ -176,6 +176,6 @@ type Calculus interface {
 	Exp(dst, z dense.Matrix, t float64)
 	// LogDet returns tr(T·log f) for a triangular f with a positive diagonal.
 	LogDet(f *Factor) float64
-	// DiagonalRange returns the least and the greatest diagonal entry of f.
-	DiagonalRange(f *Factor) (least, greatest float64)
+	// LeastDiagonal returns the least diagonal entry of f.
+	LeastDiagonal(f *Factor) float64
 }

@@ -4,7 +4,6 @@ package special
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -36,15 +35,6 @@ func Impossible(report *scaling.Report, method scaling.Method, reason string) er
 		*report = scaling.Report{Method: method, Residual: 1, Omega: 1, Warnings: report.Warnings}
 	}
 	return Stop(report, scaling.NotScalable, "no solution exists: "+reason)
-}
-
-// Interrupted returns nil while ctx lasts, and then the error of a run that never started.
-func Interrupted(ctx context.Context, report *scaling.Report, method scaling.Method) error {
-	if ctx.Err() == nil {
-		return nil
-	}
-	*report = scaling.Report{Status: scaling.Canceled, Method: method, Residual: 1, Omega: 1}
-	return &scaling.Error{Status: scaling.Canceled, Message: "interrupted before the first iteration", Cause: ctx.Err()}
 }
 
 // TwoSum returns a + b as rounded, and exactly what that rounding left out (Knuth).
