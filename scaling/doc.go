@@ -6,7 +6,8 @@
 // [Solve] runs a method to the end; [NewIteration] runs it a sweep at a time.
 // The six named methods are Algorithms 1 to 6 of Eisenmann, Soma, Tang and
 // Uschmajew, "Numerically stable variants of overrelaxation for operator
-// Sinkhorn iteration" (arXiv:2603.12955), each in a file of its name.
+// Sinkhorn iteration" (arXiv:2603.12955). Each
+// has a file of its name in internal/paper.
 //
 // A field named Residual holds the true one, recomputed from the input and the
 // factors. Inputs are never changed, bad input gives an error and

@@ -4,12 +4,12 @@ import (
 	"fmt"
 
 	"github.com/opscale/opscale/dense"
-	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/inspect"
 )
 
-// inspect checks the input, and returns the largest magnitude at each position.
-func inspect(matrices []dense.Matrix, maxDim int) (dense.Matrix, error) {
-	peaks, err := operator.Inspect(matrices, maxDim)
+// peaksOf checks the input, and returns the largest magnitude at each position.
+func peaksOf(matrices []dense.Matrix, maxDim int) (dense.Matrix, error) {
+	peaks, err := inspect.Stack(matrices, maxDim)
 	if err != nil {
 		return peaks, &Error{Status: Invalid, Message: err.Error(), Cause: err}
 	}
@@ -24,7 +24,7 @@ func checkSquare(name string, a dense.Matrix, d int) error {
 	if a.Rows != d || a.Cols != d {
 		return invalid(fmt.Sprintf("%s is %dx%d; it must be %dx%d", name, a.Rows, a.Cols, d, d))
 	}
-	if err := operator.CheckFinite(a); err != nil {
+	if err := inspect.Finite(a); err != nil {
 		return invalid(fmt.Sprintf("%s, %v", name, err))
 	}
 	return nil

@@ -5,23 +5,26 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
-	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/inspect"
+	"github.com/opscale/opscale/scaling/internal/problem"
+	"github.com/opscale/opscale/scaling/internal/stack"
+	"github.com/opscale/opscale/scaling/internal/units"
 )
 
 // Phi returns Φ(Y) = Σ A_i·Y·A_iᵀ, the completely positive map of the matrices.
 func Phi(matrices []dense.Matrix, y dense.Matrix) (dense.Matrix, error) {
-	return sumCongruences(matrices, "Y", y, linalg.General, operator.Left)
+	return sumCongruences(matrices, "Y", y, linalg.General, problem.Left)
 }
 
 // PhiAdjoint returns Φ*(X) = Σ A_iᵀ·X·A_i.
 func PhiAdjoint(matrices []dense.Matrix, x dense.Matrix) (dense.Matrix, error) {
 	transposed := func(a dense.Matrix) linalg.Operand { return linalg.General(a).T() }
-	return sumCongruences(matrices, "X", x, transposed, operator.Right)
+	return sumCongruences(matrices, "X", x, transposed, problem.Right)
 }
 
 // sumCongruences follows the definition term by term, since z need not be symmetric.
-func sumCongruences(matrices []dense.Matrix, name string, z dense.Matrix, view func(dense.Matrix) linalg.Operand, side operator.Side) (dense.Matrix, error) {
-	peaks, err := inspect(matrices, operator.LargestDim)
+func sumCongruences(matrices []dense.Matrix, name string, z dense.Matrix, view func(dense.Matrix) linalg.Operand, side problem.Side) (dense.Matrix, error) {
+	peaks, err := peaksOf(matrices, inspect.LargestDim)
 	if err != nil {
 		return dense.Matrix{}, err
 	}
@@ -47,17 +50,17 @@ func sumCongruences(matrices []dense.Matrix, name string, z dense.Matrix, view f
 //
 // in the Frobenius norm.
 func GradNorm(matrices []dense.Matrix) (float64, error) {
-	peaks, err := inspect(matrices, operator.LargestDim)
+	peaks, err := peaksOf(matrices, inspect.LargestDim)
 	if err != nil {
 		return 0, err
 	}
 	m, n := peaks.Rows, peaks.Cols
-	problem := operator.NewMatrices(matrices, operator.UniformUnits(m, n, 0), linalg.NewWorkspace(0))
-	grams := [2]dense.Matrix{dense.New(m, m), dense.New(n, n)}
+	p := stack.New(matrices, units.Uniform(m, n, 0), linalg.NewWorkspace(0))
+	grams := []dense.Matrix{dense.New(m, m), dense.New(n, n)}
 	for side, gram := range grams {
-		problem.Gram(gram, operator.Side(side))
+		p.Gram(gram, problem.Side(side))
 	}
-	if norm := problem.Residual(grams); norm <= math.MaxFloat64 {
+	if norm := p.Residual(grams); norm <= math.MaxFloat64 {
 		return norm, nil
 	}
 	return 0, invalid("the grad norm is outside the range of float64")

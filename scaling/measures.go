@@ -5,7 +5,7 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
-	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/space"
 )
 
 // Condition estimates the 2-norm condition numbers of L and R, from below and
@@ -23,11 +23,11 @@ func (r Result) LogCapacity() float64 {
 	for _, a := range r.Scaled {
 		mass += linalg.Dot(a, a)
 	}
-	return math.Log(mass/float64(r.L.Rows)) - 2*operator.MeanLogPivot(operator.Triangle(r.L)) - 2*operator.MeanLogPivot(operator.Triangle(r.R))
+	return math.Log(mass/float64(r.L.Rows)) - 2*space.MeanLogPivot(space.Triangle(r.L)) - 2*space.MeanLogPivot(space.Triangle(r.R))
 }
 
 func condition(f dense.Matrix) float64 {
-	c := operator.Triangle(f)
+	c := space.Triangle(f)
 	inverse, w := dense.New(c.Rows, c.Rows), linalg.NewWorkspace(0)
 	if w.InvertLower(inverse, c) == nil {
 		if kappa := spectralNorm(w, c) * spectralNorm(w, inverse); kappa <= math.MaxFloat64 {

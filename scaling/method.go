@@ -1,10 +1,11 @@
 package scaling
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
-	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/paper"
 )
 
 // Method selects the algorithm. The FPI forms work on the input and lose
@@ -23,47 +24,24 @@ const (
 	OSIGeodesicSOR
 )
 
-// halfStep updates one side. A sweep is one on each.
-type halfStep func(s *side, omega float64) error
-
-// algorithm is what the driver needs to know of a method.
-type algorithm struct {
-	name     string
-	halfStep halfStep
-	first    operator.Side
-	absorbs  bool
-	relaxes  bool
-	root     operator.Root // unless Options.Factor says otherwise
-}
-
-var algorithms = [...]algorithm{
-	Auto:           {name: "auto", absorbs: true, first: operator.Right},
-	FPI:            {name: "fpi", halfStep: fpi},
-	OSI:            {name: "osi", halfStep: osi, absorbs: true},
-	FPICholeskySOR: {name: "fpi-cholesky-sor", halfStep: fpiCholeskySOR, relaxes: true},
-	OSICholeskySOR: {name: "osi-cholesky-sor", halfStep: osiCholeskySOR, absorbs: true, relaxes: true},
-	FPIGeodesicSOR: {name: "fpi-geodesic-sor", halfStep: fpiGeodesicSOR, relaxes: true, root: operator.Sqrt},
-	OSIGeodesicSOR: {name: "osi-geodesic-sor", halfStep: osiGeodesicSOR, absorbs: true, relaxes: true, root: operator.Sqrt},
-}
-
-func (m Method) isKnown() bool { return m >= 0 && int(m) < len(algorithms) }
+func (m Method) isKnown() bool { return m >= 0 && int(m) < len(paper.Algorithms) }
 
 // String returns the method's name on the command line, such as "osi-cholesky-sor".
 func (m Method) String() string {
 	if !m.isKnown() {
 		return fmt.Sprintf("Method(%d)", int(m))
 	}
-	return algorithms[m].name
+	return cmp.Or(paper.Algorithms[m].Name, "auto")
 }
 
 // ParseMethod is the inverse of [Method.String].
 func ParseMethod(name string) (Method, error) {
-	names := make([]string, len(algorithms))
-	for m, a := range algorithms {
-		if a.name == name {
-			return Method(m), nil
+	var names []string
+	for m := Auto; m.isKnown(); m++ {
+		if m.String() == name {
+			return m, nil
 		}
-		names[m] = a.name
+		names = append(names, m.String())
 	}
 	return Auto, invalid(fmt.Sprintf("unknown method %q: use one of %s", name, strings.Join(names, ", ")))
 }

@@ -6,7 +6,8 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
-	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/inspect"
+	"github.com/opscale/opscale/scaling/internal/paper"
 )
 
 const (
@@ -18,7 +19,7 @@ const (
 	// DefaultMaxIter is the limit when Options.MaxIter is 0.
 	DefaultMaxIter = 10000
 	// DefaultMaxDim is the limit when Options.MaxDim is 0.
-	DefaultMaxDim = operator.DefaultMaxDim
+	DefaultMaxDim = inspect.DefaultMaxDim
 
 	defaultWarmup = 5
 )
@@ -89,21 +90,11 @@ func (o Options) withDefaults() (Options, error) {
 	return o, err
 }
 
-func (o Options) root() operator.Root {
-	switch o.Factor {
-	case Cholesky:
-		return operator.Cholesky
-	case Sqrt:
-		return operator.Sqrt
-	}
-	return algorithms[o.Method].root
-}
-
 func (o Options) hasStart() bool { return o.L0.Rows != 0 || o.R0.Rows != 0 }
 
 // warnings names the options that were set and that the method has no use for.
 func (o Options) warnings() (warnings []string) {
-	if o.Omega != 0 && !algorithms[o.Method].relaxes {
+	if o.Omega != 0 && !paper.Algorithms[o.Method].Relaxes {
 		warnings = append(warnings, fmt.Sprintf("omega is ignored: method %v takes none", o.Method))
 	}
 	if o.Factor == Sqrt && o.Method == Auto {

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/inspect"
 )
 
 // Status says how a solve ended.
@@ -39,7 +39,7 @@ var (
 )
 
 // ErrTooLarge matches the refusals, among those of ErrInvalid, that Options.MaxDim causes.
-var ErrTooLarge = operator.ErrTooLarge
+var ErrTooLarge = inspect.ErrTooLarge
 
 var statuses = map[Status]struct {
 	name     string

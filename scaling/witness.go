@@ -7,7 +7,9 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
-	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/inspect"
+	"github.com/opscale/opscale/scaling/internal/precise"
+	"github.com/opscale/opscale/scaling/internal/witness"
 )
 
 // Witness proves that no scaling exists: Vᵀ·A_i·U = 0 for every i, while
@@ -27,7 +29,7 @@ type Witness struct {
 // both as given and after its rows and columns are balanced. And each entry of the
 // block must be a sum whose terms cancel, so that one that is merely small does not pass.
 func (w Witness) Check(matrices []dense.Matrix) error {
-	peaks, err := inspect(matrices, operator.LargestDim)
+	peaks, err := peaksOf(matrices, inspect.LargestDim)
 	if err != nil {
 		return err
 	}
@@ -37,11 +39,11 @@ func (w Witness) Check(matrices []dense.Matrix) error {
 	if err := checkBasis("U", w.U, peaks.Cols); err != nil {
 		return err
 	}
-	block := operator.Block{w.V.Transposed(), w.U.Transposed()}
+	block := witness.Block{w.V.Transposed(), w.U.Transposed()}
 	if !block.IsLarge() {
 		return invalid(fmt.Sprintf("the block is too small to be a witness: %d/%d + %d/%d is not above 1", w.U.Cols, w.U.Rows, w.V.Cols, w.V.Rows))
 	}
-	if err := operator.NewSearch(matrices, linalg.NewWorkspace(0)).Confirm(context.Background(), block); err != nil {
+	if err := witness.NewSearch(matrices, linalg.NewWorkspace(0)).Confirm(context.Background(), block); err != nil {
 		return invalid(err.Error())
 	}
 	return nil
@@ -56,7 +58,7 @@ func checkBasis(name string, basis dense.Matrix, d int) error {
 	}
 	gram := dense.Identity(basis.Cols)
 	linalg.NewWorkspace(0).MulAdd(gram, 1, linalg.General(basis).T(), linalg.General(basis), -1)
-	if linalg.Norm(gram) <= math.Sqrt(operator.Epsilon) {
+	if linalg.Norm(gram) <= math.Sqrt(precise.Epsilon) {
 		return nil
 	}
 	return invalid(fmt.Sprintf("the columns of %s are not orthonormal", name))

@@ -18,8 +18,9 @@ import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/dense/sparse"
 	"github.com/opscale/opscale/scaling"
-	"github.com/opscale/opscale/scaling/internal/operator"
-	"github.com/opscale/opscale/scaling/internal/special"
+	"github.com/opscale/opscale/scaling/internal/ending"
+	"github.com/opscale/opscale/scaling/internal/loop"
+	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
 // Options control a balancing. The zero value asks for rows that sum to 1 and
@@ -60,7 +61,7 @@ func (r *Result) Entry(i, j int, a float64) float64 {
 // Dense balances a dense matrix. Errors are those of [scaling.Solve].
 func Dense(ctx context.Context, a dense.Matrix, options Options) (Result, error) {
 	if err := a.Validate(); err != nil {
-		return Result{}, special.Invalid(err.Error())
+		return Result{}, ending.Invalid(err.Error())
 	}
 	result, err := solve(ctx, viewDense(a), options)
 	if result.Row != nil {
@@ -81,7 +82,7 @@ func Dense(ctx context.Context, a dense.Matrix, options Options) (Result, error)
 // Sparse balances a sparse matrix. Errors are those of [scaling.Solve].
 func Sparse(ctx context.Context, a sparse.Matrix, options Options) (Result, error) {
 	if err := a.Validate(); err != nil {
-		return Result{}, special.Invalid(err.Error())
+		return Result{}, ending.Invalid(err.Error())
 	}
 	return solve(ctx, &matrix{Matrix: a}, options)
 }
@@ -108,28 +109,28 @@ func solve(ctx context.Context, a *matrix, options Options) (result Result, err 
 	}
 	if obstacle != nil {
 		result.Fault = kept.fault(obstacle.lines)
-		err = special.Impossible(&result.Report, options.Method, obstacle.describe(result.Fault, a.Rows < whole[0] || a.Cols < whole[1]))
+		err = ending.Impossible(&result.Report, options.Method, obstacle.describe(result.Fault, a.Rows < whole[0] || a.Cols < whole[1]))
 		return result, err
 	}
 	// A target below ε times the total can go unserved in the flow, and end up in a block
 	// of its own. Then the solver takes the matrix whole, and must judge for itself.
-	isDecided := blocks == nil || blocks.haveEqualTotals(sums, special.Tolerance(options.Options)/2)
-	if !isDecided {
-		blocks = nil
+	verdict := problem.Verdict{Answer: problem.Possible}
+	if blocks != nil && !blocks.haveEqualTotals(sums, ending.Tolerance(options.Options)/2) {
+		blocks, verdict = nil, problem.Verdict{}
 	}
-	p := newProblem(a, sums, blocks, isDecided, options.Options)
-	if result.Report, _, err = scaling.Drive(ctx, p, options.Options); special.IsInvalid(err) {
+	p := newMargins(a, sums, blocks, verdict, options.Options)
+	if result.Report, _, err = scaling.Drive(ctx, loop.Task{Problem: p}, options.Options); ending.IsInvalid(err) {
 		return Result{}, err
 	}
-	result.Row, result.Col = kept.spread(operator.Left, p.answer[0], whole[0]), kept.spread(operator.Right, p.answer[1], whole[1])
+	result.Row, result.Col = kept.spread(problem.Left, p.answer[0], whole[0]), kept.spread(problem.Right, p.answer[1], whole[1])
 	if blocks != nil {
 		result.Warnings = append(result.Warnings, blocks.warning(kept))
 	}
 	if result.Status == scaling.Breakdown {
-		err = special.Stop(&result.Report, scaling.Breakdown, fmt.Sprintf("after %d iterations, a factor or a sum left the range of float64", result.Iterations))
+		err = ending.Stop(&result.Report, scaling.Breakdown, fmt.Sprintf("after %d iterations, a factor or a sum left the range of float64", result.Iterations))
 	}
 	if result.Status == scaling.PrecisionLimit && p.isSqueezed {
-		err = special.Stop(&result.Report, scaling.PrecisionLimit, fmt.Sprintf(
+		err = ending.Stop(&result.Report, scaling.PrecisionLimit, fmt.Sprintf(
 			"the residual stops at %.2g: a smaller one needs factors outside the range of float64", result.Residual))
 	}
 	return result, err

@@ -5,7 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/precise"
+	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
 // blocks describes a pattern that has a scaling only in the limit. Its rows and
@@ -81,7 +82,7 @@ func (b *blocks) haveEqualTotals(sums targets, tolerance float64) bool {
 			totals[side][block] += sums[side][i]
 		}
 	}
-	slack := tolerance + float64(len(sums[0])+len(sums[1]))*operator.Epsilon
+	slack := tolerance + float64(len(sums[0])+len(sums[1]))*precise.Epsilon
 	for block, rows := range totals[0] {
 		if math.Abs(rows-totals[1][block]) > slack*rows {
 			return false
@@ -107,7 +108,7 @@ func (b *blocks) shifts(logs [2][]float64, sums targets, share float64) []float6
 func (b *blocks) warning(kept subset) string {
 	names := func(at int) string {
 		e := b.vanishing[at]
-		return fmt.Sprintf("(%d,%d)", kept.original(operator.Left, int(e.row))+1, kept.original(operator.Right, int(e.col))+1)
+		return fmt.Sprintf("(%d,%d)", kept.original(problem.Left, int(e.row))+1, kept.original(problem.Right, int(e.col))+1)
 	}
 	const start = "a scaling exists only in the limit, in which "
 	if len(b.vanishing) == 1 {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/dense/sparse"
-	"github.com/opscale/opscale/scaling/internal/special"
+	"github.com/opscale/opscale/scaling/internal/ending"
 )
 
 // matrix lets one piece of code read sparse and dense input. A dense one has no
@@ -64,18 +64,18 @@ func (a *matrix) eachPositive(visit func(i, j int, v float64)) {
 // check refuses what cannot be balanced. It reads no more entries once ctx has ended.
 func (a *matrix) check(ctx context.Context) error {
 	if a.Rows == 0 || a.Cols == 0 {
-		return special.Invalid(fmt.Sprintf("the matrix is empty (%dx%d)", a.Rows, a.Cols))
+		return ending.Invalid(fmt.Sprintf("the matrix is empty (%dx%d)", a.Rows, a.Cols))
 	}
 	if int64(a.Rows)+int64(a.Cols) >= math.MaxInt32 {
-		return special.Invalid(fmt.Sprintf("a %dx%d matrix has too many rows and columns", a.Rows, a.Cols))
+		return ending.Invalid(fmt.Sprintf("a %dx%d matrix has too many rows and columns", a.Rows, a.Cols))
 	}
 	for i := 0; i < a.Rows && ctx.Err() == nil; i++ {
 		cols, values := a.row(i)
 		for e, v := range values {
 			if v < 0 {
-				return special.Invalid(fmt.Sprintf("entry (%d, %d) is %v: balancing needs a matrix with no negative entries", i+1, cols[e]+1, v))
+				return ending.Invalid(fmt.Sprintf("entry (%d, %d) is %v: balancing needs a matrix with no negative entries", i+1, cols[e]+1, v))
 			} else if isFinite := v <= math.MaxFloat64; !isFinite {
-				return special.Invalid(fmt.Sprintf("entry (%d, %d) is %v", i+1, cols[e]+1, v))
+				return ending.Invalid(fmt.Sprintf("entry (%d, %d) is %v", i+1, cols[e]+1, v))
 			}
 		}
 	}

@@ -7,7 +7,8 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/scaling"
-	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/indices"
+	"github.com/opscale/opscale/scaling/internal/precise"
 )
 
 // obstacle is a proof that no scaling exists: rows whose entries all lie in
@@ -25,7 +26,7 @@ func analyse(ctx context.Context, a *matrix, sums targets) (*blocks, *obstacle) 
 	a.eachPositive(func(i, j int, _ float64) { isUsed[0][i], isUsed[1][j], entries = true, true, entries+1 })
 	for side, flags := range isUsed {
 		var o obstacle
-		if o.lines[side] = operator.IndicesOf(flags, false); o.lines[side] != nil {
+		if o.lines[side] = indices.Where(flags, false); o.lines[side] != nil {
 			return nil, &o
 		}
 	}
@@ -43,7 +44,7 @@ func analyse(ctx context.Context, a *matrix, sums targets) (*blocks, *obstacle) 
 		return nil, o
 	}
 	// Sums such as 0.1 + 0.2 and 0.3 are meant to be equal; the flow between them is rounding.
-	noise := 64 * operator.Epsilon * total(sums[0])
+	noise := 64 * precise.Epsilon * total(sums[0])
 	for j, at := range f.first {
 		for ; at != none; at = f.shipments[at].next {
 			if s := &f.shipments[at]; s.amount/unit < min(noise, 1e-10*sums[0][s.row], 1e-10*sums[1][j]) {
@@ -83,7 +84,7 @@ func (f *flow) obstacle(sums targets) *obstacle {
 		}
 		o.totals[side] = total(reached)
 	}
-	slack := 8*operator.Epsilon + math.Abs(total(sums[0])/total(sums[1])-1)
+	slack := 8*precise.Epsilon + math.Abs(total(sums[0])/total(sums[1])-1)
 	if o.totals[0] <= o.totals[1]*(1+slack) {
 		return nil
 	}
@@ -91,7 +92,7 @@ func (f *flow) obstacle(sums targets) *obstacle {
 }
 
 func (o *obstacle) describe(fault *scaling.Fault, hasZeroTargets bool) string {
-	rows, columns := operator.Enumerate("row", fault.Rows), operator.Enumerate("column", fault.Columns)
+	rows, columns := indices.Enumerate("row", fault.Rows), indices.Enumerate("column", fault.Columns)
 	verb := func(lines []int, one, many string) string {
 		if len(lines) == 1 {
 			return one

@@ -8,46 +8,49 @@ import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
-	"github.com/opscale/opscale/scaling/internal/operator"
-	"github.com/opscale/opscale/scaling/internal/special"
+	"github.com/opscale/opscale/scaling/internal/cg"
+	"github.com/opscale/opscale/scaling/internal/ending"
+	"github.com/opscale/opscale/scaling/internal/precise"
+	"github.com/opscale/opscale/scaling/internal/problem"
+	"github.com/opscale/opscale/scaling/internal/space"
 )
 
-// problem is the [operator.Problem] of the matrices √a_ij·e_i·e_jᵀ, one for each
+// margins is the [problem.Problem] of the matrices √a_ij·e_i·e_jᵀ, one for each
 // entry. Both factors are diagonal, their squares are x and y, and the Gram sums
 // are the row and column sums of diag(x)·A·diag(y), as shares of the total.
 // Diagonal factors lose no accuracy, so the working copy is just x and y.
-type problem struct {
+type margins struct {
 	input     *matrix
 	products  *products // with the input in balanced units, less any vanishing entries
 	exponents [2][]int16
 	sums      targets
 	total     float64
-	spaces    [2]*operator.Diagonal
+	spaces    []problem.Space
 	blocks    *blocks
 	tolerance float64
-	isDecided bool
+	verdict   problem.Verdict
 
 	working, weighted [2][]float64
 	answer            [2][]float64 // x and y for the input, from the last Evaluate
 	isSqueezed        bool         // they had to be forced into range
 }
 
-func newProblem(a *matrix, sums targets, b *blocks, isDecided bool, options scaling.Options) *problem {
-	p := &problem{input: a, sums: sums, total: total(sums[0]), blocks: b, isDecided: isDecided, tolerance: special.Tolerance(options)}
+func newMargins(a *matrix, sums targets, b *blocks, verdict problem.Verdict, options scaling.Options) *margins {
+	p := &margins{input: a, sums: sums, total: total(sums[0]), blocks: b, verdict: verdict, tolerance: ending.Tolerance(options)}
 	for side, s := range sums {
-		p.spaces[side] = operator.NewDiagonal(scaledBy(1/total(s), s))
+		p.spaces = append(p.spaces, space.NewDiagonal(scaledBy(1/total(s), s)))
 		p.working[side], p.weighted[side], p.answer[side] = slices.Repeat([]float64{1}, len(s)), make([]float64, len(s)), make([]float64, len(s))
 	}
-	if p.exponents = units(a, b); p.exponents[0] != nil {
+	if p.exponents = exponentsOf(a, b); p.exponents[0] != nil {
 		a = a.mapped(func(i, j int, v float64) float64 { return math.Ldexp(v, int(p.exponents[0][i]+p.exponents[1][j])) })
 	}
 	p.products = newProducts(a, b, linalg.NewWorkspace(options.Threads))
 	return p
 }
 
-// units returns powers of two that bring each row's and column's largest entry
+// exponentsOf returns powers of two that bring each row's and column's largest entry
 // near 1, or nothing if no sum or factor is in danger of leaving the range.
-func units(a *matrix, b *blocks) (exponents [2][]int16) {
+func exponentsOf(a *matrix, b *blocks) (exponents [2][]int16) {
 	isSafe := true
 	a.eachPositive(func(_, _ int, v float64) { isSafe = isSafe && v > 0x1p-200 && v < 0x1p200 })
 	if isSafe {
@@ -67,24 +70,28 @@ func units(a *matrix, b *blocks) (exponents [2][]int16) {
 	return exponents
 }
 
-func (p *problem) Space(side operator.Side) operator.Space { return p.spaces[side] }
+func (p *margins) Spaces() []problem.Space { return p.spaces }
 
-func (p *problem) Gram(dst dense.Matrix, side operator.Side) {
+func (p *margins) Hessian(dst, z, grams, scratch []dense.Matrix) {
+	space.Hessian(p, dst, z, grams, scratch)
+}
+
+func (p *margins) Gram(dst dense.Matrix, side problem.Side) {
 	p.products.sum(dst.Data, side, p.working[side], p.working[side.Other()])
 }
 
-func (p *problem) Map(dst dense.Matrix, side operator.Side, z dense.Matrix) {
+func (p *margins) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
 	weighted := p.weighted[side.Other()]
 	for i, v := range p.working[side.Other()] {
-		weighted[i] = v * z.Data[i]
+		weighted[i] = v * z[side.Other()].Data[i]
 	}
 	p.products.sum(dst.Data, side, p.working[side], weighted)
 }
 
-// Curvatures implements [operator.Curved]. An entry w in a row of sum r adds w·(1 − w/r),
-// which is tiny if it has that row nearly to itself.
-func (p *problem) Curvatures(dst dense.Matrix) {
-	clear(dst.Data)
+// Preconditioner inverts the Hessian's diagonal. An entry w in a row of sum r adds
+// w·(1 − w/r) to it, which is tiny if the entry has that row nearly to itself.
+func (p *margins) Preconditioner(shifts dense.Matrix) func(dst, residual dense.Matrix) {
+	dst := p.spaces[problem.Right].New()
 	x, y := p.working[0], p.working[1]
 	for i, target := range p.sums[0] {
 		cols, values := p.products.a.row(i)
@@ -95,17 +102,21 @@ func (p *problem) Curvatures(dst dense.Matrix) {
 			}
 		}
 	}
-	p.spaces[operator.Right].Relative(dst)
+	p.spaces[problem.Right].Relative(dst)
+	for j, curvature := range dst.Data {
+		dst.Data[j] = 1 / (curvature + shifts.Data[j] + precise.Epsilon)
+	}
+	return cg.Weighted(dst.Data)
 }
 
-func (p *problem) Absorb(side operator.Side, f *operator.Factor, otherGram dense.Matrix) {
+func (p *margins) Absorb(side problem.Side, f *problem.Factor, _ problem.Side, otherGram dense.Matrix) {
 	for i, v := range f.Data {
 		p.working[side][i] *= v * v
 	}
 	p.Gram(otherGram, side.Other())
 }
 
-func (p *problem) Reload(factors [2]*operator.Factor) {
+func (p *margins) Reload(factors []*problem.Factor) {
 	for side, f := range factors {
 		for i, v := range f.Data {
 			p.working[side][i] = v * v
@@ -113,9 +124,9 @@ func (p *problem) Reload(factors [2]*operator.Factor) {
 	}
 }
 
-func (p *problem) Evaluate(grams [2]dense.Matrix, factors [2]*operator.Factor, _ bool) {
+func (p *margins) Evaluate(grams []dense.Matrix, factors []*problem.Factor, _ bool) {
 	p.setAnswer(factors)
-	x, y, colSums := p.answer[0], p.answer[1], grams[operator.Right].Data
+	x, y, colSums := p.answer[0], p.answer[1], grams[problem.Right].Data
 	clear(colSums)
 	for i := range p.input.Rows {
 		var sum float64
@@ -124,13 +135,13 @@ func (p *problem) Evaluate(grams [2]dense.Matrix, factors [2]*operator.Factor, _
 			share := product(x[i], values[e], y[j]) / p.total
 			sum, colSums[j] = sum+share, colSums[j]+share
 		}
-		grams[operator.Left].Data[i] = sum
+		grams[problem.Left].Data[i] = sum
 	}
 }
 
 // setAnswer turns the factors into x and y for the input. It works out their powers
 // of two first, since any one step from here to there might leave the range.
-func (p *problem) setAnswer(factors [2]*operator.Factor) {
+func (p *margins) setAnswer(factors []*problem.Factor) {
 	const widest = 1000
 	powers := p.weighted
 	for side, f := range factors {
@@ -169,7 +180,7 @@ func powerRange(powers [2][]float64) (lowest, highest float64) {
 
 // shiftBlocks makes the vanishing entries a quarter of the tolerance. A long chain
 // of blocks may need more than the range of float64; then it takes what fits.
-func (p *problem) shiftBlocks(powers [2][]float64, widest float64) {
+func (p *margins) shiftBlocks(powers [2][]float64, widest float64) {
 	shifts := p.blocks.shifts(powers, p.sums, p.tolerance/4)
 	lowest, highest := powerRange(powers)
 	fitting := min(1, max(0, 2*widest-(highest-lowest))/max(1, -slices.Min(shifts)))
@@ -181,7 +192,7 @@ func (p *problem) shiftBlocks(powers [2][]float64, widest float64) {
 	}
 }
 
-func (p *problem) Residual(grams [2]dense.Matrix) (worst float64) {
+func (p *margins) Residual(grams []dense.Matrix) (worst float64) {
 	for side, gram := range grams {
 		for i, share := range gram.Data {
 			worst = max(worst, math.Abs(share*(p.total/p.sums[side][i])-1))
@@ -191,16 +202,17 @@ func (p *problem) Residual(grams [2]dense.Matrix) (worst float64) {
 }
 
 // Noise is small and fixed: sums of positive terms do not cancel.
-func (p *problem) Noise([2]*operator.Factor) float64 { return operator.Epsilon }
+func (p *margins) Noise([]*problem.Factor) float64 { return precise.Epsilon }
 
-func (p *problem) WhitenSafely(dst *operator.Factor, side operator.Side, gram dense.Matrix) error {
-	return p.spaces[side].Whiten(dst, gram, operator.Cholesky)
+func (p *margins) WhitenSafely(dst *problem.Factor, side problem.Side, gram dense.Matrix) error {
+	return p.spaces[side].Whiten(dst, gram, problem.Cholesky)
 }
 
-// Refute has nothing to add: the pattern has settled the question.
-func (p *problem) Refute(context.Context, int, [2]*operator.Factor, dense.Matrix) *operator.Verdict {
-	return nil
+// Refute repeats what the pattern has settled.
+func (p *margins) Refute(context.Context, int, []*problem.Factor, []dense.Matrix) problem.Verdict {
+	return p.verdict
 }
 
-// IsDecided implements [operator.Decided].
-func (p *problem) IsDecided() bool { return p.isDecided }
+func (p *margins) Settle(context.Context, float64, func(problem.Problem, float64) problem.Verdict) (problem.Verdict, string) {
+	return p.verdict, ""
+}

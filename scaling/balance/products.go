@@ -2,7 +2,7 @@ package balance
 
 import (
 	"github.com/opscale/opscale/linalg"
-	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
 // products multiplies by a matrix and by its transpose, leaving out vanishing
@@ -31,12 +31,12 @@ func newProducts(a *matrix, b *blocks, w *linalg.Workspace) *products {
 
 // sum sets dst to the row sums (Left) or the column sums (Right) of the matrix,
 // with that side weighted by own and the other side by other.
-func (p *products) sum(dst []float64, side operator.Side, own, other []float64) {
+func (p *products) sum(dst []float64, side problem.Side, own, other []float64) {
 	bands := int64(len(p.partial) + 1)
 	p.linalg.Each(int(bands), func(band, _ int, _ *linalg.Workspace) {
 		first, end := int(int64(band)*int64(p.a.Rows)/bands), int(int64(band+1)*int64(p.a.Rows)/bands)
 		switch {
-		case side == operator.Left:
+		case side == problem.Left:
 			p.gather(dst, other, first, end)
 		case band == 0:
 			p.scatter(dst, other, first, end)
@@ -45,7 +45,7 @@ func (p *products) sum(dst []float64, side operator.Side, own, other []float64) 
 		}
 	})
 	for i, weight := range own {
-		if side == operator.Right {
+		if side == problem.Right {
 			for _, partial := range p.partial {
 				dst[i] += partial[i]
 			}

@@ -7,8 +7,8 @@ import (
 
 	"github.com/opscale/opscale/dense/sparse"
 	"github.com/opscale/opscale/scaling"
-	"github.com/opscale/opscale/scaling/internal/operator"
-	"github.com/opscale/opscale/scaling/internal/special"
+	"github.com/opscale/opscale/scaling/internal/ending"
+	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
 // targets are the row sums and the column sums.
@@ -34,22 +34,22 @@ func newTargets(a *matrix, options Options) (targets, error) {
 			continue
 		}
 		if len(given) != dims[side] {
-			return sums, special.Invalid(fmt.Sprintf("there are %d %s sums for %d %[2]ss", len(given), nouns[side], dims[side]))
+			return sums, ending.Invalid(fmt.Sprintf("there are %d %s sums for %d %[2]ss", len(given), nouns[side], dims[side]))
 		}
 		for i, v := range given {
 			if isUsable := v >= 0 && v <= math.MaxFloat64; !isUsable {
-				return sums, special.Invalid(fmt.Sprintf("the sum for %s %d is %v; it must be finite and not negative", nouns[side], i+1, v))
+				return sums, ending.Invalid(fmt.Sprintf("the sum for %s %d is %v; it must be finite and not negative", nouns[side], i+1, v))
 			}
 		}
 		if totals[side] = total(given); sums[1-side] == nil {
 			totals[1-side] = totals[side]
 		}
 		if isUsable := totals[side] > 0 && totals[side] <= math.MaxFloat64; !isUsable {
-			return sums, special.Invalid(fmt.Sprintf("the %s sums total %v; that must be positive and finite", nouns[side], totals[side]))
+			return sums, ending.Invalid(fmt.Sprintf("the %s sums total %v; that must be positive and finite", nouns[side], totals[side]))
 		}
 	}
-	if math.Abs(totals[0]-totals[1]) > special.Tolerance(options.Options)/4*totals[0] {
-		return sums, special.Invalid(fmt.Sprintf("the row sums total %.15g but the column sums total %.15g; they must be equal", totals[0], totals[1]))
+	if math.Abs(totals[0]-totals[1]) > ending.Tolerance(options.Options)/4*totals[0] {
+		return sums, ending.Invalid(fmt.Sprintf("the row sums total %.15g but the column sums total %.15g; they must be equal", totals[0], totals[1]))
 	}
 	for side, given := range sums {
 		if given == nil {
@@ -92,7 +92,7 @@ func withoutZeroTargets(a *matrix, sums targets) (*matrix, targets, subset) {
 	return &matrix{Matrix: b}, positive, kept
 }
 
-func (s subset) original(side operator.Side, i int) int {
+func (s subset) original(side problem.Side, i int) int {
 	if s[side] == nil {
 		return i
 	}
@@ -100,16 +100,16 @@ func (s subset) original(side operator.Side, i int) int {
 }
 
 func (s subset) fault(lines [2][]int) *scaling.Fault {
-	for side, indices := range lines {
-		for at, i := range indices {
-			indices[at] = s.original(operator.Side(side), i)
+	for side, list := range lines {
+		for at, i := range list {
+			list[at] = s.original(problem.Side(side), i)
 		}
 	}
 	return &scaling.Fault{Rows: lines[0], Columns: lines[1]}
 }
 
 // spread puts the factors back among the zeros of the rows or columns left out.
-func (s subset) spread(side operator.Side, factors []float64, length int) []float64 {
+func (s subset) spread(side problem.Side, factors []float64, length int) []float64 {
 	if s[side] == nil {
 		return factors
 	}

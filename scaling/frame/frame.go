@@ -17,8 +17,11 @@ import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
-	"github.com/opscale/opscale/scaling/internal/operator"
-	"github.com/opscale/opscale/scaling/internal/special"
+	"github.com/opscale/opscale/scaling/internal/ending"
+	"github.com/opscale/opscale/scaling/internal/indices"
+	"github.com/opscale/opscale/scaling/internal/inspect"
+	"github.com/opscale/opscale/scaling/internal/loop"
+	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/vectors"
 )
 
@@ -38,13 +41,13 @@ type Result struct {
 // method takes the same steps as it would on the matrices x_i·e_iᵀ.
 func Solve(ctx context.Context, x dense.Matrix, options scaling.Options) (result Result, err error) {
 	started := time.Now()
-	if err := cmp.Or(options.Validate(), vectors.Check(x, options.MaxDim)); err != nil {
-		return result, err
+	if err := cmp.Or(options.Validate(), inspect.Table(x, options.MaxDim)); err != nil {
+		return result, ending.Refused(err)
 	}
 	rows, zeros := vectors.SplitRows(x, vectors.Center{})
 	if zeros != nil {
 		result.Fault = &scaling.Fault{Rows: zeros}
-		err = special.Impossible(&result.Report, options.Method, "no factor gives a length to the zeros in "+operator.Enumerate("row", zeros))
+		err = ending.Impossible(&result.Report, options.Method, "no factor gives a length to the zeros in "+indices.Enumerate("row", zeros))
 		return result, err
 	}
 	table := vectors.NewTable(x, rows, vectors.Center{})
@@ -53,26 +56,26 @@ func Solve(ctx context.Context, x dense.Matrix, options scaling.Options) (result
 	} else {
 		table.KeepInRange()
 	}
-	problem := vectors.NewProblem(table, linalg.NewWorkspace(options.Threads))
-	report, factors, err := scaling.Drive(ctx, problem, options)
-	if special.IsInvalid(err) {
+	p := vectors.NewProblem(table, linalg.NewWorkspace(options.Threads))
+	report, factors, err := scaling.Drive(ctx, loop.Task{Problem: p}, options)
+	if ending.IsInvalid(err) {
 		return result, err
 	}
 
 	// The operator's targets are I/n and I/k, so the frame is √n times its solution.
-	result = Result{Report: report, P: table.Restore(factors[operator.Left].Matrix), Vectors: dense.New(x.Rows, x.Cols), Fault: problem.Fault}
-	linalg.Scale(factors[operator.Right].Matrix, math.Sqrt(float64(x.Cols)))
-	result.Alpha = factors[operator.Right].Data
-	problem.Whitened(dense.Matrix{}, factors[operator.Left], false, func(v dense.Matrix, first int) {
+	result = Result{Report: report, P: table.Restore(factors[problem.Left].Matrix), Vectors: dense.New(x.Rows, x.Cols), Fault: p.Fault}
+	linalg.Scale(factors[problem.Right].Matrix, math.Sqrt(float64(x.Cols)))
+	result.Alpha = factors[problem.Right].Data
+	p.Whitened(dense.Matrix{}, factors[problem.Left], false, func(v dense.Matrix, first int) {
 		vectors.ScaleRows(result.Vectors.View(first, 0, v.Rows, v.Cols), v, result.Alpha[first:])
 	})
 	for i, e := range table.RowExponents {
 		result.Alpha[i] = math.Ldexp(result.Alpha[i], e)
 		if hasUnderflowed := math.Abs(result.Alpha[i]) < 0x1p-1022; hasUnderflowed && err == nil {
-			err = special.OutOfRange(&result.Report)
+			err = ending.OutOfRange(&result.Report)
 		}
 	}
-	err = special.InRange(&result.Report, err, result.P.Data, result.Alpha, result.Vectors.Data)
+	err = ending.InRange(&result.Report, err, result.P.Data, result.Alpha, result.Vectors.Data)
 	result.Elapsed = time.Since(started)
 	return result, err
 }

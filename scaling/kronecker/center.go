@@ -5,7 +5,7 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
-	"github.com/opscale/opscale/scaling/internal/special"
+	"github.com/opscale/opscale/scaling/internal/precise"
 )
 
 // centered is k samples, taken apart into a mean and the deviations from it.
@@ -39,7 +39,7 @@ func center(samples []dense.Matrix) centered {
 	}
 	for i := range m {
 		for j, v := range origin.Row(i) {
-			c.mean.Row(i)[j], c.shift.Row(i)[j] = special.TwoSum(c.mean.At(i, j), v)
+			c.mean.Row(i)[j], c.shift.Row(i)[j] = precise.TwoSum(c.mean.At(i, j), v)
 		}
 	}
 	linalg.Scale(c.shift, math.Sqrt(float64(len(samples))))

@@ -3,7 +3,9 @@ package kronecker
 import (
 	"fmt"
 
-	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/indices"
+	"github.com/opscale/opscale/scaling/internal/problem"
+	"github.com/opscale/opscale/scaling/internal/witness"
 )
 
 // sampleCount decides what the number of samples alone allows.
@@ -43,7 +45,7 @@ func gcd(a, b int) int {
 }
 
 // describe puts a witness in terms of the samples' rows and columns.
-func describe(block operator.Block, isZeroMean bool) string {
+func describe(block witness.Block, isZeroMean bool) string {
 	blank := "every sample is the same (blank) in "
 	if isZeroMean {
 		blank = "every sample is zero (blank) in "
@@ -53,13 +55,13 @@ func describe(block operator.Block, isZeroMean bool) string {
 		if other := block[1-side]; other.Rows < other.Cols {
 			continue
 		}
-		involved := operator.Support(basis, 0)
+		involved := witness.Support(basis, 0)
 		if len(involved) == basis.Rows {
-			return blank + operator.Enumerate(nouns[side], involved)
+			return blank + indices.Enumerate(nouns[side], involved)
 		}
-		return "all samples share a linear dependence among " + operator.Enumerate(nouns[side], involved)
+		return "all samples share a linear dependence among " + indices.Enumerate(nouns[side], involved)
 	}
-	v, u := block[operator.Left], block[operator.Right]
+	v, u := block[problem.Left], block[problem.Right]
 	return fmt.Sprintf("the samples do not vary in a block of %d combinations of %s by %d of %s, and %[1]d/%[5]d + %[3]d/%[6]d > 1",
-		v.Rows, operator.Enumerate("row", operator.Support(v, 0)), u.Rows, operator.Enumerate("column", operator.Support(u, 0)), v.Cols, u.Cols)
+		v.Rows, indices.Enumerate("row", witness.Support(v, 0)), u.Rows, indices.Enumerate("column", witness.Support(u, 0)), v.Cols, u.Cols)
 }

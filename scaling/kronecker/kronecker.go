@@ -17,8 +17,13 @@ import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
-	"github.com/opscale/opscale/scaling/internal/operator"
-	"github.com/opscale/opscale/scaling/internal/special"
+	"github.com/opscale/opscale/scaling/internal/ending"
+	"github.com/opscale/opscale/scaling/internal/inspect"
+	"github.com/opscale/opscale/scaling/internal/loop"
+	"github.com/opscale/opscale/scaling/internal/problem"
+	"github.com/opscale/opscale/scaling/internal/space"
+	"github.com/opscale/opscale/scaling/internal/units"
+	"github.com/opscale/opscale/scaling/internal/witness"
 )
 
 // Options control a fit. The zero value estimates the mean.
@@ -51,9 +56,9 @@ func Estimate(ctx context.Context, samples []dense.Matrix, options Options) (res
 	if err := options.Validate(); err != nil {
 		return result, err
 	}
-	peaks, err := operator.Inspect(samples, options.MaxDim)
+	peaks, err := inspect.Stack(samples, options.MaxDim)
 	if err != nil {
-		return result, special.Refused(err)
+		return result, ending.Refused(err)
 	}
 	k, m, n := len(samples), peaks.Rows, peaks.Cols
 	c := centered{mean: dense.New(m, n), deviations: samples}
@@ -63,38 +68,38 @@ func Estimate(ctx context.Context, samples []dense.Matrix, options Options) (res
 	count := sampleCount{m: m, n: n, free: len(c.deviations), spent: k - len(c.deviations)}
 	if count.free == 0 {
 		result = Result{Mean: c.mean, LogLikelihood: math.Inf(1)}
-		err = special.Impossible(&result.Report, options.Method, count.shortage())
+		err = ending.Impossible(&result.Report, options.Method, count.shortage())
 		return result, err
 	}
 	if !options.ZeroMean {
-		if peaks, err = operator.Inspect(c.deviations, options.MaxDim); err != nil {
-			return result, special.Invalid("the differences between samples are outside the range of float64")
+		if peaks, err = inspect.Stack(c.deviations, options.MaxDim); err != nil {
+			return result, ending.Invalid("the differences between samples are outside the range of float64")
 		}
 	}
 
-	w, units := linalg.NewWorkspace(options.Threads), operator.Balance(ctx, peaks)
-	p := newProblem(c, units, w)
-	report, factors, err := scaling.Drive(ctx, p, options.Options)
-	if special.IsInvalid(err) {
+	w, balanced := linalg.NewWorkspace(options.Threads), units.Balance(ctx, peaks)
+	p := newLikelihood(c, balanced, w)
+	report, factors, err := scaling.Drive(ctx, loop.Task{Problem: p}, options.Options)
+	if ending.IsInvalid(err) {
 		return result, err
 	}
 	result = Result{Report: report, Mean: c.mean}
 	if report.Status == scaling.PrecisionLimit && p.meanError > report.Residual/2 {
-		err = special.Stop(&result.Report, scaling.PrecisionLimit, fmt.Sprintf("rounding stops the residual at %.2g: "+
+		err = ending.Stop(&result.Report, scaling.PrecisionLimit, fmt.Sprintf("rounding stops the residual at %.2g: "+
 			"float64 cannot hold the mean finely enough for the samples' least variances; subtract any large offset first", report.Residual))
 	}
-	rows := special.NewScatter(units.Restore(operator.Left, factors[operator.Left].Matrix), w)
-	cols := special.NewScatter(units.Restore(operator.Right, factors[operator.Right].Matrix), w)
+	rows := space.NewScatter(balanced.Restore(problem.Left, factors[problem.Left].Matrix), w)
+	cols := space.NewScatter(balanced.Restore(problem.Right, factors[problem.Right].Matrix), w)
 	loss := result.setCovariances(rows, cols, p.mass, k)
-	err = special.InRange(&result.Report, err, result.RowCov.Data, result.ColCov.Data)
-	err = special.AsStored(&result.Report, err, loss, options.Options)
+	err = ending.InRange(&result.Report, err, result.RowCov.Data, result.ColCov.Data)
+	err = ending.AsStored(&result.Report, err, loss, options.Options)
 	err = result.explain(err, p.Witness(), count, options)
 	result.Elapsed = time.Since(started)
 	return result, err
 }
 
 // setCovariances uses Σ Z·Y·Zᵀ = X⁻¹/m: with V = Y⁻¹/c², that makes U = c²·X⁻¹/kmn.
-func (r *Result) setCovariances(rows, cols special.Scatter, mass float64, k int) (loss float64) {
+func (r *Result) setCovariances(rows, cols space.Scatter, mass float64, k int) (loss float64) {
 	entries, c := float64(k)*float64(r.Mean.Rows)*float64(r.Mean.Cols), cols.TraceUnit()
 	var rowsLost, colsLost float64
 	r.RowCov, rowsLost = rows.Over(math.Sqrt(entries) / c)
@@ -106,17 +111,17 @@ func (r *Result) setCovariances(rows, cols special.Scatter, mass float64, k int)
 }
 
 // explain restates a verdict in terms of samples.
-func (r *Result) explain(err error, block operator.Block, count sampleCount, options Options) error {
+func (r *Result) explain(err error, block witness.Block, count sampleCount, options Options) error {
 	if r.Status == scaling.NotScalable {
-		r.Witness = &scaling.Witness{U: block[operator.Right].Transposed(), V: block[operator.Left].Transposed()}
+		r.Witness = &scaling.Witness{U: block[problem.Right].Transposed(), V: block[problem.Left].Transposed()}
 	}
 	switch {
 	case r.Status == scaling.Canceled:
 		return err
 	case !count.canSuffice(count.free):
-		err = special.Impossible(&r.Report, options.Method, count.shortage())
+		err = ending.Impossible(&r.Report, options.Method, count.shortage())
 	case r.Status == scaling.NotScalable:
-		err = special.Impossible(&r.Report, options.Method, describe(block, options.ZeroMean))
+		err = ending.Impossible(&r.Report, options.Method, describe(block, options.ZeroMean))
 	case count.excess(count.free) >= 0 && gcd(count.m, count.n) > 1:
 		r.Warnings = append(r.Warnings, fmt.Sprintf("with so few samples the maximum may not be unique; %d make it so", count.enough()))
 	}

@@ -5,44 +5,50 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
-	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/problem"
+	"github.com/opscale/opscale/scaling/internal/space"
+	"github.com/opscale/opscale/scaling/internal/stack"
+	"github.com/opscale/opscale/scaling/internal/units"
+	"github.com/opscale/opscale/scaling/internal/witness"
 )
 
-// problem is operator scaling of the deviations, judged by the likelihood equations around the rounded mean.
-type problem struct {
-	*operator.Matrices
+// likelihood is operator scaling of the deviations, judged by the likelihood equations around the rounded mean.
+type likelihood struct {
+	*stack.Matrices
 	// shift poses the one matrix √k·δ, unless the mean is taken to be zero.
-	shift *operator.Matrices
+	shift *stack.Matrices
 
 	// These are from the last Evaluate.
 	mass      float64 // Σ tr(U⁻¹·Z·V⁻¹·Zᵀ)/kmn, which is 1 at the maximum
 	meanError float64 // at most what rounding the mean adds to the residual
 }
 
-func newProblem(c centered, units *operator.Units, w *linalg.Workspace) *problem {
-	p := &problem{Matrices: operator.NewMatrices(c.deviations, units, w)}
+func newLikelihood(c centered, balanced *units.Units, w *linalg.Workspace) *likelihood {
+	p := &likelihood{Matrices: stack.New(c.deviations, balanced, w)}
 	if c.differences != nil {
-		p.Search, p.shift = operator.NewSearch(c.differences, w), operator.NewMatrices([]dense.Matrix{c.shift}, units, w)
+		p.Search, p.shift = witness.NewSearch(c.differences, w), stack.New([]dense.Matrix{c.shift}, balanced, w)
 	}
 	return p
 }
 
-func (p *problem) Residual(grams [2]dense.Matrix) float64 { return p.RelativeResidual(grams) }
+func (p *likelihood) Residual(grams []dense.Matrix) float64 {
+	return space.RelativeError(p.Spaces(), grams)
+}
 
-func (p *problem) Noise(factors [2]*operator.Factor) float64 {
-	return p.Matrices.Noise(factors) * math.Sqrt(float64(max(factors[operator.Left].Rows, factors[operator.Right].Rows)))
+func (p *likelihood) Noise(factors []*problem.Factor) float64 {
+	return p.Matrices.Noise(factors) * math.Sqrt(float64(max(factors[problem.Left].Rows, factors[problem.Right].Rows)))
 }
 
 // Evaluate uses Σ (Z + δ)(Z + δ)ᵀ = Σ Z·Zᵀ + k·δ·δᵀ.
-func (p *problem) Evaluate(grams [2]dense.Matrix, factors [2]*operator.Factor, precise bool) {
-	p.Matrices.Evaluate(grams, factors, precise)
+func (p *likelihood) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPrecise bool) {
+	p.Matrices.Evaluate(grams, factors, isPrecise)
 	if p.shift != nil {
-		terms := [2]dense.Matrix{p.Space(operator.Left).New(), p.Space(operator.Right).New()}
-		p.shift.Evaluate(terms, factors, precise)
+		terms := []dense.Matrix{p.Spaces()[problem.Left].New(), p.Spaces()[problem.Right].New()}
+		p.shift.Evaluate(terms, factors, isPrecise)
 		for side, term := range terms {
 			linalg.AddScaled(grams[side], 1, term)
 		}
-		p.meanError = float64(max(terms[operator.Left].Rows, terms[operator.Right].Rows)) * operator.Trace(terms[operator.Left])
+		p.meanError = float64(max(terms[problem.Left].Rows, terms[problem.Right].Rows)) * space.Trace(terms[problem.Left])
 	}
-	p.mass = operator.Trace(grams[operator.Left])
+	p.mass = space.Trace(grams[problem.Left])
 }

@@ -7,22 +7,22 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/scaling"
-	"github.com/opscale/opscale/scaling/internal/operator"
-	"github.com/opscale/opscale/scaling/internal/special"
+	"github.com/opscale/opscale/scaling/internal/ending"
+	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/vectors"
 )
 
 // blameFlat restates the failure of a joint estimate whose centre ran into a flat with more than its
 // share of the rows. That is a breakdown and no verdict, since it proves nothing about another centre.
-func (p *problem) blameFlat(ctx context.Context, result *Result, err error) error {
+func (p *equation) blameFlat(ctx context.Context, result *Result, err error) error {
 	var suspects [][]int
 	switch {
 	case err == nil || p.shrink > 0:
 	case result.Fault != nil && len(result.Fault.Rows) > 0:
 		_, atCenter := vectors.SplitRows(p.X, vectors.Center{Point: result.Center})
 		suspects, result.Fault = [][]int{slices.Sorted(slices.Values(slices.Concat(result.Fault.Rows, atCenter)))}, nil
-		err = special.Stop(&result.Report, scaling.Breakdown, "the joint centre ran into a point that has no shape: seen from there, "+
-			operator.Enumerate("row", suspects[0])+" lie in a subspace that holds more than its share of the rows")
+		err = ending.Stop(&result.Report, scaling.Breakdown, "the joint centre ran into a point that has no shape: seen from there, "+
+			indices.Enumerate("row", suspects[0])+" lie in a subspace that holds more than its share of the rows")
 	case result.Status != scaling.NotScalable && result.Status != scaling.Canceled:
 		suspects = p.nearRows()
 	}
@@ -31,10 +31,10 @@ func (p *problem) blameFlat(ctx context.Context, result *Result, err error) erro
 		flat := p.Flat(ctx, rows)
 		if d := flat.Dimension; flat.IsClear && d > 0 && int64(len(rows))*int64(n) > int64(k)*int64(d) {
 			place := cmp.Or(map[int]string{1: "on a line", 2: "in a plane"}[d], fmt.Sprint("in a flat of dimension ", d))
-			return special.Stop(&result.Report, scaling.Breakdown, fmt.Sprintf(
+			return ending.Stop(&result.Report, scaling.Breakdown, fmt.Sprintf(
 				"%d of the %d rows lie %s (%s), and the joint centre ran into it: no shape exists around a centre there, "+
 					"since a subspace of dimension %d may hold only the share %[5]d/%d of the rows",
-				len(rows), k, place, operator.Enumerate("row", rows), d, n))
+				len(rows), k, place, indices.Enumerate("row", rows), d, n))
 		}
 	}
 	return err
@@ -42,9 +42,9 @@ func (p *problem) blameFlat(ctx context.Context, result *Result, err error) erro
 
 // nearRows returns the sets of rows that are far nearer to the centre than all others, largest
 // first. As the shape collapses onto a flat, the distances of the rows outside it grow without end.
-func (p *problem) nearRows() (sets [][]int) {
+func (p *equation) nearRows() (sets [][]int) {
 	const farther = 100
-	order := operator.Range(len(p.reach))
+	order := indices.Range(len(p.reach))
 	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(p.reach[i], p.reach[j]) })
 	for count := len(order) - 1; count > 1; count-- {
 		if p.reach[order[count]] > farther*p.reach[order[count-1]] {

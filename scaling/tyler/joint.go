@@ -10,8 +10,9 @@ import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
-	"github.com/opscale/opscale/scaling/internal/operator"
-	"github.com/opscale/opscale/scaling/internal/special"
+	"github.com/opscale/opscale/scaling/internal/ending"
+	"github.com/opscale/opscale/scaling/internal/precise"
+	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/vectors"
 )
 
@@ -26,7 +27,7 @@ func addDirections(sum, v dense.Matrix, weight float64) {
 }
 
 // workingDirection returns the mean direction of the working copy's rows.
-func (p *problem) workingDirection() dense.Matrix {
+func (p *equation) workingDirection() dense.Matrix {
 	mean := dense.New(1, p.X.Cols)
 	p.OverWork(func(v dense.Matrix, _ int) { addDirections(mean, v, 1/float64(len(p.Rows))) })
 	return mean
@@ -34,7 +35,7 @@ func (p *problem) workingDirection() dense.Matrix {
 
 // trueImbalance returns the norm of the mean whitened direction from the centre,
 // computed from the input with the factor and lengths of the last Evaluate.
-func (p *problem) trueImbalance() float64 {
+func (p *equation) trueImbalance() float64 {
 	x, mean, whitened := dense.New(1, p.X.Cols), dense.New(1, p.X.Cols), dense.New(1, p.X.Cols)
 	for i, length := range p.lengths {
 		p.Load(x, i)
@@ -53,21 +54,21 @@ func (e *collapseError) Error() string {
 
 // moveCenter takes one of Weiszfeld's steps toward the spatial median of the
 // whitened rows: the mean of the rows under the weights 1/d_i.
-func (p *problem) moveCenter(factors [2]*operator.Factor) error {
+func (p *equation) moveCenter(factors []*problem.Factor) error {
 	// The distances are in the first row's units to keep them in range.
 	unit := p.RowExponents[0]
 	var total, mean float64
 	p.OverWork(func(v dense.Matrix, first int) {
 		vectors.RowDots(p.reach[first:], v, v)
 		for i := first; i < first+v.Rows; i++ {
-			p.reach[i] = math.Ldexp(math.Sqrt(p.reach[i])/math.Abs(factors[operator.Right].Data[i]), unit-p.RowExponents[i])
+			p.reach[i] = math.Ldexp(math.Sqrt(p.reach[i])/math.Abs(factors[problem.Right].Data[i]), unit-p.RowExponents[i])
 			total, mean = total+1/p.reach[i], mean+p.reach[i]/float64(len(p.Rows))
 		}
 	})
 	var lastBit float64 // of the centre, as a distance
 	for j, c := range p.Point {
-		column := factors[operator.Left].View(0, j, len(p.Point), 1)
-		lastBit += operator.Epsilon * math.Abs(math.Ldexp(c, unit+p.ColExponents[j])) * linalg.Norm(column)
+		column := factors[problem.Left].View(0, j, len(p.Point), 1)
+		lastBit += precise.Epsilon * math.Abs(math.Ldexp(c, unit+p.ColExponents[j])) * linalg.Norm(column)
 	}
 	const collapsed = 1e-7
 	if least := slices.Min(p.reach); least <= max(collapsed*mean, 4*lastBit) {
@@ -79,7 +80,7 @@ func (p *problem) moveCenter(factors [2]*operator.Factor) error {
 	p.grain = lastBit * total / float64(len(p.Rows))
 	step := p.workingDirection().Transposed()
 	linalg.Scale(step, float64(len(p.Rows))/total)
-	if err := p.Linalg.Solve(step, factors[operator.Left].Operand()); err != nil {
+	if err := p.Linalg.Solve(step, factors[problem.Left].Operand()); err != nil {
 		return err
 	}
 	for j, v := range step.Data {
@@ -102,14 +103,14 @@ func estimateJointly(ctx context.Context, x dense.Matrix, mean []float64, option
 	if atStart != nil { // all rows are equal, or they differ only in their last bits
 		result, isMedian, err := estimateAtRow(ctx, x, atStart[0], options)
 		if err == nil && !isMedian {
-			err = special.Stop(&result.Report, scaling.PrecisionLimit, coarse)
+			err = ending.Stop(&result.Report, scaling.PrecisionLimit, coarse)
 		}
 		return result, err
 	}
-	p := newProblem(ctx, vectors.NewTable(x, rows, start), options)
+	p := newEquation(ctx, vectors.NewTable(x, rows, start), options)
 	result, err := p.solve(ctx, options)
-	if result.Status == scaling.PrecisionLimit && result.Residual > special.Tolerance(options.Options) && result.Residual < 10*p.grain {
-		err = special.Stop(&result.Report, scaling.PrecisionLimit, fmt.Sprintf("rounding stops the residual at %.2g: %s", result.Residual, coarse))
+	if result.Status == scaling.PrecisionLimit && result.Residual > ending.Tolerance(options.Options) && result.Residual < 10*p.grain {
+		err = ending.Stop(&result.Report, scaling.PrecisionLimit, fmt.Sprintf("rounding stops the residual at %.2g: %s", result.Residual, coarse))
 	}
 	if row, isDrawn := p.attractingRow(err); isDrawn {
 		if pinned, isMedian, pinnedErr := estimateAtRow(ctx, x, row, options); pinnedErr != nil || isMedian {
@@ -122,7 +123,7 @@ func estimateJointly(ctx context.Context, x dense.Matrix, mean []float64, option
 }
 
 // attractingRow returns the row that a failed run ran into, or whose copies crowd a line as seen from any other point.
-func (p *problem) attractingRow(err error) (row int, ok bool) {
+func (p *equation) attractingRow(err error) (row int, ok bool) {
 	if collapse := (*collapseError)(nil); errors.As(err, &collapse) {
 		return collapse.row, true
 	}

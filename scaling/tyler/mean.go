@@ -9,8 +9,8 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/scaling"
-	"github.com/opscale/opscale/scaling/internal/operator"
-	"github.com/opscale/opscale/scaling/internal/special"
+	"github.com/opscale/opscale/scaling/internal/ending"
+	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/vectors"
 )
 
@@ -25,7 +25,7 @@ func meanOf(x dense.Matrix) vectors.Center {
 	for i := range x.Rows {
 		previous := x.Row(max(i-1, 0))
 		for j, v := range x.Row(i) {
-			sum, rest := special.TwoSum(sums[j], share*v)
+			sum, rest := precise.TwoSum(sums[j], share*v)
 			sums[j], rests[j], sizes[j] = sum, rests[j]+rest, sizes[j]+share*math.Abs(v)
 			if step := math.Abs(v - previous[j]); step > 0 && step < steps[j] {
 				steps[j] = step
@@ -35,8 +35,8 @@ func meanOf(x dense.Matrix) vectors.Center {
 	mean := vectors.Center{Point: slices.Clone(x.Row(0)), Low: make([]float64, n), Slack: make([]float64, n)}
 	for j, sum := range sums {
 		if rough := sum / count; !math.IsInf(steps[j], 1) {
-			mean.Point[j], mean.Low[j] = special.TwoSum(rough, (math.FMA(-rough, count, sum)+rests[j])/count)
-			mean.Slack[j] = min(2*operator.Epsilon*sizes[j]/count, math.Sqrt(operator.Epsilon)*steps[j])
+			mean.Point[j], mean.Low[j] = precise.TwoSum(rough, (math.FMA(-rough, count, sum)+rests[j])/count)
+			mean.Slack[j] = min(2*precise.Epsilon*sizes[j]/count, math.Sqrt(precise.Epsilon)*steps[j])
 		}
 	}
 	return mean
@@ -60,7 +60,7 @@ func estimateAtMean(ctx context.Context, x dense.Matrix, mean vectors.Center, op
 	rounded.Iterations, rounded.Passes = rounded.Iterations+exact.Iterations, rounded.Passes+exact.Passes
 	effect := fmt.Sprintf("rounding the mean to float64 turns the whitened rows by about %.0e", turn)
 	if rounded.Status == scaling.NotScalable {
-		err = special.Stop(&exact.Report, scaling.PrecisionLimit, effect+", and leaves them without a shape: subtract the columns' offsets first")
+		err = ending.Stop(&exact.Report, scaling.PrecisionLimit, effect+", and leaves them without a shape: subtract the columns' offsets first")
 		return exact, err
 	}
 	rounded.Warnings = append(rounded.Warnings, effect+": the shape is that around the rounded mean")
@@ -68,10 +68,10 @@ func estimateAtMean(ctx context.Context, x dense.Matrix, mean vectors.Center, op
 }
 
 // turnByRounding returns the mean of ‖L·δ‖/‖L·(x_i − μ)‖ at the last Evaluate, where δ is the centre's rounding error.
-func (p *problem) turnByRounding() (turn float64) {
+func (p *equation) turnByRounding() (turn float64) {
 	l, shift := p.Restore(p.factor.Matrix), 0.0
 	for i := range l.Rows {
-		shift = math.Hypot(shift, operator.PreciseDot(l.Row(i), p.Low))
+		shift = math.Hypot(shift, precise.Dot(l.Row(i), p.Low))
 	}
 	for i, length := range p.lengths {
 		if angle := math.Ldexp(shift/length, p.RowExponents[i]); angle < 1 {

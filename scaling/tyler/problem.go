@@ -6,16 +6,17 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
-	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/problem"
+	"github.com/opscale/opscale/scaling/internal/space"
 	"github.com/opscale/opscale/scaling/internal/vectors"
 )
 
-// problem is frame scaling, judged by Tyler's equation. That has no α: each
+// equation is frame scaling, judged by Tyler's equation. That has no α: each
 // whitened row is simply given its proper length.
-type problem struct {
+type equation struct {
 	*vectors.Problem
 	lengths []float64 // ‖L·x_i‖ at the last Evaluate, in the table's units
-	factor  *operator.Factor
+	factor  *problem.Factor
 
 	reach     []float64 // the rows' distances at the centre's last move, up to a scalar
 	imbalance float64   // the norm of the mean direction, as last measured
@@ -25,27 +26,27 @@ type problem struct {
 	prior  prior // for the working copy
 }
 
-func newProblem(ctx context.Context, table *vectors.Table, options Options) *problem {
+func newEquation(ctx context.Context, table *vectors.Table, options Options) *equation {
 	if options.Shrink > 0 {
 		table.BalanceRows() // the identity is meant in the columns' own units
 	} else {
 		table.Balance(ctx)
 	}
-	p := &problem{
+	p := &equation{
 		Problem: vectors.NewProblem(table, linalg.NewWorkspace(options.Threads)),
 		lengths: make([]float64, len(table.Rows)), shrink: options.Shrink,
 	}
 	if p.IsCenterFree = options.Center == Joint; p.IsCenterFree {
 		p.reach = make([]float64, len(table.Rows))
 	}
-	p.prior = p.priorAt(p.Space(operator.Left).Identity())
+	p.prior = p.priorAt(p.Spaces()[problem.Left].Identity())
 	return p
 }
 
-func (p *problem) Evaluate(grams [2]dense.Matrix, factors [2]*operator.Factor, precise bool) {
-	p.factor = factors[operator.Left]
-	share, scales := 1/float64(len(p.Rows)), grams[operator.Right].Data
-	p.Whitened(grams[operator.Left], p.factor, precise, func(v dense.Matrix, first int) {
+func (p *equation) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPrecise bool) {
+	p.factor = factors[problem.Left]
+	share, scales := 1/float64(len(p.Rows)), grams[problem.Right].Data
+	p.Whitened(grams[problem.Left], p.factor, isPrecise, func(v dense.Matrix, first int) {
 		vectors.RowDots(p.lengths[first:], v, v)
 		for i := first; i < first+v.Rows; i++ {
 			p.lengths[i] = math.Sqrt(p.lengths[i])
@@ -56,68 +57,61 @@ func (p *problem) Evaluate(grams [2]dense.Matrix, factors [2]*operator.Factor, p
 	for i := range scales {
 		scales[i] = share
 	}
-	p.priorAt(p.factor).mixInto(grams[operator.Left])
+	p.priorAt(p.factor).mixInto(grams[problem.Left])
 	if p.IsCenterFree {
 		p.imbalance = p.trueImbalance()
 	}
 }
 
-func (p *problem) Residual(grams [2]dense.Matrix) float64 {
+func (p *equation) Residual(grams []dense.Matrix) float64 {
 	return max(p.Problem.Residual(grams), p.imbalance)
 }
 
-func (p *problem) Noise(factors [2]*operator.Factor) float64 {
+func (p *equation) Noise(factors []*problem.Factor) float64 {
 	return p.Problem.Noise(factors) + p.grain
 }
 
-func (p *problem) Gram(dst dense.Matrix, side operator.Side) {
+func (p *equation) Gram(dst dense.Matrix, side problem.Side) {
 	p.Problem.Gram(dst, side)
-	if side == operator.Left {
+	if side == problem.Left {
 		p.prior.mixInto(dst)
 	} else if p.IsCenterFree {
 		p.imbalance = linalg.Norm(p.workingDirection())
 	}
 }
 
-func (p *problem) Absorb(side operator.Side, f *operator.Factor, otherGram dense.Matrix) {
-	p.Problem.Absorb(side, f, otherGram)
-	if side == operator.Right {
+func (p *equation) Absorb(side problem.Side, f *problem.Factor, next problem.Side, otherGram dense.Matrix) {
+	p.Problem.Absorb(side, f, next, otherGram)
+	if side == problem.Right {
 		p.prior.mixInto(otherGram)
 	} else if p.shrink > 0 {
-		p.Space(side).Transform(p.prior.term, f)
+		p.Spaces()[side].Transform(p.prior.term, f)
 	}
 }
 
-func (p *problem) Map(dst dense.Matrix, side operator.Side, z dense.Matrix) {
+func (p *equation) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
 	p.Problem.Map(dst, side, z)
-	if side == operator.Left && p.shrink > 0 {
+	if side == problem.Left && p.shrink > 0 {
 		linalg.Scale(dst, p.prior.keep) // the prior does not vary with the rows' weights
 	}
 }
 
-func (p *problem) WhitenSafely(dst *operator.Factor, side operator.Side, gram dense.Matrix) error {
+func (p *equation) Hessian(dst, z, grams, scratch []dense.Matrix) {
+	space.Hessian(p, dst, z, grams, scratch)
+}
+
+func (p *equation) WhitenSafely(dst *problem.Factor, side problem.Side, gram dense.Matrix) error {
 	if p.shrink > 0 { // the prior is not in the data that a QR would read
-		return p.Space(side).Whiten(dst, gram, operator.Cholesky)
+		return p.Spaces()[side].Whiten(dst, gram, problem.Cholesky)
 	}
 	return p.Problem.WhitenSafely(dst, side, gram)
 }
 
-func (p *problem) Refute(ctx context.Context, iteration int, factors [2]*operator.Factor, lengths dense.Matrix) *operator.Verdict {
+func (p *equation) Refute(ctx context.Context, iteration int, factors []*problem.Factor, grams []dense.Matrix) problem.Verdict {
 	if p.shrink > 0 {
-		return nil
+		return problem.Verdict{}
 	}
-	return p.Problem.Refute(ctx, iteration, factors, lengths)
-}
-
-// moving is a problem whose centre or prior depends on the shape.
-type moving struct{ *problem }
-
-func (m moving) Follow(factors [2]*operator.Factor) error {
-	m.prior = m.priorAt(factors[operator.Left])
-	if m.IsCenterFree {
-		return m.moveCenter(factors)
-	}
-	return nil
+	return p.Problem.Refute(ctx, iteration, factors, grams)
 }
 
 // prior is the term ρ·I of the shrunk equation, seen in whitened coordinates.
@@ -127,16 +121,16 @@ type prior struct {
 	term dense.Matrix // a multiple of L·Lᵀ; empty without shrinkage
 }
 
-func (p *problem) priorAt(l *operator.Factor) prior {
+func (p *equation) priorAt(l *problem.Factor) prior {
 	if p.shrink == 0 {
 		return prior{}
 	}
 	n := float64(l.Rows)
 	term := dense.New(l.Rows, l.Rows)
-	_ = p.Linalg.InvertLower(term, l.Matrix) // a failure leaves a term that the driver reports as not finite
+	_ = p.Linalg.InvertLower(term, l.Matrix) // a failure leaves a term that the sweep reports as not finite
 	weight := p.shrink * linalg.Dot(term, term) / (n * n)
 	p.Linalg.Gram(term, l.Operand())
-	total := 1 - p.shrink + weight*operator.Trace(term)
+	total := 1 - p.shrink + weight*space.Trace(term)
 	linalg.Scale(term, weight/total)
 	return prior{(1 - p.shrink) / total, term}
 }

@@ -17,8 +17,12 @@ import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
-	"github.com/opscale/opscale/scaling/internal/operator"
-	"github.com/opscale/opscale/scaling/internal/special"
+	"github.com/opscale/opscale/scaling/internal/ending"
+	"github.com/opscale/opscale/scaling/internal/indices"
+	"github.com/opscale/opscale/scaling/internal/inspect"
+	"github.com/opscale/opscale/scaling/internal/loop"
+	"github.com/opscale/opscale/scaling/internal/problem"
+	"github.com/opscale/opscale/scaling/internal/space"
 	"github.com/opscale/opscale/scaling/internal/vectors"
 )
 
@@ -81,8 +85,8 @@ type Result struct {
 // Estimate computes the shape of the rows of x. Errors are those of [scaling.Solve].
 func Estimate(ctx context.Context, x dense.Matrix, options Options) (Result, error) {
 	started := time.Now()
-	if err := vectors.Check(x, options.MaxDim); err != nil {
-		return Result{}, err
+	if err := inspect.Table(x, options.MaxDim); err != nil {
+		return Result{}, ending.Refused(err)
 	}
 	if err := options.check(x.Cols); err != nil {
 		return Result{}, err
@@ -95,7 +99,7 @@ func Estimate(ctx context.Context, x dense.Matrix, options Options) (Result, err
 		center = meanOf(x)
 	}
 	if fits := linalg.MaxAbs(x)+linalg.MaxAbs(dense.FromSlice(1, x.Cols, center.Point)) <= math.MaxFloat64; !fits {
-		return result, special.Invalid("the differences from the centre are outside the range of float64")
+		return result, ending.Invalid("the differences from the centre are outside the range of float64")
 	}
 	switch options.Center {
 	case Joint:
@@ -113,48 +117,48 @@ func Estimate(ctx context.Context, x dense.Matrix, options Options) (Result, err
 func (o Options) check(n int) error {
 	switch isFraction := o.Shrink >= 0 && o.Shrink <= 1; {
 	case o.Center < Mean || o.Center > Given:
-		return special.Invalid(fmt.Sprintf("unknown centering %d", o.Center))
+		return ending.Invalid(fmt.Sprintf("unknown centering %d", o.Center))
 	case o.Normalize != Trace && o.Normalize != Determinant:
-		return special.Invalid(fmt.Sprintf("unknown normalization %d", o.Normalize))
+		return ending.Invalid(fmt.Sprintf("unknown normalization %d", o.Normalize))
 	case !isFraction:
-		return special.Invalid(fmt.Sprintf("the shrinkage is %g, outside the interval [0, 1]", o.Shrink))
+		return ending.Invalid(fmt.Sprintf("the shrinkage is %g, outside the interval [0, 1]", o.Shrink))
 	case o.Center != Given && o.Point != nil:
-		return special.Invalid("a centre point needs the centering Given")
+		return ending.Invalid("a centre point needs the centering Given")
 	case o.Center == Given && (len(o.Point) != n || !linalg.IsFinite(dense.FromSlice(1, n, o.Point))):
-		return special.Invalid(fmt.Sprintf("the centre must be %d finite numbers, one for each column", n))
+		return ending.Invalid(fmt.Sprintf("the centre must be %d finite numbers, one for each column", n))
 	case o.Method != scaling.Auto && (o.Center == Joint || o.Shrink > 0):
-		return special.Invalid(fmt.Sprintf("a joint centre and shrinkage need the method auto, not %v", o.Method))
+		return ending.Invalid(fmt.Sprintf("a joint centre and shrinkage need the method auto, not %v", o.Method))
 	}
 	return o.Validate()
 }
 
 // estimateAround keeps the centre fixed. It also returns the solved problem, if there was one.
-func estimateAround(ctx context.Context, x dense.Matrix, center vectors.Center, options Options) (Result, *problem, error) {
+func estimateAround(ctx context.Context, x dense.Matrix, center vectors.Center, options Options) (Result, *equation, error) {
 	rows, atCenter := vectors.SplitRows(x, center)
 	if len(rows) == 0 {
 		result := Result{Center: center.Point, Fault: &scaling.Fault{Rows: atCenter}}
-		err := special.Impossible(&result.Report, options.Method, "every row equals the centre, so the table has rank 0")
+		err := ending.Impossible(&result.Report, options.Method, "every row equals the centre, so the table has rank 0")
 		return result, nil, err
 	}
-	p := newProblem(ctx, vectors.NewTable(x, rows, center), options)
+	p := newEquation(ctx, vectors.NewTable(x, rows, center), options)
 	result, err := p.solve(ctx, options)
 	if atCenter != nil {
-		result.Warnings = append(result.Warnings, "left out "+operator.Enumerate("row", atCenter)+": a row at the centre has no direction")
+		result.Warnings = append(result.Warnings, "left out "+indices.Enumerate("row", atCenter)+": a row at the centre has no direction")
 	}
 	return result, p, err
 }
 
-func (p *problem) solve(ctx context.Context, options Options) (Result, error) {
-	var posed operator.Problem = p
+func (p *equation) solve(ctx context.Context, options Options) (Result, error) {
+	task := loop.Task{Problem: p}
 	if p.IsCenterFree || p.shrink > 0 {
-		posed = moving{p}
+		task.Default = p.newMoving
 	}
-	report, factors, err := scaling.Drive(ctx, posed, options.Options)
-	if special.IsInvalid(err) {
+	report, factors, err := scaling.Drive(ctx, task, options.Options)
+	if ending.IsInvalid(err) {
 		return Result{}, err
 	}
 	result := Result{Report: report, Center: slices.Clone(p.Point), Fault: p.Fault}
-	scatter := special.NewScatter(p.Restore(factors[operator.Left].Matrix), p.Linalg)
+	scatter := space.NewScatter(p.Restore(factors[problem.Left].Matrix), p.Linalg)
 	unit := scatter.TraceUnit()
 	if options.Normalize == Determinant {
 		unit = math.Exp(scatter.LogDetUnit())
@@ -162,14 +166,14 @@ func (p *problem) solve(ctx context.Context, options Options) (Result, error) {
 	var loss float64
 	result.Shape, loss = scatter.Over(unit)
 	result.Distances, result.Weights = p.distances(unit)
-	err = special.InRange(&result.Report, err, result.Shape.Data, result.Distances, result.Weights)
-	err = special.AsStored(&result.Report, err, loss, options.Options)
+	err = ending.InRange(&result.Report, err, result.Shape.Data, result.Distances, result.Weights)
+	err = ending.AsStored(&result.Report, err, loss, options.Options)
 	return result, err
 }
 
 // distances returns each row's distance and weight under the factor last
 // evaluated, where the shape is that factor's scatter over unit².
-func (p *problem) distances(unit float64) (distances, weights []float64) {
+func (p *equation) distances(unit float64) (distances, weights []float64) {
 	distances, weights = make([]float64, p.X.Rows), make([]float64, p.X.Rows)
 	fraction, exponent := math.Frexp(unit)
 	nearest := math.Inf(1)

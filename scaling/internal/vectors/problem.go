@@ -1,7 +1,7 @@
 // Package vectors poses frame scaling, and so Tyler's estimator, as operator
 // scaling of A_i = x_i·e_iᵀ without forming those matrices. R is diagonal, and
 // the working copy is the table of vectors v_i = r_i·L·x_i, so a sweep takes
-// O(kn²) time and the whole solve O(kn) memory.
+// O(kn²) time and the whole solve O(kn) memory. It owns that copy, and only reads the table.
 package vectors
 
 import (
@@ -10,10 +10,14 @@ import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
-	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/chunks"
+	"github.com/opscale/opscale/scaling/internal/precise"
+	"github.com/opscale/opscale/scaling/internal/problem"
+	"github.com/opscale/opscale/scaling/internal/space"
+	"github.com/opscale/opscale/scaling/internal/witness"
 )
 
-// Problem is the [operator.Problem] of a table. Its left Gram sum is Σ v_i·v_iᵀ
+// Problem is the [problem.Problem] of a table. Its left Gram sum is Σ v_i·v_iᵀ
 // and its right one holds the squared lengths ‖v_i‖².
 type Problem struct {
 	*Table
@@ -23,19 +27,20 @@ type Problem struct {
 	// IsCenterFree says that the centre is still being sought, so that it has no part in the table's rank.
 	IsCenterFree bool
 
-	left       *operator.Full
-	right      *operator.Diagonal
-	chunks     *operator.Chunks
+	left       *space.Full
+	spaces     []problem.Space
+	chunks     *chunks.Plan
 	work       [][]float64
 	squares    []float64 // ‖x_i‖², in the table's units
-	divergence operator.Divergence
+	divergence witness.Divergence
 }
 
 // NewProblem takes a table whose units have been chosen.
 func NewProblem(t *Table, w *linalg.Workspace) *Problem {
 	k, n := len(t.Rows), t.X.Cols
-	p := &Problem{Table: t, Linalg: w, left: operator.NewFull(n, w), right: operator.NewUniformDiagonal(k), squares: make([]float64, k)}
-	p.chunks = operator.NewChunks(k, n, n, w)
+	p := &Problem{Table: t, Linalg: w, left: space.NewFull(n, w), squares: make([]float64, k)}
+	p.spaces = []problem.Space{p.left, space.NewUniformDiagonal(k)}
+	p.chunks = chunks.New(k, n, n, w)
 	p.work = p.chunks.NewStorage()
 	p.OverWork(func(v dense.Matrix, first int) {
 		t.Load(v, first)
@@ -58,14 +63,14 @@ func (p *Problem) OverWork(visit func(v dense.Matrix, first int)) {
 
 // piece is a block of the working copy, with scratch space of its shape.
 type piece struct {
-	*operator.Worker
+	*chunks.Worker
 	v, spare     dense.Matrix
 	chunk, first int
 }
 
 // sum sets dst = Σ aᵀ·b over the pairs that do returns for each piece. With an empty dst it only runs do.
 func (p *Problem) sum(dst dense.Matrix, do func(piece) (a, b dense.Matrix)) {
-	p.chunks.Sum(dst, operator.TaskFunc(func(chunk int, w *operator.Worker, sum dense.Matrix, keep float64) {
+	p.chunks.Sum(dst, chunks.TaskFunc(func(chunk int, w *chunks.Worker, sum dense.Matrix, keep float64) {
 		v, first := p.block(chunk, p.work[chunk])
 		spare, _ := p.block(chunk, w.Spare)
 		if a, b := do(piece{w, v, spare, chunk, first}); dst.Rows > 0 {
@@ -106,41 +111,44 @@ func ScaleRows(dst, src dense.Matrix, weights []float64) {
 	}
 }
 
-// Space implements [operator.Problem].
-func (p *Problem) Space(side operator.Side) operator.Space {
-	if side == operator.Left {
-		return p.left
-	}
-	return p.right
+// Spaces implements [problem.Problem].
+func (p *Problem) Spaces() []problem.Space { return p.spaces }
+
+// Hessian implements [problem.Problem].
+func (p *Problem) Hessian(dst, z, grams, scratch []dense.Matrix) {
+	space.Hessian(p, dst, z, grams, scratch)
 }
 
-// Gram implements [operator.Problem].
-func (p *Problem) Gram(dst dense.Matrix, side operator.Side) {
-	if side == operator.Left {
+// Preconditioner implements [problem.Problem]. Every vector has about the same curvature, so none is needed.
+func (p *Problem) Preconditioner(dense.Matrix) func(dst, residual dense.Matrix) { return nil }
+
+// Gram implements [problem.Problem].
+func (p *Problem) Gram(dst dense.Matrix, side problem.Side) {
+	if side == problem.Left {
 		p.sum(dst, func(c piece) (a, b dense.Matrix) { return c.v, c.v })
 	} else {
 		p.each(func(c piece) { RowDots(dst.Data[c.first:], c.v, c.v) })
 	}
 }
 
-// Map implements [operator.Problem]: Φ(z) = Σ z_i·v_i·v_iᵀ, and Φ*(Z) holds v_iᵀ·Z·v_i.
-func (p *Problem) Map(dst dense.Matrix, side operator.Side, z dense.Matrix) {
-	if side == operator.Left {
+// Map implements [problem.Problem]: Φ(z) = Σ z_i·v_i·v_iᵀ, and Φ*(Z) holds v_iᵀ·Z·v_i.
+func (p *Problem) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
+	if side == problem.Left {
 		p.sum(dst, func(c piece) (a, b dense.Matrix) {
-			ScaleRows(c.spare, c.v, z.Data[c.first:])
+			ScaleRows(c.spare, c.v, z[problem.Right].Data[c.first:])
 			return c.spare, c.v
 		})
 		return
 	}
 	p.each(func(c piece) {
-		c.Mul(c.spare, linalg.General(c.v), linalg.General(z))
+		c.Mul(c.spare, linalg.General(c.v), linalg.General(z[problem.Left]))
 		RowDots(dst.Data[c.first:], c.spare, c.v)
 	})
 }
 
-// Absorb implements [operator.Problem].
-func (p *Problem) Absorb(side operator.Side, f *operator.Factor, otherGram dense.Matrix) {
-	if side == operator.Right {
+// Absorb implements [problem.Problem].
+func (p *Problem) Absorb(side problem.Side, f *problem.Factor, _ problem.Side, otherGram dense.Matrix) {
+	if side == problem.Right {
 		p.sum(otherGram, func(c piece) (a, b dense.Matrix) {
 			ScaleRows(c.v, c.v, f.Data[c.first:])
 			return c.v, c.v
@@ -156,15 +164,15 @@ func (p *Problem) Absorb(side operator.Side, f *operator.Factor, otherGram dense
 
 // Whitened computes the rows L·x_i afresh from the input, a block at a time and on
 // all threads. finish may change a block; gram, unless empty, gets the Gram sum of the results.
-func (p *Problem) Whitened(gram dense.Matrix, l *operator.Factor, precise bool, finish func(v dense.Matrix, first int)) {
-	p.units().Round(operator.Left, l.Matrix)
+func (p *Problem) Whitened(gram dense.Matrix, l *problem.Factor, isPrecise bool, finish func(v dense.Matrix, first int)) {
+	p.units().Round(problem.Left, l.Matrix)
 	p.sum(gram, func(c piece) (a, b dense.Matrix) {
 		x := c.Extra(c.v.Rows, c.v.Cols)
 		p.Load(x, c.first)
-		if precise {
+		if isPrecise {
 			for i := range x.Rows {
 				for j := range x.Cols {
-					c.spare.Set(i, j, operator.PreciseDot(l.Row(j), x.Row(i)))
+					c.spare.Set(i, j, precise.Dot(l.Row(j), x.Row(i)))
 				}
 			}
 		} else {
@@ -175,59 +183,59 @@ func (p *Problem) Whitened(gram dense.Matrix, l *operator.Factor, precise bool, 
 	})
 }
 
-// Evaluate implements [operator.Problem].
-func (p *Problem) Evaluate(grams [2]dense.Matrix, factors [2]*operator.Factor, precise bool) {
-	p.Whitened(grams[operator.Left], factors[operator.Left], precise, func(v dense.Matrix, first int) {
-		ScaleRows(v, v, factors[operator.Right].Data[first:])
-		RowDots(grams[operator.Right].Data[first:], v, v)
+// Evaluate implements [problem.Problem].
+func (p *Problem) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPrecise bool) {
+	p.Whitened(grams[problem.Left], factors[problem.Left], isPrecise, func(v dense.Matrix, first int) {
+		ScaleRows(v, v, factors[problem.Right].Data[first:])
+		RowDots(grams[problem.Right].Data[first:], v, v)
 	})
 }
 
-// Reload implements [operator.Problem].
-func (p *Problem) Reload(factors [2]*operator.Factor) {
+// Reload implements [problem.Problem].
+func (p *Problem) Reload(factors []*problem.Factor) {
 	p.each(func(c piece) {
 		p.Load(c.spare, c.first)
-		c.Mul(c.v, linalg.General(c.spare), factors[operator.Left].Operand().T())
-		ScaleRows(c.v, c.v, factors[operator.Right].Data[c.first:])
+		c.Mul(c.v, linalg.General(c.spare), factors[problem.Left].Operand().T())
+		ScaleRows(c.v, c.v, factors[problem.Right].Data[c.first:])
 	})
 }
 
-// Residual implements [operator.Problem] with the larger relative error of the two conditions.
-func (p *Problem) Residual(grams [2]dense.Matrix) float64 {
-	return max(p.left.RelativeError(grams[operator.Left]), p.right.RelativeError(grams[operator.Right]))
+// Residual implements [problem.Problem] with the larger relative error of the two conditions.
+func (p *Problem) Residual(grams []dense.Matrix) float64 {
+	return space.RelativeError(p.spaces, grams)
 }
 
 // growth is about the factor by which r_i·L·x_i magnifies relative errors in the x_i.
-func (p *Problem) growth(factors [2]*operator.Factor) float64 {
+func (p *Problem) growth(factors []*problem.Factor) float64 {
 	var sum float64
-	for i, r := range factors[operator.Right].Data {
+	for i, r := range factors[problem.Right].Data {
 		sum += r * r * p.squares[i]
 	}
-	return linalg.Norm(factors[operator.Left].Matrix) * math.Sqrt(sum/float64(p.X.Cols))
+	return linalg.Norm(factors[problem.Left].Matrix) * math.Sqrt(sum/float64(p.X.Cols))
 }
 
-// Noise implements [operator.Problem]. Where the cheap estimate is large enough
+// Noise implements [problem.Problem]. Where the cheap estimate is large enough
 // to matter, it takes the sharper one that follows each entry.
-func (p *Problem) Noise(factors [2]*operator.Factor) float64 {
+func (p *Problem) Noise(factors []*problem.Factor) float64 {
 	const negligible = 1e-13
-	if noise := operator.Epsilon * p.growth(factors); noise < negligible {
+	if noise := precise.Epsilon * p.growth(factors); noise < negligible {
 		return noise
 	}
 	var sum float64
-	columns, x := p.left.ColumnSquares(factors[operator.Left]), dense.New(1, p.X.Cols)
-	for i, r := range factors[operator.Right].Data {
+	columns, x := p.left.ColumnSquares(factors[problem.Left]), dense.New(1, p.X.Cols)
+	for i, r := range factors[problem.Right].Data {
 		p.Load(x, i)
 		for j, v := range x.Data {
 			sum += (r * v) * (r * v) * columns[j]
 		}
 	}
-	return operator.Epsilon * math.Sqrt(sum)
+	return precise.Epsilon * math.Sqrt(sum)
 }
 
-// WhitenSafely implements [operator.Problem].
-func (p *Problem) WhitenSafely(dst *operator.Factor, side operator.Side, gram dense.Matrix) error {
-	if side == operator.Right {
-		return p.right.Whiten(dst, gram, operator.Cholesky)
+// WhitenSafely implements [problem.Problem].
+func (p *Problem) WhitenSafely(dst *problem.Factor, side problem.Side, gram dense.Matrix) error {
+	if side == problem.Right {
+		return p.spaces[side].Whiten(dst, gram, problem.Cholesky)
 	}
 	return p.left.WhitenSafely(dst, gram, func(c dense.Matrix) (err error) {
 		p.OverWork(func(v dense.Matrix, _ int) {

@@ -10,31 +10,39 @@ import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
-	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/indices"
+	"github.com/opscale/opscale/scaling/internal/precise"
+	"github.com/opscale/opscale/scaling/internal/problem"
+	"github.com/opscale/opscale/scaling/internal/witness"
 )
 
-// Refute implements [operator.Problem]. For vectors, a witness is a subspace of
+// Refute implements [problem.Problem]. For vectors, a witness is a subspace of
 // dimension d that holds more than the share d/n of them.
-func (p *Problem) Refute(ctx context.Context, iteration int, factors [2]*operator.Factor, lengths dense.Matrix) *operator.Verdict {
+func (p *Problem) Refute(ctx context.Context, iteration int, factors []*problem.Factor, grams []dense.Matrix) problem.Verdict {
 	if iteration == 0 {
 		if len(p.Rows) < p.X.Cols {
 			return p.refuteByCount(ctx)
 		}
-		return nil
+		return problem.Verdict{}
 	}
-	noise := operator.Epsilon * p.growth(factors)
+	noise := precise.Epsilon * p.growth(factors)
 	isDue := p.divergence.Observe(iteration, noise)
 	if iteration == 1 && p.mayBeSingular(noise) {
 		return p.refuteByRank(ctx)
 	} else if isDue {
-		return p.refuteByCrowding(ctx, lengths.Data)
+		return p.refuteByCrowding(ctx, grams[problem.Right].Data)
 	}
-	return nil
+	return problem.Verdict{}
+}
+
+// Settle implements [problem.Problem]. The rows' sizes play no part, so no other form is easier.
+func (p *Problem) Settle(context.Context, float64, func(problem.Problem, float64) problem.Verdict) (problem.Verdict, string) {
+	return problem.Verdict{}, ""
 }
 
 // mayBeSingular takes the first sweep's noise, and adds that of the numbers as given, offsets and all.
 func (p *Problem) mayBeSingular(noise float64) bool {
-	var asGiven operator.Divergence
+	var asGiven witness.Divergence
 	asGiven.Observe(1, noise*(1+linalg.Norm(p.offsets(p.Point))/math.Sqrt(float64(len(p.Rows)))))
 	return asGiven.MayBeSingular()
 }
@@ -47,7 +55,7 @@ func (p *Problem) rank(ctx context.Context) Span {
 	return p.span(ctx, p.Rows)
 }
 
-func (p *Problem) refuteByCount(ctx context.Context) *operator.Verdict {
+func (p *Problem) refuteByCount(ctx context.Context) problem.Verdict {
 	const quickColumns = 300 // beyond this, the exact rank is not worth its n³ rotations
 	k, n := len(p.Rows), p.X.Cols
 	reason := fmt.Sprintf("the rank is at most %d", k)
@@ -57,37 +65,37 @@ func (p *Problem) refuteByCount(ctx context.Context) *operator.Verdict {
 			p.Fault, reason = describeRank(span)
 		}
 	}
-	return &operator.Verdict{IsProof: true, Reason: fmt.Sprintf("there are fewer rows (%d) than columns (%d): %s", k, n, reason)}
+	return problem.Against(true, fmt.Sprintf("there are fewer rows (%d) than columns (%d): %s", k, n, reason))
 }
 
-func (p *Problem) refuteByRank(ctx context.Context) *operator.Verdict {
+func (p *Problem) refuteByRank(ctx context.Context) problem.Verdict {
 	span := p.rank(ctx)
 	if span.Dimension == p.X.Cols {
-		return nil
+		return problem.Verdict{}
 	}
 	fault, reason := describeRank(span)
 	if span.IsClear {
 		p.Fault = fault
 	}
-	return &operator.Verdict{IsProof: span.IsClear, Reason: reason}
+	return problem.Against(span.IsClear, reason)
 }
 
 func describeRank(span Span) (*scaling.Fault, string) {
 	null := span.null
-	columns, cause := operator.Support(null, 0), "a linear dependence among"
+	columns, cause := witness.Support(null, 0), "a linear dependence among"
 	if len(columns) == null.Rows {
 		cause = "no variation in"
 	}
 	return &scaling.Fault{Columns: columns},
-		fmt.Sprintf("the table has rank %d, not %d, with %s %s", span.Dimension, null.Cols, cause, operator.Enumerate("column", columns))
+		fmt.Sprintf("the table has rank %d, not %d, with %s %s", span.Dimension, null.Cols, cause, indices.Enumerate("column", columns))
 }
 
 // refuteByCrowding looks at the shortest vectors of the working copy. The left
 // condition holds, so vectors in a subspace of dimension d share a squared length of
 // at most d/n; among the sets that fit this, it tests the one at the widest gap.
-func (p *Problem) refuteByCrowding(ctx context.Context, lengths []float64) *operator.Verdict {
+func (p *Problem) refuteByCrowding(ctx context.Context, lengths []float64) problem.Verdict {
 	k, n := int64(len(lengths)), int64(p.X.Cols)
-	order := operator.Range(len(lengths))
+	order := indices.Range(len(lengths))
 	slices.SortFunc(order, func(i, j int) int { return cmp.Or(cmp.Compare(lengths[i], lengths[j]), i-j) })
 	var best int64
 	var sum, widest float64
@@ -99,7 +107,7 @@ func (p *Problem) refuteByCrowding(ctx context.Context, lengths []float64) *oper
 		}
 	}
 	if best == 0 {
-		return nil
+		return problem.Verdict{}
 	}
 	rows := order[:best]
 	for i, index := range rows {
@@ -108,12 +116,12 @@ func (p *Problem) refuteByCrowding(ctx context.Context, lengths []float64) *oper
 	slices.Sort(rows)
 	span := p.span(ctx, rows)
 	if best*n <= int64(span.Dimension)*k {
-		return nil
+		return problem.Verdict{}
 	}
 	if span.IsClear {
 		p.Fault = &scaling.Fault{Rows: rows}
 	}
-	return &operator.Verdict{IsProof: span.IsClear, Reason: fmt.Sprintf(
+	return problem.Against(span.IsClear, fmt.Sprintf(
 		"%s lie in a subspace of dimension %d: that is %d of %d rows, more than its share %[2]d/%[5]d",
-		operator.Enumerate("row", rows), span.Dimension, best, k, n)}
+		indices.Enumerate("row", rows), span.Dimension, best, k, n))
 }

@@ -8,7 +8,10 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
-	"github.com/opscale/opscale/scaling/internal/operator"
+	"github.com/opscale/opscale/scaling/internal/precise"
+	"github.com/opscale/opscale/scaling/internal/problem"
+	"github.com/opscale/opscale/scaling/internal/units"
+	"github.com/opscale/opscale/scaling/internal/witness"
 )
 
 // Span is the subspace in which some rows lie, to within rounding.
@@ -71,17 +74,17 @@ func spanOfAll(ctx context.Context, differences dense.Matrix, origin []float64, 
 // spanOf judges a table in canonical units. Its entries are differences between numbers of about the size of origin.
 func spanOf(ctx context.Context, t *Table, origin []float64, w *linalg.Workspace) Span {
 	n := t.X.Cols
-	canonical := operator.NewCanonical(ctx, []dense.Matrix{t.sample()}, w)
+	canonical := units.NewCanonical(ctx, []dense.Matrix{t.sample()}, w)
 	if canonical == nil {
 		return Span{Dimension: n}
 	}
-	t.fitRows(canonical.Exponents[operator.Right])
+	t.fitRows(canonical.Exponents[problem.Right])
 	null, hasGap := t.nullSpace(ctx, origin, w)
-	null, isBasis := operator.Echelon(ctx, null, make([]int, n))
+	null, isBasis := witness.Echelon(ctx, null, make([]int, n))
 	if null.Rows == 0 || !isBasis {
 		return Span{Dimension: n}
 	}
-	operator.Flush(null)
+	witness.Flush(null)
 	return Span{Dimension: n - null.Rows, IsClear: hasGap && t.cancelsUnder(ctx, null, w), null: null}
 }
 
@@ -100,9 +103,9 @@ func (t *Table) nullSpace(ctx context.Context, origin []float64, w *linalg.Works
 			offset = math.Hypot(offset, v*offsets.Data[j])
 		}
 		// Data may differ only in their last bits, so an offset can excuse no more than half the digits.
-		excused := min(2*operator.Epsilon*offset, math.Sqrt(operator.Epsilon)*typical)
-		if level := operator.RoundingLevel(2*n)*typical + excused; value > level {
-			return c.View(0, 0, i, n), value > operator.ClearGap*level
+		excused := min(2*precise.Epsilon*offset, math.Sqrt(precise.Epsilon)*typical)
+		if level := witness.RoundingLevel(2*n)*typical + excused; value > level {
+			return c.View(0, 0, i, n), value > witness.ClearGap*level
 		}
 	}
 	return c, true
@@ -111,7 +114,7 @@ func (t *Table) nullSpace(ctx context.Context, origin []float64, w *linalg.Works
 // cancelsUnder reports that each row's product with each direction is a sum whose terms cancel.
 func (t *Table) cancelsUnder(ctx context.Context, null dense.Matrix, w *linalg.Workspace) bool {
 	return nil == t.overBlocks(ctx, func(block dense.Matrix) error {
-		return operator.Block{dense.Identity(block.Rows), null}.CheckCancellation(w, []dense.Matrix{block})
+		return witness.Block{dense.Identity(block.Rows), null}.CheckCancellation(w, []dense.Matrix{block})
 	})
 }
 

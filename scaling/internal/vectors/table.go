@@ -1,30 +1,14 @@
 package vectors
 
 import (
-	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/opscale/opscale/dense"
-	"github.com/opscale/opscale/scaling/internal/operator"
-	"github.com/opscale/opscale/scaling/internal/special"
+	"github.com/opscale/opscale/scaling/internal/problem"
+	"github.com/opscale/opscale/scaling/internal/units"
 )
-
-// Check refuses a table that is malformed, empty, too wide or not finite.
-func Check(x dense.Matrix, maxDim int) error {
-	if err := x.Validate(); err != nil {
-		return special.Refused(err)
-	}
-	if x.Rows == 0 || x.Cols == 0 {
-		return special.Invalid(fmt.Sprintf("the table is empty (%dx%d)", x.Rows, x.Cols))
-	}
-	if err := cmp.Or(operator.CheckDim(x.Cols, maxDim), operator.CheckFinite(x)); err != nil {
-		return special.Refused(err)
-	}
-	return nil
-}
 
 // Center is a point that float64 may hold only roughly, such as a mean. A nil slice is zeros.
 type Center struct {
@@ -127,7 +111,7 @@ func (t *Table) BalanceRows() {
 // Balance chooses units for columns and rows. The columns' come from balancing
 // a sample of rows, which a few outliers cannot sway as they would a maximum.
 func (t *Table) Balance(ctx context.Context) {
-	t.fitRows(operator.Balance(ctx, t.sample()).Exponents[operator.Right])
+	t.fitRows(units.Balance(ctx, t.sample()).Exponents[problem.Right])
 }
 
 // sample returns the magnitudes in some evenly spaced rows.
@@ -164,10 +148,10 @@ func (t *Table) fitRows(columns []int) {
 
 // KeepInRange leaves the table as it is, unless it is very large or small as a whole.
 func (t *Table) KeepInRange() {
-	units := operator.RangeUnits(t.X)
-	t.setColumns(units.Exponents[operator.Right])
+	inRange := units.InRange(t.X)
+	t.setColumns(inRange.Exponents[problem.Right])
 	for i := range t.RowExponents {
-		t.RowExponents[i] = units.Exponents[operator.Left][0]
+		t.RowExponents[i] = inRange.Exponents[problem.Left][0]
 	}
 }
 
@@ -183,7 +167,7 @@ func (t *Table) Load(dst dense.Matrix, first int) {
 			}
 			continue
 		}
-		scale := operator.PowerOfTwo(e)
+		scale := units.PowerOfTwo(e)
 		for j, v := range in {
 			out[j] = (v - point[j] - low[j]) * scales[j] * scale
 		}
@@ -191,6 +175,6 @@ func (t *Table) Load(dst dense.Matrix, first int) {
 }
 
 // Restore returns the left factor for the table in its own units.
-func (t *Table) Restore(l dense.Matrix) dense.Matrix { return t.units().Restore(operator.Left, l) }
+func (t *Table) Restore(l dense.Matrix) dense.Matrix { return t.units().Restore(problem.Left, l) }
 
-func (t *Table) units() *operator.Units { return &operator.Units{Exponents: [2][]int{t.ColExponents}} }
+func (t *Table) units() *units.Units { return &units.Units{Exponents: [2][]int{t.ColExponents}} }

@@ -1,0 +1,114 @@
+// Package auto is the default solver. Every step it takes lowers the geodesically convex potential
+//
+//	P(X, Y) = tr(X·Φ(Y)) − (1/m)·log det X − (1/n)·log det Y,
+//
+// whose minimisers are the solutions. It overrelaxes Algorithm 4 while that is fast, and turns
+// to Newton's method when it is not. It touches the data only through package problem.
+package auto
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/opscale/opscale/scaling/internal/loop"
+	"github.com/opscale/opscale/scaling/internal/paper"
+	"github.com/opscale/opscale/scaling/internal/problem"
+)
+
+// Solver implements [loop.Method]. Its sweeps end on the left, so that the left
+// condition can be exact and Newton's method has only the right factor to find.
+type Solver struct {
+	*paper.Sweeper
+	Newton Newton
+	// IsLeftExact must hold for a Newton step. Otherwise a plain sweep comes first.
+	IsLeftExact bool
+
+	limits     loop.Limits
+	relaxation relaxation
+	known      problem.Verdict // the first that the problem gave
+}
+
+// New prepares the first sweep. Input that is out of range shows in the running residual.
+func New(p problem.Problem, limits loop.Limits) *Solver {
+	s := &Solver{Sweeper: paper.NewSweeper(p, problem.Cholesky, true, true), limits: limits}
+	s.Newton = Newton{Caution: Caution{Longest: longestStep, Share: 1}, sweeper: s.Sweeper, tol: limits.Tol}
+	s.Refresh()
+	return s
+}
+
+// Step runs a sweep or a Newton step.
+func (s *Solver) Step(ctx context.Context) *loop.Stop {
+	if stop := s.Advance(ctx); stop != nil {
+		return stop
+	}
+	return s.Review(ctx)
+}
+
+// IsNewtonDue reports that the next step is Newton's.
+func (s *Solver) IsNewtonDue() bool { return s.relaxation.isSlow() && s.IsLeftExact }
+
+// Advance is the first half of Step, which moves the factors.
+func (s *Solver) Advance(ctx context.Context) *loop.Stop {
+	switch {
+	case s.State().Iterations == 0:
+		if stop := s.refute(ctx); stop != nil {
+			return stop
+		}
+		return Rounded(s.Sweep(s.firstHalfStep, 1))
+	case s.IsNewtonDue():
+		return Rounded(s.Newton.step(ctx))
+	case s.relaxation.isSlow():
+		return Rounded(s.Sweep(paper.OSI, 1))
+	}
+	return Rounded(s.Sweep(guardedHalfStep, paper.BestOmega(s.relaxation.rate)))
+}
+
+// Rounded restates a breakdown. Steps that lower the potential fail only at the limits of float64.
+func Rounded(stop *loop.Stop) *loop.Stop {
+	if stop != nil {
+		stop.Status = loop.PrecisionLimit
+	}
+	return stop
+}
+
+// Review is the second half of Step, which learns from the new iterate.
+func (s *Solver) Review(ctx context.Context) *loop.Stop {
+	state, first := s.State(), s.Sides[len(s.Sides)-1]
+	s.relaxation.observe(first.Deviation(first.Gram), state.Omega, state.Iterations)
+	if s.IsLeftExact = state.Omega == 1; !s.IsLeftExact {
+		return nil
+	}
+	return s.refute(ctx)
+}
+
+func (s *Solver) refute(ctx context.Context) *loop.Stop {
+	state := s.State()
+	verdict := state.Problem.Refute(ctx, state.Iterations, state.Factors, s.Grams)
+	if s.known = cmp.Or(s.known, verdict); verdict.Answer != problem.Impossible {
+		return nil
+	}
+	s.known = verdict
+	return impossible(verdict)
+}
+
+func impossible(verdict problem.Verdict) *loop.Stop {
+	return &loop.Stop{Status: loop.NotScalable, Message: "no solution exists: " + verdict.Reason}
+}
+
+// Reload implements [loop.Method].
+func (s *Solver) Reload() bool {
+	state, first := s.State(), s.Sides[len(s.Sides)-1]
+	state.Problem.Reload(state.Factors)
+	state.Problem.Gram(first.Gram, first.Which)
+	s.IsLeftExact = false
+	return true
+}
+
+// firstHalfStep is that of Algorithm 2, from a QR where the Gram sum would lose the input.
+func (s *Solver) firstHalfStep(side *paper.Side, _ float64) error {
+	if err := s.State().Problem.WhitenSafely(side.Step, side.Which, side.Gram); err != nil {
+		return err
+	}
+	side.Absorb()
+	return nil
+}

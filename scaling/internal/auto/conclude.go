@@ -1,0 +1,60 @@
+package auto
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/opscale/opscale/scaling/internal/loop"
+	"github.com/opscale/opscale/scaling/internal/problem"
+)
+
+const (
+	limitWarning = "the factors kept growing as the residual fell: " +
+		"a scaling exists only in the limit, or the input is within the residual of one where that is so"
+	leftOpen = " and leaves open whether a solution exists"
+)
+
+// Conclude warns of a solution that is only a limit. After a stop by rounding, it says
+// whether a solution exists, and finding that out may end in another status.
+func (s *Solver) Conclude(ctx context.Context, o *loop.Outcome) {
+	hasStrayed := s.known.Answer != problem.Possible && s.Newton.hasStrayed()
+	if o.Status == loop.Converged && hasStrayed && s.Newton.isFarFromAMinimum(ctx) {
+		o.Warnings = append(o.Warnings, limitWarning)
+	}
+	if o.Status != loop.PrecisionLimit {
+		return
+	}
+	verdict, hindrance := s.State().Problem.Settle(ctx, o.Residual, func(p problem.Problem, tol float64) problem.Verdict { return s.decide(ctx, p, tol) })
+	doubt := cmp.Or(verdict.Reason, s.known.Reason)
+	o.Message = cmp.Or(hindrance, o.Message)
+	switch {
+	case verdict.Answer == problem.Impossible:
+		o.Stop = *impossible(verdict)
+	case ctx.Err() != nil:
+		o.Stop = loop.Stop{Status: loop.Canceled, Cause: ctx.Err()}
+	case verdict.Answer == problem.Possible:
+		o.Aside = ", although a solution exists, at least in the limit"
+	case doubt != "":
+		o.Aside, o.Message = leftOpen, "the input is very ill-conditioned, and to within rounding "+doubt
+	case hasStrayed:
+		o.Aside, o.Message = leftOpen, cmp.Or(hindrance, "the factors kept growing, as they do when it exists only in the limit or not at all")
+	case verdict.Answer == problem.Doubtful:
+		o.Aside = leftOpen
+	}
+}
+
+// decide runs a new solver on another problem, which has a solution if it reaches the tolerance.
+func (s *Solver) decide(ctx context.Context, p problem.Problem, tol float64) problem.Verdict {
+	limits := s.limits
+	limits.Tol = tol
+	other := New(p, limits)
+	end := loop.Run(ctx, unconcluded{other}, limits, nil)
+	if s.State().Passes += other.State().Passes; end.Status == loop.Converged {
+		return problem.Verdict{Answer: problem.Possible}
+	}
+	return cmp.Or(other.known, problem.Verdict{Answer: problem.Doubtful})
+}
+
+type unconcluded struct{ *Solver }
+
+func (unconcluded) Conclude(context.Context, *loop.Outcome) {}

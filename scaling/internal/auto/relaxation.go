@@ -1,0 +1,59 @@
+package auto
+
+import (
+	"math"
+
+	"github.com/opscale/opscale/scaling/internal/paper"
+	"github.com/opscale/opscale/scaling/internal/problem"
+)
+
+// relaxation estimates how fast plain sweeps are, while they are being overrelaxed.
+type relaxation struct {
+	rate      float64 // β², the gain of a plain sweep; 0 before there is an estimate
+	lastError float64 // the right Gram sum's deviation after the previous iteration
+	sameOmega int     // sweeps since ω changed
+}
+
+// isSlow reports a β² at which Newton's method takes less time than the best ω.
+func (r *relaxation) isSlow() bool { return r.rate > 0.55 }
+
+// observe updates the estimate of β² from the gain λ of the last sweep, by
+// Young's relation (λ + ω − 1)² = λ·ω²·β². The first sweeps after a change of ω mislead.
+func (r *relaxation) observe(deviation, omega float64, iterations int) {
+	const settling = 3
+	gain := deviation / r.lastError
+	r.lastError, r.sameOmega = deviation, r.sameOmega+1
+	if iterations < settling || r.sameOmega < settling || r.isSlow() {
+		return
+	}
+	if rate := (gain + omega - 1) * (gain + omega - 1) / (gain * omega * omega); gain > omega-1 && rate > r.rate {
+		r.rate, r.sameOmega = min(rate, 1), 0
+	}
+}
+
+// guardedHalfStep is that of Algorithm 4, with ω shrunk toward 1 until the
+// potential falls. Off the diagonal of L̄, any ω in (0, 2) lowers it. On the diagonal it does
+// for all entries above some bound that is less than 1, so the least entry decides.
+func guardedHalfStep(s *paper.Side, omega float64) error {
+	if err := s.Whiten(s.Step, s.Gram, problem.Cholesky); err != nil {
+		return err
+	}
+	least := s.LeastDiagonal(s.Step)
+	for omega != 1 && !lowersPotential(least, omega) {
+		omega = 1 + (omega-1)/2
+	}
+	s.Step.Relax(s.I, omega)
+	s.Absorb()
+	return nil
+}
+
+// lowersPotential takes a diagonal entry w of the plain step. Relaxed to
+// r = 1 − ω + ωw, it changes the potential by a multiple of (r² − 1)/w² − 2·log r.
+// That is never positive for w ≥ 1, where 2w ≥ r + 1 and log r ≥ 2(r − 1)/(r + 1).
+func lowersPotential(w, omega float64) bool {
+	change := omega * (w - 1)
+	if math.Abs(change) < 1e-4 { // the change is −2ω(2 − ω)(w − 1)², and would drown in rounding
+		return true
+	}
+	return change > -1 && change*(2+change)/(w*w) <= 2*math.Log1p(change)
+}

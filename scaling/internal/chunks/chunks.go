@@ -1,0 +1,145 @@
+// Package chunks cuts data into cache-sized pieces, and sums over them on all threads
+// in a fixed order. It owns the pieces' storage, and does not know what they hold.
+package chunks
+
+import (
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+)
+
+const (
+	// Entries keeps a chunk and its product in the processor's cache, so a
+	// factor is applied and the next Gram sum taken on one trip to memory.
+	Entries = 1 << 14
+	// groupWork is the least number of multiply-adds worth a partial sum of its own.
+	groupWork  = 1 << 21
+	mostGroups = 64
+)
+
+// Plan cuts a list of equal items into cache-sized runs and sums over them on
+// all threads. Consecutive chunks form groups, each with its own partial sum.
+// The groups depend on the shape alone and are added in order, so the number of
+// threads does not change a bit of the result.
+type Plan struct {
+	items, perChunk, count int
+	groups                 int
+	sideBySide             bool // threads take whole groups; otherwise they share each product
+	linalg                 *linalg.Workspace
+	workers                []Worker
+	partial                []float64
+}
+
+// Worker is what a thread has to itself.
+type Worker struct {
+	*linalg.Workspace
+	// Spare has room for one chunk. A task may swap it for another chunk's
+	// storage, which updates that chunk without a copy.
+	Spare []float64
+	extra []float64
+}
+
+// Extra returns a second scratch matrix, no larger than a chunk.
+func (w *Worker) Extra(rows, cols int) dense.Matrix {
+	if w.extra == nil {
+		w.extra = make([]float64, len(w.Spare))
+	}
+	return dense.FromSlice(rows, cols, w.extra[:rows*cols])
+}
+
+// Task is the work on one chunk. It sets the lower triangle of sum to its share
+// plus keep·sum, where keep is 0 or 1.
+type Task interface {
+	Do(chunk int, w *Worker, sum dense.Matrix, keep float64)
+}
+
+// New plans for items of itemEntries numbers each, and sums up to dim x dim.
+func New(items, itemEntries, dim int, w *linalg.Workspace) *Plan {
+	c := &Plan{items: items, linalg: w}
+	c.perChunk = ceilDiv(items, ceilDiv(items, max(1, Entries/itemEntries)))
+	// With eight items at a time, every row of a chunk's wide unfolding starts on a cache line.
+	if aligned := ceilDiv(c.perChunk, 8) * 8; aligned < items && aligned*itemEntries <= 2*Entries {
+		c.perChunk = aligned
+	}
+	c.count = ceilDiv(items, c.perChunk)
+
+	entries, sumEntries := float64(items)*float64(itemEntries), float64(dim)*float64(dim)
+	// Below 16 columns the time goes into moving numbers, not into multiplying them.
+	byWork, byMemory := entries*float64(max(dim, 16))/groupWork, entries/sumEntries/2
+	for c.groups = 1; 2*float64(c.groups) <= min(byWork, byMemory, mostGroups, float64(c.count)); {
+		c.groups *= 2
+	}
+	const sharedProductEntries = 1 << 16 // from here on, one item's product keeps threads busy
+	c.sideBySide = min(c.groups, w.Threads()) > 1 && (c.groups >= w.Threads() || itemEntries < sharedProductEntries)
+	c.workers = make([]Worker, 1)
+	if c.sideBySide {
+		c.workers = make([]Worker, min(c.groups, w.Threads()))
+	}
+	for i := range c.workers {
+		c.workers[i].Spare = make([]float64, c.perChunk*itemEntries)
+	}
+	c.partial = make([]float64, (c.groups-1)*dim*dim)
+	return c
+}
+
+func ceilDiv(a, b int) int { return (a + b - 1) / b }
+
+// Items returns the range [first, end) of the items in a chunk.
+func (c *Plan) Items(chunk int) (first, end int) {
+	return chunk * c.perChunk, min((chunk+1)*c.perChunk, c.items)
+}
+
+// NewStorage returns a buffer for each chunk, all as long as a worker's spare.
+func (c *Plan) NewStorage() [][]float64 {
+	size := len(c.workers[0].Spare)
+	all, storage := make([]float64, c.count*size), make([][]float64, c.count)
+	for i := range storage {
+		storage[i] = all[i*size:][:size:size]
+	}
+	return storage
+}
+
+// Sum runs task on every chunk and sets dst to the symmetric sum of their
+// shares. dst is empty for a task that sums nothing.
+func (c *Plan) Sum(dst dense.Matrix, task Task) {
+	switch {
+	case c.count == 1:
+		c.workers[0].Workspace = c.linalg
+		task.Do(0, &c.workers[0], dst, 0)
+	case c.sideBySide:
+		c.sumSideBySide(dst, task)
+	default:
+		for group := range c.groups {
+			c.sumGroup(dst, task, group, 0, c.linalg)
+		}
+	}
+	for group := 1; group < c.groups; group++ {
+		linalg.AddScaled(dst, 1, c.partialSum(dst, group))
+	}
+	linalg.Mirror(dst)
+}
+
+func (c *Plan) sumSideBySide(dst dense.Matrix, task Task) {
+	c.linalg.Each(c.groups, func(group, thread int, w *linalg.Workspace) { c.sumGroup(dst, task, group, thread, w) })
+}
+
+func (c *Plan) sumGroup(dst dense.Matrix, task Task, group, thread int, w *linalg.Workspace) {
+	worker, sum, keep := &c.workers[thread], c.partialSum(dst, group), 0.0
+	worker.Workspace = w
+	for chunk, end := group*c.count/c.groups, (group+1)*c.count/c.groups; chunk < end; chunk, keep = chunk+1, 1 {
+		task.Do(chunk, worker, sum, keep)
+	}
+}
+
+func (c *Plan) partialSum(dst dense.Matrix, group int) dense.Matrix {
+	if group == 0 {
+		return dst
+	}
+	size := dst.Rows * dst.Cols
+	return dense.FromSlice(dst.Rows, dst.Cols, c.partial[(group-1)*size:][:size])
+}
+
+// TaskFunc is a function as a [Task].
+type TaskFunc func(chunk int, w *Worker, sum dense.Matrix, keep float64)
+
+// Do implements [Task].
+func (f TaskFunc) Do(chunk int, w *Worker, sum dense.Matrix, keep float64) { f(chunk, w, sum, keep) }

@@ -1,0 +1,48 @@
+// Package indices makes lists of rows or columns, and words them for messages. It touches no numbers.
+package indices
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// Enumerate names items for a message, counting from 1: "row 2", "rows 2, 3 and 7".
+// It shortens a long list.
+func Enumerate(noun string, list []int) string {
+	const most = 12
+	var words []string
+	for _, i := range list[:min(len(list), most)] {
+		words = append(words, strconv.Itoa(i+1))
+	}
+	if len(list) > most {
+		words = append(words, fmt.Sprintf("%d more", len(list)-most))
+	}
+	switch last := len(words) - 1; {
+	case last < 0:
+		return "no " + noun
+	case last == 0:
+		return noun + " " + words[0]
+	default:
+		return noun + "s " + strings.Join(words[:last], ", ") + " and " + words[last]
+	}
+}
+
+// Where returns the positions of the flags that have the given value.
+func Where(flags []bool, value bool) (list []int) {
+	for i, flag := range flags {
+		if flag == value {
+			list = append(list, i)
+		}
+	}
+	return list
+}
+
+// Range returns 0, 1, ..., n − 1.
+func Range(n int) []int {
+	list := make([]int, n)
+	for i := range list {
+		list[i] = i
+	}
+	return list
+}

@@ -1,0 +1,69 @@
+// Package loop runs any method to its end. It owns the stopping rules, the best
+// iterate and the true residual. It knows a method only as a [Method], and
+// changes neither the factors nor the working copy itself.
+package loop
+
+import (
+	"context"
+
+	"github.com/opscale/opscale/scaling/internal/problem"
+)
+
+// Method is an iteration on some problem.
+type Method interface {
+	State() *State
+	// Step runs one iteration. After a failure, the state is no longer an iterate.
+	Step(ctx context.Context) *Stop
+	// Reload replaces the working copy by the product just measured, or reports that it will not.
+	Reload() bool
+	// Conclude adds what only the method knows to the outcome. It may change the status.
+	Conclude(ctx context.Context, outcome *Outcome)
+}
+
+// Task is a problem to be solved.
+type Task struct {
+	problem.Problem
+	// Default, unless nil, makes the method that takes the default solver's place.
+	Default func(Limits) Method
+}
+
+// Limits say when a run is over.
+type Limits struct {
+	Tol                      float64
+	MaxIterations, MaxPasses int
+	// IsFixed asks for the iterate at the limit, whatever the residuals on the way.
+	IsFixed bool
+}
+
+// Status has the values and meanings of scaling.Status.
+type Status int
+
+// A run that goes on has no status yet.
+const (
+	undecided Status = iota
+	Converged
+	PrecisionLimit
+	IterationLimit
+	Breakdown
+	NotScalable
+	Canceled
+)
+
+// Stop is the reason that a run ended.
+type Stop struct {
+	Status  Status
+	Message string
+	Cause   error
+}
+
+// Outcome is the end of a run. The problem's last Evaluate was that of its factors.
+type Outcome struct {
+	Stop
+	Factors  []*problem.Factor
+	Residual float64
+	Warnings []string
+	// HasStalled says that the running residual had long stopped falling.
+	HasStalled bool
+	// Aside follows the residual in the message of a PrecisionLimit.
+	Aside string
+}

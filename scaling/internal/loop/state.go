@@ -1,0 +1,90 @@
+package loop
+
+import (
+	"math"
+	"time"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/precise"
+	"github.com/opscale/opscale/scaling/internal/problem"
+)
+
+// State is what a method shows of itself. The method keeps it up to date.
+type State struct {
+	Problem problem.Problem
+	Factors []*problem.Factor
+	Steps   []*problem.Factor // the updates that the working copy absorbed last
+
+	Iterations, Passes int
+	Omega              float64 // the relaxation of the last sweep
+	// Running is the residual as the method sees it. If it Drifts, it is that of a
+	// working copy, and goes on falling after rounding has stopped the true one.
+	Running float64
+	Drifts  bool
+	// Floor, unless it is 0, is a level below which Running may be only rounding errors.
+	Floor float64
+	// Measuring is the time spent on true residuals.
+	Measuring time.Duration
+
+	grams    []dense.Matrix
+	measured measurement
+}
+
+// measurement is the true residual of an iteration's factors.
+type measurement struct {
+	iteration int
+	residual  float64
+	isPrecise bool
+}
+
+// TrueResidual returns the residual of the current factors and their Gram sums, computed from the input.
+func (s *State) TrueResidual() (float64, []dense.Matrix) {
+	s.measure(s.Iterations, s.Factors, false)
+	return s.measured.residual, s.grams
+}
+
+// NoiseMargin turns the estimate Problem.Noise into a bound that holds in practice.
+const NoiseMargin = 4
+
+// certify returns the true residual of an iteration's factors, for a decision. If it is within
+// the tolerance by less than its own rounding error, it is measured again in higher precision.
+func (s *State) certify(iteration int, factors []*problem.Factor, tol float64) float64 {
+	s.measure(iteration, factors, false)
+	if s.measured.residual > tol || s.measured.isPrecise {
+		return s.measured.residual
+	}
+	noise := NoiseMargin * s.Problem.Noise(factors)
+	if isCertain := s.measured.residual+noise <= tol; !isCertain {
+		s.measure(iteration, factors, true)
+		if beyond := precise.Epsilon * noise; beyond > tol/100 {
+			s.measured.residual = min(s.measured.residual+beyond, math.MaxFloat64) // even twice the digits may flatter it
+		}
+	}
+	return s.measured.residual
+}
+
+func (s *State) measure(iteration int, factors []*problem.Factor, isPrecise bool) {
+	if s.grams == nil {
+		for _, side := range s.Problem.Spaces() {
+			s.grams = append(s.grams, side.New())
+		}
+	} else if s.measured.iteration == iteration && !isPrecise {
+		return
+	}
+	start := time.Now()
+	s.Problem.Evaluate(s.grams, factors, isPrecise)
+	s.measured = measurement{iteration, s.Problem.Residual(s.grams), isPrecise}
+	// A change of units may have lost entries to underflow. Only factors near the end of the range can show that.
+	underflow := 0x1p-1020
+	for _, f := range factors {
+		underflow *= linalg.Norm(f.Matrix)
+	}
+	if underflow > precise.Epsilon {
+		s.measured.residual += underflow
+	}
+	if isFinite := s.measured.residual <= math.MaxFloat64; !isFinite {
+		s.measured.residual = math.MaxFloat64
+	}
+	s.Measuring += time.Since(start)
+}

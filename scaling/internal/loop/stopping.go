@@ -1,0 +1,63 @@
+package loop
+
+const (
+	// noiseRatio is how far the running residual must be below the true one to
+	// show that the true one is rounding error, which no iteration removes.
+	noiseRatio = 8
+	// A running residual below stallLevel that sets no record for stallPatience
+	// iterations has reached its own rounding error.
+	stallLevel, stallPatience = 1e-12, 25
+)
+
+// judge decides whether the run is over.
+func (r *run) judge() Status {
+	if !r.IsFixed && r.isWorthChecking() {
+		residual := r.certify(r.Iterations, r.Factors, r.Tol)
+		if residual <= r.Tol {
+			return Converged
+		}
+		if r.Iterations > 0 && residual < r.trusted.residual {
+			r.trusted.take(r.State, residual)
+		}
+		if residual <= noiseRatio*r.Running {
+			r.checkBelow = min(r.checkBelow, r.Running/2)
+		} else if !r.reload(residual) {
+			return PrecisionLimit
+		}
+	}
+	switch {
+	case r.isStale() && r.best.residual < max(stallLevel, r.Floor):
+		return PrecisionLimit
+	case r.Iterations >= r.MaxIterations || r.Passes >= r.MaxPasses:
+		return IterationLimit
+	}
+	return undecided
+}
+
+func (r *run) isStale() bool { return r.Iterations-r.best.iteration >= stallPatience }
+
+func (r *run) isWorthChecking() bool {
+	if r.Running <= r.checkBelow {
+		return true
+	}
+	if r.Iterations == 0 || !r.Drifts {
+		return false
+	}
+	share := r.Problem.Noise(r.Factors) / r.Running
+	if share <= r.checkNoise {
+		return false
+	}
+	r.checkNoise = 2 * share
+	return true
+}
+
+// reload restarts the working copy from L·A·Rᵀ, if that helps. Growing factors
+// magnify the copy's old rounding errors, even where a fresh product is accurate.
+func (r *run) reload(residual float64) bool {
+	if residual > r.reloadBelow || residual < NoiseMargin*r.Problem.Noise(r.Factors) || !r.method.Reload() {
+		return false
+	}
+	r.Running, r.checkBelow, r.reloadBelow = residual, r.Tol, residual/2
+	r.best.take(r.State, residual)
+	return true
+}

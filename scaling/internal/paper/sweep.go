@@ -1,0 +1,87 @@
+package paper
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/loop"
+	"github.com/opscale/opscale/scaling/internal/problem"
+)
+
+// HalfStep updates one side.
+type HalfStep func(s *Side, omega float64) error
+
+// Sweeper takes a half step on each side in turn.
+type Sweeper struct {
+	Sides []*Side
+	Grams []dense.Matrix // those of the Sides
+
+	state loop.State
+	order []*Side
+}
+
+// NewSweeper starts from identity factors. Its sweeps go from left to right, unless isBackward.
+// It keeps a working copy if the half steps absorb. Call Refresh before the first sweep.
+func NewSweeper(p problem.Problem, root problem.Root, absorbs, isBackward bool) *Sweeper {
+	w := &Sweeper{state: loop.State{Problem: p, Omega: 1, Drifts: absorbs}}
+	for which, arithmetic := range p.Spaces() {
+		s := &Side{
+			Space: arithmetic, Which: problem.Side(which), problem: p, root: root,
+			Factor: arithmetic.Identity(), Step: arithmetic.Identity(), I: arithmetic.Identity(), Gram: arithmetic.New(),
+		}
+		w.Sides, w.Grams = append(w.Sides, s), append(w.Grams, s.Gram)
+		w.state.Factors, w.state.Steps = append(w.state.Factors, s.Factor), append(w.state.Steps, s.Step)
+	}
+	if w.order = slices.Clone(w.Sides); isBackward {
+		slices.Reverse(w.order)
+	}
+	for i, s := range w.order {
+		s.other = w.order[(i+1)%len(w.order)]
+	}
+	return w
+}
+
+// State implements [loop.Method].
+func (w *Sweeper) State() *loop.State { return &w.state }
+
+// Sweep runs one iteration.
+func (w *Sweeper) Sweep(step HalfStep, omega float64) *loop.Stop {
+	for _, s := range w.order {
+		if err := step(s, omega); err != nil {
+			return s.Breakdown(w.state.Iterations+1, err)
+		}
+	}
+	w.state.Iterations, w.state.Passes, w.state.Omega = w.state.Iterations+1, w.state.Passes+1, omega
+	// The first side has its Gram sum from the last half step, and the last one needs no pass over the data.
+	last := len(w.order) - 1
+	if w.state.Drifts {
+		w.order[last].Transform(w.order[last].Gram, w.order[last].Step)
+	}
+	return w.measure(w.order[1:last])
+}
+
+// Refresh takes in a working copy that has changed.
+func (w *Sweeper) Refresh() *loop.Stop { return w.measure(w.Sides) }
+
+// measure sums the stale Gram matrices, and takes the residual of the working
+// copy. The FPI forms have none, so theirs is the true residual.
+func (w *Sweeper) measure(stale []*Side) *loop.Stop {
+	if w.state.Drifts {
+		for _, s := range stale {
+			w.state.Problem.Gram(s.Gram, s.Which)
+		}
+		w.state.Running = w.state.Problem.Residual(w.Grams)
+	} else {
+		w.state.Running, w.Grams = w.state.TrueResidual()
+	}
+	for _, s := range w.Sides {
+		if isFinite := w.state.Running < math.MaxFloat64 && linalg.IsFinite(s.Factor.Matrix); !isFinite {
+			return &loop.Stop{Status: loop.Breakdown, Cause: linalg.ErrNotFinite,
+				Message: fmt.Sprintf("in sweep %d, the factors left the range of float64", w.state.Iterations)}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,39 @@
+package stack
+
+import (
+	"math"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/scaling/internal/precise"
+	"github.com/opscale/opscale/scaling/internal/problem"
+)
+
+// Noise implements [problem.Problem]. Each term L[·,a]·A[a,b]·R[·,b] of L·A·Rᵀ is rounded
+// at a relative ε, and these errors add like random ones.
+func (p *Matrices) Noise(factors []*problem.Factor) float64 {
+	left, right := p.full[problem.Left].ColumnSquares(factors[problem.Left]), p.full[problem.Right].ColumnSquares(factors[problem.Right])
+	var sum float64
+	for a, l := range left {
+		var row float64
+		for b, square := range p.squares.Row(a) {
+			row += square * right[b]
+		}
+		sum += l * row
+	}
+	if math.IsNaN(sum) { // a square overflowed
+		return math.Inf(1)
+	}
+	return precise.Epsilon * math.Sqrt(sum)
+}
+
+// addSquares adds the squares of each matrix's entries to sums.
+func addSquares(sums dense.Matrix, s dense.Stack) {
+	for a := range sums.Rows {
+		sum := sums.Row(a)
+		for row := s.Wide().Row(a); len(row) > 0; row = row[len(sum):] {
+			for b, v := range row[:len(sum)] {
+				sum[b] += v * v
+			}
+		}
+	}
+}

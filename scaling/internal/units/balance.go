@@ -1,0 +1,208 @@
+package units
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/scaling/internal/indices"
+	"github.com/opscale/opscale/scaling/internal/problem"
+)
+
+const (
+	// levelBits is the grain of balancing: magnitudes within 2⁴ count as equal.
+	levelBits = 4
+	// mostExponent leaves a balanced problem's factors room in the range of float64.
+	mostExponent = 900
+	noEntry      = math.MaxInt32
+)
+
+// Balance chooses units in which no peak is much above 1, and the peaks near 1
+// could carry uniform row and column sums. Then every block large enough to
+// forbid a scaling holds an entry near 1, whatever units the input came in.
+// Dividing by row and column maxima does not achieve that when there are zeros.
+//
+// These units are the dual solution of a transport problem: each row ships n,
+// each column takes m, and a route costs minus the logarithm of its peak.
+// If ctx ends, they are left unfinished.
+func Balance(ctx context.Context, peaks dense.Matrix) *Units {
+	t := newTransport(peaks)
+	empty := blankLines(peaks)
+	for row := 0; row < t.m && empty == nil; row++ {
+		for t.supply[row] > 0 && empty == nil && ctx.Err() == nil {
+			empty = t.ship(row)
+		}
+	}
+	units := t.units()
+	if units == nil {
+		units = InRange(peaks)
+	}
+	units.Empty = empty
+	return units
+}
+
+// blankLines returns the block of all zero rows, or else of all zero columns, if there are any.
+func blankLines(peaks dense.Matrix) *[2][]int {
+	isUsed := [2][]bool{make([]bool, peaks.Rows), make([]bool, peaks.Cols)}
+	for a := range peaks.Rows {
+		for b, peak := range peaks.Row(a) {
+			if peak > 0 {
+				isUsed[problem.Left][a], isUsed[problem.Right][b] = true, true
+			}
+		}
+	}
+	if rows := indices.Where(isUsed[problem.Left], false); rows != nil {
+		return &[2][]int{rows, indices.Range(peaks.Cols)}
+	}
+	if cols := indices.Where(isUsed[problem.Right], false); cols != nil {
+		return &[2][]int{indices.Range(peaks.Rows), cols}
+	}
+	return nil
+}
+
+type transport struct {
+	m, n           int
+	cost, flow     []int32 // m x n
+	supply, demand []int
+	// A route's reduced cost, cost − potential[Left][row] − potential[Right][column], is
+	// never negative, and is zero wherever there is flow.
+	potential [2][]int
+
+	distance [2][]int
+	via      [2][]int // the column before a row on its shortest path; the row before a column
+	isDone   [2][]bool
+}
+
+func newTransport(peaks dense.Matrix) *transport {
+	m, n := peaks.Rows, peaks.Cols
+	t := &transport{m: m, n: n, cost: make([]int32, m*n), flow: make([]int32, m*n)}
+	t.supply, t.demand = slices.Repeat([]int{n}, m), slices.Repeat([]int{m}, n)
+	for side, d := range [2]int{m, n} {
+		t.potential[side], t.distance[side], t.via[side], t.isDone[side] = make([]int, d), make([]int, d), make([]int, d), make([]bool, d)
+	}
+	cheapest := slices.Repeat([]int{noEntry}, n)
+	for a := range m {
+		costs := t.cost[a*n:][:n]
+		for b, peak := range peaks.Row(a) {
+			if costs[b] = noEntry; peak > 0 {
+				_, exponent := math.Frexp(peak)
+				costs[b] = int32(-(exponent+4096)/levelBits + 4096/levelBits)
+			}
+		}
+		if least := slices.Min(costs); least != noEntry {
+			t.potential[problem.Left][a] = int(least)
+		}
+		for b, cost := range costs {
+			if cost != noEntry {
+				cheapest[b] = min(cheapest[b], int(cost)-t.potential[problem.Left][a])
+			}
+		}
+	}
+	for b, cost := range cheapest {
+		if cost != noEntry {
+			t.potential[problem.Right][b] = cost
+		}
+	}
+	return t
+}
+
+// ship sends supply from a row along a shortest path (Dijkstra) to a column that
+// still has demand. If there is none, the rows reached have too few columns
+// between them, and it returns them with the columns that they do not reach.
+func (t *transport) ship(source int) *[2][]int {
+	for side := range t.distance {
+		clear(t.isDone[side])
+		for i := range t.distance[side] {
+			t.distance[side][i] = noEntry
+		}
+	}
+	t.reach(source, 0)
+	for {
+		column := t.nearestColumn()
+		if column < 0 {
+			return &[2][]int{indices.Where(t.isDone[problem.Left], true), indices.Where(t.isDone[problem.Right], false)}
+		}
+		t.isDone[problem.Right][column] = true
+		if t.demand[column] > 0 {
+			t.augment(source, column)
+			return nil
+		}
+		for row := range t.m {
+			if !t.isDone[problem.Left][row] && t.flow[row*t.n+column] > 0 {
+				t.via[problem.Left][row] = column
+				t.reach(row, t.distance[problem.Right][column])
+			}
+		}
+	}
+}
+
+func (t *transport) reach(row, distance int) {
+	t.isDone[problem.Left][row], t.distance[problem.Left][row] = true, distance
+	for column, cost := range t.cost[row*t.n:][:t.n] {
+		if cost == noEntry {
+			continue
+		}
+		if through := distance + int(cost) - t.potential[problem.Left][row] - t.potential[problem.Right][column]; through < t.distance[problem.Right][column] {
+			t.distance[problem.Right][column], t.via[problem.Right][column] = through, row
+		}
+	}
+}
+
+// nearestColumn prefers, among equals, one with demand: that ends the search.
+func (t *transport) nearestColumn() int {
+	nearest, least := -1, noEntry
+	for column, distance := range t.distance[problem.Right] {
+		if !t.isDone[problem.Right][column] && (distance < least || (distance == least && nearest >= 0 && t.demand[nearest] == 0)) {
+			nearest, least = column, distance
+		}
+	}
+	return nearest
+}
+
+func (t *transport) augment(source, sink int) {
+	for side, sign := range [2]int{1, -1} {
+		for i, isDone := range t.isDone[side] {
+			if isDone {
+				t.potential[side][i] += sign * (t.distance[problem.Right][sink] - t.distance[side][i])
+			}
+		}
+	}
+	amount := min(t.supply[source], t.demand[sink])
+	for row := t.via[problem.Right][sink]; row != source; row = t.via[problem.Right][t.via[problem.Left][row]] {
+		amount = min(amount, int(t.flow[row*t.n+t.via[problem.Left][row]]))
+	}
+	t.supply[source], t.demand[sink] = t.supply[source]-amount, t.demand[sink]-amount
+	for column := sink; ; {
+		row := t.via[problem.Right][column]
+		if t.flow[row*t.n+column] += int32(amount); row == source {
+			return
+		}
+		column = t.via[problem.Left][row]
+		t.flow[row*t.n+column] -= int32(amount)
+	}
+}
+
+// units turns the potentials into exponents, or returns nil if they are out of range.
+func (t *transport) units() *Units {
+	units := Uniform(t.m, t.n, 0)
+	units.IsBalanced = true
+	lowest := [2]int{slices.Min(t.potential[problem.Left]), slices.Min(t.potential[problem.Right])}
+	highest := [2]int{slices.Max(t.potential[problem.Left]), slices.Max(t.potential[problem.Right])}
+	const safeLevel = 100 / levelBits
+	if level := lowest[problem.Left] + lowest[problem.Right]; highest[problem.Left]+highest[problem.Right] <= level+2 && -safeLevel < level && level < safeLevel {
+		return units // near enough to balanced as it is
+	}
+	// Moving a scalar from one side to the other changes nothing, so centre the two alike.
+	shift := (lowest[problem.Left] + highest[problem.Left] - lowest[problem.Right] - highest[problem.Right]) / 4
+	for side, sign := range [2]int{-1, 1} {
+		for i, potential := range t.potential[side] {
+			exponent := levelBits * (potential + sign*shift)
+			if exponent < -mostExponent || exponent > mostExponent {
+				return nil
+			}
+			units.Exponents[side][i] = exponent
+		}
+	}
+	return units
+}

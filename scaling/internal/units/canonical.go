@@ -1,0 +1,143 @@
+package units
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/cg"
+	"github.com/opscale/opscale/scaling/internal/chunks"
+	"github.com/opscale/opscale/scaling/internal/problem"
+)
+
+// Canonical is a copy of a stack in units that do not depend on those it came in.
+// Its matrices, rows and columns have each been multiplied by a power of two, which
+// neither makes nor breaks a scaling, and each matrix has its largest entry near 1.
+type Canonical struct {
+	// Chunks holds the matrices, in order, as stacks that fit the processor's cache.
+	Chunks []dense.Stack
+	// Exponents are those of the rows and of the columns.
+	Exponents [2][]int
+	// Spread is log₂ of the ratio by which the matrices differed in size.
+	Spread int
+}
+
+// NewCanonical fits exponents by least squares, which forgets the input's units, and
+// then calls [Balance], since a few tiny entries can drag a least-squares fit far. It
+// returns nil if ctx ends, or if the entries are too far apart in any units for float64.
+func NewCanonical(ctx context.Context, matrices []dense.Matrix, w *linalg.Workspace) *Canonical {
+	k, m, n := len(matrices), matrices[0].Rows, matrices[0].Cols
+	fitted := fitExponents(ctx, matrices, w)
+	sizes := fitted[:k]
+	c := &Canonical{Exponents: [2][]int{fitted[k : k+m], fitted[k+m:]}}
+	peaks := dense.New(m, n)
+	for i, a := range matrices {
+		c.eachExponent(a, func(row, col, exponent int) {
+			// The 1 puts entries near 1 in the middle of a level of Balance.
+			peaks.Set(row, col, max(peaks.At(row, col), PowerOfTwo(max(-1000, min(exponent+sizes[i]+1, 1000)))))
+		})
+	}
+	for side, exponents := range Balance(ctx, peaks).Exponents {
+		for j, exponent := range exponents {
+			c.Exponents[side][j] += exponent
+		}
+	}
+	var tops []int
+	for run := range slices.Chunk(matrices, max(1, chunks.Entries/(m*n))) {
+		chunk := dense.NewStack(len(run), m, n)
+		for i, a := range run {
+			lowest, highest := math.MaxInt32, math.MinInt32
+			c.eachExponent(a, func(_, _, exponent int) { lowest, highest = min(lowest, exponent), max(highest, exponent) })
+			if isZero := highest < lowest; isZero {
+				continue
+			}
+			if highest-lowest > mostExponent || ctx.Err() != nil {
+				return nil
+			}
+			copied := chunk.Matrix(i)
+			c.eachExponent(a, func(row, col, _ int) {
+				copied.Set(row, col, math.Ldexp(a.At(row, col), c.Exponents[problem.Left][row]+c.Exponents[problem.Right][col]-highest))
+			})
+			tops = append(tops, highest)
+		}
+		c.Chunks = append(c.Chunks, chunk)
+	}
+	if tops != nil {
+		c.Spread = slices.Max(tops) - slices.Min(tops)
+	}
+	return c
+}
+
+// eachExponent visits the nonzeros of a, with their exponents in the units of the rows and columns.
+func (c *Canonical) eachExponent(a dense.Matrix, visit func(row, col, exponent int)) {
+	for row := range a.Rows {
+		for col, v := range a.Row(row) {
+			if v != 0 {
+				visit(row, col, math.Ilogb(v)+c.Exponents[problem.Left][row]+c.Exponents[problem.Right][col])
+			}
+		}
+	}
+}
+
+// Matrices returns a view of each matrix.
+func (c *Canonical) Matrices() (views []dense.Matrix) {
+	for _, chunk := range c.Chunks {
+		for i := range chunk.Len() {
+			views = append(views, chunk.Matrix(i))
+		}
+	}
+	return views
+}
+
+// fitExponents returns s, r and c, one after another, that minimise the sum over the
+// nonzeros of (log₂|A_i[a, b]| + s_i + r_a + c_b)² (Curtis and Reid, 1972). The normal
+// equations need only the number of nonzeros at each pair of indices.
+func fitExponents(ctx context.Context, matrices []dense.Matrix, w *linalg.Workspace) []int {
+	dims := [3]int{len(matrices), matrices[0].Rows, matrices[0].Cols}
+	starts, size := [3]int{0, dims[0], dims[0] + dims[1]}, dims[0]+dims[1]+dims[2]
+	fit, weights := cg.New(1, size, linalg.Dot), make([]float64, size)
+	var pairs [3]dense.Matrix // of each axis with the next
+	for axis := range pairs {
+		pairs[axis] = dense.New(dims[axis], dims[(axis+1)%3])
+	}
+	counts := make([]float64, size)
+	for i, matrix := range matrices {
+		for a := 0; a < matrix.Rows && ctx.Err() == nil; a++ {
+			for b, v := range matrix.Row(a) {
+				if v == 0 {
+					continue
+				}
+				at, exponent := [3]int{i, a, b}, float64(math.Ilogb(v))
+				for axis, index := range at {
+					pairs[axis].Data[index*pairs[axis].Stride+at[(axis+1)%3]]++
+					counts[starts[axis]+index]++
+					fit.Residual.Data[starts[axis]+index] -= exponent
+				}
+			}
+		}
+	}
+	for j, count := range counts {
+		weights[j] = 1 / max(count, 1)
+	}
+	part := func(x dense.Matrix, axis int) dense.Matrix { return x.View(0, starts[axis%3], 1, dims[axis%3]) }
+	products := 0
+	fit.Precondition = cg.Weighted(weights)
+	fit.Solve(1e-12*linalg.Norm(fit.Residual), func() bool {
+		for j, count := range counts {
+			fit.Image.Data[j] = count * fit.Direction.Data[j]
+		}
+		for axis, pair := range pairs {
+			w.MulAdd(part(fit.Image, axis+1), 1, linalg.General(part(fit.Direction, axis)), linalg.General(pair), 1)
+			w.MulAdd(part(fit.Image, axis), 1, linalg.General(part(fit.Direction, axis+1)), linalg.General(pair).T(), 1)
+		}
+		products++
+		return products < 10*(dims[1]+dims[2]) && ctx.Err() == nil
+	})
+	exponents := make([]int, size)
+	for j, v := range fit.Solution.Data {
+		exponents[j] = int(math.Round(v))
+	}
+	return exponents
+}

@@ -1,0 +1,120 @@
+// Package units chooses powers of two for the rows, columns and matrices of the
+// input, and converts to and from them. It reads the input, and changes only copies and factors.
+package units
+
+import (
+	"math"
+	"slices"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/problem"
+)
+
+// Units rescale the rows and columns of the input by powers of two, which costs
+// no rounding: entry (a, b) of every matrix is multiplied by
+// 2^(Exponents[Left][a] + Exponents[Right][b]).
+type Units struct {
+	Exponents [2][]int
+
+	// IsBalanced says that no block of the input is small because of its units.
+	IsBalanced bool
+	// Empty, if Balance found one, is a block of exact zeros too large for any scaling.
+	Empty *[2][]int
+}
+
+// Uniform multiplies every entry of m x n matrices by 2^exponent, with half
+// of the exponent on each side.
+func Uniform(m, n, exponent int) *Units {
+	u := &Units{Exponents: [2][]int{make([]int, m), make([]int, n)}}
+	for side, share := range [2]int{exponent / 2, exponent - exponent/2} {
+		for i := range u.Exponents[side] {
+			u.Exponents[side][i] = share
+		}
+	}
+	return u
+}
+
+// InRange leaves input with these peaks as it is, unless it is so large or
+// small that its Gram sums near the ends of the float64 range.
+func InRange(peaks dense.Matrix) *Units {
+	const safeExponent = 100
+	_, exponent := math.Frexp(linalg.MaxAbs(peaks))
+	if -safeExponent < exponent && exponent < safeExponent {
+		exponent = 0
+	}
+	return Uniform(peaks.Rows, peaks.Cols, -exponent)
+}
+
+// Scales returns the number by which each entry is multiplied. It is nil if all
+// are 1, and holds 0 where the number is out of range.
+func (u *Units) Scales() []float64 {
+	rows, columns := u.Exponents[problem.Left], u.Exponents[problem.Right]
+	if slices.Min(rows)+slices.Min(columns) == 0 && slices.Max(rows)+slices.Max(columns) == 0 {
+		return nil
+	}
+	scales := make([]float64, 0, len(rows)*len(columns))
+	for _, row := range rows {
+		for _, column := range columns {
+			scales = append(scales, PowerOfTwo(row+column))
+		}
+	}
+	return scales
+}
+
+// PowerOfTwo returns 2^exponent, or 0 if that is not a normal float64.
+func PowerOfTwo(exponent int) float64 {
+	if exponent < -1022 || exponent > 1023 {
+		return 0
+	}
+	return math.Float64frombits(uint64(exponent+1023) << 52)
+}
+
+// Load copies the matrices into dst, in these units. scales comes from the method above.
+func (u *Units) Load(dst dense.Stack, matrices []dense.Matrix, scales []float64) {
+	const shortRow = 8 // a loop beats the call in copy
+	wide, n := dst.Wide(), len(u.Exponents[problem.Right])
+	for i := range matrices {
+		data, stride := matrices[i].Data, matrices[i].Stride
+		for a := range wide.Rows {
+			in, out := data[a*stride:][:n], wide.Data[a*wide.Stride+i*n:][:n]
+			switch {
+			case scales != nil:
+				for b, scale := range scales[a*n:][:n] {
+					out[b] = scale * in[b]
+					if scale == 0 {
+						out[b] = math.Ldexp(in[b], u.Exponents[problem.Left][a]+u.Exponents[problem.Right][b])
+					}
+				}
+			case n > shortRow:
+				copy(out, in)
+			default:
+				for b := range out {
+					out[b] = in[b]
+				}
+			}
+		}
+	}
+}
+
+// Restore returns the factor for the input itself, given one for the input in these units.
+func (u *Units) Restore(side problem.Side, f dense.Matrix) dense.Matrix {
+	f = f.Clone()
+	for j, exponent := range u.Exponents[side] {
+		for at := j; at < len(f.Data) && exponent != 0; at += f.Stride {
+			f.Data[at] = math.Ldexp(f.Data[at], exponent)
+		}
+	}
+	return f
+}
+
+// Round changes the entries of f that [Units.Restore] would overflow or underflow
+// to what it would make of them, so that the factor checked is the one returned.
+func (u *Units) Round(side problem.Side, f dense.Matrix) {
+	for j, exponent := range u.Exponents[side] {
+		for i := 0; i < f.Rows && exponent != 0; i++ {
+			v := &f.Data[i*f.Stride+j]
+			*v = math.Ldexp(max(-math.MaxFloat64, min(math.Ldexp(*v, exponent), math.MaxFloat64)), -exponent)
+		}
+	}
+}

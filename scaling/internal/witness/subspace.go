@@ -1,0 +1,150 @@
+package witness
+
+import (
+	"context"
+	"math"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/precise"
+)
+
+// A subspace is held as a matrix whose rows are a basis of it.
+
+// orthonormalize makes the rows of basis orthonormal without changing their
+// span. It reports false if they were dependent, or if ctx ends.
+func orthonormalize(ctx context.Context, basis dense.Matrix) bool {
+	for i := range basis.Rows {
+		row := basis.View(i, 0, 1, basis.Cols)
+		for range 3 { // the first pass only brings the row into range; two then suffice
+			length := linalg.Norm(row)
+			if isUsable := length > 0x1p-1000 && length <= math.MaxFloat64; !isUsable {
+				return false
+			}
+			linalg.Scale(row, 1/length)
+			for p := range i {
+				done := basis.View(p, 0, 1, basis.Cols)
+				linalg.AddScaled(row, -linalg.Dot(row, done), done)
+			}
+		}
+		length := linalg.Norm(row)
+		if length < 0.5 || ctx.Err() != nil {
+			return false
+		}
+		linalg.Scale(row, 1/length)
+	}
+	return true
+}
+
+// residue is the relative size below which an entry of a computed basis is taken
+// for the rounding error of a zero. A wrong guess can lose a proof, but never fake one.
+const residue = 0x1p-40
+
+// rescale returns a basis of the subspace after coordinate j is multiplied by 2^exponents[j].
+// Each vector's largest entry is a 1 at its pivot, where the later vectors have 0. It reports
+// false if the vectors were dependent, or if ctx ends.
+//
+// The rescaled vectors may be parallel to hundreds of digits, so Gram-Schmidt would
+// return noise. Elimination with complete pivoting cancels the large coordinates exactly,
+// and leaves each small one its own digits. Only the choice of pivots needs the exponents.
+func rescale(ctx context.Context, basis dense.Matrix, exponents []int) (rescaled dense.Matrix, pivots []int, ok bool) {
+	basis = basis.Clone()
+	for done := range basis.Rows {
+		i, pivot := largestEntry(basis.View(done, 0, basis.Rows-done, basis.Cols), exponents)
+		if pivot < 0 || ctx.Err() != nil {
+			return basis, nil, false
+		}
+		row, found := basis.Row(done), basis.Row(done+i)
+		for j := range row {
+			row[j], found[j] = found[j], row[j]
+		}
+		eliminate(basis.View(done+1, 0, basis.Rows-done-1, basis.Cols), row, pivot)
+		fraction, exponent := math.Frexp(row[pivot])
+		for j, v := range row {
+			row[j] = math.Ldexp(v, exponents[j]-exponents[pivot]-exponent) / fraction
+		}
+		pivots = append(pivots, pivot)
+	}
+	return basis, pivots, true
+}
+
+// largestEntry compares the entries as if column j were multiplied by 2^exponents[j]. Its column is −1 if all are zero.
+func largestEntry(a dense.Matrix, exponents []int) (row, column int) {
+	peaks, rows := make([]float64, a.Cols), make([]int, a.Cols)
+	for i := range a.Rows {
+		for j, v := range a.Row(i) {
+			if math.Abs(v) > peaks[j] {
+				peaks[j], rows[j] = math.Abs(v), i
+			}
+		}
+	}
+	column, greatest := -1, math.Inf(-1)
+	for j, peak := range peaks {
+		if size := math.Log2(peak) + float64(exponents[j]); size > greatest {
+			row, column, greatest = rows[j], j, size
+		}
+	}
+	return row, column
+}
+
+// eliminate clears a column of a with multiples of one row, and leaves an exact zero wherever the two cancel.
+func eliminate(a dense.Matrix, row []float64, pivot int) {
+	for i := range a.Rows {
+		target := a.Row(i)
+		weight := target[pivot] / row[pivot]
+		for j := 0; weight != 0 && j < len(row); j++ {
+			if rest := target[j] - weight*row[j]; math.Abs(rest) <= residue*math.Abs(target[j]) {
+				target[j] = 0
+			} else {
+				target[j] = rest
+			}
+		}
+	}
+}
+
+// Echelon is rescale, carried on until each vector has a 0 at the pivots of all the
+// others. In that form, an entry that the input's zeros force to vanish does so in every vector.
+func Echelon(ctx context.Context, basis dense.Matrix, exponents []int) (dense.Matrix, bool) {
+	basis, pivots, ok := rescale(ctx, basis, exponents)
+	for i := len(pivots) - 1; i > 0 && ok; i-- {
+		eliminate(basis.View(0, 0, i, basis.Cols), basis.Row(i), pivots[i])
+		ok = ctx.Err() == nil
+	}
+	return basis, ok && linalg.IsFinite(basis)
+}
+
+// Flush sets the entries of an echelon basis that are only rounding errors to zero.
+func Flush(basis dense.Matrix) {
+	for i, v := range basis.Data {
+		if math.Abs(v) < residue {
+			basis.Data[i] = 0
+		}
+	}
+}
+
+// coordinates returns the subspace that the given unit vectors span in d dimensions.
+func coordinates(list []int, d int) dense.Matrix {
+	basis := dense.New(len(list), d)
+	for i, j := range list {
+		basis.Set(i, j, 1)
+	}
+	return basis
+}
+
+// Support returns the coordinates whose part in a subspace is above the threshold.
+func Support(basis dense.Matrix, threshold float64) (list []int) {
+	for j := range basis.Cols {
+		if linalg.Norm(basis.View(0, j, basis.Rows, 1)) > threshold {
+			list = append(list, j)
+		}
+	}
+	return list
+}
+
+// RoundingLevel is the relative size up to which a quantity that is zero in exact
+// arithmetic counts as zero, in a problem with d rows and columns in all.
+func RoundingLevel(d int) float64 { return 4 * math.Sqrt(float64(d)) * precise.Epsilon }
+
+// ClearGap is how far above the rounding level everything else must stay for such
+// a zero to be a fact about the input, rather than the tail of its ill-conditioning.
+const ClearGap = 1e4

@@ -1,0 +1,70 @@
+package tyler
+
+import (
+	"context"
+	"math"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/auto"
+	"github.com/opscale/opscale/scaling/internal/loop"
+	"github.com/opscale/opscale/scaling/internal/paper"
+	"github.com/opscale/opscale/scaling/internal/problem"
+)
+
+// moving wraps the default solver for a centre or a prior that follows the shape. There is then
+// no fixed potential to test a step by, so Newton's steps stay short, with a sweep between them.
+type moving struct {
+	*auto.Solver
+	equation   *equation
+	lastNewton float64 // the running residual before the last Newton step
+}
+
+func (p *equation) newMoving(limits loop.Limits) loop.Method {
+	m := &moving{Solver: auto.New(p, limits), equation: p, lastNewton: math.Inf(1)}
+	right := m.Sides[problem.Right]
+	m.Newton.Caution = auto.Caution{
+		Accuracy: 0.1, // the target will have moved again before more accuracy pays
+		Longest:  0.999 * auto.SafeStep, Share: 1,
+		// With a prior, I is no longer a direction in which nothing changes.
+		Project: func(z dense.Matrix) { linalg.AddScaled(z, -right.Inner(z, right.I.Matrix), right.I.Matrix) },
+	}
+	return m
+}
+
+func (m *moving) Step(ctx context.Context) *loop.Stop {
+	state, left, isNewton := m.State(), m.Sides[problem.Left], m.IsNewtonDue()
+	if isNewton {
+		if err := paper.OSI(left, 1); err != nil { // the last move has upset the left condition
+			return auto.Rounded(left.Breakdown(state.Iterations+1, err))
+		}
+		m.adjustShare(state.Running)
+	}
+	if stop := m.Advance(ctx); stop != nil {
+		return stop
+	}
+	m.equation.prior = m.equation.priorAt(left.Factor)
+	if m.equation.IsCenterFree {
+		if err := m.equation.moveCenter(state.Factors); err != nil {
+			return &loop.Stop{Status: loop.Breakdown, Message: err.Error(), Cause: err}
+		}
+	}
+	if stop := m.Refresh(); stop != nil {
+		return auto.Rounded(stop)
+	}
+	state.Floor = loop.NoiseMargin * m.equation.Noise(state.Factors) // the working copy is rounded anew each time
+	stop := m.Review(ctx)
+	m.IsLeftExact = m.IsLeftExact && !isNewton
+	m.Newton.Trail = nil // chasing a target is no sign of a limit
+	return stop
+}
+
+// adjustShare shortens the steps after one that did not help. In the end only the sweeps remain, and those converge.
+func (m *moving) adjustShare(running float64) {
+	if running >= m.lastNewton {
+		m.Newton.Share = max(m.Newton.Share/2, 1e-3)
+	} else {
+		m.Newton.Share = min(1, 1.25*m.Newton.Share)
+	}
+	m.lastNewton = running
+}
