@@ -126,9 +126,6 @@ func solve(ctx context.Context, a *matrix, options Options) (result Result, err 
 	if blocks != nil {
 		result.Warnings = append(result.Warnings, blocks.warning(kept))
 	}
-	if result.Status == scaling.Breakdown {
-		err = ending.Stop(&result.Report, scaling.Breakdown, fmt.Sprintf("after %d iterations, a factor or a sum left the range of float64", result.Iterations))
-	}
 	if result.Status == scaling.PrecisionLimit && p.isSqueezed {
 		err = ending.Stop(&result.Report, scaling.PrecisionLimit, fmt.Sprintf(
 			"the residual stops at %.2g: a smaller one needs factors outside the range of float64", result.Residual))

@@ -8,6 +8,7 @@ import (
 	"github.com/opscale/opscale/dense/sparse"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/ending"
+	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
@@ -18,12 +19,11 @@ var nouns = [2]string{"row", "column"}
 
 // total adds with compensation, so that its error does not grow with the length.
 func total(numbers []float64) float64 {
-	var sum, lost float64
+	var sum precise.Double
 	for _, v := range numbers {
-		next := sum + (v - lost)
-		sum, lost = next, (next-sum)-(v-lost)
+		sum.AddProduct(v, 1)
 	}
-	return sum
+	return sum.Value()
 }
 
 func newTargets(a *matrix, options Options) (targets, error) {

@@ -48,9 +48,7 @@ func (w *Worker) Extra(rows, cols int) dense.Matrix {
 
 // Task is the work on one chunk. It sets the lower triangle of sum to its share
 // plus keep·sum, where keep is 0 or 1.
-type Task interface {
-	Do(chunk int, w *Worker, sum dense.Matrix, keep float64)
-}
+type Task func(chunk int, w *Worker, sum dense.Matrix, keep float64)
 
 // New plans for items of itemEntries numbers each, and sums up to dim x dim.
 func New(items, itemEntries, dim int, w *linalg.Workspace) *Plan {
@@ -104,7 +102,7 @@ func (c *Plan) Sum(dst dense.Matrix, task Task) {
 	switch {
 	case c.count == 1:
 		c.workers[0].Workspace = c.linalg
-		task.Do(0, &c.workers[0], dst, 0)
+		task(0, &c.workers[0], dst, 0)
 	case c.sideBySide:
 		c.sumSideBySide(dst, task)
 	default:
@@ -126,7 +124,7 @@ func (c *Plan) sumGroup(dst dense.Matrix, task Task, group, thread int, w *linal
 	worker, sum, keep := &c.workers[thread], c.partialSum(dst, group), 0.0
 	worker.Workspace = w
 	for chunk, end := group*c.count/c.groups, (group+1)*c.count/c.groups; chunk < end; chunk, keep = chunk+1, 1 {
-		task.Do(chunk, worker, sum, keep)
+		task(chunk, worker, sum, keep)
 	}
 }
 
@@ -137,9 +135,3 @@ func (c *Plan) partialSum(dst dense.Matrix, group int) dense.Matrix {
 	size := dst.Rows * dst.Cols
 	return dense.FromSlice(dst.Rows, dst.Cols, c.partial[(group-1)*size:][:size])
 }
-
-// TaskFunc is a function as a [Task].
-type TaskFunc func(chunk int, w *Worker, sum dense.Matrix, keep float64)
-
-// Do implements [Task].
-func (f TaskFunc) Do(chunk int, w *Worker, sum dense.Matrix, keep float64) { f(chunk, w, sum, keep) }

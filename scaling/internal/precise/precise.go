@@ -16,10 +16,8 @@ type Double struct{ hi, lo float64 }
 // AddProduct adds x·y and keeps both rounding errors (Ogita, Rump and Oishi, 2005).
 func (d *Double) AddProduct(x, y float64) {
 	product := float64(x * y) // the conversion forbids fusing it into the sum
-	sum := d.hi + product
-	fromProduct := sum - d.hi
-	d.lo += math.FMA(x, y, -product) + ((d.hi - (sum - fromProduct)) + (product - fromProduct))
-	d.hi = sum
+	sum, rest := TwoSum(d.hi, product)
+	d.hi, d.lo = sum, d.lo+(math.FMA(x, y, -product)+rest)
 }
 
 // Value rounds the sum.

@@ -75,6 +75,9 @@ type Space interface {
 // Calculus is what the default solver needs of a space. Its directions are
 // symmetric matrices Z, which stand for the points exp(Z).
 type Calculus interface {
+	// WhitenSafely serves [Descent.WhitenSafely]. foldData must call QRUpdate on c with
+	// every piece of the unfolding whose Gram sum this is.
+	WhitenSafely(dst *Factor, gram dense.Matrix, foldData func(c dense.Matrix) error) error
 	// Inner returns tr(T·a·b).
 	Inner(a, b dense.Matrix) float64
 	// Relative sets z ← T⁻¹·z.

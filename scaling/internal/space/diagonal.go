@@ -10,30 +10,27 @@ import (
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
-// Diagonal is the [problem.Space] of diagonal factors, each stored as one row. It serves
+// diagonal is the [problem.Space] of diagonal factors, each stored as one row. It serves
 // a side on which every Gram sum is diagonal. There both kinds of Root are the same.
-type Diagonal struct {
+type diagonal struct {
 	targets []float64
 }
 
 // NewDiagonal returns the space whose target has these positive entries, which sum to 1.
-func NewDiagonal(targets []float64) *Diagonal { return &Diagonal{targets} }
+func NewDiagonal(targets []float64) problem.Space { return &diagonal{targets} }
 
 // NewUniformDiagonal returns the space whose target is I/d.
-func NewUniformDiagonal(d int) *Diagonal {
+func NewUniformDiagonal(d int) problem.Space {
 	return NewDiagonal(slices.Repeat([]float64{1 / float64(d)}, d))
 }
 
-// New implements [problem.Space].
-func (s *Diagonal) New() dense.Matrix { return dense.New(1, len(s.targets)) }
+func (s *diagonal) New() dense.Matrix { return dense.New(1, len(s.targets)) }
 
-// Identity implements [problem.Space].
-func (s *Diagonal) Identity() *problem.Factor {
+func (s *diagonal) Identity() *problem.Factor {
 	return &problem.Factor{Matrix: dense.FromSlice(1, len(s.targets), slices.Repeat([]float64{1}, len(s.targets)))}
 }
 
-// Deviation implements [problem.Space].
-func (s *Diagonal) Deviation(gram dense.Matrix) float64 {
+func (s *diagonal) Deviation(gram dense.Matrix) float64 {
 	var sum float64
 	for i, g := range gram.Data {
 		sum += (g - s.targets[i]) * (g - s.targets[i])
@@ -42,15 +39,14 @@ func (s *Diagonal) Deviation(gram dense.Matrix) float64 {
 }
 
 // RelativeError returns the largest |gram/T − 1|.
-func (s *Diagonal) RelativeError(gram dense.Matrix) (worst float64) {
+func (s *diagonal) RelativeError(gram dense.Matrix) (worst float64) {
 	for i, g := range gram.Data {
 		worst = max(worst, math.Abs(g/s.targets[i]-1))
 	}
 	return worst
 }
 
-// Whiten implements [problem.Space].
-func (s *Diagonal) Whiten(dst *problem.Factor, gram dense.Matrix, _ problem.Root) error {
+func (s *diagonal) Whiten(dst *problem.Factor, gram dense.Matrix, _ problem.Root) error {
 	for i, g := range gram.Data {
 		dst.Data[i] = math.Sqrt(s.targets[i] / g)
 		if isUsable := dst.Data[i] > 0 && dst.Data[i] <= math.MaxFloat64; !isUsable {
@@ -60,8 +56,11 @@ func (s *Diagonal) Whiten(dst *problem.Factor, gram dense.Matrix, _ problem.Root
 	return nil
 }
 
-// WhitenPower implements [problem.Space].
-func (s *Diagonal) WhitenPower(dst *problem.Factor, gram dense.Matrix, root problem.Root, omega float64) error {
+func (s *diagonal) WhitenSafely(dst *problem.Factor, gram dense.Matrix, _ func(dense.Matrix) error) error {
+	return s.Whiten(dst, gram, problem.Cholesky)
+}
+
+func (s *diagonal) WhitenPower(dst *problem.Factor, gram dense.Matrix, root problem.Root, omega float64) error {
 	if err := s.Whiten(dst, gram, root); err != nil {
 		return err
 	}
@@ -71,14 +70,11 @@ func (s *Diagonal) WhitenPower(dst *problem.Factor, gram dense.Matrix, root prob
 	return nil
 }
 
-// Accumulate implements [problem.Space].
-func (s *Diagonal) Accumulate(f, step *problem.Factor) { s.Jordan(f.Matrix, f.Matrix, step.Matrix) }
+func (s *diagonal) Accumulate(f, step *problem.Factor) { s.Jordan(f.Matrix, f.Matrix, step.Matrix) }
 
-// Square implements [problem.Space].
-func (s *Diagonal) Square(dst dense.Matrix, f *problem.Factor) { s.Jordan(dst, f.Matrix, f.Matrix) }
+func (s *diagonal) Square(dst dense.Matrix, f *problem.Factor) { s.Jordan(dst, f.Matrix, f.Matrix) }
 
-// Unsquare implements [problem.Space].
-func (s *Diagonal) Unsquare(dst *problem.Factor, x dense.Matrix, _ problem.Root) error {
+func (s *diagonal) Unsquare(dst *problem.Factor, x dense.Matrix, _ problem.Root) error {
 	for i, v := range x.Data {
 		if isPositive := v > 0; !isPositive {
 			return &linalg.PivotError{Index: i, Value: v}
@@ -88,55 +84,48 @@ func (s *Diagonal) Unsquare(dst *problem.Factor, x dense.Matrix, _ problem.Root)
 	return nil
 }
 
-// Transform implements [problem.Space].
-func (s *Diagonal) Transform(gram dense.Matrix, f *problem.Factor) {
+func (s *diagonal) Transform(gram dense.Matrix, f *problem.Factor) {
 	for i, v := range f.Data {
 		gram.Data[i] = v * gram.Data[i] * v
 	}
 }
 
-// Geodesic implements [problem.Space].
-func (s *Diagonal) Geodesic(x, y dense.Matrix, omega float64) error {
+func (s *diagonal) Geodesic(x, y dense.Matrix, omega float64) error {
 	for i, v := range y.Data {
 		x.Data[i] *= math.Pow(v/x.Data[i], omega)
 	}
 	return nil
 }
 
-// Inner implements [problem.Calculus].
-func (s *Diagonal) Inner(a, b dense.Matrix) (sum float64) {
+func (s *diagonal) Inner(a, b dense.Matrix) (sum float64) {
 	for i, t := range s.targets {
 		sum += t * a.Data[i] * b.Data[i]
 	}
 	return sum
 }
 
-// Relative implements [problem.Calculus].
-func (s *Diagonal) Relative(z dense.Matrix) {
+func (s *diagonal) Relative(z dense.Matrix) {
 	for i, t := range s.targets {
 		z.Data[i] /= t
 	}
 }
 
-// Jordan implements [problem.Calculus]. Here dst may be a or b.
-func (s *Diagonal) Jordan(dst, a, b dense.Matrix) {
+// Jordan allows dst to be a or b.
+func (s *diagonal) Jordan(dst, a, b dense.Matrix) {
 	for i, v := range a.Data {
 		dst.Data[i] = v * b.Data[i]
 	}
 }
 
-// Bound implements [problem.Calculus].
-func (s *Diagonal) Bound(z dense.Matrix) float64 { return linalg.MaxAbs(z) }
+func (s *diagonal) Bound(z dense.Matrix) float64 { return linalg.MaxAbs(z) }
 
-// Exp implements [problem.Calculus].
-func (s *Diagonal) Exp(dst, z dense.Matrix, t float64) {
+func (s *diagonal) Exp(dst, z dense.Matrix, t float64) {
 	for i, v := range z.Data {
 		dst.Data[i] = math.Exp(t * v)
 	}
 }
 
-// LogDet implements [problem.Calculus].
-func (s *Diagonal) LogDet(f *problem.Factor) float64 {
+func (s *diagonal) LogDet(f *problem.Factor) float64 {
 	var sum precise.Double // a million terms would otherwise hide the small changes that a line search tests
 	for i, v := range f.Data {
 		sum.AddProduct(s.targets[i], math.Log(v))
@@ -144,5 +133,4 @@ func (s *Diagonal) LogDet(f *problem.Factor) float64 {
 	return sum.Value()
 }
 
-// LeastDiagonal implements [problem.Calculus].
-func (s *Diagonal) LeastDiagonal(f *problem.Factor) float64 { return slices.Min(f.Data) }
+func (s *diagonal) LeastDiagonal(f *problem.Factor) float64 { return slices.Min(f.Data) }

@@ -11,8 +11,8 @@ import (
 	"github.com/opscale/opscale/spd"
 )
 
-// Full is the [problem.Space] of all invertible d x d factors, with the target I/d.
-type Full struct {
+// full is the [problem.Space] of all invertible d x d factors, with the target I/d.
+type full struct {
 	dim     int
 	linalg  *linalg.Workspace
 	spd     *spd.Workspace
@@ -21,58 +21,53 @@ type Full struct {
 }
 
 // NewFull returns the space of d x d factors.
-func NewFull(d int, w *linalg.Workspace) *Full {
-	return &Full{dim: d, linalg: w, spd: spd.NewWorkspace(w), scratch: dense.New(d, d)}
+func NewFull(d int, w *linalg.Workspace) problem.Space {
+	return &full{dim: d, linalg: w, spd: spd.NewWorkspace(w), scratch: dense.New(d, d)}
 }
 
 // spares returns two more scratch matrices, which most methods never need.
-func (s *Full) spares() (dense.Matrix, dense.Matrix) {
+func (s *full) spares() (dense.Matrix, dense.Matrix) {
 	if s.spare[0].Rows == 0 {
 		s.spare = [2]dense.Matrix{s.New(), s.New()}
 	}
 	return s.spare[0], s.spare[1]
 }
 
-// New implements [problem.Space].
-func (s *Full) New() dense.Matrix { return dense.New(s.dim, s.dim) }
+func (s *full) New() dense.Matrix { return dense.New(s.dim, s.dim) }
 
-// Identity implements [problem.Space].
-func (s *Full) Identity() *problem.Factor {
+func (s *full) Identity() *problem.Factor {
 	return &problem.Factor{Matrix: dense.Identity(s.dim), IsLower: true}
 }
 
-// Deviation implements [problem.Space].
-func (s *Full) Deviation(gram dense.Matrix) float64 {
-	var diagonal, below float64
+func (s *full) Deviation(gram dense.Matrix) float64 {
+	var on, below float64
 	target := 1 / float64(s.dim)
 	for i := range s.dim {
 		row := gram.Data[i*gram.Stride:][:i+1]
 		for _, v := range row[:i] {
 			below += v * v
 		}
-		diagonal += (row[i] - target) * (row[i] - target)
+		on += (row[i] - target) * (row[i] - target)
 	}
-	if squares := diagonal + 2*below; squares <= math.MaxFloat64 {
+	if squares := on + 2*below; squares <= math.MaxFloat64 {
 		return math.Sqrt(squares)
 	}
 	return linalg.Norm(gram) // so large that the target does not count
 }
 
 // RelativeError returns the larger of ‖E‖/‖I‖ and the largest entry of E = d·gram − I.
-func (s *Full) RelativeError(gram dense.Matrix) float64 {
+func (s *full) RelativeError(gram dense.Matrix) float64 {
 	d := float64(s.dim)
 	s.scratch.CopyFrom(gram)
 	addToDiagonal(s.scratch, -1/d)
 	return max(math.Sqrt(d)*linalg.Norm(s.scratch), d*linalg.MaxAbs(s.scratch))
 }
 
-// Whiten implements [problem.Space].
-func (s *Full) Whiten(dst *problem.Factor, gram dense.Matrix, root problem.Root) error {
+func (s *full) Whiten(dst *problem.Factor, gram dense.Matrix, root problem.Root) error {
 	return s.WhitenPower(dst, gram, root, 1)
 }
 
-// WhitenPower implements [problem.Space].
-func (s *Full) WhitenPower(dst *problem.Factor, gram dense.Matrix, root problem.Root, omega float64) error {
+func (s *full) WhitenPower(dst *problem.Factor, gram dense.Matrix, root problem.Root, omega float64) error {
 	s.scratch.CopyFrom(gram)
 	linalg.Scale(s.scratch, float64(s.dim))
 	if dst.IsLower = root == problem.Cholesky; !dst.IsLower {
@@ -87,18 +82,15 @@ func (s *Full) WhitenPower(dst *problem.Factor, gram dense.Matrix, root problem.
 	return s.raiseLower(dst.Matrix, omega)
 }
 
-// Accumulate implements [problem.Space].
-func (s *Full) Accumulate(f, step *problem.Factor) {
+func (s *full) Accumulate(f, step *problem.Factor) {
 	s.linalg.Mul(s.scratch, step.Operand(), f.Operand())
 	f.Matrix, s.scratch = s.scratch, f.Matrix
 	f.IsLower = f.IsLower && step.IsLower
 }
 
-// Square implements [problem.Space].
-func (s *Full) Square(dst dense.Matrix, f *problem.Factor) { s.linalg.Gram(dst, f.Operand().T()) }
+func (s *full) Square(dst dense.Matrix, f *problem.Factor) { s.linalg.Gram(dst, f.Operand().T()) }
 
-// Unsquare implements [problem.Space].
-func (s *Full) Unsquare(dst *problem.Factor, x dense.Matrix, root problem.Root) error {
+func (s *full) Unsquare(dst *problem.Factor, x dense.Matrix, root problem.Root) error {
 	if dst.IsLower = root == problem.Cholesky; !dst.IsLower {
 		return s.spd.Sqrt(dst.Matrix, x)
 	}
@@ -111,15 +103,13 @@ func (s *Full) Unsquare(dst *problem.Factor, x dense.Matrix, root problem.Root) 
 	return nil
 }
 
-// Transform implements [problem.Space].
-func (s *Full) Transform(gram dense.Matrix, f *problem.Factor) {
+func (s *full) Transform(gram dense.Matrix, f *problem.Factor) {
 	s.linalg.Mul(s.scratch, f.Operand(), linalg.General(gram))
 	s.linalg.MulLower(gram, linalg.General(s.scratch), f.Operand().T(), 0)
 	linalg.Mirror(gram)
 }
 
-// Geodesic implements [problem.Space].
-func (s *Full) Geodesic(x, y dense.Matrix, omega float64) error {
+func (s *full) Geodesic(x, y dense.Matrix, omega float64) error {
 	return s.spd.Geodesic(x, x, y, omega)
 }
 
@@ -139,16 +129,11 @@ func flip(dst, a dense.Matrix) {
 	}
 }
 
-// ColumnSquares returns the squared norms of f's columns, good until the space's next operation.
-func (s *Full) ColumnSquares(f *problem.Factor) []float64 {
-	squares := s.scratch.Row(0)
-	clear(squares)
-	for i := range s.dim {
-		row := f.Row(i)
-		if f.IsLower {
-			row = row[:i+1]
-		}
-		for j, v := range row {
+// ColumnSquares returns the squared norms of a full factor's columns.
+func ColumnSquares(f *problem.Factor) []float64 {
+	squares := make([]float64, f.Cols)
+	for i := range f.Rows {
+		for j, v := range f.Row(i) {
 			squares[j] += v * v
 		}
 	}

@@ -9,28 +9,25 @@ import (
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
-// Inner implements [problem.Calculus].
-func (s *Full) Inner(a, b dense.Matrix) float64 { return linalg.Dot(a, b) / float64(s.dim) }
+func (s *full) Inner(a, b dense.Matrix) float64 { return linalg.Dot(a, b) / float64(s.dim) }
 
-// Relative implements [problem.Calculus].
-func (s *Full) Relative(z dense.Matrix) { linalg.Scale(z, float64(s.dim)) }
+func (s *full) Relative(z dense.Matrix) { linalg.Scale(z, float64(s.dim)) }
 
-// Jordan implements [problem.Calculus].
-func (s *Full) Jordan(dst, a, b dense.Matrix) {
+func (s *full) Jordan(dst, a, b dense.Matrix) {
 	s.linalg.MulLower(dst, linalg.General(a), linalg.General(b), 0)
 	s.linalg.MulLower(dst, linalg.General(b), linalg.General(a), 1)
 	linalg.Mirror(dst)
 	linalg.Scale(dst, 0.5)
 }
 
-// Bound implements [problem.Calculus] with (Σ λ⁴)^¼, which is far tighter than the Frobenius norm.
-func (s *Full) Bound(z dense.Matrix) float64 {
+// Bound is (Σ λ⁴)^¼, which is far tighter than the Frobenius norm.
+func (s *full) Bound(z dense.Matrix) float64 {
 	s.linalg.Gram(s.scratch, linalg.General(z))
 	return math.Sqrt(linalg.Norm(s.scratch))
 }
 
-// Exp implements [problem.Calculus] by scaling and squaring I + S + S²/2 = (I + (I + S)²)/2.
-func (s *Full) Exp(dst, z dense.Matrix, t float64) {
+// Exp scales and squares I + S + S²/2 = (I + (I + S)²)/2.
+func (s *full) Exp(dst, z dense.Matrix, t float64) {
 	const small = 0.25
 	squarings := 0
 	for size := math.Abs(t) * linalg.Norm(z); size > small && size <= math.MaxFloat64; size /= 2 {
@@ -48,8 +45,7 @@ func (s *Full) Exp(dst, z dense.Matrix, t float64) {
 	}
 }
 
-// LogDet implements [problem.Calculus].
-func (s *Full) LogDet(f *problem.Factor) float64 {
+func (s *full) LogDet(f *problem.Factor) float64 {
 	var sum float64
 	for i := range s.dim {
 		sum += math.Log(f.At(i, i))
@@ -57,8 +53,7 @@ func (s *Full) LogDet(f *problem.Factor) float64 {
 	return sum / float64(s.dim)
 }
 
-// LeastDiagonal implements [problem.Calculus].
-func (s *Full) LeastDiagonal(f *problem.Factor) float64 {
+func (s *full) LeastDiagonal(f *problem.Factor) float64 {
 	least := math.Inf(1)
 	for i := range s.dim {
 		least = min(least, f.At(i, i))
@@ -66,10 +61,8 @@ func (s *Full) LeastDiagonal(f *problem.Factor) float64 {
 	return least
 }
 
-// WhitenSafely serves [Problem.WhitenSafely]. It pays for a QR only if gram is too
-// ill-conditioned to trust: then foldData must call QRUpdate on c with every
-// piece of the unfolding whose Gram sum this is.
-func (s *Full) WhitenSafely(dst *problem.Factor, gram dense.Matrix, foldData func(c dense.Matrix) error) error {
+// WhitenSafely pays for a QR only if gram is too ill-conditioned to trust.
+func (s *full) WhitenSafely(dst *problem.Factor, gram dense.Matrix, foldData func(c dense.Matrix) error) error {
 	const trustedCondition = 1e11
 	trace := Trace(gram)
 	if s.Whiten(dst, gram, problem.Cholesky) == nil && linalg.Dot(dst.Matrix, dst.Matrix)*trace < trustedCondition {

@@ -6,12 +6,13 @@ import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
+	"github.com/opscale/opscale/scaling/internal/space"
 )
 
 // Noise implements [problem.Problem]. Each term L[·,a]·A[a,b]·R[·,b] of L·A·Rᵀ is rounded
 // at a relative ε, and these errors add like random ones.
 func (p *Matrices) Noise(factors []*problem.Factor) float64 {
-	left, right := p.full[problem.Left].ColumnSquares(factors[problem.Left]), p.full[problem.Right].ColumnSquares(factors[problem.Right])
+	left, right := space.ColumnSquares(factors[problem.Left]), space.ColumnSquares(factors[problem.Right])
 	var sum float64
 	for a, l := range left {
 		var row float64

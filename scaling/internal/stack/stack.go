@@ -21,7 +21,6 @@ type Matrices struct {
 	units  *units.Units
 	scales []float64
 	m, n   int
-	full   [2]*space.Full
 	spaces []problem.Space
 	chunks *chunks.Plan
 	work   [][]float64 // Ā, a stack a chunk
@@ -35,20 +34,23 @@ type Matrices struct {
 	columnExponents []int // of the working copy, against the search's input
 	divergence      witness.Divergence
 
-	// Tasks live here so that running one allocates nothing.
-	summing    summing
-	mapping    mapping
-	absorbing  absorbing
-	evaluating evaluating
+	// The tasks and their arguments live here, so that running one allocates nothing.
+	summing, mapping, absorbing, evaluating chunks.Task
+	side                                    problem.Side
+	operand                                 linalg.Operand
+	storage                                 [][]float64
+	factors                                 []*problem.Factor
+	isPrecise                               bool
 }
 
 // New poses the problem for the input as it is in the given units. The
 // input must be finite, nonempty and of one shape. It is read, never changed.
 func New(input []dense.Matrix, u *units.Units, w *linalg.Workspace) *Matrices {
 	m, n := input[0].Rows, input[0].Cols
-	p := &Matrices{input: input, units: u, scales: u.Scales(), m: m, n: n, linalg: w, full: [2]*space.Full{space.NewFull(m, w), space.NewFull(n, w)}}
-	p.spaces = []problem.Space{p.full[problem.Left], p.full[problem.Right]}
+	p := &Matrices{input: input, units: u, scales: u.Scales(), m: m, n: n, linalg: w}
+	p.spaces = []problem.Space{space.NewFull(m, w), space.NewFull(n, w)}
 	p.Search, p.columnExponents = witness.NewSearch(input, w), u.Exponents[problem.Right]
+	p.summing, p.mapping, p.absorbing, p.evaluating = p.sumChunk, p.mapChunk, p.absorbChunk, p.evaluateChunk
 	p.chunks = chunks.New(len(input), m*n, max(m, n), w)
 	p.work = p.chunks.NewStorage()
 	p.squares = dense.New(m, n)
@@ -93,69 +95,49 @@ func (p *Matrices) Preconditioner(dense.Matrix) func(dst, residual dense.Matrix)
 func (p *Matrices) Gram(dst dense.Matrix, side problem.Side) { p.gramOf(p.work, dst, side) }
 
 func (p *Matrices) gramOf(storage [][]float64, dst dense.Matrix, side problem.Side) {
-	p.summing = summing{p, storage, side}
-	p.chunks.Sum(dst, &p.summing)
+	p.storage, p.side = storage, side
+	p.chunks.Sum(dst, p.summing)
 }
 
-type summing struct {
-	*Matrices
-	storage [][]float64
-	side    problem.Side
-}
-
-func (t *summing) Do(chunk int, w *chunks.Worker, sum dense.Matrix, keep float64) {
-	addGram(w.Workspace, sum, keep, t.stack(chunk, t.storage[chunk]), t.side)
+func (p *Matrices) sumChunk(chunk int, w *chunks.Worker, sum dense.Matrix, keep float64) {
+	addGram(w.Workspace, sum, keep, p.stack(chunk, p.storage[chunk]), p.side)
 }
 
 // Map implements [problem.Problem].
 func (p *Matrices) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
-	p.mapping = mapping{p, side, z[side.Other()]}
-	p.chunks.Sum(dst, &p.mapping)
-}
-
-type mapping struct {
-	*Matrices
-	side problem.Side
-	z    dense.Matrix
-}
-
-func (t *mapping) Do(chunk int, w *chunks.Worker, sum dense.Matrix, keep float64) {
-	a, weighted := t.stack(chunk, t.work[chunk]), t.stack(chunk, w.Spare)
-	z := linalg.General(t.z)
-	if t.side == problem.Left {
-		z = z.T() // the same matrix, and apply then needs no transposed copy
+	if p.side, p.operand = side, linalg.General(z[side.Other()]); side == problem.Left {
+		p.operand = p.operand.T() // the same matrix, and Apply then needs no transposed copy
 	}
-	chunks.Apply(w.Workspace, weighted, a, t.side.Other(), z)
-	w.MulLower(sum, chunks.Unfold(weighted, t.side), chunks.Unfold(a, t.side).T(), keep)
+	p.chunks.Sum(dst, p.mapping)
+}
+
+func (p *Matrices) mapChunk(chunk int, w *chunks.Worker, sum dense.Matrix, keep float64) {
+	a, weighted := p.stack(chunk, p.work[chunk]), p.stack(chunk, w.Spare)
+	chunks.Apply(w.Workspace, weighted, a, p.side.Other(), p.operand)
+	w.MulLower(sum, chunks.Unfold(weighted, p.side), chunks.Unfold(a, p.side).T(), keep)
 }
 
 // Absorb implements [problem.Problem].
 func (p *Matrices) Absorb(side problem.Side, f *problem.Factor, _ problem.Side, otherGram dense.Matrix) {
-	p.absorbing = absorbing{p, side, f.Operand()}
-	p.chunks.Sum(otherGram, &p.absorbing)
+	p.side, p.operand = side, f.Operand()
+	p.chunks.Sum(otherGram, p.absorbing)
 }
 
-type absorbing struct {
-	*Matrices
-	side problem.Side
-	f    linalg.Operand
-}
-
-// Do spells out apply and addGram, since for the smallest matrices passing stacks
+// absorbChunk spells out apply and addGram, since for the smallest matrices passing stacks
 // around takes a tenth of a sweep.
-func (t *absorbing) Do(chunk int, w *chunks.Worker, sum dense.Matrix, keep float64) {
-	first, end := t.chunks.Items(chunk)
-	m, n, k, from, to := t.m, t.n, end-first, t.work[chunk], w.Spare
-	if t.side == problem.Left {
-		w.Mul(reshape(to, m, k*n), t.f, linalg.General(reshape(from, m, k*n)))
+func (p *Matrices) absorbChunk(chunk int, w *chunks.Worker, sum dense.Matrix, keep float64) {
+	first, end := p.chunks.Items(chunk)
+	m, n, k, from, to := p.m, p.n, end-first, p.work[chunk], w.Spare
+	if p.side == problem.Left {
+		w.Mul(reshape(to, m, k*n), p.operand, linalg.General(reshape(from, m, k*n)))
 		tall := linalg.General(reshape(to, m*k, n))
 		w.MulLower(sum, tall.T(), tall, keep)
 	} else {
-		w.Mul(reshape(to, m*k, n), linalg.General(reshape(from, m*k, n)), t.f.T())
+		w.Mul(reshape(to, m*k, n), linalg.General(reshape(from, m*k, n)), p.operand.T())
 		wide := linalg.General(reshape(to, m, k*n))
 		w.MulLower(sum, wide, wide.T(), keep)
 	}
-	t.work[chunk], w.Spare = to, from
+	p.work[chunk], w.Spare = to, from
 }
 
 func reshape(data []float64, rows, cols int) dense.Matrix {
@@ -164,7 +146,7 @@ func reshape(data []float64, rows, cols int) dense.Matrix {
 
 // WhitenSafely implements [problem.Problem].
 func (p *Matrices) WhitenSafely(dst *problem.Factor, side problem.Side, gram dense.Matrix) error {
-	return p.full[side].WhitenSafely(dst, gram, func(c dense.Matrix) (err error) {
+	return p.spaces[side].WhitenSafely(dst, gram, func(c dense.Matrix) (err error) {
 		for chunk := 0; chunk < len(p.work) && err == nil; chunk++ {
 			err = p.linalg.QRUpdate(c, chunks.Unfold(p.stack(chunk, p.work[chunk]), side))
 		}
@@ -180,27 +162,21 @@ func (p *Matrices) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isP
 	for side, f := range factors {
 		p.units.Round(problem.Side(side), f.Matrix)
 	}
-	p.evaluating = evaluating{p, factors, isPrecise}
-	p.chunks.Sum(grams[problem.Left], &p.evaluating)
+	p.factors, p.isPrecise = factors, isPrecise
+	p.chunks.Sum(grams[problem.Left], p.evaluating)
 	p.gramOf(p.fresh, grams[problem.Right], problem.Right)
 }
 
-type evaluating struct {
-	*Matrices
-	factors   []*problem.Factor
-	isPrecise bool
-}
-
-func (t *evaluating) Do(chunk int, w *chunks.Worker, sum dense.Matrix, keep float64) {
-	a, half := t.stack(chunk, t.fresh[chunk]), t.stack(chunk, w.Spare)
-	t.load(a, chunk)
-	if t.isPrecise {
+func (p *Matrices) evaluateChunk(chunk int, w *chunks.Worker, sum dense.Matrix, keep float64) {
+	a, half := p.stack(chunk, p.fresh[chunk]), p.stack(chunk, w.Spare)
+	p.load(a, chunk)
+	if p.isPrecise {
 		for i := range a.Len() {
-			precise.Transform(a.Matrix(i), t.factors[problem.Left].Matrix, t.factors[problem.Right].Matrix)
+			precise.Transform(a.Matrix(i), p.factors[problem.Left].Matrix, p.factors[problem.Right].Matrix)
 		}
 	} else {
-		chunks.Apply(w.Workspace, half, a, problem.Left, t.factors[problem.Left].Operand())
-		chunks.Apply(w.Workspace, a, half, problem.Right, t.factors[problem.Right].Operand())
+		chunks.Apply(w.Workspace, half, a, problem.Left, p.factors[problem.Left].Operand())
+		chunks.Apply(w.Workspace, a, half, problem.Right, p.factors[problem.Right].Operand())
 	}
 	addGram(w.Workspace, sum, keep, a, problem.Left)
 }

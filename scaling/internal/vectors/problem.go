@@ -27,7 +27,6 @@ type Problem struct {
 	// IsCenterFree says that the centre is still being sought, so that it has no part in the table's rank.
 	IsCenterFree bool
 
-	left       *space.Full
 	spaces     []problem.Space
 	chunks     *chunks.Plan
 	work       [][]float64
@@ -38,8 +37,8 @@ type Problem struct {
 // NewProblem takes a table whose units have been chosen.
 func NewProblem(t *Table, w *linalg.Workspace) *Problem {
 	k, n := len(t.Rows), t.X.Cols
-	p := &Problem{Table: t, Linalg: w, left: space.NewFull(n, w), squares: make([]float64, k)}
-	p.spaces = []problem.Space{p.left, space.NewUniformDiagonal(k)}
+	p := &Problem{Table: t, Linalg: w, squares: make([]float64, k)}
+	p.spaces = []problem.Space{space.NewFull(n, w), space.NewUniformDiagonal(k)}
 	p.chunks = chunks.New(k, n, n, w)
 	p.work = p.chunks.NewStorage()
 	p.OverWork(func(v dense.Matrix, first int) {
@@ -70,13 +69,13 @@ type piece struct {
 
 // sum sets dst = Σ aᵀ·b over the pairs that do returns for each piece. With an empty dst it only runs do.
 func (p *Problem) sum(dst dense.Matrix, do func(piece) (a, b dense.Matrix)) {
-	p.chunks.Sum(dst, chunks.TaskFunc(func(chunk int, w *chunks.Worker, sum dense.Matrix, keep float64) {
+	p.chunks.Sum(dst, func(chunk int, w *chunks.Worker, sum dense.Matrix, keep float64) {
 		v, first := p.block(chunk, p.work[chunk])
 		spare, _ := p.block(chunk, w.Spare)
 		if a, b := do(piece{w, v, spare, chunk, first}); dst.Rows > 0 {
 			w.MulLower(sum, linalg.General(a).T(), linalg.General(b), keep)
 		}
-	}))
+	})
 }
 
 func (p *Problem) each(do func(piece)) {
@@ -222,7 +221,7 @@ func (p *Problem) Noise(factors []*problem.Factor) float64 {
 		return noise
 	}
 	var sum float64
-	columns, x := p.left.ColumnSquares(factors[problem.Left]), dense.New(1, p.X.Cols)
+	columns, x := space.ColumnSquares(factors[problem.Left]), dense.New(1, p.X.Cols)
 	for i, r := range factors[problem.Right].Data {
 		p.Load(x, i)
 		for j, v := range x.Data {
@@ -234,10 +233,7 @@ func (p *Problem) Noise(factors []*problem.Factor) float64 {
 
 // WhitenSafely implements [problem.Problem].
 func (p *Problem) WhitenSafely(dst *problem.Factor, side problem.Side, gram dense.Matrix) error {
-	if side == problem.Right {
-		return p.spaces[side].Whiten(dst, gram, problem.Cholesky)
-	}
-	return p.left.WhitenSafely(dst, gram, func(c dense.Matrix) (err error) {
+	return p.spaces[side].WhitenSafely(dst, gram, func(c dense.Matrix) (err error) {
 		p.OverWork(func(v dense.Matrix, _ int) {
 			if err == nil {
 				err = p.Linalg.QRUpdate(c, linalg.General(v).T())

@@ -84,7 +84,6 @@ func spanOf(ctx context.Context, t *Table, origin []float64, w *linalg.Workspace
 	if null.Rows == 0 || !isBasis {
 		return Span{Dimension: n}
 	}
-	witness.Flush(null)
 	return Span{Dimension: n - null.Rows, IsClear: hasGap && t.cancelsUnder(ctx, null, w), null: null}
 }
 

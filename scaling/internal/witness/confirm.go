@@ -40,7 +40,6 @@ func (s *Search) Confirm(ctx context.Context, b Block) error {
 		if b[side], ok = Echelon(ctx, basis, difference(make([]int, basis.Cols), s.canonical.Exponents[side])); !ok {
 			return errDependent
 		}
-		Flush(b[side])
 	}
 	balanced := s.canonical.Matrices()
 	if err := b.CheckCancellation(s.linalg, balanced); err != nil {

@@ -156,7 +156,6 @@ func (s *Search) partner(u int) int { return s.m*(s.n-u)/s.n + 1 }
 func (s *Search) verdict(ctx context.Context, b Block, isClear bool, reason string) problem.Verdict {
 	for side, basis := range b {
 		clean, isBasis := Echelon(ctx, basis, make([]int, basis.Cols))
-		Flush(clean)
 		restored, _, fits := rescale(ctx, clean, s.canonical.Exponents[side])
 		b[side], isClear = restored, isClear && isBasis && fits && orthonormalize(ctx, restored)
 	}

@@ -103,23 +103,20 @@ func eliminate(a dense.Matrix, row []float64, pivot int) {
 }
 
 // Echelon is rescale, carried on until each vector has a 0 at the pivots of all the
-// others. In that form, an entry that the input's zeros force to vanish does so in every vector.
+// others. In that form, an entry that the input's zeros force to vanish does so in every
+// vector, and Echelon makes it an exact zero.
 func Echelon(ctx context.Context, basis dense.Matrix, exponents []int) (dense.Matrix, bool) {
 	basis, pivots, ok := rescale(ctx, basis, exponents)
 	for i := len(pivots) - 1; i > 0 && ok; i-- {
 		eliminate(basis.View(0, 0, i, basis.Cols), basis.Row(i), pivots[i])
 		ok = ctx.Err() == nil
 	}
-	return basis, ok && linalg.IsFinite(basis)
-}
-
-// Flush sets the entries of an echelon basis that are only rounding errors to zero.
-func Flush(basis dense.Matrix) {
 	for i, v := range basis.Data {
 		if math.Abs(v) < residue {
 			basis.Data[i] = 0
 		}
 	}
+	return basis, ok && linalg.IsFinite(basis)
 }
 
 // coordinates returns the subspace that the given unit vectors span in d dimensions.
