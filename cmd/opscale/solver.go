@@ -61,6 +61,7 @@ func newSolver(flags *flag.FlagSet) *solver {
 	countFlag(flags, &o.Threads, "threads", 0, "use `N` cores (default all); the result stays the same")
 	countFlag(flags, &s.reading.MaxElements, "max-size", 1, fmt.Sprintf("read up to `N` numbers (default %d)", matio.DefaultMaxElements))
 	countFlag(flags, &o.MaxDim, "max-dim", 1, fmt.Sprintf("allow a factor of up to `N` x N (default %d)", scaling.DefaultMaxDim))
+	flags.StringVar(&s.reading.Array, "array", "", "read the array `NAME` from a file that holds several")
 	flags.StringVar(&s.out, "out", "", "write the results to `F`, a .npz or .json file")
 	flags.StringVar(&s.history, "history", "", "write the residual and time of each iteration to `F.csv`")
 	flags.StringVar(&s.plot, "plot", "", "draw the residual of each iteration in `F.svg`")

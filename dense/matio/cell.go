@@ -31,6 +31,9 @@ func kindOf(cell []byte) cellKind {
 	if len(cell) == 0 {
 		return blankCell
 	}
+	if isCode(cell) && bytes.ContainsAny(cell, "Dd") { // Fortran writes a point and a sign
+		return wordCell
+	}
 	if isPlainNumber(cell) {
 		return numberCell
 	}
@@ -43,6 +46,11 @@ func kindOf(cell []byte) cellKind {
 	}
 	return wordCell
 }
+
+var code = regexp.MustCompile(`^\d+[DdE]\d+$`)
+
+// isCode reports a cell such as 1E1, which may be a number or the name of a well or a room.
+func isCode(cell []byte) bool { return bytes.ContainsAny(cell, "DdE") && code.Match(cell) }
 
 // isList reports digits parted by spaces or commas: several numbers, cut at the wrong delimiter.
 func isList(text string) bool {

@@ -62,13 +62,13 @@ func columnName(names []string, j int) string {
 	return "column " + strconv.Itoa(j+1)
 }
 
-// pickColumns applies Options.Columns to a format without a header.
+// pickColumns applies Options.Columns to a format other than a table of text.
 func (d Data) pickColumns(list string) (Data, error) {
 	a, err := d.Matrix()
 	if err != nil {
 		return Data{}, fmt.Errorf("cannot pick columns: %w", err)
 	}
-	picked, err := parseColumns(list, a.Cols, nil)
+	picked, err := parseColumns(list, a.Cols, d.Labels[columnAxis])
 	if err != nil {
 		return Data{}, err
 	}
@@ -79,7 +79,8 @@ func (d Data) pickColumns(list string) (Data, error) {
 		}
 	}
 	for _, j := range picked {
-		d.Names = append(d.Names, columnName(nil, j))
+		d.Names = append(d.Names, columnName(d.Labels[columnAxis], j))
 	}
+	d.Labels[columnAxis] = pick(d.Labels[columnAxis], picked)
 	return d, nil
 }

@@ -17,16 +17,47 @@ type Data struct {
 	Shape []int
 	// Values holds the numbers, with the last index varying fastest.
 	Values []float64
-	// Sparse takes the place of Values for a Matrix Market file of coordinates.
+	// Sparse takes the place of Values for a sparse matrix or a list of entries.
 	Sparse *sparse.Matrix
 	// Names has a name for each column of a table, or of a matrix under
 	// Options.Columns: its header, or else "column" and its number in the file.
 	Names []string
-	// Warnings name what the file holds that was left out.
+	// Labels holds the file's own labels for the rows and for the columns, where it has any.
+	Labels [2][]string
+	// LabelName is the header of the column that labels the rows.
+	LabelName string
+	// IsList says that the file is a list of entries, whose labels alone say which row and column is which.
+	IsList bool
+	// Margins holds the targets for the rows and for the columns that Options.Margins names.
+	Margins [2][]float64
+	// Notes say what was taken as the header, the labels and the margins. Each is a topic and a text.
+	Notes [][2]string
+	// Warnings name what the file holds that was left out, or that may have been meant otherwise.
 	Warnings []string
 
-	limit int
+	limit     int
+	mustMatch bool // these targets' labels are only a guess
 }
+
+// The axes of a table index Data.Labels.
+const (
+	rowAxis = iota
+	columnAxis
+)
+
+var axisNames = [2]string{"row", "column"}
+
+// label returns a row's or a column's label, or else its number.
+func (d Data) label(axis, i int) string {
+	if d.Labels[axis] == nil {
+		return strconv.Itoa(i + 1)
+	}
+	return d.Labels[axis][i]
+}
+
+func (d *Data) warn(text string) { d.Warnings = append(d.Warnings, text) }
+
+func (d *Data) note(topic, text string) { d.Notes = append(d.Notes, [2]string{topic, text}) }
 
 // Matrix returns an array with two axes, without a copy unless it is sparse.
 func (d Data) Matrix() (dense.Matrix, error) {

@@ -3,11 +3,30 @@ package matio
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 )
 
 // This file tells a table's header and titles from its data.
+
+// findHeader returns the index of the header among the rows above the data, or −1.
+func (l *layout) findHeader(rows []row) int {
+	found := -1
+	for i, r := range rows {
+		mayBeHeader, fits := l.options.Header != NoHeader, l.fitsAsHeader(r, rows[i+1:])
+		switch {
+		case fits && l.options.Header == HasHeader:
+			return i
+		case mayBeHeader && found < 0 && l.isHeaderOfNumbers(r, rows[i+1:]):
+			return i
+		case l.isData(r):
+			return found
+		case mayBeHeader && fits && l.namesColumns(r) && (found != i-1 || found < 0 || l.delimiter == ' ') && !strings.HasPrefix(string(r.cells[0]), "---"):
+			// Of two such lines in a row, the second holds units; but between blanks the first may be a title.
+			found = i
+		}
+	}
+	return found
+}
 
 // isData reports a row with a number, or a gap for one, in every column of numbers.
 func (l *layout) isData(r row) bool {
@@ -31,25 +50,15 @@ func (l *layout) isStrayWord(r row) bool {
 	return len(r.cells) >= l.width && !slices.Contains(l.kinds[first+1:], numberCell)
 }
 
-// fitsAsHeader reports a row with a cell for each column, or for each but the row names.
+// fitsAsHeader reports a row with a cell for each column, or for each but the row labels.
 func (l *layout) fitsAsHeader(r row, below []row) bool {
 	if len(r.cells) == l.width || (len(r.cells) > l.width && l.delimiter != ' ') {
 		return true
 	}
-	// A title can be one word short too, so the first column must look like row names.
-	return len(r.cells) == l.width-1 && (l.width > 2 || r.text[0] == '"') && looksLikeRowNames(below)
-}
-
-func looksLikeRowNames(rows []row) bool {
-	previous := -1
-	for _, r := range rows {
-		number, err := strconv.Atoi(string(r.cells[0]))
-		if r.kinds[0] != wordCell && r.text[0] != '"' && (err != nil || number <= previous) {
-			return false
-		}
-		previous = number
-	}
-	return true
+	// A title can be one word short too, so the first column must look like labels.
+	isLabel := func(r row) bool { return r.kinds[0] == wordCell || r.isQuoted(0) }
+	labels := column(below, 0)
+	return len(r.cells) == l.width-1 && (l.width > 2 || r.isQuoted(0)) && (all(below, isLabel) || (wholeNumbers(labels) != nil && rises(labels)))
 }
 
 // namesColumns reports a row that has words where the numbers are. One name among
@@ -64,118 +73,91 @@ func (l *layout) namesColumns(r row) bool {
 	return counts[numberCell] == 0 && counts[wordCell] > counts[missingCell]
 }
 
-// findHeader returns the index of the header among the rows above the data, or −1.
-func (l *layout) findHeader(rows []row, header Header) int {
-	found := -1
-	for i, r := range rows {
-		fits := header != NoHeader && l.fitsAsHeader(r, rows[i+1:])
-		switch {
-		case fits && (header == HasHeader || (r.kinds[0] == blankCell && isPositions(r.cells[1:]))):
-			return i
-		case l.isData(r):
-			return found
-		case fits && l.namesColumns(r) && (found != i-1 || found < 0 || l.delimiter == ' ') && !strings.HasPrefix(string(r.cells[0]), "---"):
-			// Of two such lines in a row, the second holds units; but between blanks the first may be a title.
-			found = i
-		}
+// isHeaderOfNumbers judges a line of numbers by its corner, the cell above the first column.
+func (l *layout) isHeaderOfNumbers(r row, below []row) bool {
+	names, isShort := r.numbers(), len(r.cells) == l.width-1
+	if len(names) == 0 || len(below) == 0 || (len(r.cells) != l.width && !isShort) || (!isShort && r.kinds[0] == numberCell) {
+		return false
 	}
-	return found
-}
-
-// integers returns the cells as integers, or nil if one is not.
-func integers(cells [][]byte) (numbers []int) {
-	for _, cell := range cells {
-		number, err := strconv.Atoi(string(cell))
-		if err != nil {
-			return nil
-		}
-		numbers = append(numbers, number)
+	isCross, isAboveText := l.options.Expect != Samples, l.kinds[0] == wordCell
+	last := len(r.cells) - 1
+	isMarked := isAmong(column(below, 0), r.texts()) || (r.isQuoted(last) && r.kinds[last] == numberCell && !below[0].isQuoted(l.width-1)) ||
+		marginLabel.Match(r.cells[last]) || (isCross && !isShort && marginLabel.Match(r.cells[1]))
+	switch corner := asText(r.cells[0]); {
+	case isShort:
+		return len(names) == len(r.cells) && (isMarked || isAboveText || (isCross && countsEvenly(names)))
+	case corner == "" || isRowNumberName(corner):
+		return isMarked || isAboveText || isPositions(names) || countsEvenly(names) || (isCross && rises(names))
+	case !isCross:
+		return false
+	case !isAboveText: // a word above numbers: the line cannot be data
+		return r.kinds[0] == wordCell && (isMarked || rises(names)) && (l.delimiter != ' ' || len(names) == l.width-1 || isMarked)
+	case isMarked || countsEvenly(names):
+		l.warn(fmt.Sprintf("took line %d for a header of numbers; --header no reads it as data", r.line))
+		return true
 	}
-	return numbers
-}
-
-// isPositions reports 0, 1, 2, ... or 1, 2, 3, ..., which is how pandas and R name columns that have no names.
-func isPositions(cells [][]byte) bool {
-	numbers := integers(cells)
-	for i, number := range numbers {
-		if number != numbers[0]+i {
-			return false
-		}
-	}
-	return numbers != nil && (numbers[0] == 0 || numbers[0] == 1)
+	return false
 }
 
 func (l *layout) skipTitles(titles []row) {
 	for _, r := range titles {
 		if r.hasNumbers() {
-			l.warnings = append(l.warnings, fmt.Sprintf("left out line %d, %s, as a title", r.line, quote(asText(r.text))))
+			l.warn(fmt.Sprintf("left out line %d, %s, as a title", r.line, quote(asText(r.text))))
 		}
 	}
 }
 
-func (l *layout) setNames(header row) {
-	if len(header.cells) == l.width-1 {
-		l.names = []string{""}
+// withHeader takes the names from rows[at], and passes over the titles above it and the units below.
+func (l *layout) withHeader(rows []row, at int) {
+	l.skipTitles(rows[:at])
+	l.header, l.names, l.body = rows[at], rows[at].texts(), rows[at+1:]
+	if len(l.names) == l.width-1 {
+		l.names = slices.Insert(l.names, 0, "")
 	}
-	for _, cell := range header.cells {
-		l.names = append(l.names, asText(cell))
+	l.note("header", fmt.Sprintf("line %d", l.header.line))
+	for len(l.body) > 0 && l.isWords(l.body[0]) && l.width > 1 && !l.isStrayWord(l.body[0]) {
+		l.warn(fmt.Sprintf("left out line %d, a second line of words below the header", l.body[0].line))
+		l.body = l.body[1:]
 	}
-	l.hasRowNames = l.width > 1 && (l.names[0] == "" || l.names[0] == "Unnamed: 0")
 }
 
 // withoutHeader passes over titles, and takes names from a comment if it has one for each column.
-func (l *layout) withoutHeader(rows []row, lastComment []byte, header Header) error {
-	if header == HasHeader {
+func (l *layout) withoutHeader(rows []row, lastComment []byte) error {
+	if l.options.Header == HasHeader {
 		return fmt.Errorf("found no header with a name for each of the %d columns", l.width)
 	}
-	titles := 0
+	titles, isDetecting := 0, l.options.Header == DetectHeader
 	for ; titles < len(rows) && len(rows[titles].cells) != l.width; titles++ {
 		if r := rows[titles]; !l.isWords(r) && (r.kinds[0] != wordCell || l.kinds[0] != numberCell || l.delimiter != ' ') {
 			break
 		}
 	}
-	if l.body = rows[titles:]; titles > 0 && header == DetectHeader && l.delimiter != ' ' && len(rows[titles-1].cells) > 1 {
+	if l.body = rows[titles:]; titles > 0 && isDetecting && l.delimiter != ' ' && len(rows[titles-1].cells) > 1 {
 		return fmt.Errorf("line %d has %d names, but the rows below it have %d cells", rows[titles-1].line, len(rows[titles-1].cells), l.width)
 	}
 	l.skipTitles(rows[:titles])
-	if comment := newRow(record{text: lastComment}, l.delimiter); header == DetectHeader && len(comment.cells) == l.width {
-		l.setNames(comment)
-		l.hasRowNames = false
-	} else if header == DetectHeader && len(l.body) > 1 && mayBeNames(l.body[0], l.body[1:]) {
-		l.warnings = append(l.warnings, fmt.Sprintf("read line %d as data, though it may be a header of numbers", l.body[0].line))
-	} else if header == DetectHeader && titles > 0 && l.mayNameAllButOne(rows[titles-1]) {
-		l.warnings = append(l.warnings, fmt.Sprintf("took line %d for a title; if it is a header, the first column is row names or half of a decimal number",
-			rows[titles-1].line))
+	switch comment := newRow(record{text: lastComment}, l.delimiter); {
+	case !isDetecting:
+	case len(comment.cells) == l.width:
+		l.names = comment.texts()
+		l.note("header", "the comment above the first row")
+	case len(l.body) > 1 && l.mayBeNames(l.body[0], l.body[1:]):
+		l.warn(fmt.Sprintf("read line %d as data, though it may be a header of numbers; --header yes takes it for one", l.body[0].line))
+	case titles > 0 && len(rows[titles-1].cells) == l.width-1 && wholeNumbers(column(l.body, 0)) != nil:
+		l.warn(fmt.Sprintf("took line %d for a title; if it is a header, the first column is row names or half of a decimal number", rows[titles-1].line))
 	}
 	return nil
 }
 
-// mayBeNames reports a first row of numbers that is unlike the others as a header
-// would be: quoted, or years, or positions above fractions.
-func mayBeNames(first row, others []row) bool {
-	numbers := func(r row) (cells [][]byte) {
-		for j, cell := range r.cells {
-			if r.kinds[j] == numberCell {
-				cells = append(cells, cell)
-			}
-		}
-		return cells
-	}
-	isQuoted := func(r row) bool {
-		return r.text[0] == '"' && r.text[len(r.text)-1] == '"' && integers(numbers(r)) != nil
-	}
-	hasQuotes := func(r row) bool { return r.text[len(r.text)-1] == '"' }
-	isYears := func(r row) bool {
-		years := integers(numbers(r))
-		return len(years) > 1 && slices.Min(years) >= 1800 && slices.Max(years) <= 2200
-	}
-	hasFractions := func(r row) bool { return integers(numbers(r)) == nil }
-	positions := numbers(first)
-	return (isQuoted(first) && !slices.ContainsFunc(others, hasQuotes)) || (isYears(first) && !slices.ContainsFunc(others, isYears)) ||
-		(isPositions(positions) && string(positions[0]) == "0" && slices.ContainsFunc(others, hasFractions))
-}
-
-// mayNameAllButOne reports a title with one word fewer than the columns, above a first column of integers.
-func (l *layout) mayNameAllButOne(title row) bool {
-	return len(title.cells) == l.width-1 && !slices.ContainsFunc(l.body, func(r row) bool { return integers(r.cells[:1]) == nil })
+// mayBeNames reports a first row of numbers that is unlike the others as a header would
+// be: it alone is quoted, or holds years, or counts from 0, or rises beside a label.
+func (l *layout) mayBeNames(first row, others []row) bool {
+	alone := func(is func(row) bool) bool { return is(first) && !slices.ContainsFunc(others, is) }
+	hasFractions := slices.ContainsFunc(others, func(r row) bool { return wholeNumbers(r.numbers()) == nil })
+	return alone(func(r row) bool { return r.isQuoted(len(r.cells)-1) && wholeNumbers(r.texts()) != nil }) ||
+		alone(func(r row) bool { return isYears(r.numbers()) }) ||
+		alone(func(r row) bool {
+			return isPositions(r.numbers()) && r.numbers()[0] == "0" && (hasFractions || l.width > 2)
+		}) ||
+		(l.options.Expect == CrossTable && l.kinds[0] == wordCell && len(first.numbers()) > 1 && rises(first.numbers()) && (l.width > 3 || hasFractions))
 }

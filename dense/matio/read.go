@@ -3,13 +3,13 @@
 //
 // [Read] tells the formats apart by content. It returns every number as the file
 // has it, or an error that names the place and the cause; whatever it leaves out
-// gets a warning. Positions in messages count from 1.
+// gets a warning. Positions in messages count from 1. Where an option would settle a
+// doubt, the message names it by the command's flag, such as --layout for Options.Layout.
 package matio
 
 import (
 	"bufio"
 	"bytes"
-	"cmp"
 	"compress/gzip"
 	"errors"
 	"fmt"
@@ -30,32 +30,6 @@ var ErrTooLarge = errors.New("too large")
 
 // ErrAmbiguous matches the refusal of a number such as 1,234, which Options.Decimal would settle.
 var ErrAmbiguous = errors.New("ambiguous")
-
-// Options control reading. The zero value reads everything, up to the default limit.
-type Options struct {
-	// MaxElements limits how many numbers a file may hold or claim to hold.
-	MaxElements int
-	// Columns picks columns of a table or matrix: numbers from 1, ranges such as
-	// 3-32, or names, separated by commas. Without it, a table gives all its columns of numbers.
-	Columns string
-	// Header says whether a table has a line of names.
-	Header Header
-	// Decimal is a table's decimal mark, '.' or ','. The other may then group
-	// thousands. With 0, the table's own numbers must show which it is.
-	Decimal byte
-}
-
-// Header is the choice in Options.Header.
-type Header int
-
-// DetectHeader takes a line of words above the numbers as their names.
-const (
-	DetectHeader Header = iota
-	HasHeader
-	NoHeader
-)
-
-func (o Options) limit() int { return cmp.Or(o.MaxElements, DefaultMaxElements) }
 
 func tooLarge(what string, limit int) error {
 	return fmt.Errorf("%w: %s, and the limit is %d numbers", ErrTooLarge, what, limit)
@@ -78,9 +52,12 @@ func Read(r io.Reader, options Options) (Data, error) {
 	data, err := readFormat(in, file, size, options)
 	data.limit = options.limit()
 	if err == nil && options.Columns != "" && data.Names == nil {
-		return data.pickColumns(options.Columns)
+		data, err = data.pickColumns(options.Columns)
 	}
-	return data, err
+	if err != nil {
+		return Data{}, err
+	}
+	return data.interpret(options)
 }
 
 func newBuffer(r io.Reader) *bufio.Reader { return bufio.NewReaderSize(r, 1<<16) }

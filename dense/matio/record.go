@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
 )
 
@@ -57,21 +56,26 @@ func (r *records) noteComment(text []byte) {
 	}
 }
 
+// completed adds lines to a record until its quotes are closed.
 func (r *records) completed(start record) (record, error) {
-	const mostLines = 100
-	for joined := 0; endsInsideQuotes(start.text); joined++ {
-		if joined == 0 {
-			start.text = bytes.Clone(start.text)
-		}
+	if !endsInsideQuotes(start.text) {
+		return start, nil
+	}
+	start.text = bytes.Clone(start.text)
+	for {
 		more, err := r.next()
-		if errors.Is(err, io.EOF) || joined == mostLines || len(start.text) > longestLine {
+		if errors.Is(err, io.EOF) {
 			return start, fmt.Errorf("line %d: a quote is not closed", start.line)
 		} else if err != nil {
 			return start, err
 		}
-		start.text = append(append(start.text, '\n'), more...)
+		if start.text = append(append(start.text, '\n'), more...); len(start.text) > longestLine {
+			return start, fmt.Errorf("line %d: a quote is not closed within %d bytes", start.line, longestLine)
+		}
+		if !endsInsideQuotes(append([]byte(`"`), more...)) {
+			return start, nil
+		}
 	}
-	return start, nil
 }
 
 // endsInsideQuotes works before the delimiter is known: a quote opens only at the start of a cell.
@@ -115,15 +119,27 @@ const delimiters = "\t;|, "
 // mostColumns bounds the memory that the cells of one line take.
 const mostColumns = 1 << 20
 
-var trailingComment = regexp.MustCompile(`[ \t]#(?:[ \t][^"]*|[^",;\t|]*)$`)
+// withoutComment cuts off a comment that starts with a blank and # after a number. Anywhere else, # is part of a cell.
+func withoutComment(text []byte, delimiter byte) []byte {
+	at := bytes.IndexByte(text, '#')
+	if at <= 0 || (text[at-1] != ' ' && text[at-1] != '\t') || (text[at-1] == delimiter && delimiter != ' ') || isSpreadsheetError(text[at:]) {
+		return text
+	}
+	before := bytes.TrimRight(text[:at], " \t")
+	separators := string(delimiter)
+	if delimiter == ' ' {
+		separators = " \t"
+	}
+	cell := trim(before[bytes.LastIndexAny(before, separators)+1:])
+	if kindOf(cell) != numberCell || bytes.Count(before, []byte(`"`))%2 == 1 {
+		return text
+	}
+	return before
+}
 
 // split appends the cells of a record to cells, without their quotes and padding.
 func split(cells [][]byte, text []byte, delimiter byte) ([][]byte, error) {
-	if bytes.IndexByte(text, '#') > 0 {
-		if at := trailingComment.FindIndex(text); at != nil && !isSpreadsheetError(text[at[0]+1:]) && (text[at[0]] != delimiter || delimiter == ' ') {
-			text = text[:at[0]]
-		}
-	}
+	text = withoutComment(text, delimiter)
 	isPadding := func(b byte) bool { return b == ' ' || (b == '\t' && delimiter != '\t') }
 	for hasMore := true; hasMore; {
 		for len(text) > 0 && isPadding(text[0]) {

@@ -50,6 +50,43 @@ func (r row) kind(j int) cellKind {
 
 func (r row) hasNumbers() bool { return slices.Contains(r.kinds, numberCell) }
 
+// isQuoted may mistake a cell for a quoted one with the same text.
+func (r row) isQuoted(j int) bool {
+	return j < len(r.cells) && bytes.Contains(r.text, slices.Concat([]byte(`"`), r.cells[j], []byte(`"`)))
+}
+
+func (r row) texts() (texts []string) {
+	for _, cell := range r.cells {
+		texts = append(texts, asText(cell))
+	}
+	return texts
+}
+
+// numbers returns the cells that hold numbers.
+func (r row) numbers() (texts []string) {
+	for j, cell := range r.cells {
+		if r.kinds[j] == numberCell {
+			texts = append(texts, asText(cell))
+		}
+	}
+	return texts
+}
+
+// column returns cell j of each row.
+func column(rows []row, j int) []string {
+	texts := make([]string, len(rows))
+	for i, r := range rows {
+		if j < len(r.cells) {
+			texts[i] = asText(r.cells[j])
+		}
+	}
+	return texts
+}
+
+func all(rows []row, is func(row) bool) bool {
+	return !slices.ContainsFunc(rows, func(r row) bool { return !is(r) })
+}
+
 func newRow(r record, delimiter byte) row {
 	cells, err := split(nil, r.text, delimiter)
 	if err != nil {
@@ -138,16 +175,19 @@ func countDigits(cell []byte) (count int) {
 
 // columnKinds says what each column holds. Words make it text only if they
 // outnumber its numbers four to one; with fewer, they are mistakes in a column of numbers.
+// Beside words, a code such as 1E1 is one more word.
 func columnKinds(rows []row, width int) []cellKind {
-	counts := make([][wordCell + 1]int, width)
+	counts, codes := make([][wordCell + 1]int, width), make([]int, width)
 	for _, r := range rows {
 		for j, kind := range r.kinds[:min(width, len(r.kinds))] {
-			counts[j][kind]++
+			if counts[j][kind]++; kind == numberCell && isCode(r.cells[j]) {
+				codes[j]++
+			}
 		}
 	}
 	kinds := make([]cellKind, width)
 	for j, count := range counts {
-		if count[wordCell] > 4*count[numberCell] {
+		if count[wordCell] > 4*(count[numberCell]-codes[j]) {
 			kinds[j] = wordCell
 		} else if count[numberCell]+count[missingCell] > 0 {
 			kinds[j] = numberCell

@@ -1,25 +1,29 @@
 package matio
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"regexp"
 	"slices"
+	"strings"
 )
 
 // table reads the rows of a table whose layout is known. Every cell of a column
 // that it reads must be a number, and every row must have the usual width.
 type table struct {
 	*layout
-	columns []int // that are read
-	unused  []int // blank so far, and left out unasked
-	style   numberStyle
-	limit   int
+	style  numberStyle
+	unused []int // the columns that were blank so far, and left out unasked
 
-	cells  [][]byte
-	values growing[float64]
-	total  int // the line of the last row, if its label says that it sums the others
+	cells     [][]byte
+	values    growing[float64]
+	rowLabels []string
+	entries   *entryList // takes the place of those two in a list of entries
+	count     int        // of numbers
+	repeated  int        // the first line that repeats the header
 }
 
 func readTable(in *lines, options Options) (Data, error) {
@@ -37,13 +41,13 @@ func readTable(in *lines, options Options) (Data, error) {
 		r, err := source.read()
 		if errors.Is(err, io.EOF) {
 			t.warnOfComments(source.suspects)
-			return t.data(), nil
+			return t.data()
 		} else if err != nil {
 			return Data{}, err
 		}
-		if isEmpty, err := t.add(r); err != nil {
+		if isIdle, err := t.add(r); err != nil {
 			return Data{}, err
-		} else if isEmpty {
+		} else if isIdle {
 			in.idle++
 		}
 	}
@@ -60,81 +64,116 @@ func newTable(source *records, options Options) (*table, error) {
 	if delimiter == 0 {
 		delimiter = chooseDelimiter(sample)
 	}
-	t := &table{limit: options.limit()}
-	if t.layout, err = newLayout(cut(sample, delimiter), delimiter, source.lastComment, options.Header); err != nil {
+	t := &table{style: numberStyle{options.Decimal, true}}
+	if t.layout, err = newLayout(cut(sample, delimiter), delimiter, source.lastComment, options); err != nil {
 		return nil, err
 	}
-	if options.Columns != "" {
-		if t.columns, err = parseColumns(options.Columns, len(t.kinds), t.names); err != nil {
-			return nil, err
-		}
-	} else {
-		t.columns = t.numberColumns()
-		for j, kind := range t.kinds {
-			if kind == blankCell {
-				t.unused = append(t.unused, j)
-			}
+	for j, kind := range t.kinds {
+		if kind == blankCell && options.Columns == "" {
+			t.unused = append(t.unused, j)
 		}
 	}
-	if len(t.columns) == 0 || len(t.body) == 0 {
-		return nil, errors.New("found no column of numbers")
-	}
-	t.style = numberStyle{options.Decimal, true}
 	if options.Decimal == 0 {
-		t.style = chooseStyle(t.body, t.columns, delimiter)
+		t.style = chooseStyle(t.body, t.numbers, delimiter)
+	}
+	if t.limit = options.limit(); t.IsList {
+		t.entries = newEntryList(options.Symmetric)
 	}
 	return t, nil
 }
 
-var totalLabel = regexp.MustCompile(`(?i)^(grand )?(totals?|sum|summe|gesamt|mean|average):?$`)
-
-func (t *table) add(r record) (isEmpty bool, err error) {
+// add reads a record, and reports whether it held no data.
+func (t *table) add(r record) (isIdle bool, err error) {
 	if t.cells, err = split(t.cells[:0], r.text, t.delimiter); err != nil {
 		return false, fmt.Errorf("line %d: %w", r.line, err)
 	}
 	count := filled(t.cells)
 	switch {
-	case count == 0 && t.width == 1 && isQuotedBlank(r.text):
-		return false, t.fail(r, 0, errors.New("the cell is empty"))
-	case count == 0:
+	case count == 0 && (t.width > 1 || !isQuotedBlank(r.text)):
+		return true, nil
+	case t.repeatsHeader(t.cells[:count]):
+		t.repeated = cmp.Or(t.repeated, r.line)
 		return true, nil
 	case count > len(t.kinds):
 		return false, t.fail(r, len(t.kinds), fmt.Errorf("the row has %d cells, but the table has %d columns", count, len(t.kinds)))
 	case len(t.cells) < t.width:
 		return false, t.fail(r, len(t.cells), fmt.Errorf("a cell is missing: the row has %d, and the others have %d", len(t.cells), t.width))
-	case t.values.len()+len(t.columns) > t.limit:
+	}
+	if t.count += len(t.numbers); t.count > t.limit {
 		return false, tooLarge(fmt.Sprintf("line %d goes past it", r.line), t.limit)
 	}
-	for _, j := range t.columns {
-		var cell []byte
-		if j < count {
-			cell = t.cells[j]
-		}
-		v, err := t.style.parse(cell)
+	for _, j := range t.numbers {
+		v, err := t.style.parse(t.cell(j))
 		if err != nil {
-			return false, t.fail(r, j, err)
+			if v, err = t.fillGap(j, err); err != nil {
+				return false, t.fail(r, j, err)
+			}
 		}
-		t.values.add(v)
-	}
-	for _, j := range t.unused {
-		if j < count && len(t.cells[j]) > 0 {
-			return false, t.fail(r, j, fmt.Errorf("%s is in a column that is empty above", quote(asText(t.cells[j]))))
+		if t.IsList {
+			t.entries.add(t.cell(t.labels[rowAxis]), t.cell(t.labels[columnAxis]), v)
+		} else {
+			t.values.add(v)
 		}
 	}
-	t.total = 0
-	if t.kinds[0] == wordCell && len(t.cells[0]) < 13 && totalLabel.Match(t.cells[0]) {
-		t.total = r.line
+	if t.labels != nil && !t.IsList {
+		t.rowLabels = append(t.rowLabels, t.label())
 	}
-	return false, nil
+	return false, t.checkUnused(r)
+}
+
+func (t *table) cell(j int) []byte {
+	if j < len(t.cells) {
+		return t.cells[j]
+	}
+	return nil
+}
+
+func (t *table) label() string {
+	label := asText(t.cell(t.labels[0]))
+	for _, j := range t.labels[1:] {
+		label += " " + asText(t.cell(j))
+	}
+	return strings.TrimSpace(label)
+}
+
+// fillGap returns what stands for a cell that could not be read, if it is a gap that is allowed.
+func (t *table) fillGap(j int, cause error) (float64, error) {
+	isMargin := func(label, named string) bool {
+		return marginLabel.MatchString(label) || (named != "" && strings.EqualFold(label, named))
+	}
+	switch kind := kindOf(t.cell(j)); {
+	case kind != blankCell && kind != missingCell:
+	case t.options.Expect == Samples && t.options.DropMissing:
+		return math.NaN(), nil
+	case t.options.Expect == Samples:
+		return 0, fmt.Errorf("%w; --missing drop leaves out such rows", cause)
+	case t.labels != nil && isMargin(t.label(), t.options.Margins[columnAxis]) && isMargin(t.name(j), t.options.Margins[rowAxis]):
+		return 0, nil // where two margins cross
+	}
+	return 0, cause
+}
+
+// checkUnused lets a column that was empty so far turn into notes, but not into numbers.
+func (t *table) checkUnused(r record) error {
+	for at, j := range t.unused {
+		if kind := kindOf(t.cell(j)); kind == numberCell {
+			return t.fail(r, j, fmt.Errorf("%s is in a column that is empty above; --columns says whether to read it", quote(asText(t.cell(j)))))
+		} else if kind == wordCell {
+			t.unused = slices.Delete(t.unused, at, at+1)
+			t.warn(fmt.Sprintf("left out %s, which holds text from line %d on", quote(t.name(j)), r.line))
+			return t.checkUnused(r)
+		}
+	}
+	return nil
 }
 
 func (t *table) warnOfComments(suspects []record) {
 	rows := slices.DeleteFunc(cut(suspects, t.delimiter), func(r row) bool {
 		return len(r.cells) < t.width || len(r.cells) > len(t.kinds) || !r.hasNumbers() ||
-			slices.ContainsFunc(t.columns, func(j int) bool { return j > 0 && r.kind(j) != numberCell })
+			slices.ContainsFunc(t.numbers, func(j int) bool { return j > 0 && r.kind(j) != numberCell })
 	})
 	if len(rows) > 0 {
-		t.warnings = append(t.warnings, fmt.Sprintf("left out comments that look like rows, from line %d on: %s", rows[0].line, quote(asText(rows[0].text))))
+		t.warn(fmt.Sprintf("left out comments that look like rows, from line %d on: %s", rows[0].line, quote(asText(rows[0].text))))
 	}
 }
 
@@ -145,14 +184,26 @@ func (t *table) fail(r record, j int, cause error) error {
 	return fmt.Errorf("line %d, column %d: %w", r.line, j+1, cause)
 }
 
-func (t *table) data() Data {
-	data := Data{Shape: []int{t.values.len() / len(t.columns), len(t.columns)}, Warnings: slices.Clip(t.warnings)}
-	data.Values = t.values.take()
-	for _, j := range t.columns {
-		data.Names = append(data.Names, columnName(t.names, j))
+var summaryLabel = regexp.MustCompile(`(?i)^(mean|average):?$`)
+
+func (t *table) data() (Data, error) {
+	d := t.Data
+	if t.repeated != 0 {
+		d.warn(fmt.Sprintf("left out the lines that repeat the header, from line %d on", t.repeated))
 	}
-	if t.total != 0 {
-		data.Warnings = append(data.Warnings, fmt.Sprintf("read line %d as data, though its label says that it sums up the others", t.total))
+	if t.IsList {
+		err := t.entries.store(&d)
+		return d, err
 	}
-	return data
+	d.Shape, d.Values, d.Labels[rowAxis] = []int{t.count / len(t.numbers), len(t.numbers)}, t.values.take(), t.rowLabels
+	for _, j := range t.numbers {
+		d.Names = append(d.Names, t.name(j))
+	}
+	if t.names != nil {
+		d.Labels[columnAxis] = d.Names
+	}
+	if last := d.label(rowAxis, d.Shape[rowAxis]-1); summaryLabel.MatchString(last) || (t.options.Expect == Samples && marginLabel.MatchString(last)) {
+		d.warn(fmt.Sprintf("read the row %s as data, though its label says that it sums up the others", quote(last)))
+	}
+	return d, nil
 }

@@ -1,0 +1,82 @@
+package matio
+
+import "cmp"
+
+// Options control reading. The zero value reads a table of samples, or any array, up to the default limit.
+type Options struct {
+	// MaxElements limits how many numbers a file may hold or claim to hold.
+	MaxElements int
+	// Array picks one array, by name, from a file that holds several.
+	Array string
+	// Columns picks columns of a table or matrix: numbers from 1, ranges such as
+	// 3-32, or names, separated by commas. Without it, a table gives all its columns of numbers.
+	Columns string
+	// Header says whether a table has a line of names.
+	Header Header
+	// Decimal is a table's decimal mark, '.' or ','. The other may then group
+	// thousands. With 0, the table's own numbers must show which it is.
+	Decimal byte
+
+	// Expect is the kind of table wanted.
+	Expect Kind
+	// DropMissing leaves out the samples that lack a value, instead of refusing them.
+	DropMissing bool
+	// Layout says how a cross table is written down.
+	Layout Layout
+	// Symmetric says that a list of entries gives one triangle, over one set of labels.
+	Symmetric bool
+	// Margins names the column of a cross table that holds targets for its
+	// rows, and the row that holds targets for its columns.
+	Margins [2]string
+}
+
+func (o Options) limit() int { return cmp.Or(o.MaxElements, DefaultMaxElements) }
+
+func (o Options) wantsEntries() bool { return o.Layout == EntriesLayout || o.Symmetric }
+
+// Header is the choice in Options.Header.
+type Header int
+
+// DetectHeader takes a line of words above the numbers as their names.
+const (
+	DetectHeader Header = iota
+	HasHeader
+	NoHeader
+)
+
+// Kind is the choice in Options.Expect.
+type Kind int
+
+const (
+	// Samples has a sample in each row, and a variable in each column.
+	Samples Kind = iota
+	// CrossTable has a category in each row and in each column, and may have margins.
+	CrossTable
+	// Targets is one row or one column of numbers. See [Data.Aligned].
+	Targets
+)
+
+// Layout is the choice in Options.Layout.
+type Layout int
+
+const (
+	// DetectLayout refuses a table that could be in either layout.
+	DetectLayout Layout = iota
+	// MatrixLayout has a line for each row.
+	MatrixLayout
+	// EntriesLayout has a row label, a column label and a value on each line.
+	EntriesLayout
+)
+
+// interpret makes what a file holds into the kind of table that was asked for.
+func (d Data) interpret(o Options) (Data, error) {
+	switch {
+	case o.Expect == Targets:
+		return d.asTargets()
+	case o.Expect == CrossTable:
+		return d.asCrossTable(o)
+	case o.DropMissing:
+		return d.withoutMissing()
+	}
+	return d, nil
+}
