@@ -50,6 +50,10 @@ type Options struct {
 	// empty. Algorithm 5 starts from L0ᵀL0 and R0ᵀR0, the OSI forms from L0·A·R0ᵀ.
 	L0, R0 dense.Matrix
 
+	// Labels may hold a label for each row of a table, and for each column. The
+	// special cases then give the labels in their messages.
+	Labels [2][]string
+
 	// History asks for the true residual after every iteration, in Report.History.
 	// That about doubles the time.
 	History bool

@@ -4,10 +4,7 @@ import (
 	"context"
 	"errors"
 	"flag"
-	"fmt"
-	"io/fs"
-	"strconv"
-	"strings"
+	"slices"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/dense/matio"
@@ -19,71 +16,46 @@ var balanceCommand = command{
 	name: "balance", operand: "FILE", summary: "scale a nonnegative matrix to given row and column sums",
 	details: `Finds row and col so that diag(row) A diag(col) has the target sums (Sinkhorn-Knopp,
 iterative proportional fitting). By default rows sum to 1 and columns to m/n; if only
-one list is given, the other shares its total evenly. FILE is a table, an array, or a
-sparse Matrix Market file. --out gets row and col, and scaled for dense input; a .csv
-file gets the scaled matrix, or for sparse input its entries.
+one list is given, the other shares its total evenly. FILE is a cross table, an array, a
+list of entries, or a sparse Matrix Market file. Targets in a file are matched to the table
+by name. --out gets row and col, and scaled for dense input; a .csv file gets the scaled
+matrix, or for sparse input its entries.
 
 Example:
   opscale balance counts.csv --row-sums 30,70 --col-sums 20,30,50 --out fitted.csv`,
 	setup: func(flags *flag.FlagSet) action {
 		s, b := newTableSolver(flags), &balanceJob{}
-		flags.StringVar(&b.sources[0], "row-sums", "", "the row targets: a `LIST` such as 30,70, or a file")
-		flags.StringVar(&b.sources[1], "col-sums", "", "the column targets: a `LIST`, or a file")
+		s.reading.Expect = matio.CrossTable
+		flags.StringVar(&b.sources[0], "row-sums", "", "the row targets: a `LIST` such as 30,70, a file, or the\nname of the table's column that holds them")
+		flags.StringVar(&b.sources[1], "col-sums", "", "the column targets: a `LIST`, a file, or a row's name")
+		flags.BoolVar(&b.rescale, "rescale", false, "scale the column targets to the rows' total")
+		choiceFlag(flags, "layout", "a line for each row; or a row label, a column label and a\nvalue on each line (default: as the file shows)", []string{"matrix", "entries"},
+			func(i int) { s.reading.Layout = []matio.Layout{matio.MatrixLayout, matio.EntriesLayout}[i] })
+		flags.BoolVar(&s.reading.Symmetric, "symmetric", false, "the entries give one triangle, over one set of labels")
 		return func(c *console, file string) (int, error) {
-			b.wantsSheet = extension(s.out) == ".csv"
-			for side, name := range []string{"--row-sums", "--col-sums"} {
-				var err error
-				if b.sums[side], err = b.readSums(c, b.sources[side], s.reading); err != nil {
-					return exitBadInput, fmt.Errorf("%s: %w", name, err)
-				}
+			if s.reading.Symmetric && s.reading.Layout == matio.MatrixLayout {
+				return exitBadInput, errors.New("--symmetric is for a list of entries, and cannot go with --layout matrix")
 			}
-			s.otherInputs = b.sources[:]
+			if err := b.read(c, &s.reading); err != nil {
+				return exitBadInput, err
+			}
+			b.wantsSheet, s.otherInputs = extension(s.out) == ".csv", b.sources[:]
 			return s.action(b.run)(c, file)
 		}
 	},
 }
 
 type balanceJob struct {
-	sources    [2]string
-	sums       [2][]float64
-	warnings   []string
+	targets
 	wantsSheet bool
 }
 
-// readSums takes numbers separated by commas, or else the name of a file with one row or column.
-func (b *balanceJob) readSums(c *console, source string, reading matio.Options) ([]float64, error) {
-	if source == "" {
-		return nil, nil
-	}
-	var list []float64
-	for word := range strings.SplitSeq(source, ",") {
-		v, err := strconv.ParseFloat(strings.TrimSpace(word), 64)
-		if err != nil {
-			list = nil
-			break
-		}
-		list = append(list, v)
-	}
-	if list != nil {
-		return list, nil
-	}
-	data, err := c.read(source, matio.Options{MaxElements: reading.MaxElements, Decimal: reading.Decimal})
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%q is neither a list of numbers nor a file", source)
-	} else if err != nil {
-		return nil, inFile(source, withHint(err))
-	}
-	if len(data.Values) == 0 || len(data.Shape) > 2 || (len(data.Shape) == 2 && min(data.Shape[0], data.Shape[1]) != 1) {
-		return nil, inFile(source, errors.New("expected one row or one column of numbers"))
-	}
-	for _, warning := range data.Warnings {
-		b.warnings = append(b.warnings, source+": "+warning)
-	}
-	return data.Values, nil
-}
-
 func (b *balanceJob) run(ctx context.Context, data matio.Data, solver scaling.Options) (o outcome, err error) {
-	options := balance.Options{Options: solver, RowSums: b.sums[0], ColSums: b.sums[1]}
+	sums, err := b.forTable(data, solver.Tol)
+	if err != nil {
+		return o, err
+	}
+	options := balance.Options{Options: solver, RowSums: sums[0], ColSums: sums[1]}
 	var result balance.Result
 	if a := data.Sparse; a != nil {
 		result, err = balance.Sparse(ctx, *a, options)
@@ -96,17 +68,18 @@ func (b *balanceJob) run(ctx context.Context, data matio.Data, solver scaling.Op
 		result, err = balance.Dense(ctx, a, options)
 		o.input = describeTable(a.Rows, a.Cols)
 	}
-	o.Report = result.Report
+	o.Report, o.notes = result.Report, b.notes
 	o.Warnings = append(b.warnings, o.Warnings...)
 	if result.Fault != nil {
-		err = o.addFault(result.Fault, data.Names, err)
+		o.addFault(result.Fault)
 	}
 	if result.Row == nil {
 		return o, err
 	}
 	o.arrays = []matio.Array{matio.Vector("row", result.Row), matio.Vector("col", result.Col)}
 	if data.Sparse == nil {
-		o.arrays, o.sheet = append(o.arrays, matio.Matrix("scaled", result.Scaled)), sheet{data.Names, result.Scaled}
+		o.arrays = append(o.arrays, matio.Matrix("scaled", result.Scaled))
+		o.sheet = sheet{names: data.Names, values: result.Scaled}.withLabels(data.LabelName, data.Labels[0], data.Labels[1])
 	} else if b.wantsSheet {
 		o.sheet = scaledEntries(data, result)
 	}
@@ -121,5 +94,18 @@ func scaledEntries(data matio.Data, result balance.Result) sheet {
 			entries = append(entries, float64(i+1), float64(j+1), result.Entry(i, int(j), values[e]))
 		}
 	}
-	return sheet{[]string{"row", "column", "value"}, dense.FromSlice(len(entries)/3, 3, entries)}
+	s := sheet{names: []string{"row", "column", "value"}, values: dense.FromSlice(len(entries)/3, 3, entries)}
+	if data.Labels[0] == nil || data.Labels[1] == nil {
+		return s
+	}
+	s.labelled = func() sheet {
+		labelled := sheet{names: s.names, labels: make([][]string, 2), values: s.values.View(0, 2, s.values.Rows, 1)}
+		for entry := range slices.Chunk(entries, 3) {
+			for axis, number := range entry[:2] {
+				labelled.labels[axis] = append(labelled.labels[axis], data.Labels[axis][int(number)-1])
+			}
+		}
+		return labelled
+	}
+	return s
 }

@@ -17,7 +17,7 @@ sum to I, and each the squared length n/k. FILE is a table with a vector a row.
 
 Example:
   opscale frame vectors.csv --out frame.npz`,
-	setup: func(flags *flag.FlagSet) action { return newTableSolver(flags).action(frameJob) },
+	setup: func(flags *flag.FlagSet) action { return newSampleSolver(flags).action(frameJob) },
 }
 
 func frameJob(ctx context.Context, data matio.Data, options scaling.Options) (outcome, error) {
@@ -26,12 +26,12 @@ func frameJob(ctx context.Context, data matio.Data, options scaling.Options) (ou
 		return outcome{}, err
 	}
 	result, err := frame.Solve(ctx, x, options)
-	o := outcome{Report: result.Report, input: describeTable(x.Rows, x.Cols), sheet: sheet{values: result.Vectors}}
+	o := outcome{Report: result.Report, input: describeTable(x.Rows, x.Cols), sheet: sheet{values: result.Vectors}.withLabels(data.LabelName, data.Labels[0], data.Labels[1])}
 	if result.Alpha != nil {
 		o.arrays = []matio.Array{matio.Matrix("P", result.P), matio.Vector("alpha", result.Alpha), matio.Matrix("vectors", result.Vectors)}
 	}
 	if result.Fault != nil {
-		err = o.addFault(result.Fault, data.Names, err)
+		o.addFault(result.Fault)
 	}
 	return o, err
 }

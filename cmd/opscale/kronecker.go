@@ -25,7 +25,7 @@ as one block diagonal matrix.
 Example:
   opscale kronecker digits.csv --columns 1-64 --shape 8x8 --out fit.npz`,
 	setup: func(flags *flag.FlagSet) action {
-		s, k := newTableSolver(flags), &kroneckerJob{}
+		s, k := newSampleSolver(flags), &kroneckerJob{}
 		flags.Func("shape", "read each row of a table as an `MxN` sample", k.parseShape)
 		choiceFlag(flags, "center", "subtract the mean (default), or nothing", []string{"mean", "none"}, func(i int) { k.isZeroMean = i == 1 })
 		return s.action(k.run)
@@ -105,5 +105,5 @@ func blockDiagonal(rowCov, colCov dense.Matrix) sheet {
 	for j := range n {
 		s.names = append(s.names, fmt.Sprint("col_cov ", j+1))
 	}
-	return s
+	return s.withLabels("", s.names, s.names)
 }

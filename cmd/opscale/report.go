@@ -57,6 +57,9 @@ func printSummary(w io.Writer, result outcome, solveErr error, written []string)
 	var text strings.Builder
 	line := func(label, value string) { fmt.Fprintf(&text, "%-12s%s\n", label, printable(value)) }
 	line("input", result.input)
+	for _, note := range result.notes {
+		line(note[0], note[1])
+	}
 	if solveErr == nil {
 		line("status", result.Status.String())
 	} else {

@@ -20,6 +20,7 @@ type solver struct {
 	reading            matio.Options
 	out, history, plot string
 	writesCSV          bool
+	withLabels         bool
 	otherInputs        []string // files that no output may replace
 	asJSON             bool
 }
@@ -31,6 +32,7 @@ type job func(context.Context, matio.Data, scaling.Options) (outcome, error)
 type outcome struct {
 	scaling.Report
 	input   string      // what was read, such as "7 matrices of 5 x 5"
+	notes   [][2]string // how it was read
 	details [][2]string // more lines for the summary
 	arrays  []matio.Array
 	sheet   sheet
@@ -98,13 +100,18 @@ func (s *solver) action(do job) action {
 		ctx, stop := c.interruptible()
 		defer stop()
 		options, progress := s.libraryOptions(), newProgressLine(c)
-		options.Progress = progress.callback()
+		options.Progress, options.Labels = progress.callback(), data.Labels
+		if data.Names != nil {
+			options.Labels[1] = data.Names // with the file's own numbers, where it has no header
+		}
 		result, solveErr := do(ctx, data, options)
 		progress.erase()
 		if result.Status == scaling.Invalid {
 			return exitBadInput, inFile(file, withHint(solveErr))
 		}
 		result.Warnings = append(data.Warnings, result.Warnings...)
+		result.notes = append(data.Notes, result.notes...)
+		s.carryLabels(&result, data)
 
 		written, writeErr := writeAll(outputs)
 		if s.asJSON {
@@ -129,7 +136,7 @@ func (s *solver) planOutputs(input string, result *outcome) ([]output, error) {
 	case kind == ".json":
 		outputs = append(outputs, output{s.out, func(w io.Writer) error { return matio.WriteJSON(w, result.arrays...) }})
 	case kind == ".csv" && s.writesCSV:
-		outputs = append(outputs, output{s.out, func(w io.Writer) error { return matio.WriteCSV(w, result.sheet.names, result.sheet.values) }})
+		outputs = append(outputs, output{s.out, func(w io.Writer) error { return result.sheet.write(w) }})
 	case s.writesCSV:
 		return nil, fmt.Errorf("--out %s: the name must end in .npz, .json or .csv", s.out)
 	default:

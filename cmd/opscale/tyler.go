@@ -6,6 +6,7 @@ import (
 	"flag"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/opscale/opscale/dense/matio"
@@ -22,7 +23,7 @@ a row. --out gets shape, center, weights and distances; a .csv file gets the sha
 Example:
   opscale tyler data.csv --center joint --out shape.csv`,
 	setup: func(flags *flag.FlagSet) action {
-		s, t := newTableSolver(flags), &tylerJob{}
+		s, t := newSampleSolver(flags), &tylerJob{}
 		choiceFlag(flags, "center", "the mean (default), the origin, or a robust centre that is\nestimated with the shape", []string{"mean", "none", "joint"},
 			func(i int) { t.Center = []tyler.Centering{tyler.Mean, tyler.None, tyler.Joint}[i] })
 		choiceFlag(flags, "normalize", "trace n (default), or determinant 1", []string{"trace", "det"},
@@ -42,7 +43,8 @@ func (t *tylerJob) run(ctx context.Context, data matio.Data, options scaling.Opt
 	}
 	t.Options = options
 	result, err := tyler.Estimate(ctx, x, tyler.Options(*t))
-	o := outcome{Report: result.Report, input: describeTable(x.Rows, x.Cols), sheet: sheet{data.Names, result.Shape}}
+	o := outcome{Report: result.Report, input: describeTable(x.Rows, x.Cols)}
+	o.sheet = sheet{names: data.Names, values: result.Shape}.withLabels("", data.Labels[1], data.Labels[1])
 	o.addDetail("center", map[tyler.Centering]string{
 		tyler.Mean: "the mean", tyler.None: "none (the origin)", tyler.Joint: "joint with the shape (Hettmansperger-Randles)",
 	}[t.Center])
@@ -61,15 +63,16 @@ func (t *tylerJob) run(ctx context.Context, data matio.Data, options scaling.Opt
 		}
 	}
 	if result.Fault != nil {
-		return o, fmt.Errorf("%w; --shrink 0.1 gives a regularized estimate", o.addFault(result.Fault, data.Names, err))
+		o.addFault(result.Fault)
+		return o, fmt.Errorf("%w; --shrink 0.1 gives a regularized estimate", err)
 	}
 	if result.Weights != nil {
-		o.addDetail("outlying", describeOutliers(result.Distances))
+		o.addDetail("outlying", describeOutliers(result.Distances, data.Labels[0]))
 	}
 	return o, err
 }
 
-func describeOutliers(distances []float64) string {
+func describeOutliers(distances []float64, labels []string) string {
 	const shown = 5
 	var rows []int
 	for i := range distances {
@@ -81,7 +84,11 @@ func describeOutliers(distances []float64) string {
 	positive := sorted[min(len(sorted)-1, max(0, slices.IndexFunc(sorted, func(d float64) bool { return d > 0 }))):]
 	words := make([]string, len(rows))
 	for at, i := range rows {
-		words[at] = fmt.Sprintf("%d (%.3g)", i+1, distances[i]/cmp.Or(positive[len(positive)/2], 1))
+		name := strconv.Itoa(i + 1)
+		if labels != nil && labels[i] != name {
+			name = fmt.Sprintf("%.40q", labels[i])
+		}
+		words[at] = fmt.Sprintf("%s (%.3g)", name, distances[i]/cmp.Or(positive[len(positive)/2], 1))
 	}
 	return "rows " + strings.Join(words, ", ") + ", in median distances"
 }

@@ -90,7 +90,7 @@ func Sparse(ctx context.Context, a sparse.Matrix, options Options) (Result, erro
 func solve(ctx context.Context, a *matrix, options Options) (result Result, err error) {
 	started := time.Now()
 	defer func() { result.Elapsed = time.Since(started) }()
-	if err := cmp.Or(options.Validate(), a.check(ctx)); err != nil {
+	if err := cmp.Or(options.Validate(), a.check(ctx, options.Labels)); err != nil {
 		return result, err
 	}
 	whole := [2]int{a.Rows, a.Cols}
@@ -109,7 +109,7 @@ func solve(ctx context.Context, a *matrix, options Options) (result Result, err 
 	}
 	if obstacle != nil {
 		result.Fault = kept.fault(obstacle.lines)
-		err = ending.Impossible(&result.Report, options.Method, obstacle.describe(result.Fault, a.Rows < whole[0] || a.Cols < whole[1]))
+		err = ending.Impossible(&result.Report, options.Method, obstacle.describe(result.Fault, options.Labels, a.Rows < whole[0] || a.Cols < whole[1]))
 		return result, err
 	}
 	// A target below ε times the total can go unserved in the flow, and end up in a block
@@ -124,7 +124,7 @@ func solve(ctx context.Context, a *matrix, options Options) (result Result, err 
 	}
 	result.Row, result.Col = kept.spread(problem.Left, p.answer[0], whole[0]), kept.spread(problem.Right, p.answer[1], whole[1])
 	if blocks != nil {
-		result.Warnings = append(result.Warnings, blocks.warning(kept))
+		result.Warnings = append(result.Warnings, blocks.warning(kept, options.Labels))
 	}
 	if result.Status == scaling.PrecisionLimit && p.isSqueezed {
 		err = ending.Stop(&result.Report, scaling.PrecisionLimit, fmt.Sprintf(

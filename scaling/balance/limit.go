@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
@@ -105,10 +106,11 @@ func (b *blocks) shifts(logs [2][]float64, sums targets, share float64) []float6
 	return shifts
 }
 
-func (b *blocks) warning(kept subset) string {
+func (b *blocks) warning(kept subset, labels indices.Labels) string {
 	names := func(at int) string {
 		e := b.vanishing[at]
-		return fmt.Sprintf("(%d,%d)", kept.original(problem.Left, int(e.row))+1, kept.original(problem.Right, int(e.col))+1)
+		i, j := kept.original(problem.Left, int(e.row)), kept.original(problem.Right, int(e.col))
+		return fmt.Sprintf("(%s,%s)", indices.Name(i, labels[0]), indices.Name(j, labels[1]))
 	}
 	const start = "a scaling exists only in the limit, in which "
 	if len(b.vanishing) == 1 {

@@ -8,6 +8,7 @@ import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/dense/sparse"
 	"github.com/opscale/opscale/scaling/internal/ending"
+	"github.com/opscale/opscale/scaling/internal/indices"
 )
 
 // matrix lets one piece of code read sparse and dense input. A dense one has no
@@ -62,7 +63,7 @@ func (a *matrix) eachPositive(visit func(i, j int, v float64)) {
 }
 
 // check refuses what cannot be balanced. It reads no more entries once ctx has ended.
-func (a *matrix) check(ctx context.Context) error {
+func (a *matrix) check(ctx context.Context, labels indices.Labels) error {
 	if a.Rows == 0 || a.Cols == 0 {
 		return ending.Invalid(fmt.Sprintf("the matrix is empty (%dx%d)", a.Rows, a.Cols))
 	}
@@ -73,9 +74,9 @@ func (a *matrix) check(ctx context.Context) error {
 		cols, values := a.row(i)
 		for e, v := range values {
 			if v < 0 {
-				return ending.Invalid(fmt.Sprintf("entry (%d, %d) is %v: balancing needs a matrix with no negative entries", i+1, cols[e]+1, v))
+				return ending.Invalid(fmt.Sprintf("entry (%s, %s) is %v: balancing needs a matrix with no negative entries", indices.Name(i, labels[0]), indices.Name(int(cols[e]), labels[1]), v))
 			} else if isFinite := v <= math.MaxFloat64; !isFinite {
-				return ending.Invalid(fmt.Sprintf("entry (%d, %d) is %v", i+1, cols[e]+1, v))
+				return ending.Invalid(fmt.Sprintf("entry (%s, %s) is %v", indices.Name(i, labels[0]), indices.Name(int(cols[e]), labels[1]), v))
 			}
 		}
 	}

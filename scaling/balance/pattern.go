@@ -91,8 +91,8 @@ func (f *flow) obstacle(sums targets) *obstacle {
 	return &o
 }
 
-func (o *obstacle) describe(fault *scaling.Fault, hasZeroTargets bool) string {
-	rows, columns := indices.Enumerate("row", fault.Rows), indices.Enumerate("column", fault.Columns)
+func (o *obstacle) describe(fault *scaling.Fault, labels indices.Labels, hasZeroTargets bool) string {
+	rows, columns := labels.Rows(fault.Rows...), labels.Columns(fault.Columns...)
 	verb := func(lines []int, one, many string) string {
 		if len(lines) == 1 {
 			return one

@@ -8,6 +8,7 @@ import (
 	"github.com/opscale/opscale/dense/sparse"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/ending"
+	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
@@ -38,7 +39,7 @@ func newTargets(a *matrix, options Options) (targets, error) {
 		}
 		for i, v := range given {
 			if isUsable := v >= 0 && v <= math.MaxFloat64; !isUsable {
-				return sums, ending.Invalid(fmt.Sprintf("the sum for %s %d is %v; it must be finite and not negative", nouns[side], i+1, v))
+				return sums, ending.Invalid(fmt.Sprintf("the sum for %s %s is %v; it must be finite and not negative", nouns[side], indices.Name(i, options.Labels[side]), v))
 			}
 		}
 		if totals[side] = total(given); sums[1-side] == nil {

@@ -47,7 +47,7 @@ func Solve(ctx context.Context, x dense.Matrix, options scaling.Options) (result
 	rows, zeros := vectors.SplitRows(x, vectors.Center{})
 	if zeros != nil {
 		result.Fault = &scaling.Fault{Rows: zeros}
-		err = ending.Impossible(&result.Report, options.Method, "no factor gives a length to the zeros in "+indices.Enumerate("row", zeros))
+		err = ending.Impossible(&result.Report, options.Method, "no factor gives a length to the zeros in "+indices.Labels(options.Labels).Rows(zeros...))
 		return result, err
 	}
 	table := vectors.NewTable(x, rows, vectors.Center{})
@@ -57,6 +57,7 @@ func Solve(ctx context.Context, x dense.Matrix, options scaling.Options) (result
 		table.KeepInRange()
 	}
 	p := vectors.NewProblem(table, linalg.NewWorkspace(options.Threads))
+	p.Labels = options.Labels
 	report, factors, err := scaling.Drive(ctx, loop.Task{Problem: p}, options)
 	if ending.IsInvalid(err) {
 		return result, err

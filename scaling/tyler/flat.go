@@ -22,7 +22,7 @@ func (p *equation) blameFlat(ctx context.Context, result *Result, err error) err
 		_, atCenter := vectors.SplitRows(p.X, vectors.Center{Point: result.Center})
 		suspects, result.Fault = [][]int{slices.Sorted(slices.Values(slices.Concat(result.Fault.Rows, atCenter)))}, nil
 		err = ending.Stop(&result.Report, scaling.Breakdown, "the joint centre ran into a point that has no shape: seen from there, "+
-			indices.Enumerate("row", suspects[0])+" lie in a subspace that holds more than its share of the rows")
+			p.Labels.Rows(suspects[0]...)+" lie in a subspace that holds more than its share of the rows")
 	case result.Status != scaling.NotScalable && result.Status != scaling.Canceled:
 		suspects = p.nearRows()
 	}
@@ -34,7 +34,7 @@ func (p *equation) blameFlat(ctx context.Context, result *Result, err error) err
 			return ending.Stop(&result.Report, scaling.Breakdown, fmt.Sprintf(
 				"%d of the %d rows lie %s (%s), and the joint centre ran into it: no shape exists around a centre there, "+
 					"since a subspace of dimension %d may hold only the share %[5]d/%d of the rows",
-				len(rows), k, place, indices.Enumerate("row", rows), d, n))
+				len(rows), k, place, p.Labels.Rows(rows...), d, n))
 		}
 	}
 	return err

@@ -11,6 +11,7 @@ import (
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/ending"
+	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/vectors"
@@ -46,10 +47,13 @@ func (p *equation) trueImbalance() float64 {
 }
 
 // collapseError says that the centre is running into a row, where its direction is undefined.
-type collapseError struct{ row int }
+type collapseError struct {
+	row    int
+	labels indices.Labels
+}
 
 func (e *collapseError) Error() string {
-	return fmt.Sprintf("the joint centre falls on row %d, where its equations have no solution", e.row+1)
+	return fmt.Sprintf("the joint centre falls on %s, where its equations have no solution", e.labels.Rows(e.row))
 }
 
 // moveCenter takes one of Weiszfeld's steps toward the spatial median of the
@@ -74,7 +78,7 @@ func (p *equation) moveCenter(factors []*problem.Factor) error {
 	if least := slices.Min(p.reach); least <= max(collapsed*mean, 4*lastBit) {
 		// Outliers inflate the mean, so confirm it on a high quantile.
 		if sorted := slices.Sorted(slices.Values(p.reach)); least <= max(collapsed*sorted[3*len(sorted)/4], 4*lastBit) {
-			return &collapseError{p.Rows[slices.Index(p.reach, least)]}
+			return &collapseError{p.Rows[slices.Index(p.reach, least)], p.Labels}
 		}
 	}
 	p.grain = lastBit * total / float64(len(p.Rows))
@@ -88,7 +92,7 @@ func (p *equation) moveCenter(factors []*problem.Factor) error {
 	}
 	for i := range p.X.Rows {
 		if slices.Equal(p.X.Row(i), p.Point) {
-			return &collapseError{i}
+			return &collapseError{i, p.Labels}
 		}
 	}
 	p.Reload(factors)
@@ -139,7 +143,7 @@ func (p *equation) attractingRow(err error) (row int, ok bool) {
 func estimateAtRow(ctx context.Context, x dense.Matrix, row int, options Options) (result Result, isMedian bool, err error) {
 	options.Center = Given
 	result, p, err := estimateAround(ctx, x, vectors.Center{Point: slices.Clone(x.Row(row))}, options)
-	result.Warnings = append(result.Warnings, fmt.Sprintf("the joint centre is row %d", row+1))
+	result.Warnings = append(result.Warnings, "the joint centre is "+indices.Labels(options.Labels).Rows(row))
 	if p != nil {
 		isMedian = err == nil && p.trueImbalance()*float64(len(p.Rows)) <= float64(x.Rows-len(p.Rows))
 		err = p.blameFlat(ctx, &result, err)

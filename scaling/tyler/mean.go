@@ -10,6 +10,7 @@ import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/ending"
+	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/vectors"
 )
@@ -85,7 +86,7 @@ func (p *equation) turnByRounding() (turn float64) {
 
 // dragWarnings names the first column, if any, whose mean is more than 2 + (20/k)² interquartile ranges
 // from its median. The second term allows for the quartiles of a few rows being close by chance.
-func dragWarnings(x dense.Matrix, mean []float64) []string {
+func dragWarnings(x dense.Matrix, mean []float64, labels indices.Labels) []string {
 	k, below := x.Rows, make([]int, x.Cols)
 	for i := range k {
 		for j, v := range x.Row(i) {
@@ -107,8 +108,8 @@ func dragWarnings(x dense.Matrix, mean []float64) []string {
 			if shift > 0 {
 				farthest = sorted[k-1]
 			}
-			return []string{fmt.Sprintf("outliers such as row %d have dragged the mean of column %d to %.3g interquartile ranges from its median, "+
-				"which distorts the shape: --center joint (tyler.Joint) resists them", slices.Index(column, farthest)+1, j+1, math.Abs(shift)/spread)}
+			return []string{fmt.Sprintf("outliers such as %s have dragged the mean of %s to %.3g interquartile ranges from its median, "+
+				"which distorts the shape: --center joint (tyler.Joint) resists them", labels.Rows(slices.Index(column, farthest)), labels.Columns(j), math.Abs(shift)/spread)}
 		}
 	}
 	return nil

@@ -36,6 +36,7 @@ func newEquation(ctx context.Context, table *vectors.Table, options Options) *eq
 		Problem: vectors.NewProblem(table, linalg.NewWorkspace(options.Threads)),
 		lengths: make([]float64, len(table.Rows)), shrink: options.Shrink,
 	}
+	p.Labels = options.Labels
 	if p.IsCenterFree = options.Center == Joint; p.IsCenterFree {
 		p.reach = make([]float64, len(table.Rows))
 	}

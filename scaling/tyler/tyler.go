@@ -18,7 +18,6 @@ import (
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/ending"
-	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/inspect"
 	"github.com/opscale/opscale/scaling/internal/loop"
 	"github.com/opscale/opscale/scaling/internal/problem"
@@ -106,7 +105,7 @@ func Estimate(ctx context.Context, x dense.Matrix, options Options) (Result, err
 		result, err = estimateJointly(ctx, x, center.Point, options)
 	case Mean:
 		result, err = estimateAtMean(ctx, x, center, options)
-		result.Warnings = append(result.Warnings, dragWarnings(x, center.Point)...)
+		result.Warnings = append(result.Warnings, dragWarnings(x, center.Point, options.Labels)...)
 	default:
 		result, _, err = estimateAround(ctx, x, center, options)
 	}
@@ -143,7 +142,7 @@ func estimateAround(ctx context.Context, x dense.Matrix, center vectors.Center, 
 	p := newEquation(ctx, vectors.NewTable(x, rows, center), options)
 	result, err := p.solve(ctx, options)
 	if atCenter != nil {
-		result.Warnings = append(result.Warnings, "left out "+indices.Enumerate("row", atCenter)+": a row at the centre has no direction")
+		result.Warnings = append(result.Warnings, "left out "+p.Labels.Rows(atCenter...)+": a row at the centre has no direction")
 	}
 	return result, p, err
 }

@@ -9,11 +9,31 @@ import (
 
 // Enumerate names items for a message, counting from 1: "row 2", "rows 2, 3 and 7".
 // It shortens a long list.
-func Enumerate(noun string, list []int) string {
+func Enumerate(noun string, list []int) string { return enumerate(noun, list, nil) }
+
+// Labels holds the labels of a table's rows and of its columns. Either may be missing.
+type Labels [2][]string
+
+// Rows is [Enumerate] with each row's label: `rows 2 ("South") and 3 ("West")`.
+func (l Labels) Rows(list ...int) string { return enumerate("row", list, l[0]) }
+
+// Columns is the same for columns.
+func (l Labels) Columns(list ...int) string { return enumerate("column", list, l[1]) }
+
+// Name returns a line's number, with its label if that says more.
+func Name(i int, labels []string) string {
+	number := strconv.Itoa(i + 1)
+	if i >= len(labels) || labels[i] == "" || labels[i] == number || labels[i] == "column "+number {
+		return number
+	}
+	return fmt.Sprintf("%s (%.40q)", number, labels[i])
+}
+
+func enumerate(noun string, list []int, labels []string) string {
 	const most = 12
 	var words []string
 	for _, i := range list[:min(len(list), most)] {
-		words = append(words, strconv.Itoa(i+1))
+		words = append(words, Name(i, labels))
 	}
 	if len(list) > most {
 		words = append(words, fmt.Sprintf("%d more", len(list)-most))

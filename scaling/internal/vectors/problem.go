@@ -11,6 +11,7 @@ import (
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/chunks"
+	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/space"
@@ -22,6 +23,8 @@ import (
 type Problem struct {
 	*Table
 	Linalg *linalg.Workspace
+	// Labels are those of X, for messages.
+	Labels indices.Labels
 	// Fault is set once Refute has a proof.
 	Fault *scaling.Fault
 	// IsCenterFree says that the centre is still being sought, so that it has no part in the table's rank.

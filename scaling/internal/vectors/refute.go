@@ -62,7 +62,7 @@ func (p *Problem) refuteByCount(ctx context.Context) problem.Verdict {
 	p.Fault = &scaling.Fault{}
 	if n <= quickColumns {
 		if span := p.rank(ctx); span.IsClear {
-			p.Fault, reason = describeRank(span)
+			p.Fault, reason = p.describeRank(span)
 		}
 	}
 	return problem.Against(true, fmt.Sprintf("there are fewer rows (%d) than columns (%d): %s", k, n, reason))
@@ -73,21 +73,21 @@ func (p *Problem) refuteByRank(ctx context.Context) problem.Verdict {
 	if span.Dimension == p.X.Cols {
 		return problem.Verdict{}
 	}
-	fault, reason := describeRank(span)
+	fault, reason := p.describeRank(span)
 	if span.IsClear {
 		p.Fault = fault
 	}
 	return problem.Against(span.IsClear, reason)
 }
 
-func describeRank(span Span) (*scaling.Fault, string) {
+func (p *Problem) describeRank(span Span) (*scaling.Fault, string) {
 	null := span.null
 	columns, cause := witness.Support(null, 0), "a linear dependence among"
 	if len(columns) == null.Rows {
 		cause = "no variation in"
 	}
 	return &scaling.Fault{Columns: columns},
-		fmt.Sprintf("the table has rank %d, not %d, with %s %s", span.Dimension, null.Cols, cause, indices.Enumerate("column", columns))
+		fmt.Sprintf("the table has rank %d, not %d, with %s %s", span.Dimension, null.Cols, cause, p.Labels.Columns(columns...))
 }
 
 // refuteByCrowding looks at the shortest vectors of the working copy. The left
@@ -123,5 +123,5 @@ func (p *Problem) refuteByCrowding(ctx context.Context, lengths []float64) probl
 	}
 	return problem.Against(span.IsClear, fmt.Sprintf(
 		"%s lie in a subspace of dimension %d: that is %d of %d rows, more than its share %[2]d/%[5]d",
-		indices.Enumerate("row", rows), span.Dimension, best, k, n))
+		p.Labels.Rows(rows...), span.Dimension, best, k, n))
 }

@@ -1,0 +1,106 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/opscale/opscale/dense/matio"
+)
+
+// targets holds what --row-sums and --col-sums ask for.
+type targets struct {
+	sources  [2]string
+	lists    [2]matio.Data
+	rescale  bool
+	warnings []string
+	notes    [][2]string
+}
+
+var targetFlags = [2]string{"--row-sums", "--col-sums"}
+
+// read takes each source as numbers separated by commas, or else as a file. One that is
+// neither is taken for the name of a margin, which the table's reader must find.
+func (t *targets) read(c *console, reading *matio.Options) error {
+	for side, source := range t.sources {
+		if t.lists[side].Values = numberList(source); t.lists[side].Values != nil || source == "" {
+			continue
+		}
+		var err error
+		t.lists[side], err = c.read(source, matio.Options{Expect: matio.Targets, MaxElements: reading.MaxElements, Decimal: reading.Decimal})
+		if errors.Is(err, fs.ErrNotExist) {
+			reading.Margins[side] = source
+		} else if err != nil {
+			return fmt.Errorf("%s: %w", targetFlags[side], inFile(source, withHint(err)))
+		}
+		for _, warning := range t.lists[side].Warnings {
+			t.warnings = append(t.warnings, source+": "+warning)
+		}
+	}
+	return nil
+}
+
+func numberList(text string) (list []float64) {
+	for word := range strings.SplitSeq(text, ",") {
+		v, err := strconv.ParseFloat(strings.TrimSpace(word), 64)
+		if err != nil {
+			return nil
+		}
+		list = append(list, v)
+	}
+	return list
+}
+
+// forTable returns the targets in the table's order.
+func (t *targets) forTable(data matio.Data, tol float64) (sums [2][]float64, err error) {
+	for side, list := range t.lists {
+		if sums[side] = data.Margins[side]; sums[side] != nil {
+			continue
+		}
+		var warning string
+		if sums[side], warning, err = list.Aligned(data.Labels[side]); err != nil {
+			return sums, fmt.Errorf("%s %s: %w", targetFlags[side], t.sources[side], err)
+		}
+		if other := data.Labels[1-side]; warning != "" && data.Labels[side] != nil && other != nil {
+			if _, also, err := list.Aligned(other); also == "" && err == nil {
+				return sums, fmt.Errorf("%s %s: its names are those of the other axis, whose flag is %s", targetFlags[side], t.sources[side], targetFlags[1-side])
+			}
+		}
+		if warning != "" {
+			t.warnings = append(t.warnings, t.sources[side]+": "+warning)
+		} else if list.Labels[0] != nil {
+			t.notes = append(t.notes, [2]string{"targets", t.sources[side] + ", matched by name"})
+		}
+	}
+	return sums, t.reconcile(sums, tol)
+}
+
+// reconcile scales the column targets to the rows' total, if that is asked for or is only a matter of rounding.
+func (t *targets) reconcile(sums [2][]float64, tol float64) error {
+	const rounding = 1e-6 // that of float32, or of seven digits
+	var totals [2]float64
+	for side, list := range sums {
+		for _, v := range list {
+			totals[side] += v
+		}
+		if isUsable := totals[side] > 0 && totals[side] <= math.MaxFloat64; !isUsable {
+			return nil // there is nothing to compare, or the solver has a better message
+		}
+	}
+	gap := math.Abs(totals[0]-totals[1]) / totals[0]
+	both := fmt.Sprintf("the row sums total %.15g but the column sums total %.15g", totals[0], totals[1])
+	switch {
+	case gap <= tol/8, gap > rounding && gap <= tol/4: // the solver allows a quarter of the tolerance
+		return nil
+	case gap > rounding && !t.rescale:
+		return errors.New(both + "; they must be equal, and --rescale scales the column sums to the rows' total")
+	}
+	for j := range sums[1] {
+		sums[1][j] *= totals[0] / totals[1]
+	}
+	t.warnings = append(t.warnings, both+": scaled the column sums to the rows' total")
+	return nil
+}
