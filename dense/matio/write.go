@@ -11,7 +11,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
-	"unicode"
+	"unicode/utf8"
 
 	"github.com/opscale/opscale/dense"
 )
@@ -21,16 +21,17 @@ type Array struct {
 	name   string
 	shape  []int
 	blocks []dense.Matrix // their rows, in order, are the array's last axis
+	texts  []string       // in place of blocks; not nil in an array of text
 }
 
 // Vector returns an array with one axis.
 func Vector(name string, x []float64) Array {
-	return Array{name, []int{len(x)}, []dense.Matrix{dense.FromSlice(1, len(x), x)}}
+	return Array{name: name, shape: []int{len(x)}, blocks: []dense.Matrix{dense.FromSlice(1, len(x), x)}}
 }
 
 // Matrix returns an array with two axes.
 func Matrix(name string, a dense.Matrix) Array {
-	return Array{name, []int{a.Rows, a.Cols}, []dense.Matrix{a}}
+	return Array{name: name, shape: []int{a.Rows, a.Cols}, blocks: []dense.Matrix{a}}
 }
 
 // Stack returns the k x m x n array of k matrices. It panics if their shapes differ.
@@ -42,21 +43,41 @@ func Stack(name string, matrices []dense.Matrix) Array {
 		}
 		shape[1], shape[2] = a.Rows, a.Cols
 	}
-	return Array{name, shape, matrices}
+	return Array{name: name, shape: shape, blocks: matrices}
 }
 
-// WriteNPY writes a as little-endian float64 in version 1 of NumPy's format.
+// Text returns an array of strings with one axis.
+func Text(name string, texts []string) Array {
+	return Array{name: name, shape: []int{len(texts)}, texts: append([]string{}, texts...)}
+}
+
+// WriteNPY writes a in version 1 of NumPy's format: numbers as little-endian
+// float64, and text as Unicode strings of one width, which load without pickle.
 func WriteNPY(w io.Writer, a Array) error {
 	shape := joinInts(a.shape, ", ")
 	if len(a.shape) == 1 {
 		shape += ","
 	}
-	header := "{'descr': '<f8', 'fortran_order': False, 'shape': (" + shape + "), }"
+	descr, width := "<f8", 1
+	if a.texts != nil {
+		for _, text := range a.texts {
+			width = max(width, utf8.RuneCountInString(text))
+		}
+		descr = "<U" + strconv.Itoa(width)
+	}
+	header := "{'descr': '" + descr + "', 'fortran_order': False, 'shape': (" + shape + "), }"
 	const before, alignment = len(npyMagic) + 4, 64
 	header += strings.Repeat(" ", alignment-1-(before+len(header))%alignment) + "\n"
 
 	out := bufio.NewWriterSize(w, 1<<16) // it keeps the first error for Flush
 	_, _ = out.Write(append(binary.LittleEndian.AppendUint16([]byte(npyMagic+"\x01\x00"), uint16(len(header))), header...))
+	for _, text := range a.texts {
+		padded := make([]byte, 4*width)
+		for i, r := range []rune(text) {
+			binary.LittleEndian.PutUint32(padded[4*i:], uint32(r))
+		}
+		_, _ = out.Write(padded)
+	}
 	var raw [8]byte
 	for _, block := range a.blocks {
 		for i := range block.Rows {
@@ -106,6 +127,11 @@ func WriteJSON(w io.Writer, arrays ...Array) error {
 func comma(i int) string { return ","[:min(i, 1)] }
 
 func (a Array) writeLists(out *bufio.Writer) error {
+	if a.texts != nil {
+		list, err := json.Marshal(a.texts)
+		_, _ = out.Write(list)
+		return err
+	}
 	writeMatrix := func(block dense.Matrix, indent string) error {
 		return writeList(out, block.Rows, indent, func(i int) error { return writeNumbers(out, "[", block.Row(i), "]") })
 	}
@@ -141,34 +167,4 @@ func writeNumbers(out *bufio.Writer, before string, row []float64, after string)
 	}
 	_, err := out.WriteString(after)
 	return err
-}
-
-// WriteCSV writes a table, with a header unless names is nil. Numbers read back
-// exactly, and a name that a spreadsheet would run as a formula gets a leading apostrophe.
-func WriteCSV(w io.Writer, names []string, a dense.Matrix) error {
-	out := bufio.NewWriterSize(w, 1<<16)
-	if names != nil {
-		if strings.ContainsFunc(strings.Join(names, ""), func(r rune) bool { return r > unicode.MaxASCII }) {
-			fmt.Fprint(out, byteOrderMark) // without it, Excel assumes a legacy code page
-		}
-		for j, name := range names {
-			name = strings.Map(func(r rune) rune {
-				if unicode.IsGraphic(r) {
-					return r
-				}
-				return ' '
-			}, name)
-			if name = strings.TrimSpace(name); strings.IndexAny(name, "=+-@") == 0 {
-				name = "'" + name
-			}
-			fmt.Fprint(out, comma(j), `"`, strings.ReplaceAll(name, `"`, `""`), `"`)
-		}
-		fmt.Fprint(out, "\n")
-	}
-	for i := range a.Rows {
-		if err := writeNumbers(out, "", a.Row(i), "\n"); err != nil {
-			return err
-		}
-	}
-	return out.Flush()
 }

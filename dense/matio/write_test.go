@@ -47,3 +47,31 @@ func TestNumbersRoundTripToTheBit(t *testing.T) {
 func TestJSONCannotHoldNaN(t *testing.T) {
 	require.ErrorContains(t, matio.WriteJSON(io.Discard, matio.Vector("x", []float64{math.NaN()})), `array "x": cannot write NaN`)
 }
+
+func TestTextArrays(t *testing.T) {
+	var file strings.Builder
+	require.NoError(t, matio.WriteNPY(&file, matio.Text("x", []string{"é😀", "a"})))
+	assert.Contains(t, file.String(), "{'descr': '<U2', 'fortran_order': False, 'shape': (2,), }")
+	assert.Equal(t, "\xe9\x00\x00\x00\x00\xf6\x01\x00a\x00\x00\x00\x00\x00\x00\x00", file.String()[128:])
+
+	file.Reset()
+	require.NoError(t, matio.WriteJSON(&file, matio.Text("x", []string{"1", "\"\n"}), matio.Text("none", nil)))
+	assert.JSONEq(t, `{"x": ["1", "\"\n"], "none": []}`, file.String())
+}
+
+func TestLabelledCSVKeepsLabelsAsText(t *testing.T) {
+	a, labels := dense.FromSlice(2, 1, []float64{0.5, -2}), [][]string{{"-1", "-1+A1"}, {"é\"\x1b", "\t=A1"}}
+	var file strings.Builder
+	require.NoError(t, matio.WriteLabelledCSV(&file, []string{"", "@to", "-2.5"}, labels, a))
+	assert.Equal(t, "\ufeff"+`"","'@to","-2.5"
+"-1","é""",0.5
+"'-1+A1","'=A1",-2
+`, file.String())
+
+	file.Reset()
+	require.NoError(t, matio.WriteCSV(&file, []string{"-1"}, a))
+	assert.Equal(t, "\"'-1\"\n0.5\n-2\n", file.String())
+
+	require.ErrorContains(t, matio.WriteLabelledCSV(io.Discard, []string{"x"}, labels, a), "1 names for 3 columns")
+	require.ErrorContains(t, matio.WriteLabelledCSV(io.Discard, nil, [][]string{{"x"}}, a), "1 labels for 2 rows")
+}
