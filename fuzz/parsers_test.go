@@ -25,6 +25,14 @@ func checkRead(t *testing.T, file []byte, options matio.Options) {
 		require.NotContains(t, err.Error(), "\n")
 		return
 	}
+	for axis, labels := range data.Labels {
+		require.True(t, labels == nil || len(labels) == data.Shape[axis], "a label for each line")
+	}
+	if options.Expect == matio.Targets {
+		if values, _, err := data.Aligned([]string{"101", "A", "x"}); err == nil {
+			require.Contains(t, []int{3, len(data.Values)}, len(values))
+		}
+	}
 	if data.Sparse != nil {
 		require.NoError(t, data.Sparse.Validate())
 		require.LessOrEqual(t, len(data.Sparse.Values), 2*fuzzLimit)
@@ -104,7 +112,18 @@ func FuzzTable(f *testing.F) {
 	}
 	f.Add([]byte("a,b,c\n1,2,3"), "c,1-2", uint8(4))
 	f.Add([]byte("1,2"), "1\n-3", uint8(0))
+	for i, seed := range []string{
+		"zone,101,102,All\n101,0,2,2\n102,1,0,1\nAll,1,2,\n", "o,d,n\nA,X,5\nA,Y,7\nSum,X,5\n", "1 1 2\n1 2 3\n2 2 4\n2 3 1\n",
+		"\"\",\"rows\",\"Freq\"\n\"1\",\"101\",60\n", "id,x,t\n1,NA,\n2,3,a # b\nid,x,t\n", "1,2,3\n4,5,6\n",
+	} {
+		for kind := range 24 {
+			f.Add([]byte(seed), "", uint8(9*kind+i%2))
+		}
+	}
 	f.Fuzz(func(t *testing.T, file []byte, columns string, choices uint8) {
-		checkRead(t, file, matio.Options{Columns: columns, Header: matio.Header(choices % 3), Decimal: []byte{0, '.', ','}[choices/3%3]})
+		options := matio.Options{Columns: columns, Header: matio.Header(choices % 3), Decimal: []byte{0, '.', ','}[choices/3%3]}
+		options.Expect, options.Layout = matio.Kind(choices/9%3), matio.Layout(choices/27%3)
+		options.DropMissing, options.Symmetric, options.Margins[0] = choices/81 == 1, choices/81 == 2, []string{"", "All"}[choices/81%2]
+		checkRead(t, file, options)
 	})
 }

@@ -66,7 +66,7 @@ func TestImpossibleInputIsExplained(t *testing.T) {
 		{"balance --row-sums 1,2 --col-sums 2,1", "[[1,0],[0,1]]", "row 2 reaches only column 2, and must sum to 2 where there is room for 1"},
 		{"tyler", asCSV(t, centred), "rank 2, not 3, with a linear dependence among columns 1, 2 and 3; --shrink"},
 		{"tyler", "[[1,2,3,4],[2,1,0,7],[5,5,1,1]]", "rank 2, not 4, with a linear dependence among columns 1, 2, 3 and 4; --shrink"},
-		{"tyler", "x,y\n1,0.1\n2,0.1\n4,0.1\n8,0.1", `no variation in column 2 (of the columns read, 2 is "y")`},
+		{"tyler", "x,y\n1,0.1\n2,0.1\n4,0.1\n8,0.1", `no variation in column 2 ("y")`},
 		{"tyler --center none", "[[1,2],[1,0],[-2,-4],[0,1],[3,6]]", "rows 1, 3 and 5 lie in a subspace of dimension 1"},
 		{"frame", "[[1,0],[1,1],[2,0],[0,1],[3,0]]", "rows 1, 3 and 5 lie in a subspace of dimension 1"},
 		{"frame", "[[1,0],[0,0],[0,1]]", "zeros in row 2"},

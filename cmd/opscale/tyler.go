@@ -85,7 +85,7 @@ func describeOutliers(distances []float64, labels []string) string {
 	words := make([]string, len(rows))
 	for at, i := range rows {
 		name := strconv.Itoa(i + 1)
-		if labels != nil && labels[i] != name {
+		if labels != nil && labels[i] != name && slices.Index(labels, labels[i]) == i && !slices.Contains(labels[i+1:], labels[i]) {
 			name = fmt.Sprintf("%.40q", labels[i])
 		}
 		words[at] = fmt.Sprintf("%s (%.3g)", name, distances[i]/cmp.Or(positive[len(positive)/2], 1))

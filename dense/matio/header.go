@@ -75,24 +75,29 @@ func (l *layout) namesColumns(r row) bool {
 
 // isHeaderOfNumbers judges a line of numbers by its corner, the cell above the first column.
 func (l *layout) isHeaderOfNumbers(r row, below []row) bool {
-	names, isShort := r.numbers(), len(r.cells) == l.width-1
-	if len(names) == 0 || len(below) == 0 || (len(r.cells) != l.width && !isShort) || (!isShort && r.kinds[0] == numberCell) {
+	names, last, isShort := r.numbers(), len(r.cells)-1, len(r.cells) == l.width-1
+	if len(names) == 0 || len(below) == 0 || (len(r.cells) != l.width && !isShort) {
 		return false
 	}
-	isCross, isAboveText := l.options.Expect != Samples, l.kinds[0] == wordCell
-	last := len(r.cells) - 1
-	isMarked := isAmong(column(below, 0), r.texts()) || (r.isQuoted(last) && r.kinds[last] == numberCell && !below[0].isQuoted(l.width-1)) ||
-		marginLabel.Match(r.cells[last]) || (isCross && !isShort && marginLabel.Match(r.cells[1]))
-	switch corner := asText(r.cells[0]); {
+	isCross, isAboveText, corner := l.options.Expect != Samples, l.kinds[0] == wordCell, asText(r.cells[0])
+	isQuoted := r.isQuoted(last) && r.kinds[last] == numberCell && !below[0].isQuoted(l.width-1) && wholeNumbers(names) != nil
+	if !isShort && r.kinds[0] == numberCell {
+		return isCross && isQuoted
+	}
+	labels := column(below, 0)
+	isMarked := isQuoted || isAmong(labels, r.texts()) || marginLabel.Match(r.cells[last]) || (!isShort && last > 0 && marginLabel.Match(r.cells[1]))
+	switch {
 	case isShort:
-		return len(names) == len(r.cells) && (isMarked || isAboveText || (isCross && countsEvenly(names)))
+		return len(names) == len(r.cells) && (isMarked || isAboveText || (isCross && rises(names)))
 	case corner == "" || isRowNumberName(corner):
-		return isMarked || isAboveText || isPositions(names) || countsEvenly(names) || (isCross && rises(names))
+		return isMarked || isAboveText || isPositions(names) || countsEvenly(names) || (isCross && rises(names)) ||
+			(l.options.Expect == Targets && len(below) == 1)
 	case !isCross:
 		return false
-	case !isAboveText: // a word above numbers: the line cannot be data
-		return r.kinds[0] == wordCell && (isMarked || rises(names)) && (l.delimiter != ' ' || len(names) == l.width-1 || isMarked)
-	case isMarked || countsEvenly(names):
+	case !isAboveText: // a word above numbers, so the line cannot be data
+		return r.kinds[0] == wordCell && (isMarked || (rises(names) && (l.delimiter != ' ' || len(names) == last)))
+	case isMarked || countsEvenly(names),
+		l.options.Expect == CrossTable && last == 2 && slices.Equal(names, []string{"0"}) && !slices.Contains(labels, corner): // a stack from pandas
 		l.warn(fmt.Sprintf("took line %d for a header of numbers; --header no reads it as data", r.line))
 		return true
 	}

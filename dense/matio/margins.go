@@ -23,13 +23,14 @@ func (d Data) withoutMargins(named [2]string) (Data, error) {
 		}
 		if name := named[1-axis]; name != "" {
 			if targets[axis] = slices.IndexFunc(labels, func(label string) bool { return strings.EqualFold(label, name) }); targets[axis] < 0 {
-				return Data{}, fmt.Errorf("%s: %s is not a list of numbers, a file, or a %s of this table", marginFlags[axis], quote(name), axisNames[axis])
+				return Data{}, fmt.Errorf("%s: %s is neither a list of numbers nor a file, nor a %s of this table", marginFlags[axis], quote(name), axisNames[axis])
 			}
 			kept[axis] = slices.Delete(kept[axis], targets[axis], targets[axis]+1)
 		}
 		for _, end := range []int{len(kept[axis]) - 1, 0} {
 			if labels != nil && len(kept[axis]) > 1 && totals[axis] < 0 && marginLabel.MatchString(labels[kept[axis][end]]) {
-				totals[axis], kept[axis] = kept[axis][end], slices.Delete(kept[axis], end, end+1)
+				totals[axis] = kept[axis][end]
+				kept[axis] = slices.Delete(kept[axis], end, end+1)
 			}
 		}
 	}

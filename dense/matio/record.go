@@ -121,25 +121,31 @@ const mostColumns = 1 << 20
 
 // withoutComment cuts off a comment that starts with a blank and # after a number. Anywhere else, # is part of a cell.
 func withoutComment(text []byte, delimiter byte) []byte {
-	at := bytes.IndexByte(text, '#')
-	if at <= 0 || (text[at-1] != ' ' && text[at-1] != '\t') || (text[at-1] == delimiter && delimiter != ' ') || isSpreadsheetError(text[at:]) {
-		return text
+	separators := " \t"
+	if delimiter != ' ' {
+		separators = string(delimiter)
 	}
-	before := bytes.TrimRight(text[:at], " \t")
-	separators := string(delimiter)
-	if delimiter == ' ' {
-		separators = " \t"
+	for cell, at, isQuoted := 0, 0, false; at < len(text); at++ {
+		switch b := text[at]; {
+		case b == '"':
+			cell, isQuoted = at, !isQuoted
+		case isQuoted:
+		case b == '#' && at > 0 && (text[at-1] == ' ' || (text[at-1] == '\t' && delimiter != '\t')) && !isSpreadsheetError(text[at:]):
+			if at-cell < 256 && kindOf(trim(text[cell:at])) == numberCell {
+				return text[:at]
+			}
+		case at > 0 && strings.IndexByte(separators, text[at-1]) >= 0 && b != ' ' && b != '\t':
+			cell = at
+		}
 	}
-	cell := trim(before[bytes.LastIndexAny(before, separators)+1:])
-	if kindOf(cell) != numberCell || bytes.Count(before, []byte(`"`))%2 == 1 {
-		return text
-	}
-	return before
+	return text
 }
 
 // split appends the cells of a record to cells, without their quotes and padding.
 func split(cells [][]byte, text []byte, delimiter byte) ([][]byte, error) {
-	text = withoutComment(text, delimiter)
+	if bytes.IndexByte(text, '#') > 0 {
+		text = withoutComment(text, delimiter)
+	}
 	isPadding := func(b byte) bool { return b == ' ' || (b == '\t' && delimiter != '\t') }
 	for hasMore := true; hasMore; {
 		for len(text) > 0 && isPadding(text[0]) {

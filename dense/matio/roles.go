@@ -44,7 +44,7 @@ func (l *layout) roles(sample []row) []role {
 			cells, name := column(sample, j), l.name(j)
 			isUnnamed := len(l.header.cells) > 0 && j < len(l.names) && strings.Join(l.names[:j+1], "") == ""
 			switch {
-			case isUnnamed && hasRepeats(cells):
+			case isUnnamed && hasRepeats(cells), l.options.Expect != Samples && slices.ContainsFunc(cells, marginLabel.MatchString):
 				roles[j] = labelsRole
 			case isUnnamed || isRowNumberName(name) || (counterName.MatchString(name) && isPositions(cells)):
 				roles[j] = rowNumbersRole
@@ -160,7 +160,7 @@ func (l *layout) doubtFirstColumn(sample []row, roles []role) error {
 	case l.options.Expect == Targets:
 	case isNamedCross && isLong && (step(cells) == 1 || (isYears(cells) && rises(cells))):
 		return fmt.Errorf("%s counts, so it may be labels or data: %s takes it for labels, and --columns %d-%d for data", name, others, j+1, last+1)
-	case isPositions(cells) && (isLong || isNamedCross), isNamedCross && isLong && wholeNumbers(cells) != nil && rises(cells), counterName.MatchString(l.name(j)):
+	case isPositions(cells) && ((isLong && l.options.Expect == Samples) || isNamedCross), isNamedCross && isLong && wholeNumbers(cells) != nil && rises(cells), counterName.MatchString(l.name(j)):
 		l.warn(fmt.Sprintf("read %s as data, though it may only number the rows; %s leaves it out", name, others))
 	case all(sample, func(r row) bool { return j < len(r.cells) && isCode(r.cells[j]) }):
 		l.warn(fmt.Sprintf("read %s as numbers, though cells such as %s may be labels; %s leaves it out", name, quote(cells[0]), others))
