@@ -59,7 +59,12 @@ func fuzzAfter(f *testing.F, start string, seeds ...string) {
 	for _, seed := range seeds {
 		f.Add([]byte(strings.TrimPrefix(seed, start)))
 	}
-	f.Fuzz(func(t *testing.T, rest []byte) { checkRead(t, append([]byte(start), rest...), matio.Options{}) })
+	f.Fuzz(func(t *testing.T, rest []byte) {
+		file := append([]byte(start), rest...)
+		checkRead(t, file, matio.Options{})
+		checkRead(t, file, matio.Options{Array: "a"})
+		checkRead(t, file, matio.Options{DropMissing: true})
+	})
 }
 
 func npySeed(header, data string) string {
@@ -70,6 +75,8 @@ var npySeeds = []string{
 	npySeed("{'descr': '<f4', 'fortran_order': False, 'shape': (1, 2), }\n", "\x00\x00\xc0\x3f\x00\x00\x00\xc0"),
 	npySeed(`{"shape":(2L,1,2),"descr":">i2","fortran_order":True}`, "abcdefgh"),
 	npySeed("{'descr': '<f2', 'fortran_order': True, 'shape': (0, 99999999)}", ""),
+	npySeed("{'descr': '?', 'fortran_order': False, 'shape': (1, 2)}", "\x00\x01"),
+	npySeed("{'descr': 'float32', 'fortran_order': False, 'shape': ()}", "abcd"),
 }
 
 func FuzzNPY(f *testing.F) { fuzzAfter(f, "\x93NUMPY", npySeeds...) }
@@ -89,18 +96,35 @@ func FuzzNPZ(f *testing.F) {
 		seeds = append(seeds, file.String())
 	}
 	var written bytes.Buffer
-	require.NoError(f, matio.WriteNPZ(&written, matio.Matrix("a", dense.Identity(2))))
+	require.NoError(f, matio.WriteNPZ(&written, matio.Matrix("a", dense.Identity(2)), matio.Text("row_labels", []string{"é", "b"})))
+	for _, format := range []string{"csr", "csc", "coo"} {
+		var file bytes.Buffer
+		pair := []float64{0, 1}
+		require.NoError(f, matio.WriteNPZ(&file, matio.Text("format", []string{format}), matio.Vector("shape", []float64{2, 2}), matio.Vector("data", pair),
+			matio.Vector("indptr", []float64{0, 1, 2}), matio.Vector("indices", pair), matio.Vector("row", pair), matio.Vector("col", pair)))
+		seeds = append(seeds, file.String())
+	}
 	fuzzAfter(f, "PK\x03\x04", append(seeds, written.String())...)
 }
 
 func FuzzJSON(f *testing.F) {
-	fuzzAfter(f, "", `[[[1,2e3]],[[NaN,"4"]]]`, `{"a": {"b": [null, "\""]}, "arr_0": [[1]], "arr_1": [[2]]}`, "// note\n[[], []]", "[[1], 2, [[3]]]")
+	fuzzAfter(f, "", `[[[1,2e3]],[[NaN,"4"]]]`, `{"a": {"b": [null, "\""]}, "arr_0": [[1]], "arr_1": [[2]]}`, "// note\n[[], []]", "[[1], 2, [[3]]]",
+		`{"columns":["\u00e9",1],"index":[["a",1],["b",2]],"data":[[1,2],[3,null]]}`, `{"index":["a"],"data":[1]}`, `[{"v":[1,2]}]`, "[0-5],[6,9)\n1,2",
+		`{"a": [[1, 2]], "b": [{}], "row_labels": ["1"], "col_labels": ["x", "\ud83d\ude00"]}`)
 }
 
 func FuzzMatrixMarket(f *testing.F) {
 	fuzzAfter(f, "%%MatrixMarket matrix ",
 		"coordinate real general\n% note\n2 3 2\n1 1 1.5\n2 3 -1D2\n", "coordinate pattern symmetric\n2 2 2\n2 1\n2 1\n",
-		"array integer skew-symmetric\r\n3 3\r\n1\r\n2\r\n3\r\n", "array real symmetric\n2 2\n1\n2\n3")
+		"array integer skew-symmetric\r\n3 3\r\n1\r\n2\r\n3\r\n", "array real symmetric\n2 2\n1\n2\n3",
+		"coordinate real skew-symmetric\n2 2 2\n1 1 0\n2 1 3\n")
+}
+
+func FuzzOctave(f *testing.F) {
+	fuzzAfter(f, "# name: a\n# type: ",
+		"matrix\n# rows: 2\n# columns: 2\n 1 2\n 3 NA\n\n\n# name: b\n# type: double_range\n# base, limit, increment\n1 4 1\n",
+		"sparse matrix\n# nnz: 2\n# rows: 2\n# columns: 3\n1 1 5\n2 3 7\n", "diagonal matrix\n# rows: 2\n# columns: 3\n5\n7\n",
+		"string\n# elements: 1\n# length: 3\na\nb\n# name: b\n# type: int8 matrix\n# ndims: 2\n 1 2\n 1\n 2\n")
 }
 
 func FuzzTable(f *testing.F) {

@@ -1,7 +1,6 @@
 package matio
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -107,76 +106,6 @@ func joinInts(numbers []int, separator string) string {
 		words[i] = strconv.Itoa(v)
 	}
 	return strings.Join(words, separator)
-}
-
-// namedData is one member of an .npz archive or a JSON object.
-type namedData struct {
-	name string
-	Data
-}
-
-// chooseArray picks the input from a file of several arrays: the only one, the
-// stack of arr_0, arr_1, ..., or the only one with three axes.
-func chooseArray(members []namedData) (Data, error) {
-	switch {
-	case len(members) == 0:
-		return Data{}, errors.New("the file holds no arrays")
-	case len(members) == 1:
-		return members[0].Data, nil
-	}
-	if numbered := inNumericOrder(members); numbered != nil {
-		return stackOf(numbered)
-	}
-	var stacks []namedData
-	var others []string
-	for _, member := range members {
-		if len(member.Shape) == 3 {
-			stacks = append(stacks, member)
-		} else {
-			others = append(others, member.name)
-		}
-	}
-	if len(stacks) != 1 {
-		names := make([]string, len(members))
-		for i, member := range members {
-			names[i] = member.name
-		}
-		return Data{}, fmt.Errorf("the file holds %d arrays (%s); it must hold one, or matrices named arr_0, arr_1 and so on", len(members), quoteAll(names))
-	}
-	data := stacks[0].Data
-	data.Warnings = []string{fmt.Sprintf("read the array %s and left out %s", quote(stacks[0].name), quoteAll(others))}
-	return data, nil
-}
-
-// inNumericOrder returns the members sorted if they are exactly arr_0, arr_1, ...
-func inNumericOrder(members []namedData) []namedData {
-	sorted := make([]namedData, len(members))
-	for _, member := range members {
-		digits, isNumbered := strings.CutPrefix(member.name, "arr_")
-		i, err := strconv.Atoi(digits)
-		if !isNumbered || err != nil || i < 0 || i >= len(sorted) || sorted[i].name != "" {
-			return nil
-		}
-		sorted[i] = member
-	}
-	return sorted
-}
-
-func stackOf(members []namedData) (Data, error) {
-	first := members[0]
-	for i, member := range members {
-		if len(member.Shape) != 2 {
-			return Data{}, fmt.Errorf("%s is %s, not a matrix", member.name, describeShape(member.Shape))
-		}
-		if !slices.Equal(member.Shape, first.Shape) {
-			return Data{}, fmt.Errorf("matrix %d (%s) is %s, but matrix 1 is %s", i+1, member.name, joinInts(member.Shape, "x"), joinInts(first.Shape, "x"))
-		}
-	}
-	stack := Data{Shape: append([]int{len(members)}, first.Shape...), Values: make([]float64, 0, len(members)*len(first.Values))}
-	for _, member := range members {
-		stack.Values = append(stack.Values, member.Values...)
-	}
-	return stack, nil
 }
 
 // quote shows text from a file in a message: shortened, with control characters escaped.

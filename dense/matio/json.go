@@ -2,7 +2,10 @@ package matio
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -17,11 +20,16 @@ type jsonReader struct {
 	readErr      error
 	word         []byte
 
+	options     Options
 	limit, room int
 	values      growing[float64]
 	shape       []int // 0 until the first list at that depth has closed
 	leafDepth   int   // where the numbers are; unknownDepth before the first
 	index       []int // of the element being read
+
+	member         *namedData // being read; nil outside an object
+	keepsTexts     bool
+	hasBareNumbers bool
 }
 
 const (
@@ -30,12 +38,15 @@ const (
 	longestWord  = 1 << 12
 )
 
-func readJSON(in *bufio.Reader, limit int) (data Data, err error) {
-	r := &jsonReader{in: in, line: 1, limit: limit, room: limit}
+func readJSON(in *bufio.Reader, options Options) (data Data, err error) {
+	r := &jsonReader{in: in, line: 1, options: options, limit: options.limit(), room: options.limit()}
 	r.advance()
-	if r.peek() == '{' {
+	switch {
+	case r.peek() == '{':
 		data, err = r.object()
-	} else {
+	case options.Array != "":
+		err = noNamedArrays("a JSON list")
+	default:
 		data, err = r.array()
 	}
 	if err == nil && r.peek() != endOfText {
@@ -65,14 +76,43 @@ func (r *jsonReader) object() (Data, error) {
 		if len(members) == mostMembers {
 			return r.fail(fmt.Sprintf("the object has more than %d arrays", mostMembers))
 		}
-		data, err := r.array()
-		members = append(members, namedData{name, data})
+		member, err := r.namedArray(name)
+		members = append(members, member)
 		return err
 	})
 	if err != nil {
 		return Data{}, err
 	}
-	return chooseArray(members)
+	if r.options.Array == "" && isPandasSplit(members) {
+		return pandasSplit(members, r.options)
+	}
+	if r.options.Array == "" && !slices.ContainsFunc(members, func(m namedData) bool { return !m.isAside }) {
+		cause := errNoArrays
+		if len(members) > 0 {
+			cause = fmt.Errorf("%w: %w", cause, members[0].refusal)
+		}
+		return Data{}, fmt.Errorf("%w; %s", cause, pandasAdvice)
+	}
+	return chooseArray(members, r.options.Array)
+}
+
+// namedArray reads a list in an object. One that holds no numbers, or only strings in a row, is set aside.
+func (r *jsonReader) namedArray(name string) (namedData, error) {
+	member := namedData{name: name}
+	if !isWanted(name, r.options.Array) {
+		return member, r.skip(1)
+	}
+	r.member, r.keepsTexts, r.hasBareNumbers = &member, isLabelMember(name) || name == pandasIndex || name == pandasColumns, false
+	data, err := r.array()
+	isStrings := len(data.Shape) == 1 && !r.hasBareNumbers
+	if isLabelMember(name) && isStrings && member.refusal == nil {
+		member.refusal = fmt.Errorf("the array %s holds labels", quote(name))
+	}
+	member.Data, member.isAside = data, member.refusal != nil && (isStrings || len(data.Values) == 0)
+	if isLabelMember(name) && !isStrings {
+		member.texts = nil
+	}
+	return member, err
 }
 
 func (r *jsonReader) array() (Data, error) {
@@ -98,7 +138,7 @@ func (r *jsonReader) element() error {
 		return r.fail(r.place() + " is not a list, as the others are")
 	case !isList:
 		r.leafDepth = depth
-		return r.number()
+		return r.leaf()
 	}
 	isFirst := depth == len(r.shape)
 	if isFirst {
@@ -126,24 +166,65 @@ func (r *jsonReader) nextElement() error {
 	return err
 }
 
-func (r *jsonReader) number() error {
-	line, column := r.line, r.column
-	if r.next == '"' {
-		if _, err := r.text(); err != nil {
-			return err
-		}
-	} else if err := r.bareWord(); err != nil {
+// leaf reads what should be a number. In an object, anything else only bars that member from being the input.
+func (r *jsonReader) leaf() (err error) {
+	line, column, first := r.line, r.column, r.next
+	var v float64
+	var fault error
+	switch first {
+	case '{':
+		err, fault = r.skip(len(r.index)), errJSONObject
+	case '"':
+		_, err = r.text()
+	default:
+		err = r.bareWord()
+	}
+	if err != nil {
 		return err
 	}
-	v, err := parseNumber(r.word)
-	if err != nil {
-		return fmt.Errorf("line %d, column %d: %s: %w", line, column, r.place(), err)
+	if fault == nil {
+		v, fault = r.number()
 	}
-	if r.room--; r.room < 0 {
+	if r.room--; r.keepsTexts {
+		r.member.texts, r.room = append(r.member.texts, asText(r.word)), r.room-textCost(len(r.word))
+	}
+	switch {
+	case r.room < 0:
 		return tooLarge("the file holds more", r.limit)
+	case fault == nil:
+		r.values.add(v)
+		r.hasBareNumbers = r.hasBareNumbers || (first != '"' && string(r.word) != "null")
+	case r.member == nil || r.member.refusal == nil:
+		fault = fmt.Errorf("line %d, column %d: %s: %w", line, column, r.place(), fault)
+		if r.member == nil && first == '{' {
+			return fmt.Errorf("%w; %s", fault, pandasAdvice)
+		} else if r.member == nil {
+			return fault
+		}
+		r.member.refusal = fault
 	}
-	r.values.add(v)
 	return nil
+}
+
+var errJSONObject = errors.New("a JSON object is not a number")
+
+// number converts the word that was last read.
+func (r *jsonReader) number() (float64, error) {
+	if string(r.word) == "null" {
+		return missingValue(r.word, r.options, len(r.index) == 2)
+	}
+	return parseNumber(r.word)
+}
+
+// missingValue returns NaN for a mark such as null, if the options allow for gaps.
+func missingValue(mark []byte, options Options, isTable bool) (float64, error) {
+	switch {
+	case options.Expect == Samples && options.DropMissing:
+		return math.NaN(), nil
+	case options.Expect == Samples && isTable:
+		return 0, fmt.Errorf("%w; --missing drop leaves out such rows", notANumber(mark))
+	}
+	return 0, notANumber(mark)
 }
 
 // place names the element at r.index in the words that fit the array's depth.

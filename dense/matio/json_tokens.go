@@ -1,6 +1,8 @@
 package matio
 
 import (
+	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -80,7 +82,7 @@ func (r *jsonReader) sequence(closing int, item func() error) error {
 	return nil
 }
 
-// text reads a string. It keeps the start, which is enough to name a member.
+// text reads a string. It keeps the start, which is enough for a name or a label.
 func (r *jsonReader) text() (string, error) {
 	if !r.accept('"') {
 		return "", r.unexpected("a name in double quotes")
@@ -95,7 +97,13 @@ func (r *jsonReader) text() (string, error) {
 		}
 	}
 	r.advance()
-	return string(r.word), nil
+	if bytes.IndexByte(r.word, '\\') >= 0 {
+		var decoded string // a string with a faulty escape stays as it is written
+		if json.Unmarshal([]byte(`"`+asText(r.word)+`"`), &decoded) == nil {
+			r.word = append(r.word[:0], decoded...)
+		}
+	}
+	return asText(r.word), nil
 }
 
 // bareWord reads a number, or a word such as true or NaN.

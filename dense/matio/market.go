@@ -71,7 +71,7 @@ func (m *market) advance() error {
 
 func (m *market) readBanner() error {
 	var line []byte
-	for len(bytes.TrimSpace(line)) == 0 {
+	for ; !marketBanner.Match(line); m.idle++ {
 		var err error
 		if line, err = m.next(); err != nil {
 			return err
@@ -81,6 +81,9 @@ func (m *market) readBanner() error {
 	if len(words) != 5 || words[1] != "matrix" {
 		return m.fail("expected a banner such as %%MatrixMarket matrix coordinate real general")
 	}
+	if words[2] != "coordinate" && words[2] != "array" {
+		return m.fail(fmt.Sprintf("the format is %s; it must be coordinate or array", quote(words[2])))
+	}
 	m.isCoordinate, m.isPattern = words[2] == "coordinate", words[3] == "pattern"
 	if !slices.Contains([]string{"real", "double", "integer", "unsigned-integer", "pattern"}, words[3]) || (m.isPattern && !m.isCoordinate) {
 		return m.fail(fmt.Sprintf("the field is %s; only real, integer and coordinate pattern matrices are read", quote(words[3])))
@@ -88,6 +91,9 @@ func (m *market) readBanner() error {
 	var isKnown bool
 	if m.mirror, isKnown = map[string]float64{"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}[words[4]]; !isKnown {
 		return m.fail(fmt.Sprintf("the symmetry %s is unknown", quote(words[4])))
+	}
+	if m.isPattern && m.mirror < 0 {
+		return m.fail("a pattern has no signs, so it cannot be skew-symmetric")
 	}
 	return nil
 }
@@ -121,10 +127,17 @@ func (m *market) readSizes(limit int) error {
 			m.entries = (count + int(m.mirror)*m.rows) / 2
 		}
 		return err
-	case m.entries > limit:
-		return tooLarge(fmt.Sprintf("the size line declares %d entries", m.entries), limit)
-	case max(m.rows, m.cols) > min(limit/overhead, math.MaxInt32-1):
-		return tooLarge(fmt.Sprintf("the size line declares %d x %d, a row or column counts as %d numbers", m.rows, m.cols, overhead), limit)
+	}
+	return checkSparseSize("the size line", m.rows, m.cols, m.entries, limit)
+}
+
+// checkSparseSize applies the limit to what a part of a file declares.
+func checkSparseSize(part string, rows, cols, entries, limit int) error {
+	switch {
+	case entries > limit:
+		return tooLarge(fmt.Sprintf("%s declares %d entries", part, entries), limit)
+	case max(rows, cols) > min(limit/overhead, math.MaxInt32-1):
+		return tooLarge(fmt.Sprintf("%s declares %d x %d, a row or column counts as %d numbers", part, rows, cols, overhead), limit)
 	}
 	return nil
 }
@@ -199,6 +212,9 @@ func (m *market) readCoordinates(size int64, limit int) (Data, error) {
 		if rowErr != nil || colErr != nil || i < 1 || i > m.rows || j < 1 || j > m.cols {
 			return Data{}, m.fail(fmt.Sprintf("row %s, column %s is not a position in a %d x %d matrix; they count from 1",
 				quote(string(m.words[0])), quote(string(m.words[1])), m.rows, m.cols))
+		}
+		if m.mirror < 0 && i == j && v != 0 {
+			return Data{}, m.fail(fmt.Sprintf("a skew-symmetric matrix has zeros on its diagonal, but row %d, column %d is %v", i, j, v))
 		}
 		add(int32(i-1), int32(j-1), v)
 		if m.mirror == 0 || i == j {

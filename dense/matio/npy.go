@@ -1,12 +1,15 @@
 package matio
 
 import (
+	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"math"
 	"slices"
+	"unicode/utf8"
 )
 
 const npyMagic = "\x93NUMPY"
@@ -18,6 +21,13 @@ func readNPY(r io.Reader, size int64, limit int) (Data, error) {
 	if err != nil {
 		return Data{}, err
 	}
+	if err := header.checkReal(); err != nil {
+		return Data{}, err
+	}
+	return readNPYValues(r, header, size, limit)
+}
+
+func readNPYValues(r io.Reader, header npyHeader, size int64, limit int) (Data, error) {
 	count, err := countElements(header.shape, limit)
 	if err != nil {
 		return Data{}, err
@@ -59,6 +69,28 @@ func readNPY(r io.Reader, size int64, limit int) (Data, error) {
 	return data, nil
 }
 
+// readNPYTexts reads the strings that follow a header of kind 'U' or 'S', and says how many numbers they count as.
+func readNPYTexts(r io.Reader, header npyHeader, limit int) (texts []string, cost int, err error) {
+	count, err := countElements(header.shape, limit)
+	if err != nil {
+		return nil, 0, err
+	}
+	if count > limit/textCost(header.size) {
+		return nil, 0, tooLarge(fmt.Sprintf("the header declares %d strings of %d bytes", count, header.size), limit)
+	}
+	raw := make([]byte, min(count, 1)*header.size)
+	for range count {
+		if _, err := io.ReadFull(r, raw); err != nil {
+			return nil, 0, fmt.Errorf("the text is truncated or damaged: %w", err)
+		}
+		texts = append(texts, header.decodeText(raw))
+	}
+	if _, err := io.ReadFull(r, make([]byte, 1)); !errors.Is(err, io.EOF) {
+		return nil, 0, cmp.Or(err, errors.New("more text follows than the header declares"))
+	}
+	return texts, count * textCost(header.size), nil
+}
+
 func isEnd(err error) bool { return errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) }
 
 func countElements(shape []int, limit int) (int, error) {
@@ -95,10 +127,10 @@ func reverseAxes(values []float64, shape []int) []float64 {
 	return reordered
 }
 
-// element is a NumPy type that holds a real number.
+// element is a NumPy type.
 type element struct {
-	kind        byte // 'f', 'i', 'u' or 'b'
-	size        int
+	kind        byte // 'f', 'i', 'u' or 'b' for real numbers, 'U' or 'S' for text, and otherwise 0
+	size        int  // in bytes
 	isBigEndian bool
 }
 
@@ -129,6 +161,21 @@ func (e element) decode(raw []byte) float64 {
 		return float64(min(bits, 1))
 	}
 	return float64(bits)
+}
+
+// decodeText converts bytes or UTF-32, padded with zeros.
+func (e element) decodeText(raw []byte) string {
+	if e.kind == 'S' {
+		return asText(bytes.TrimRight(raw, "\x00"))
+	}
+	var text []byte
+	for unit := range slices.Chunk(raw, 4) {
+		if e.isBigEndian {
+			slices.Reverse(unit)
+		}
+		text = utf8.AppendRune(text, rune(binary.LittleEndian.Uint32(unit)))
+	}
+	return string(bytes.TrimRight(text, "\x00"))
 }
 
 // halfFloat decodes IEEE binary16: a sign, 5 bits of exponent and 10 of fraction.

@@ -1,11 +1,13 @@
 package matio
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -64,15 +66,13 @@ var (
 	shapeEntry = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([^)]*)\)`)
 )
 
-func (h *npyHeader) parse(text string) (err error) {
+func (h *npyHeader) parse(text string) error {
 	descr, order, shape := descrEntry.FindStringSubmatch(text), orderEntry.FindStringSubmatch(text), shapeEntry.FindStringSubmatch(text)
 	if descr == nil || order == nil || shape == nil {
 		return fmt.Errorf("the .npy header %s lacks descr, fortran_order or shape", quote(strings.TrimSpace(text)))
 	}
 	h.descr, h.isFortran = descr[1], order[1] == "True"
-	if h.element, err = parseElement(h.descr); err != nil {
-		return err
-	}
+	h.element = parseElement(h.descr)
 	for _, word := range strings.Fields(strings.ReplaceAll(shape[1], ",", " ")) {
 		length, err := strconv.Atoi(strings.TrimSuffix(word, "L")) // Python 2 wrote 2L
 		if err != nil || length < 0 {
@@ -85,20 +85,55 @@ func (h *npyHeader) parse(text string) (err error) {
 	return nil
 }
 
-func parseElement(descr string) (element, error) {
+// typeAliases gives the kind and size for NumPy's type letters and names. C's long
+// has 8 bytes here; where it had 4, the length of the data gives that away.
+var typeAliases = map[string]string{
+	"e": "f2", "half": "f2", "float16": "f2",
+	"f": "f4", "single": "f4", "float32": "f4",
+	"d": "f8", "double": "f8", "float64": "f8", "float": "f8", "float_": "f8",
+	"?": "b1", "bool": "b1", "bool_": "b1", "bool8": "b1",
+	"b": "i1", "byte": "i1", "int8": "i1", "B": "u1", "ubyte": "u1", "uint8": "u1",
+	"h": "i2", "short": "i2", "int16": "i2", "H": "u2", "ushort": "u2", "uint16": "u2",
+	"i": "i4", "intc": "i4", "int32": "i4", "I": "u4", "uintc": "u4", "uint32": "u4",
+	"q": "i8", "longlong": "i8", "int64": "i8", "Q": "u8", "ulonglong": "u8", "uint64": "u8",
+	"l": "i8", "long": "i8", "int": "i8", "int_": "i8", "L": "u8", "ulong": "u8", "uint": "u8",
+	"p": "i8", "intp": "i8", "P": "u8", "uintp": "u8",
+}
+
+var textType = regexp.MustCompile(`^[US]\d{1,6}$`)
+
+func typeCode(descr string) string {
 	code := strings.TrimLeft(descr, "<>|=")
-	switch code {
-	case "f2", "f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "b1":
-		return element{kind: code[0], size: int(code[1] - '0'), isBigEndian: descr[0] == '>'}, nil
-	case "":
-		return element{}, errors.New("the array has a record (structured) type; save a plain array of real numbers")
+	return cmp.Or(typeAliases[code], code)
+}
+
+func parseElement(descr string) element {
+	code := typeCode(descr)
+	isReal := slices.Contains([]string{"f2", "f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "b1"}, code)
+	if !isReal && !textType.MatchString(code) {
+		return element{}
 	}
-	name, isKnown := map[byte]string{
-		'O': "object", 'c': "complex", 'V': "record (structured)", 'U': "string", 'S': "string",
-		'M': "datetime", 'm': "timedelta", 'f': "long double",
+	size, _ := strconv.Atoi(code[1:]) // a few digits
+	if code[0] == 'U' {
+		size *= 4
+	}
+	return element{kind: code[0], size: size, isBigEndian: descr[0] == '>'}
+}
+
+func (e element) isText() bool { return e.kind == 'U' || e.kind == 'S' }
+
+// checkReal refuses every type but real numbers, by name.
+func (h npyHeader) checkReal() error {
+	code := typeCode(h.descr)
+	switch {
+	case h.kind != 0 && !h.isText():
+		return nil
+	case code == "":
+		return errors.New("the array has a record (structured) type; save a plain array of real numbers")
+	}
+	name := map[byte]string{
+		'O': "object", 'c': "complex", 'F': "complex", 'D': "complex", 'V': "record (structured)", 'U': "string", 'S': "string",
+		'M': "datetime", 'm': "timedelta", 'f': "long double", 'g': "long double",
 	}[code[0]]
-	if !isKnown {
-		name = "unknown"
-	}
-	return element{}, fmt.Errorf("the array has the %s type %s; save a plain array of real numbers, such as float64", name, quote(descr))
+	return fmt.Errorf("the array has the %s type %s; save a plain array of real numbers, such as float64", cmp.Or(name, "unknown"), quote(h.descr))
 }

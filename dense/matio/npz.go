@@ -2,16 +2,19 @@ package matio
 
 import (
 	"archive/zip"
+	"bufio"
 	"errors"
 	"fmt"
 	"io"
 	"path"
+	"slices"
 	"strings"
 )
 
 // readNPZStream buffers an archive that arrives as a stream, since its index comes last.
-func readNPZStream(r io.Reader, limit int) (Data, error) {
+func readNPZStream(r io.Reader, options Options) (Data, error) {
 	const overhead = 1 << 20
+	limit := options.limit()
 	most := 8*int64(limit) + overhead
 	var blocks blockList
 	for size := int64(0); size <= most; {
@@ -19,7 +22,7 @@ func readNPZStream(r io.Reader, limit int) (Data, error) {
 		got, err := io.ReadFull(r, block)
 		blocks, size = append(blocks, block[:got]), size+int64(got)
 		if isEnd(err) {
-			return readNPZ(blocks, size, limit)
+			return readNPZ(blocks, size, options)
 		} else if err != nil {
 			return Data{}, err
 		}
@@ -43,41 +46,83 @@ func (b blockList) ReadAt(p []byte, offset int64) (done int, err error) {
 	return done, nil
 }
 
-func readNPZ(r io.ReaderAt, size int64, limit int) (Data, error) {
+func readNPZ(r io.ReaderAt, size int64, options Options) (Data, error) {
 	archive, err := zip.NewReader(r, size)
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
 		return Data{}, fmt.Errorf("the .npz archive is truncated or damaged: %w", err)
 	}
+	if slices.ContainsFunc(archive.File, func(f *zip.File) bool { return f.Name == "[Content_Types].xml" || f.Name == "mimetype" }) {
+		return Data{}, errors.New("this is a spreadsheet or other office file, such as .xlsx or .ods; export it as CSV")
+	}
 	var members []namedData
-	room := limit
+	limit := options.limit()
+	z := npzReader{size: size, room: limit, in: bufio.NewReader(nil)}
 	for _, file := range archive.File {
-		name, isArray := strings.CutSuffix(file.Name, ".npy")
-		if file.Name == "[Content_Types].xml" || file.Name == "mimetype" {
-			return Data{}, errors.New("this is a spreadsheet or other office file; export it as CSV")
-		}
-		if !isArray || strings.HasPrefix(path.Base(name), "._") { // macOS adds such shadows to an archive
+		member := namedData{name: strings.TrimSuffix(file.Name, ".npy")}
+		if strings.HasSuffix(file.Name, "/") || strings.HasPrefix(path.Base(file.Name), "._") { // macOS adds such shadows to an archive
 			continue
 		}
-		data, err := readMember(file, size, room)
-		if errors.Is(err, ErrTooLarge) && room < limit {
-			return Data{}, tooLarge("the arrays together are larger", limit)
-		} else if err != nil {
-			return Data{}, fmt.Errorf("array %s: %w", quote(name), err)
+		if isWanted(member.name, options.Array) {
+			if err := z.read(file, &member); errors.Is(err, ErrTooLarge) && z.room < limit {
+				return Data{}, tooLarge("the arrays together are larger", limit)
+			} else if err != nil {
+				return Data{}, fmt.Errorf("array %s: %w", quote(member.name), err)
+			}
 		}
-		members, room = append(members, namedData{name, data}), room-len(data.Values)
+		members = append(members, member)
 	}
-	return chooseArray(members)
+	switch {
+	case len(members) > 0 && !slices.ContainsFunc(members, func(m namedData) bool { return !errors.Is(m.refusal, errNotNPY) }):
+		return Data{}, fmt.Errorf("this zip archive holds no arrays in NumPy's format, but %s; unzip it first, or use gzip", memberNames(members))
+	case isSciPySparse(members):
+		return sciPySparse(members, limit)
+	}
+	return chooseArray(members, options.Array)
 }
 
-func readMember(file *zip.File, archiveSize int64, limit int) (Data, error) {
-	member, err := file.Open()
-	if err != nil {
-		return Data{}, err
+var errNotNPY = errors.New("that member of the archive is not a .npy file")
+
+// npzReader reads the members of an archive under one limit.
+type npzReader struct {
+	size int64
+	room int
+	in   *bufio.Reader
+}
+
+// read goes by a member's content, as NumPy does. Its errors are those that spoil the whole archive.
+func (z *npzReader) read(file *zip.File, member *namedData) error {
+	content, err := file.Open()
+	var magic []byte
+	if err == nil {
+		defer func() { _ = content.Close() }() // only read
+		z.in.Reset(content)
+		magic, _ = z.in.Peek(len(npyMagic)) // an error shows again below
 	}
-	defer func() { _ = member.Close() }() // only read
-	size := int64(unknownSize)            // what a deflated member says of itself proves nothing
-	if file.Method == zip.Store && file.UncompressedSize64 <= uint64(archiveSize) {
+	if string(magic) != npyMagic && !strings.HasSuffix(file.Name, ".npy") {
+		member.refusal, member.isAside = errNotNPY, true
+		return nil
+	} else if err != nil {
+		return err
+	}
+	header, err := readNPYHeader(z.in)
+	if err != nil {
+		return err
+	}
+	if err := header.checkReal(); err != nil {
+		member.refusal = fmt.Errorf("array %s: %w", quote(member.name), err)
+		member.isAside = header.isText() || (typeCode(header.descr) == "O" && len(header.shape) < 2) // pandas keeps names as objects
+		if !header.isText() || len(header.shape) > 1 || (!isLabelMember(member.name) && member.name != sparseFormatMember) {
+			return nil
+		}
+		texts, cost, err := readNPYTexts(z.in, header, z.room)
+		member.texts, z.room = texts, z.room-cost
+		return err
+	}
+	size := int64(unknownSize) // what a deflated member says of itself proves nothing
+	if file.Method == zip.Store && file.UncompressedSize64 <= uint64(z.size) {
 		size = int64(file.UncompressedSize64)
 	}
-	return readNPY(member, size, limit)
+	member.Data, err = readNPYValues(z.in, header, size, z.room)
+	z.room -= len(member.Values)
+	return err
 }

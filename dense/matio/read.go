@@ -1,5 +1,5 @@
 // Package matio reads and writes arrays of numbers: NumPy's .npy and .npz, JSON,
-// Matrix Market, and tables of text such as CSV. Any of them may be gzipped.
+// Matrix Market, Octave's text files, and tables of text such as CSV. Any of them may be gzipped.
 //
 // [Read] tells the formats apart by content. It returns every number as the file
 // has it, or an error that names the place and the cause; whatever it leaves out
@@ -15,7 +15,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"regexp"
 )
 
 // DefaultMaxElements is the limit on numbers read when Options.MaxElements is 0.
@@ -82,31 +81,41 @@ func readFormat(in *bufio.Reader, file *os.File, size int64, options Options) (D
 		return Data{}, err
 	case len(head) == 0:
 		return Data{}, errors.New("the file is empty")
+	case bytes.HasPrefix([]byte(npyMagic), head) && options.Array != "":
+		return Data{}, noNamedArrays("a .npy file")
 	case bytes.HasPrefix([]byte(npyMagic), head):
 		return readNPY(in, size, options.limit())
 	case isZip && size != unknownSize:
-		return readNPZ(file, size, options.limit())
+		return readNPZ(file, size, options)
 	case isZip:
-		return readNPZStream(in, options.limit())
+		return readNPZStream(in, options)
 	}
-
-	text, head, err := decodeText(in, options.limit())
+	if err := refuseForeign(in); err != nil {
+		return Data{}, err
+	}
+	text, err := decodeText(in, options.limit())
+	if err != nil {
+		return Data{}, err
+	}
+	format, whole, err := detectFormat(text)
 	switch {
 	case err != nil:
 		return Data{}, err
-	case jsonStart.Match(head):
-		return readJSON(text, options.limit())
-	case marketStart.Match(head):
-		return readMarket(newLines(text), size, options.limit())
+	case format == jsonFormat:
+		return readJSON(newBuffer(whole), options)
+	case format == octaveFormat:
+		return readOctave(newLines(whole), options)
+	case options.Array != "":
+		return Data{}, noNamedArrays(string(format))
+	case format == marketFormat:
+		return readMarket(newLines(whole), size, options.limit())
 	}
-	return readTable(newLines(text), options)
+	return readTable(newLines(whole), options)
 }
 
-var (
-	jsonStart = regexp.MustCompile(`^(\s*(#|//|\x60{3})[^\r\n]*[\r\n])*\s*(\{\s*($|["}/])|\[\s*($|[-+.\d\[\]"/]|NaN|Inf|null|true|false))`)
-	// A damaged banner must not let the entries pass for a table.
-	marketStart = regexp.MustCompile(`(?i)^\s*\S*%\s*MatrixMarket`)
-)
+func noNamedArrays(format string) error {
+	return fmt.Errorf("--array picks from an .npz, a JSON object or an Octave file, but this is %s", format)
+}
 
 // remainingSize returns the length of a regular file that is at its start.
 func remainingSize(r io.Reader) int64 {

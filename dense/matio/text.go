@@ -15,29 +15,30 @@ import (
 // bytesPerNumber bounds text by the limit on numbers, so that endless padding ends too.
 const bytesPerNumber = 40
 
-// decodeText returns text without a byte-order mark and not in UTF-16, and its first bytes.
-func decodeText(in *bufio.Reader, limit int) (text *bufio.Reader, head []byte, err error) {
+// decodeText returns text without a byte-order mark and not in UTF-16.
+func decodeText(in *bufio.Reader, limit int) (*bufio.Reader, error) {
 	start, _ := in.Peek(4) // an error shows again below
 	var r io.Reader = in
 	switch {
 	case bytes.HasPrefix(start, []byte("\xff\xfe\x00\x00")), bytes.HasPrefix(start, []byte("\x00\x00\xfe\xff")):
-		return nil, nil, errors.New("the text is in UTF-32; save it as UTF-8")
+		return nil, errors.New("the text is in UTF-32; save it as UTF-8")
 	case bytes.HasPrefix(start, []byte("\xff\xfe")), len(start) == 4 && start[0] != 0 && start[1] == 0 && start[3] == 0:
 		r = &utf16Reader{in: in, order: binary.LittleEndian}
 	case bytes.HasPrefix(start, []byte("\xfe\xff")), len(start) == 4 && start[0] == 0 && start[1] != 0 && start[2] == 0:
 		r = &utf16Reader{in: in, order: binary.BigEndian}
 	}
-	text = newBuffer(&boundedText{r, bytesPerNumber*float64(limit) + 1<<20, limit})
+	text := newBuffer(&boundedText{r, bytesPerNumber*float64(limit) + 1<<20, limit})
 	for mark, _ := text.Peek(len(byteOrderMark)); string(mark) == byteOrderMark; mark, _ = text.Peek(len(byteOrderMark)) {
 		_, _ = text.Discard(len(byteOrderMark)) // it has been peeked
 	}
-	if head, err = text.Peek(1 << 12); err != nil && !errors.Is(err, io.EOF) {
-		return nil, nil, err
+	head, err := text.Peek(1 << 12)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
 	}
 	if bytes.IndexByte(head, 0) >= 0 {
-		return nil, nil, errors.New("the file is binary, and not .npy or .npz; export it as one of those, or as CSV, JSON or Matrix Market")
+		return nil, errors.New("the file is binary, and not .npy or .npz; export it as one of those, or as CSV, JSON or Matrix Market")
 	}
-	return text, head, nil
+	return text, nil
 }
 
 const byteOrderMark = "\xef\xbb\xbf"
