@@ -1,0 +1,33 @@
+//go:build !unix
+
+package main
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+)
+
+func writeDescriptor(name string, write func(io.Writer) error) error {
+	f, err := os.OpenFile(name, os.O_WRONLY|os.O_APPEND, 0)
+	if err != nil {
+		return err
+	}
+	return errors.Join(write(f), f.Close())
+}
+
+// mayWrite leaves pipes and devices alone, since opening one can disturb its reader.
+func mayWrite(path string) error {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return err
+	}
+	f, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	return f.Close()
+}
+
+// mayReplace has nothing to add where folders are never sticky.
+func mayReplace(string, fs.FileInfo) error { return nil }
