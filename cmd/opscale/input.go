@@ -21,7 +21,7 @@ func (c *console) read(file string, options matio.Options) (matio.Data, error) {
 		defer func() { _ = f.Close() }() // only read
 		in = f
 	}
-	data, err := matio.Read(in, options)
+	data, err := c.memory.read(in, options)
 	const large = 1 << 22
 	if len(data.Values) > large || (data.Sparse != nil && len(data.Sparse.Values) > large) {
 		debug.FreeOSMemory() // or the reader's buffers would add to the solver's peak

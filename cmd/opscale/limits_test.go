@@ -50,6 +50,8 @@ func TestInputPastTheLimitsIsRefusedBeforeItCostsMemory(t *testing.T) {
 		{"balance", market + "coordinate real general\n1000 1000 40000000\n1 1 1\n", "truncated"},
 		{"balance", market + "array real general\n1000000 1000000\n1\n", "--max-size"},
 		{"frame", market + "coordinate real general\n100000 1000 1\n1 1 1\n", "--max-size"},
+		{"tyler", market + "coordinate real general\n7000 7000 1\n1 1 1\n", "a factor would be 7000 x 7000, and the limit is 3000 x 3000; --max-dim"},
+		{"frame", market + "coordinate real general\n7000 7000 1\n1 1 1\n", "--max-dim"},
 		{"tyler --max-size 5", "1,2\n3,4\n5,6\n", "line 3"},
 		{"solve --max-dim 1", smallStack, "--max-dim"},
 	} {

@@ -31,6 +31,7 @@ type console struct {
 	in          io.Reader
 	out, errOut io.Writer
 	isTerminal  bool // errOut is
+	memory      budget
 	// interruptible returns a context that Ctrl-C ends. Until it is called, Ctrl-C ends the process.
 	interruptible func() (context.Context, context.CancelFunc)
 }
@@ -53,6 +54,7 @@ func main() {
 		in: os.Stdin, out: os.Stdout, errOut: os.Stderr,
 		isTerminal:    err == nil && info.Mode()&os.ModeCharDevice != 0,
 		interruptible: untilSignal,
+		memory:        budget{memoryCap: learnCap(os.DirFS("/"))},
 	}
 	os.Exit(c.run(os.Args[1:]))
 }
@@ -101,6 +103,7 @@ func (c *console) dispatch(args []string) (int, error) {
 		} else if err != nil {
 			return exitBadInput, fmt.Errorf("%w; see opscale %s --help", err, name)
 		}
+		c.memory.command = name
 		return act(c, operand)
 	}
 	return exitBadInput, fmt.Errorf("unknown command %q; see opscale --help", name)

@@ -22,6 +22,7 @@ type solver struct {
 	writesCSV          bool
 	withLabels         bool
 	otherInputs        []string // files that no output may replace
+	sampleShape        []int    // what each row of a table is read as, if not a vector
 	asJSON             bool
 }
 
@@ -93,6 +94,9 @@ func (s *solver) action(do job) action {
 			return exitBadInput, err
 		}
 		data, err := c.read(file, s.reading)
+		if err == nil {
+			err = c.memory.admit(data, s.sampleShape, s.options.MaxDim)
+		}
 		if err != nil {
 			return exitBadInput, inFile(file, withHint(err))
 		}
@@ -107,7 +111,7 @@ func (s *solver) action(do job) action {
 		result, solveErr := do(ctx, data, options)
 		progress.erase()
 		if result.Status == scaling.Invalid {
-			return exitBadInput, inFile(file, withHint(solveErr))
+			return exitBadInput, inFile(file, withHint(c.memory.explain(solveErr, s.reading)))
 		}
 		result.Warnings = append(data.Warnings, result.Warnings...)
 		result.notes = append(data.Notes, result.notes...)

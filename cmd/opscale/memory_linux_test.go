@@ -1,0 +1,49 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func TestUnderACapInputIsRefusedOrRuns(t *testing.T) {
+	// The test binary will not do: the race detector and the C library take memory of their own.
+	folder := t.TempDir()
+	built, err := exec.Command("go", "build", "-race=false", "-buildvcs=false", "-o", folder, ".").CombinedOutput()
+	require.NoError(t, err, "%s", built)
+	for name, content := range map[string]string{
+		"huge.npy":  npyHeader("24000000, 2"),
+		"long.npy":  npyHeader("49000000, 1"),
+		"tall.npy":  npyHeader("900000, 1") + strings.Repeat("12", 450000),
+		"fits.npy":  npyHeader("100000, 1") + strings.Repeat("12", 50000),
+		"empty.mtx": "%%MatrixMarket matrix coordinate real general\n20000 2000 1\n1 1 1\n",
+	} {
+		require.NoError(t, os.WriteFile(filepath.Join(folder, name), []byte(content), 0o600))
+	}
+	const small, twoGB = "OPSCALE=./opscale; ulimit -d 120000; ", "OPSCALE=./opscale; ulimit -v 2000000; "
+	for script, pattern := range map[string]string{
+		twoGB + "opscale tyler huge.npy":                          `tyler needs about 5.14 GB of memory, and ulimit -v leaves \d+ MB`,
+		twoGB + "opscale balance long.npy --max-size 1e9":         `balance needs about 10.09 GB of memory`,
+		twoGB + "opscale frame empty.mtx":                         `frame needs about 1.72 GB of memory`,
+		small + "opscale tyler tall.npy":                          `tyler needs about 173 MB of memory, and ulimit -d leaves \d+ MB`,
+		small + "{ echo [; yes 1,; } | opscale solve -":           `too large: .* under the memory cap; solve needs about 28 bytes`,
+		small + `yes "$(printf %0200d 0)x,1" | opscale balance -`: `too large: .* under the memory cap; balance needs`,
+	} {
+		got := finish(t, shell(t, folder, script))
+		requireRefusal(t, pattern, got)
+		assert.NotContains(t, got.errOut, "--max-size")
+	}
+	requireRefusal(t, "--max-size raises it", finish(t, shell(t, folder, twoGB+"opscale tyler tall.npy --max-size 9")))
+	for _, limit := range []string{small, twoGB} {
+		for _, name := range []string{"tyler", "frame", "balance"} {
+			got := finish(t, shell(t, folder, fmt.Sprintf("%sopscale %s fits.npy --out r.npz", limit, name)))
+			assert.Equal(t, exitOK, got.code, got.errOut)
+		}
+	}
+}
