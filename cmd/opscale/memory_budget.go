@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"regexp"
+	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
 	"strconv"
@@ -110,7 +111,11 @@ func (b budget) admit(data matio.Data, sample []int, maxDim int) error {
 			return fmt.Errorf("%w: a factor would be %d x %[2]d, and the limit is %d x %[3]d", scaling.ErrTooLarge, side, limit)
 		}
 	}
-	switch need := f.need(data, sample); {
+	need := f.need(data, sample)
+	if b.countsFreed() {
+		need += min(freedHeap(), need/2)
+	}
+	switch {
 	case b.source == "":
 	case need > b.room:
 		return errors.New("too large: " + b.shortfall(describeNeed(need)))
@@ -118,6 +123,14 @@ func (b budget) admit(data matio.Data, sample []int, maxDim int) error {
 		collectEagerly()
 	}
 	return nil
+}
+
+// freedHeap is what reading has used and let go. It lies in pieces, which a large array may not fit.
+func freedHeap() float64 {
+	runtime.GC()
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return float64(stats.HeapIdle)
 }
 
 func describeNeed(bytes float64) string { return "about " + describeBytes(bytes) + " of memory" }

@@ -14,6 +14,9 @@ type memoryCap struct {
 	room   float64 // the bytes that it leaves for data
 }
 
+// countsFreed reports a cap on mappings, which Go never gives back.
+func (c memoryCap) countsFreed() bool { return strings.HasPrefix(c.source, "ulimit") }
+
 // learnCap reads Linux's /proc and /sys under root. Other systems have no such files, and so no cap.
 func learnCap(root fs.FS) memoryCap {
 	const (

@@ -22,18 +22,20 @@ func TestUnderACapInputIsRefusedOrRuns(t *testing.T) {
 		"long.npy":  npyHeader("49000000, 1"),
 		"tall.npy":  npyHeader("900000, 1") + strings.Repeat("12", 450000),
 		"fits.npy":  npyHeader("100000, 1") + strings.Repeat("12", 50000),
+		"stack.npy": npyHeader("5400, 20, 20") + strings.Repeat("1", 5400*400),
 		"empty.mtx": "%%MatrixMarket matrix coordinate real general\n20000 2000 1\n1 1 1\n",
 	} {
 		require.NoError(t, os.WriteFile(filepath.Join(folder, name), []byte(content), 0o600))
 	}
 	const small, twoGB = "OPSCALE=./opscale; ulimit -d 120000; ", "OPSCALE=./opscale; ulimit -v 2000000; "
 	for script, pattern := range map[string]string{
-		twoGB + "opscale tyler huge.npy":                          `tyler needs about 5.14 GB of memory, and ulimit -v leaves \d+ MB`,
-		twoGB + "opscale balance long.npy --max-size 1e9":         `balance needs about 10.09 GB of memory`,
-		twoGB + "opscale frame empty.mtx":                         `frame needs about 1.72 GB of memory`,
-		small + "opscale tyler tall.npy":                          `tyler needs about 173 MB of memory, and ulimit -d leaves \d+ MB`,
-		small + "{ echo [; yes 1,; } | opscale solve -":           `too large: .* under the memory cap; solve needs about 28 bytes`,
-		small + `yes "$(printf %0200d 0)x,1" | opscale balance -`: `too large: .* under the memory cap; balance needs`,
+		twoGB + "opscale tyler huge.npy":                                                    `tyler needs about 5.14 GB of memory, and ulimit -v leaves \d+ MB`,
+		twoGB + "opscale balance long.npy --max-size 1e9":                                   `balance needs about 10.09 GB of memory`,
+		twoGB + "opscale frame empty.mtx":                                                   `frame needs about 1.7\d GB of memory`,
+		small + "cat stack.npy | opscale solve -":                                           `solve needs about [789]\d MB`, // 61 MB, and what reading freed
+		small + "opscale tyler tall.npy":                                                    `tyler needs about 1[78]\d MB of memory, and ulimit -d leaves \d+ MB`,
+		small + "{ echo [; yes 1,; } | opscale solve -":                                     `too large: .* under the memory cap; solve needs about 28 bytes`,
+		small + `{ echo zone,a,b,c; yes "x$(printf %0200d 0),1,2,3"; } | opscale balance -`: `too large: .* under the memory cap; balance needs`,
 	} {
 		got := finish(t, shell(t, folder, script))
 		requireRefusal(t, pattern, got)
