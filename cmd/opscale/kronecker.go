@@ -26,7 +26,11 @@ Example:
   opscale kronecker digits.csv --columns 1-64 --shape 8x8 --out fit.npz`,
 	setup: func(flags *flag.FlagSet) action {
 		s, k := newSampleSolver(flags), &kroneckerJob{}
-		flags.Func("shape", "read each row of a table as an `MxN` sample", k.parseShape)
+		flags.Func("shape", "read each row of a table as an `MxN` sample", func(text string) error {
+			err := k.parseShape(text)
+			s.sampleShape = []int{k.m, k.n}
+			return err
+		})
 		choiceFlag(flags, "center", "subtract the mean (default), or nothing", []string{"mean", "none"}, func(i int) { k.isZeroMean = i == 1 })
 		return s.action(k.run)
 	},

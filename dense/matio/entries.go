@@ -19,9 +19,11 @@ func (d Data) asCrossTable(o Options) (Data, error) {
 	case o.wantsEntries() && !hasThreeColumns:
 		return Data{}, errNoEntries
 	case o.wantsEntries():
-		list := newEntryList(o.Symmetric)
+		list := newEntryList(o)
 		for line := range slices.Chunk(d.Values, 3) {
-			list.add(strconv.AppendFloat(nil, line[0], 'f', -1, 64), strconv.AppendFloat(nil, line[1], 'f', -1, 64), line[2])
+			if err := list.add(strconv.AppendFloat(nil, line[0], 'f', -1, 64), strconv.AppendFloat(nil, line[1], 'f', -1, 64), line[2]); err != nil {
+				return Data{}, err
+			}
 		}
 		if err := list.store(&d); err != nil {
 			return Data{}, err
@@ -73,6 +75,7 @@ type entryList struct {
 	labels [2]*labelSet // one and the same, if the list is symmetric
 	places [2]growing[int32]
 	values growing[float64]
+	limit  int
 }
 
 // labelSet numbers labels in the order of their first use.
@@ -81,25 +84,29 @@ type labelSet struct {
 	labels  []string
 }
 
-func newEntryList(isSymmetric bool) *entryList {
-	e := &entryList{labels: [2]*labelSet{{numbers: map[string]int32{}}, {numbers: map[string]int32{}}}}
-	if isSymmetric {
+func newEntryList(o Options) *entryList {
+	e := &entryList{limit: o.limit(), labels: [2]*labelSet{{numbers: map[string]int32{}}, {numbers: map[string]int32{}}}}
+	if o.Symmetric {
 		e.labels[columnAxis] = e.labels[rowAxis]
 	}
 	return e
 }
 
-func (e *entryList) add(row, column []byte, value float64) {
+func (e *entryList) add(row, column []byte, value float64) error {
 	for axis, label := range [2][]byte{row, column} {
 		set := e.labels[axis]
 		number, isKnown := set.numbers[string(label)]
 		if !isKnown {
+			if most := e.limit / overhead; len(set.labels) >= most {
+				return tooLarge(fmt.Sprintf("there are over %d labels, each counts as at least %d numbers", most, overhead), e.limit)
+			}
 			number = int32(len(set.labels))
 			set.numbers[string(label)], set.labels = number, append(set.labels, asText(label))
 		}
 		e.places[axis].add(number)
 	}
 	e.values.add(value)
+	return nil
 }
 
 // ordered returns the labels, and the position of each number among them. Whole numbers go by value, however they are spelt.
@@ -132,10 +139,6 @@ func (e *entryList) store(d *Data) error {
 		}
 	}
 	rows, cols, values := places[rowAxis], places[columnAxis], e.values.take()
-	labelCount := len(d.Labels[rowAxis]) + len(d.Labels[columnAxis])
-	if labelCount > d.limit/overhead {
-		return tooLarge(fmt.Sprintf("there are %d labels, each counts as at least %d numbers", labelCount, overhead), d.limit)
-	}
 	listed := len(values)
 	a, err := sparse.FromEntries(len(d.Labels[rowAxis]), len(d.Labels[columnAxis]), rows, cols, values)
 	if err != nil {

@@ -1,6 +1,7 @@
 package matio
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strings"
@@ -85,8 +86,11 @@ func (l *layout) isHeaderOfNumbers(r row, below []row) bool {
 		return isCross && isQuoted
 	}
 	labels := column(below, 0)
-	isMarked := isQuoted || isAmong(labels, r.texts()) || marginLabel.Match(r.cells[last]) || (!isShort && last > 0 && marginLabel.Match(r.cells[1]))
+	isMarked := isQuoted || isAmong(labels, names) || marginLabel.Match(r.cells[last]) || (!isShort && last > 0 && marginLabel.Match(r.cells[1]))
 	switch {
+	case !isShort && corner != "" && slices.Contains(labels, corner) && !slices.ContainsFunc(below, func(b row) bool { return bytes.Equal(b.text, r.text) }),
+		all(below, func(b row) bool { return bytes.Equal(b.text, r.text) }):
+		return false // its corner is a label like any other
 	case isShort:
 		return len(names) == len(r.cells) && (isMarked || isAboveText || (isCross && rises(names)))
 	case corner == "" || isRowNumberName(corner):
@@ -97,7 +101,7 @@ func (l *layout) isHeaderOfNumbers(r row, below []row) bool {
 	case !isAboveText: // a word above numbers, so the line cannot be data
 		return r.kinds[0] == wordCell && (isMarked || (rises(names) && (l.delimiter != ' ' || len(names) == last)))
 	case isMarked || countsEvenly(names),
-		l.options.Expect == CrossTable && last == 2 && slices.Equal(names, []string{"0"}) && !slices.Contains(labels, corner): // a stack from pandas
+		l.options.Expect == CrossTable && last == 2 && slices.Equal(names, []string{"0"}): // a stack from pandas
 		l.warn(fmt.Sprintf("took line %d for a header of numbers; --header no reads it as data", r.line))
 		return true
 	}

@@ -51,6 +51,7 @@ func TestAFirstLineThatCountsIsAHeader(t *testing.T) {
 	requireTable(t, "educ,1,2 / low,3,4", matio.Options{Expect: matio.CrossTable, Header: matio.NoHeader}, "educ,low;", 1, 2, 3, 4)
 	assert.Empty(t, requireTable(t, "North,10,20 / South,30,40", cross, "North,South;", 10, 20, 30, 40))
 	assert.Contains(t, requireTable(t, "carb,1,2,4 / a,3,1,2", cross, "carb,a;", 1, 2, 4, 3, 1, 2), "--header yes")
+	requireTable(t, "a,1,2 / a,1,2 / a,1,2", matio.Options{Expect: matio.CrossTable, Layout: matio.MatrixLayout}, "a,a,a;", 1, 2, 1, 2, 1, 2)
 	assert.Empty(t, requireTable(t, "1,2,3 / 2,5,6 / 3,6,9", cross, ";", 1, 2, 3, 2, 5, 6, 3, 6, 9))
 }
 

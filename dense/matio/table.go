@@ -77,7 +77,7 @@ func newTable(source *records, options Options) (*table, error) {
 		t.style = chooseStyle(t.body, t.numbers, delimiter)
 	}
 	if t.limit = options.limit(); t.IsList {
-		t.entries = newEntryList(options.Symmetric)
+		t.entries = newEntryList(options)
 	}
 	return t, nil
 }
@@ -109,10 +109,10 @@ func (t *table) add(r record) (isIdle bool, err error) {
 				return false, t.fail(r, j, err)
 			}
 		}
-		if t.IsList {
-			t.entries.add(t.cell(t.labels[rowAxis]), t.cell(t.labels[columnAxis]), v)
-		} else {
+		if !t.IsList {
 			t.values.add(v)
+		} else if err := t.entries.add(t.cell(t.labels[rowAxis]), t.cell(t.labels[columnAxis]), v); err != nil {
+			return false, err
 		}
 	}
 	if t.labels != nil && !t.IsList {
