@@ -4,7 +4,7 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unkn
 PLATFORMS = linux-amd64 linux-arm64 darwin-amd64 darwin-arm64 windows-amd64 windows-arm64
 DIST ?= dist
 
-.PHONY: demo build dist test fuzz lint bench bench-self
+.PHONY: demo build dist test fuzz lint lint-python bench bench-self
 
 demo: build ## scale the paper's Hilbert instance
 	bin/opscale example hilbert | bin/opscale solve -
@@ -29,12 +29,17 @@ lint: ## the first run builds golangci-lint, which takes some minutes
 	$(GOLANGCI_LINT) run --build-tags purego ./linalg/...
 	cd bench/peers/gonum && go vet . && $(GOLANGCI_LINT) run .
 
+TYPED_PYTHON = bench/peers/transport.py
+lint-python:
+	flake8 --max-line-length 140 $(TYPED_PYTHON)
+	mypy --disallow-untyped-defs --ignore-missing-imports --follow-imports skip --cache-dir /dev/null $(TYPED_PYTHON)
+
 bench: ## against OpenBLAS and gonum; a missing peer is reported as missing
 	go run ./bench/internal/compare
 
 bench-self: ## against our own slower paths, and growth with size
 	go test -run '^$$' -bench 'Kernels|Sweep' -cpu 1 ./linalg ./scaling
-	go test -run '^$$' -bench 'Auto|Tyler|Balance|Read' -benchtime 1x ./bench ./dense/matio
+	go test -run '^$$' -bench 'Auto|Tyler|Balance|Passes|Read' -benchtime 1x ./bench ./dense/matio
 	go test -run '^$$' -bench Frame ./bench
 
 dist: ## an archive for each platform; needs tar and zip

@@ -28,6 +28,7 @@ type figures struct {
 	ConditionL    *float64 `json:"condition_l,omitempty"`
 	ConditionR    *float64 `json:"condition_r,omitempty"`
 	LogCapacity   *float64 `json:"log_capacity,omitempty"`
+	Cost          *float64 `json:"cost,omitempty"`
 	LogLikelihood *float64 `json:"log_likelihood,omitempty"`
 }
 

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
 	"strconv"
 	"strings"
 
@@ -15,7 +14,6 @@ import (
 type targets struct {
 	sources  [2]string
 	lists    [2]matio.Data
-	rescale  bool
 	warnings []string
 	notes    [][2]string
 }
@@ -55,7 +53,7 @@ func numberList(text string) (list []float64) {
 }
 
 // forTable returns the targets in the table's order.
-func (t *targets) forTable(data matio.Data, tol float64) (sums [2][]float64, err error) {
+func (t *targets) forTable(data matio.Data) (sums [2][]float64, err error) {
 	for side, list := range t.lists {
 		if sums[side] = data.Margins[side]; sums[side] != nil {
 			continue
@@ -75,32 +73,5 @@ func (t *targets) forTable(data matio.Data, tol float64) (sums [2][]float64, err
 			t.notes = append(t.notes, [2]string{"targets", t.sources[side] + ", matched by name"})
 		}
 	}
-	return sums, t.reconcile(sums, tol)
-}
-
-// reconcile scales the column targets to the rows' total, if that is asked for or is only a matter of rounding.
-func (t *targets) reconcile(sums [2][]float64, tol float64) error {
-	const rounding = 1e-6 // that of float32, or of seven digits
-	var totals [2]float64
-	for side, list := range sums {
-		for _, v := range list {
-			totals[side] += v
-		}
-		if isUsable := totals[side] > 0 && totals[side] <= math.MaxFloat64; !isUsable {
-			return nil // there is nothing to compare, or the solver has a better message
-		}
-	}
-	gap := math.Abs(totals[0]-totals[1]) / totals[0]
-	both := fmt.Sprintf("the row sums total %.15g but the column sums total %.15g", totals[0], totals[1])
-	switch {
-	case gap <= tol/8, gap > rounding && gap <= tol/4: // the solver allows a quarter of the tolerance
-		return nil
-	case gap > rounding && !t.rescale:
-		return errors.New(both + "; they must be equal, and --rescale scales the column sums to the rows' total")
-	}
-	for j := range sums[1] {
-		sums[1][j] *= totals[0] / totals[1]
-	}
-	t.warnings = append(t.warnings, both+": scaled the column sums to the rows' total")
-	return nil
+	return sums, nil
 }

@@ -21,6 +21,8 @@ type Options struct {
 	Expect Kind
 	// DropMissing leaves out the samples that lack a value, instead of refusing them.
 	DropMissing bool
+	// Infinite lets a table's cell be +Inf, as a cost that forbids.
+	Infinite bool
 	// Layout says how a cross table is written down.
 	Layout Layout
 	// Symmetric says that a list of entries gives one triangle, over one set of labels.

@@ -143,6 +143,9 @@ func (t *table) fillGap(j int, cause error) (float64, error) {
 	}
 	switch kind := kindOf(t.cell(j)); {
 	case kind != blankCell && kind != missingCell:
+		if v, err := parseNumber(t.cell(j)); err == nil && math.IsInf(v, 1) && t.options.Infinite {
+			return v, nil
+		}
 	case t.options.Expect == Samples && t.options.DropMissing:
 		return math.NaN(), nil
 	case t.options.Expect == Samples:

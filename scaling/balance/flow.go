@@ -77,7 +77,7 @@ func (f *flow) layer() (hasReached bool) {
 		if node < rows {
 			cols, values := f.a.row(int(node))
 			for e, j := range cols {
-				if values[e] > 0 {
+				if values[e] != f.a.absent {
 					visit(rows+j, f.level[node]+1)
 				}
 			}
@@ -102,7 +102,7 @@ func (f *flow) neighbour(node int32, accept func(int32) bool) int32 {
 	rows, cursor := int32(f.a.Rows), &f.cursor[node]
 	if node < rows {
 		for cols, values := f.a.row(int(node)); int(*cursor) < len(cols); *cursor++ {
-			if values[*cursor] > 0 && accept(rows+cols[*cursor]) {
+			if values[*cursor] != f.a.absent && accept(rows+cols[*cursor]) {
 				return rows + cols[*cursor]
 			}
 		}

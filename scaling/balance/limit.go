@@ -4,31 +4,28 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
-// blocks describes a pattern that has a scaling only in the limit. Its rows and
-// columns fall into blocks that each have one, and every entry between blocks must
-// vanish. So the blocks are solved alone, which is fast, and then shifted against
-// each other until those entries are below the tolerance.
+// blocks describes a pattern whose rows and columns fall into blocks that each have a scaling. Any entry
+// between blocks must vanish, and then a scaling exists only in the limit. So the blocks are solved
+// alone, which is fast, and then shifted against each other until those entries are below the tolerance.
+// A nil *blocks is a single block.
 type blocks struct {
-	of    [2][]int32 // the block of each row and column
+	of    [2][]int32 // the block of each row and column; a vanishing entry leads from its row's to a lower one
 	count int32
-	// vanishing lists the entries between blocks, by their row's block. Each leads to a lower block.
-	vanishing []entry
-	degree    [2][]int32 // the number of those in each row and column
+
+	degree    [2][]int32 // the number of vanishing entries in each row and column
+	vanishing int
+	examples  [][2]int // the first two
 }
 
-type entry struct {
-	row, col int32
-	value    float64
-}
-
-// newBlocks returns nil if no entry must vanish. An entry can carry weight exactly
-// when a maximum flow can be rerouted through it: when its row and column share a component.
+// newBlocks uses that an entry can carry weight exactly when a maximum flow can be
+// rerouted through it: when its row and column share a component.
 func newBlocks(ctx context.Context, a *matrix, f *flow) *blocks {
 	component, count := f.components()
 	if count == 1 || ctx.Err() != nil {
@@ -36,26 +33,19 @@ func newBlocks(ctx context.Context, a *matrix, f *flow) *blocks {
 	}
 	b := &blocks{of: [2][]int32{component[:a.Rows], component[a.Rows:]}, count: count}
 	b.degree = [2][]int32{make([]int32, a.Rows), make([]int32, a.Cols)}
-	entries := 0
-	a.eachPositive(func(i, j int, _ float64) {
+	a.eachEntry(func(i, j int, _ float64) {
 		if b.vanishes(i, j) {
-			b.degree[0][i], b.degree[1][j], entries = b.degree[0][i]+1, b.degree[1][j]+1, entries+1
-		}
-	})
-	if entries == 0 {
-		return nil
-	}
-	b.vanishing = make([]entry, 0, entries)
-	for _, i := range b.rowsByBlock() {
-		cols, values := a.row(int(i))
-		for e, j := range cols {
-			if values[e] > 0 && b.vanishes(int(i), int(j)) {
-				b.vanishing = append(b.vanishing, entry{i, j, values[e]})
+			if b.degree[0][i], b.degree[1][j], b.vanishing = b.degree[0][i]+1, b.degree[1][j]+1, b.vanishing+1; b.vanishing <= 2 {
+				b.examples = append(b.examples, [2]int{i, j})
 			}
 		}
-	}
+	})
 	return b
 }
+
+func (b *blocks) vanishes(i, j int) bool { return b != nil && b.of[0][i] != b.of[1][j] }
+
+func (b *blocks) hasVanishing() bool { return b != nil && b.vanishing > 0 }
 
 // rowsByBlock orders the rows by a counting sort, which is too quick to need interrupting.
 func (b *blocks) rowsByBlock() []int32 {
@@ -72,8 +62,6 @@ func (b *blocks) rowsByBlock() []int32 {
 	}
 	return rows
 }
-
-func (b *blocks) vanishes(i, j int) bool { return b.of[0][i] != b.of[1][j] }
 
 // haveEqualTotals reports that each block's row sums and column sums agree.
 func (b *blocks) haveEqualTotals(sums targets, tolerance float64) bool {
@@ -92,29 +80,49 @@ func (b *blocks) haveEqualTotals(sums targets, tolerance float64) bool {
 	return true
 }
 
-// shifts returns, for each block, the power of two by which to multiply its rows
-// and divide its columns, so that the vanishing entries take at most the given share of
-// any sum. logs bounds log₂ of each factor from above.
-func (b *blocks) shifts(logs [2][]float64, sums targets, share float64) []float64 {
-	shifts := make([]float64, b.count)
-	for _, e := range b.vanishing {
-		room := share * min(sums[0][e.row]/float64(b.degree[0][e.row]), sums[1][e.col]/float64(b.degree[1][e.col]))
-		excess := logs[0][e.row] + math.Log2(e.value) + logs[1][e.col] - math.Log2(room)
-		from, to := b.of[0][e.row], b.of[1][e.col]
-		shifts[from] = min(shifts[from], shifts[to]-math.Ceil(excess))
+// shift multiplies each block's rows by a power of two and divides its columns by it, so that the vanishing
+// entries take at most the given share of any sum. Each block is lowered as little as it must be: from
+// where it is, or if fromTop, from as high as its factors fit in float64.
+func (b *blocks) shift(a *matrix, x [2][]wide, sums targets, share float64, fromTop bool) {
+	if b == nil {
+		return
 	}
-	return shifts
+	shifts := make([]float64, b.count)
+	if fromTop {
+		shifts = slices.Repeat([]float64{math.Inf(1)}, len(shifts))
+		for side, sign := range signs {
+			for i, block := range b.of[side] {
+				shifts[block] = min(shifts[block], widest-sign*x[side][i].exponent)
+			}
+		}
+	}
+	for _, i := range b.rowsByBlock() {
+		cols, values := a.row(int(i))
+		for e := 0; e < len(cols) && b.degree[0][i] > 0; e++ {
+			if j := cols[e]; values[e] != a.absent && b.vanishes(int(i), int(j)) {
+				room := share * min(sums[0][i]/float64(b.degree[0][i]), sums[1][j]/float64(b.degree[1][j]))
+				excess := x[0][i].exponent + x[1][j].exponent + (a.log(values[e])-logOf(room))/math.Ln2
+				from, to := b.of[0][i], b.of[1][j]
+				shifts[from] = min(shifts[from], shifts[to]-math.Ceil(excess))
+			}
+		}
+	}
+	for side, sign := range signs {
+		for i, block := range b.of[side] {
+			x[side][i].exponent += sign * shifts[block]
+		}
+	}
 }
 
 func (b *blocks) warning(kept subset, labels indices.Labels) string {
-	names := func(at int) string {
-		e := b.vanishing[at]
-		i, j := kept.original(problem.Left, int(e.row)), kept.original(problem.Right, int(e.col))
-		return fmt.Sprintf("(%s,%s)", indices.Name(i, labels[0]), indices.Name(j, labels[1]))
+	var names []string
+	for _, e := range b.examples {
+		i, j := kept.original(problem.Left, e[0]), kept.original(problem.Right, e[1])
+		names = append(names, fmt.Sprintf("(%s,%s)", indices.Name(i, labels[0]), indices.Name(j, labels[1])))
 	}
 	const start = "a scaling exists only in the limit, in which "
-	if len(b.vanishing) == 1 {
-		return start + "entry " + names(0) + " vanishes"
+	if b.vanishing == 1 {
+		return start + "entry " + names[0] + " vanishes"
 	}
-	return fmt.Sprintf("%s%d entries vanish, such as %s and %s", start, len(b.vanishing), names(0), names(1))
+	return fmt.Sprintf("%s%d entries vanish, such as %s and %s", start, b.vanishing, names[0], names[1])
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/bits"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/dense/sparse"
@@ -11,15 +12,22 @@ import (
 	"github.com/opscale/opscale/scaling/internal/indices"
 )
 
-// matrix lets one piece of code read sparse and dense input. A dense one has no
-// Start, and all its rows share one list of columns. Either may store zeros.
+// matrix lets one piece of code read sparse and dense input, and entries as well as
+// costs. A dense one has no Start, and all its rows share one list of columns.
 type matrix struct {
 	sparse.Matrix
 	stride int
+	reg    float64 // unless 0, a stored number c stands for the entry exp(−c/reg)
+	absent float64 // the stored number that stands for no entry: 0, or for a cost +Inf
+
+	// These are from survey.
+	least, greatest float64 // among the stored numbers that are entries
+	entries         int
+	isUsed          [2][]bool // whether each row and column has an entry
 }
 
 func viewDense(a dense.Matrix) *matrix {
-	m := &matrix{sparse.Matrix{Rows: a.Rows, Cols: a.Cols, Values: a.Data}, a.Stride}
+	m := &matrix{Matrix: sparse.Matrix{Rows: a.Rows, Cols: a.Cols, Values: a.Data}, stride: a.Stride}
 	if a.Rows > 0 {
 		m.Col = make([]int32, a.Cols)
 	}
@@ -36,49 +44,106 @@ func (a *matrix) row(i int) ([]int32, []float64) {
 	return a.Row(i)
 }
 
-// mapped returns a copy in which each entry has been through f.
-func (a *matrix) mapped(f func(i, j int, v float64) float64) *matrix {
-	b := *a
-	b.Values = make([]float64, len(a.Values))
-	for i := range a.Rows {
-		cols, values := a.row(i)
-		_, out := b.row(i)
-		for e, j := range cols {
-			out[e] = f(i, int(j), values[e])
-		}
+// log returns the logarithm of the entry that a stored number stands for.
+func (a *matrix) log(v float64) float64 {
+	if a.reg != 0 {
+		return -v / a.reg
 	}
-	return &b
+	return logOf(v)
 }
 
-// eachPositive visits the positive entries, row by row.
-func (a *matrix) eachPositive(visit func(i, j int, v float64)) {
+// logOf takes subnormal numbers apart first, since math.Log mistakes them on some processors.
+func logOf(v float64) float64 {
+	if v < 0x1p-1022 && v > 0 {
+		return widen(v, 0).log()
+	}
+	return math.Log(v)
+}
+
+// blankCopy returns a matrix of entries with a's pattern, in storage unless that is nil.
+func (a *matrix) blankCopy(storage []float64) *matrix {
+	b := &matrix{Matrix: a.Matrix, stride: a.Cols}
+	if b.Values = storage; storage == nil {
+		b.Values = make([]float64, len(a.Values))
+	}
+	return b
+}
+
+// eachEntry visits the stored numbers that stand for entries, row by row.
+func (a *matrix) eachEntry(visit func(i, j int, v float64)) {
 	for i := range a.Rows {
 		cols, values := a.row(i)
 		for e, j := range cols {
-			if values[e] > 0 {
+			if values[e] != a.absent {
 				visit(i, int(j), values[e])
 			}
 		}
 	}
 }
 
-// check refuses what cannot be balanced. It reads no more entries once ctx has ended.
-func (a *matrix) check(ctx context.Context, labels indices.Labels) error {
+// survey refuses what cannot be balanced, and notes the range and the empty lines. It reads no more entries once ctx has ended.
+func (a *matrix) survey(ctx context.Context, labels indices.Labels) error {
 	if a.Rows == 0 || a.Cols == 0 {
 		return ending.Invalid(fmt.Sprintf("the matrix is empty (%dx%d)", a.Rows, a.Cols))
 	}
 	if int64(a.Rows)+int64(a.Cols) >= math.MaxInt32 {
 		return ending.Invalid(fmt.Sprintf("a %dx%d matrix has too many rows and columns", a.Rows, a.Cols))
 	}
+	least, greatest, entries, lowest := math.Inf(1), math.Inf(-1), 0, 0.0
+	if a.reg != 0 {
+		lowest = -math.MaxFloat64
+	}
+	a.isUsed = [2][]bool{make([]bool, a.Rows), make([]bool, a.Cols)}
 	for i := 0; i < a.Rows && ctx.Err() == nil; i++ {
 		cols, values := a.row(i)
+		before := entries
 		for e, v := range values {
-			if v < 0 {
-				return ending.Invalid(fmt.Sprintf("entry (%s, %s) is %v: balancing needs a matrix with no negative entries", indices.Name(i, labels[0]), indices.Name(int(cols[e]), labels[1]), v))
-			} else if isFinite := v <= math.MaxFloat64; !isFinite {
-				return ending.Invalid(fmt.Sprintf("entry (%s, %s) is %v", indices.Name(i, labels[0]), indices.Name(int(cols[e]), labels[1]), v))
+			if v == a.absent {
+				continue
+			}
+			if isKnown := v >= least && v <= greatest; !isKnown {
+				if isUsable := v >= lowest && v <= math.MaxFloat64; !isUsable {
+					return refuseEntry(indices.Name(i, labels[0]), indices.Name(int(cols[e]), labels[1]), v)
+				}
+				least, greatest = min(least, v), max(greatest, v)
+			}
+			a.isUsed[1][cols[e]] = true
+			entries++
+		}
+		a.isUsed[0][i] = entries > before
+	}
+	a.least, a.greatest, a.entries = least, greatest, entries
+	return nil
+}
+
+func refuseEntry(row, column string, v float64) error {
+	message := fmt.Sprintf("entry (%s, %s) is %v", row, column, v)
+	if v < 0 && !math.IsInf(v, 0) {
+		message += ": balancing needs a matrix with no negative entries"
+	}
+	return ending.Invalid(message)
+}
+
+// isSymmetric compares a hash of the two triangles, which needs no transposed copy. A
+// collision could only keep a solve from converging, since the answer is checked against the input.
+func (a *matrix) isSymmetric() bool {
+	if a.Rows != a.Cols {
+		return false
+	}
+	for j := 0; a.Start == nil && j < a.Cols; j++ { // most dense matrices show at once that they are not
+		if a.Values[j] != a.Values[j*a.stride] {
+			return false
+		}
+	}
+	var difference uint64
+	for i := range int32(a.Rows) {
+		cols, values := a.row(int(i))
+		for e, j := range cols {
+			if v := values[e]; v != a.absent {
+				high, low := bits.Mul64(math.Float64bits(v+0)^0xa0761d6478bd642f, (uint64(min(i, j))<<32|uint64(max(i, j)))^0xe7037ed1a0b428db)
+				difference += (high ^ low) * uint64(i-j)
 			}
 		}
 	}
-	return nil
+	return difference == 0
 }

@@ -18,19 +18,17 @@ type obstacle struct {
 	totals [2]float64
 }
 
-// analyse decides from the pattern whether a scaling exists. It returns blocks if
-// one exists only in the limit, an obstacle if none does, and otherwise neither.
+// analyse decides from the pattern whether a scaling exists. It returns an obstacle if
+// none does, and otherwise the blocks that it falls into, if there are several.
 // If ctx ends on the way, its answer means nothing.
 func analyse(ctx context.Context, a *matrix, sums targets) (*blocks, *obstacle) {
-	isUsed, entries := [2][]bool{make([]bool, a.Rows), make([]bool, a.Cols)}, 0
-	a.eachPositive(func(i, j int, _ float64) { isUsed[0][i], isUsed[1][j], entries = true, true, entries+1 })
-	for side, flags := range isUsed {
+	for side, flags := range a.isUsed {
 		var o obstacle
 		if o.lines[side] = indices.Where(flags, false); o.lines[side] != nil {
 			return nil, &o
 		}
 	}
-	if a.Start == nil && entries == a.Rows*a.Cols {
+	if a.Start == nil && a.entries == a.Rows*a.Cols {
 		return nil, nil
 	}
 
@@ -113,4 +111,16 @@ func (o *obstacle) describe(fault *scaling.Fault, labels indices.Labels, hasZero
 		reason += ", leaving out the rows and columns whose target is 0"
 	}
 	return reason
+}
+
+// remedies names the options that may help.
+func (o *obstacle) remedies(a *matrix, hasZeroTargets bool) (advice string) {
+	isEmpty := o.lines[0] == nil || o.lines[1] == nil
+	if isEmpty && !hasZeroTargets && a.entries > 0 {
+		advice = "; --skip-empty (Options.SkipEmpty) leaves out empty rows and columns"
+	}
+	if mayHaveUnderflowed := a.reg == 0 && (a.least < 1e-100 || isEmpty); mayHaveUnderflowed {
+		advice += "; if the zeros are exp(-C/reg) underflowing, --cost (Options.Regularization) takes C itself"
+	}
+	return advice
 }

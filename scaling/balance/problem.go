@@ -8,7 +8,6 @@ import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
-	"github.com/opscale/opscale/scaling/internal/cg"
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
@@ -18,176 +17,169 @@ import (
 // margins is the [problem.Problem] of the matrices √a_ij·e_i·e_jᵀ, one for each
 // entry. Both factors are diagonal, their squares are x and y, and the Gram sums
 // are the row and column sums of diag(x)·A·diag(y), as shares of the total.
-// Diagonal factors lose no accuracy, so the working copy is just x and y.
 type margins struct {
-	input     *matrix
-	products  *products // with the input in balanced units, less any vanishing entries
-	exponents [2][]int16
-	sums      targets
-	total     float64
-	spaces    []problem.Space
-	blocks    *blocks
-	tolerance float64
-	verdict   problem.Verdict
+	absorbed
+	products *products
+	sums     targets
+	shares   targets
+	total    float64
+	spaces   []problem.Space
+	verdict  problem.Verdict
 
-	working, weighted [2][]float64
-	answer            [2][]float64 // x and y for the input, from the last Evaluate
-	isSqueezed        bool         // they had to be forced into range
+	tolerance   float64
+	isSymmetric bool // so the answer is to have x = y
+
+	start    [2][]float64 // the exponents of x and y at which the solver's factors are 1; nil for zeros
+	working  [2][]float64 // x and y for the absorbed matrix
+	weighted []float64    // scratch, for the columns
+	choice   choice
+	answer   Result // from the last Evaluate
 }
 
-func newMargins(a *matrix, sums targets, b *blocks, verdict problem.Verdict, options scaling.Options) *margins {
-	p := &margins{input: a, sums: sums, total: total(sums[0]), blocks: b, verdict: verdict, tolerance: ending.Tolerance(options)}
+// newMargins may use storage, unless it is nil, for a copy of the entries. It returns nil if the
+// logarithms are too large to have any digits after the point.
+func newMargins(a *matrix, sums targets, b *blocks, storage []float64, options scaling.Options) *margins {
+	p := &margins{
+		absorbed: absorbed{matrix: a, input: a, blocks: b, storage: storage, power: 1}, products: newProducts(a, linalg.NewWorkspace(options.Threads)),
+		sums: sums, total: total(sums[0]), tolerance: ending.Tolerance(options), weighted: make([]float64, a.Cols),
+	}
 	for side, s := range sums {
-		p.spaces = append(p.spaces, space.NewDiagonal(scaledBy(1/total(s), s)))
-		p.working[side], p.weighted[side], p.answer[side] = slices.Repeat([]float64{1}, len(s)), make([]float64, len(s)), make([]float64, len(s))
+		p.shares[side], p.working[side] = scaledBy(1/total(s), s), slices.Repeat([]float64{1}, len(s))
+		p.spaces = append(p.spaces, wideDiagonal{space.NewDiagonal(p.shares[side])})
 	}
-	if p.exponents = exponentsOf(a, b); p.exponents[0] != nil {
-		a = a.mapped(func(i, j int, v float64) float64 { return math.Ldexp(v, int(p.exponents[0][i]+p.exponents[1][j])) })
+	isInRange := a.reg == 0 && ((isModerate(a.least) && isModerate(a.greatest)) || p.hasModerateSums())
+	if isInRange && !b.hasVanishing() {
+		return p
 	}
-	p.products = newProducts(a, b, linalg.NewWorkspace(options.Threads))
+	p.start = [2][]float64{make([]float64, a.Rows), make([]float64, a.Cols)}
+	if !isModerate(a.least) || !isModerate(a.greatest) || a.reg != 0 {
+		p.start = p.fit(p.start[1], p.shares)
+	}
+	for side, logs := range p.start {
+		for i, log := range logs {
+			if logs[i] = math.Round(log / math.Ln2); math.IsNaN(log) || math.Abs(log) > 1e15 {
+				return nil
+			}
+		}
+		p.exponents[side] = slices.Clone(logs)
+	}
+	p.form()
 	return p
 }
 
-// exponentsOf returns powers of two that bring each row's and column's largest entry
-// near 1, or nothing if no sum or factor is in danger of leaving the range.
-func exponentsOf(a *matrix, b *blocks) (exponents [2][]int16) {
-	isSafe := true
-	a.eachPositive(func(_, _ int, v float64) { isSafe = isSafe && v > 0x1p-200 && v < 0x1p200 })
-	if isSafe {
-		return exponents
+func (p *margins) hasModerateSums() bool {
+	isModerateRow, columns := make([]bool, p.Rows), make([]float64, p.Cols)
+	p.products.pass(p.input, p.working[1], columns, func(i int, sum float64) float64 {
+		isModerateRow[i] = isModerate(sum)
+		return 1
+	})
+	return !slices.Contains(isModerateRow, false) && isModerate(slices.Min(columns)) && isModerate(slices.Max(columns))
+}
+
+// factor returns x_i or y_i, for sums that are shares of the total.
+func (p *margins) factor(factors []*problem.Factor, side, i int) wide {
+	w := entryOf(factors[side], i)
+	if w = w.times(w); p.start[side] != nil {
+		w.exponent += p.start[side][i]
 	}
-	const unset = math.MaxInt16
-	exponents = [2][]int16{slices.Repeat([]int16{unset}, a.Rows), slices.Repeat([]int16{unset}, a.Cols)}
-	eachKept := func(visit func(i, j int, exponent int16)) {
-		a.eachPositive(func(i, j int, v float64) {
-			if b == nil || !b.vanishes(i, j) {
-				visit(i, j, int16(math.Ilogb(v)))
-			}
-		})
+	return w
+}
+
+// setFactor is the inverse of factor.
+func (p *margins) setFactor(factors []*problem.Factor, side, i int, w wide) {
+	if p.start[side] != nil {
+		w.exponent -= p.start[side][i]
 	}
-	eachKept(func(i, _ int, e int16) { exponents[0][i] = min(exponents[0][i], -e) })
-	eachKept(func(i, j int, e int16) { exponents[1][j] = min(exponents[1][j], -e-exponents[0][i]) })
-	return exponents
+	setEntry(factors[side], i, w.sqrt())
 }
 
 func (p *margins) Spaces() []problem.Space { return p.spaces }
 
-func (p *margins) Hessian(dst, z, grams, scratch []dense.Matrix) {
-	space.Hessian(p, dst, z, grams, scratch)
+func (p *margins) Gram(dst dense.Matrix, side problem.Side) {
+	p.sum(dst.Data, side, p.working[side.Other()])
 }
 
-func (p *margins) Gram(dst dense.Matrix, side problem.Side) {
-	p.products.sum(dst.Data, side, p.working[side], p.working[side.Other()])
+// sum sets dst to one side's sums, with the other side weighted by other.
+func (p *margins) sum(dst []float64, side problem.Side, other []float64) {
+	own := p.working[side]
+	if side == problem.Left {
+		p.products.pass(p.matrix, other, nil, func(i int, dot float64) float64 { dst[i] = own[i] * dot; return 0 })
+		return
+	}
+	p.products.pass(p.matrix, nil, dst, func(i int, _ float64) float64 { return other[i] })
+	for j, y := range own {
+		dst[j] *= y
+	}
 }
 
 func (p *margins) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
-	weighted := p.weighted[side.Other()]
+	weighted := p.weighted
+	if side == problem.Right {
+		weighted = make([]float64, p.Rows) // only the FPI forms come here
+	}
 	for i, v := range p.working[side.Other()] {
 		weighted[i] = v * z[side.Other()].Data[i]
 	}
-	p.products.sum(dst.Data, side, p.working[side], weighted)
+	p.sum(dst.Data, side, weighted)
 }
 
-// Preconditioner inverts the Hessian's diagonal. An entry w in a row of sum r adds
-// w·(1 − w/r) to it, which is tiny if the entry has that row nearly to itself.
-func (p *margins) Preconditioner(shifts dense.Matrix) func(dst, residual dense.Matrix) {
-	dst := p.spaces[problem.Right].New()
-	x, y := p.working[0], p.working[1]
-	for i, target := range p.sums[0] {
-		cols, values := p.products.a.row(i)
-		overSum, isMasked := p.total/target, p.products.isMasked(i)
-		for e, j := range cols {
-			if w := x[i] * values[e] * y[j]; w*overSum < 1 && (!isMasked || !p.blocks.vanishes(i, int(j))) {
-				dst.Data[j] += w * (1 - w*overSum)
-			}
-		}
+// Hessian takes both of its products on one trip to memory.
+func (p *margins) Hessian(dst, z, grams, _ []dense.Matrix) {
+	x, y, direction, image := p.working[0], p.working[1], z[problem.Right].Data, dst[problem.Right].Data
+	for j, v := range direction {
+		p.weighted[j] = y[j] * v
 	}
-	p.spaces[problem.Right].Relative(dst)
-	for j, curvature := range dst.Data {
-		dst.Data[j] = 1 / (curvature + shifts.Data[j] + precise.Epsilon)
+	p.products.pass(p.matrix, p.weighted, image, func(i int, dot float64) float64 { return x[i] * (x[i] * dot / p.shares[0][i]) })
+	for j, v := range direction {
+		image[j] = grams[problem.Right].Data[j]*v - y[j]*image[j]
 	}
-	return cg.Weighted(dst.Data)
 }
 
 func (p *margins) Absorb(side problem.Side, f *problem.Factor, _ problem.Side, otherGram dense.Matrix) {
-	for i, v := range f.Data {
-		p.working[side][i] *= v * v
-	}
+	p.scale(side, f)
 	p.Gram(otherGram, side.Other())
 }
 
-func (p *margins) Reload(factors []*problem.Factor) {
-	for side, f := range factors {
-		for i, v := range f.Data {
-			p.working[side][i] = v * v
-		}
+// scale multiplies x or y by f².
+func (p *margins) scale(side problem.Side, f *problem.Factor) {
+	x, isInRange := p.working[side], true
+	for i, v := range f.Data {
+		isInRange = isInRange && isModerate(x[i]*v*v)
 	}
-}
-
-func (p *margins) Evaluate(grams []dense.Matrix, factors []*problem.Factor, _ bool) {
-	p.setAnswer(factors)
-	x, y, colSums := p.answer[0], p.answer[1], grams[problem.Right].Data
-	clear(colSums)
-	for i := range p.input.Rows {
-		var sum float64
-		cols, values := p.input.row(i)
-		for e, j := range cols {
-			share := product(x[i], values[e], y[j]) / p.total
-			sum, colSums[j] = sum+share, colSums[j]+share
-		}
-		grams[problem.Left].Data[i] = sum
-	}
-}
-
-// setAnswer turns the factors into x and y for the input. It works out their powers
-// of two first, since any one step from here to there might leave the range.
-func (p *margins) setAnswer(factors []*problem.Factor) {
-	const widest = 1000
-	powers := p.weighted
-	for side, f := range factors {
-		for i, v := range f.Data {
-			fraction, exponent := math.Frexp(v)
-			p.answer[side][i], powers[side][i] = fraction*fraction, float64(2*exponent)
-			if p.exponents[side] != nil {
-				powers[side][i] += float64(p.exponents[side][i])
+	if isInRange {
+		p.spaces[side].Transform(asRow(x), f)
+	} else {
+		p.rebase(func(s, i int) wide {
+			w := widen(p.working[s][i], p.exponent(s, i))
+			if s == int(side) {
+				w = w.times(widen(f.Data[i], 0)).times(widen(f.Data[i], 0))
 			}
-		}
-	}
-	totalFraction, totalExponent := math.Frexp(p.total)
-	for i := range powers[0] {
-		p.answer[0][i], powers[0][i] = p.answer[0][i]*totalFraction, powers[0][i]+float64(totalExponent)
-	}
-	p.isSqueezed = false
-	if p.blocks != nil {
-		p.shiftBlocks(powers, widest)
-	}
-	// Moving a scalar from y to x changes nothing, so centre their ranges.
-	lowest, highest := powerRange(powers)
-	middle := math.Round((lowest + highest) / 2)
-	for side, sign := range [2]float64{-1, 1} {
-		for i, power := range powers[side] {
-			power += sign * middle
-			p.isSqueezed = p.isSqueezed || math.Abs(power) > widest+20
-			p.answer[side][i] = math.Ldexp(p.answer[side][i], int(max(-widest-20, min(power, widest+20))))
-		}
+			return w
+		})
 	}
 }
 
-// powerRange returns the range of the powers of x and of 1/y.
-func powerRange(powers [2][]float64) (lowest, highest float64) {
-	return min(slices.Min(powers[0]), -slices.Max(powers[1])), max(slices.Max(powers[0]), -slices.Min(powers[1]))
+// rebase absorbs the exponents of the given x and y into the matrix.
+func (p *margins) rebase(factor func(side, i int) wide) {
+	for side, working := range p.working {
+		if p.exponents[side] == nil {
+			p.exponents[side] = make([]float64, len(working))
+		}
+		for i := range working {
+			w := factor(side, i)
+			working[i], p.exponents[side][i] = w.fraction, w.exponent
+		}
+	}
+	p.form()
 }
 
-// shiftBlocks makes the vanishing entries a quarter of the tolerance. A long chain
-// of blocks may need more than the range of float64; then it takes what fits.
-func (p *margins) shiftBlocks(powers [2][]float64, widest float64) {
-	shifts := p.blocks.shifts(powers, p.sums, p.tolerance/4)
-	lowest, highest := powerRange(powers)
-	fitting := min(1, max(0, 2*widest-(highest-lowest))/max(1, -slices.Min(shifts)))
-	p.isSqueezed = fitting < 1
-	for side, sign := range [2]float64{1, -1} {
-		for i, block := range p.blocks.of[side] {
-			powers[side][i] += sign * math.Floor(fitting*shifts[block])
+func (p *margins) Reload(factors []*problem.Factor) {
+	for side, working := range p.working {
+		for i := range working {
+			if working[i] = p.factor(factors, side, i).over(p.exponent(side, i)); !isModerate(working[i]) {
+				p.rebase(func(side, i int) wide { return p.factor(factors, side, i) })
+				return
+			}
 		}
 	}
 }
@@ -201,8 +193,13 @@ func (p *margins) Residual(grams []dense.Matrix) (worst float64) {
 	return worst
 }
 
-// Noise is small and fixed: sums of positive terms do not cancel.
-func (p *margins) Noise([]*problem.Factor) float64 { return precise.Epsilon }
+// Noise is ε, since sums of positive terms do not cancel, unless the entries come from large logarithms.
+func (p *margins) Noise([]*problem.Factor) float64 {
+	if p.input.reg == 0 {
+		return precise.Epsilon
+	}
+	return precise.Epsilon * max(1, math.Ln2*(linalg.MaxAbs(asRow(p.exponents[0]))+linalg.MaxAbs(asRow(p.exponents[1])))/4)
+}
 
 func (p *margins) WhitenSafely(dst *problem.Factor, side problem.Side, gram dense.Matrix) error {
 	return p.spaces[side].Whiten(dst, gram, problem.Cholesky)
@@ -214,5 +211,8 @@ func (p *margins) Refute(context.Context, int, []*problem.Factor, []dense.Matrix
 }
 
 func (p *margins) Settle(context.Context, float64, func(problem.Problem, float64) problem.Verdict) (problem.Verdict, string) {
+	if p.input.reg != 0 {
+		return p.verdict, "the costs are so large beside the regularization that float64 cannot hold the factors' logarithms more finely"
+	}
 	return p.verdict, ""
 }

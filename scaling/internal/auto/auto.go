@@ -104,6 +104,12 @@ func (s *Solver) Reload() bool {
 	return true
 }
 
+// Restart takes in factors and a working copy that were changed from outside.
+func (s *Solver) Restart() *loop.Stop {
+	s.IsLeftExact, s.relaxation.sameOmega, s.Newton.Trail = false, 0, nil
+	return Rounded(s.Refresh())
+}
+
 // firstHalfStep is that of Algorithm 2, from a QR where the Gram sum would lose the input.
 func (s *Solver) firstHalfStep(side *paper.Side, _ float64) error {
 	if err := s.State().Problem.WhitenSafely(side.Step, side.Which, side.Gram); err != nil {

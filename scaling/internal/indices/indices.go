@@ -20,6 +20,11 @@ func (l Labels) Rows(list ...int) string { return enumerate("row", list, l[0]) }
 // Columns is the same for columns.
 func (l Labels) Columns(list ...int) string { return enumerate("column", list, l[1]) }
 
+// Lines is Rows for axis 0, and Columns for axis 1.
+func (l Labels) Lines(axis int, list []int) string {
+	return enumerate([2]string{"row", "column"}[axis], list, l[axis])
+}
+
 // Name returns a line's number, with its label if that says more.
 func Name(i int, labels []string) string {
 	number := strconv.Itoa(i + 1)

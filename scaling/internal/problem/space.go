@@ -9,6 +9,8 @@ import (
 type Factor struct {
 	dense.Matrix
 	IsLower bool // lower triangular, which halves the cost of using it
+	// Exponents, unless nil, multiplies each entry of a diagonal factor by 2 to its power.
+	Exponents []float64
 }
 
 // Operand returns f for use in a product.
@@ -23,6 +25,9 @@ func (f *Factor) Operand() linalg.Operand {
 func (f *Factor) Assign(src *Factor) {
 	f.CopyFrom(src.Matrix)
 	f.IsLower = src.IsLower
+	if f.Exponents = append(f.Exponents[:0], src.Exponents...); src.Exponents == nil {
+		f.Exponents = nil
+	}
 }
 
 // Relax sets f ← (1 − ω)·previous + ω·f.

@@ -1,0 +1,141 @@
+package balance_test
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/balance"
+)
+
+func TestEntriesAtTheEndsOfTheRange(t *testing.T) {
+	for _, c := range []struct {
+		a          [][]float64
+		sums, want []float64
+	}{
+		{[][]float64{{1, 0}, {1, 1e-300}}, nil, []float64{1, 0, 0, 1}},
+		{[][]float64{{1e-200, 1e200}, {1, 0}}, []float64{2, 1}, []float64{1, 1, 1, 0}},
+		{[][]float64{{5e-324, 1e-320}, {1e-320, 5e-324}}, nil, []float64{1.0 / 2025, 2024.0 / 2025, 2024.0 / 2025, 1.0 / 2025}},
+		{[][]float64{{1e-300, 1e300, 0}, {1e-300, 1e300, 0}, {0, 0, 1e-300}}, nil, []float64{0.5, 0.5, 0, 0.5, 0.5, 0, 0, 0, 1}},
+	} {
+		result, err := balance.Dense(t.Context(), dense.FromRows(c.a), balance.Options{RowSums: c.sums, ColSums: c.sums})
+		require.NoError(t, err, c.a)
+		assert.InDeltaSlice(t, c.want, result.Scaled.Data, 8*scaling.DefaultTol, c.a)
+	}
+}
+
+// gaussianTransport moves a Gaussian on 0..99 to a wider one. Its targets go down to 1e-55.
+func gaussianTransport() (dense.Matrix, balance.Options) {
+	bell := func(mean, deviation float64) (weights []float64) {
+		var sum float64
+		for i := range 100 {
+			weights = append(weights, math.Exp(-math.Pow((float64(i)-mean)/deviation, 2)/2))
+			sum += weights[i]
+		}
+		for i := range weights {
+			weights[i] /= sum
+		}
+		return weights
+	}
+	cost := dense.New(100, 100)
+	for at := range cost.Data {
+		cost.Data[at] = math.Pow(float64(at/100-at%100)/99, 2)
+	}
+	return cost, balance.Options{RowSums: bell(20, 5), ColSums: bell(60, 10)}
+}
+
+func kernel(cost dense.Matrix, reg float64) dense.Matrix {
+	a := cost.Clone()
+	for at, c := range a.Data {
+		a.Data[at] = math.Exp(-c / reg)
+	}
+	return a
+}
+
+func TestATransportKernelAndItsCostAgree(t *testing.T) {
+	cost, options := gaussianTransport()
+	fromKernel, err := balance.Dense(t.Context(), kernel(cost, 6e-4), options)
+	require.NoError(t, err)
+	options.Regularization = 6e-4
+	fromCost, err := balance.Dense(t.Context(), cost, options)
+	require.NoError(t, err)
+	assert.InDelta(t, 0.166076, fromCost.Cost, 1e-6)
+	assert.InDeltaSlice(t, fromCost.Scaled.Data, fromKernel.Scaled.Data, 1e-6)
+}
+
+func TestAKernelThatHasUnderflowedIsSentToItsCost(t *testing.T) {
+	cost, options := gaussianTransport()
+	for _, reg := range []float64{3e-4, 1e-4, 1e-5} {
+		options.Regularization = 0
+		result, err := balance.Dense(t.Context(), kernel(cost, reg), options)
+		if err != nil {
+			require.ErrorContains(t, err, "--cost", reg)
+			assert.LessOrEqual(t, result.Residual, 1.0, reg)
+		}
+		options.Regularization = reg
+		_, err = balance.Dense(t.Context(), cost, options)
+		require.NoError(t, err, reg)
+	}
+}
+
+func TestCostsOfAnySignAndSize(t *testing.T) {
+	for _, offset := range []float64{800, -800, 0} {
+		for _, method := range []scaling.Method{scaling.Auto, scaling.FPI, scaling.OSIGeodesicSOR} {
+			cost := dense.FromRows([][]float64{{offset, offset + 1, 1e300}, {offset + 1, offset, math.Inf(1)}, {1e30, 1e30, 5}})
+			result, err := balance.Dense(t.Context(), cost, balance.Options{Regularization: 1, Options: scaling.Options{Method: method}})
+			require.NoError(t, err, "%v at %v", method, offset)
+			assert.InDelta(t, 0.7310586, result.Scaled.At(0, 0), 1e-7)
+			assert.InDelta(t, 2*offset+2*0.2689414+5, result.Cost, 1e-4)
+		}
+	}
+	for message, c := range map[string][2]float64{"is NaN": {math.NaN(), 1}, "is -Inf": {math.Inf(-1), 1}, "regularization is -1": {1, -1}, "over 1e15 times": {1e300, 1e-300}} {
+		_, err := balance.Dense(t.Context(), dense.FromRows([][]float64{{c[0]}}), balance.Options{Regularization: c[1]})
+		require.ErrorContains(t, err, message)
+		require.ErrorIs(t, err, scaling.ErrInvalid)
+	}
+}
+
+// Each row's factor is a thousand times the one before, although no entry is large or small.
+func TestFactorsThatOutgrowTheRangeOnTheWay(t *testing.T) {
+	const n = 300
+	a := dense.Identity(n)
+	for i := range n - 1 {
+		a.Set(i, i+1, 1e3)
+		a.Set(i+1, i, 1e-3)
+	}
+	result, err := balance.Dense(t.Context(), a, balance.Options{})
+	require.ErrorContains(t, err, "their logarithms and the scaled matrix are good")
+	assert.InDelta(t, 1.0/3, result.Scaled.At(n/2, n/2+1), 1e-4)
+	assert.InDelta(t, math.Log(1e3), result.LogRow[n/2+1]-result.LogRow[n/2], 1e-3)
+}
+
+func TestEmptyLinesAreSkippedOnRequest(t *testing.T) {
+	a := dense.FromRows([][]float64{{1, 0, 2}, {0, 0, 0}, {2, 0, 4}})
+	_, err := balance.Dense(t.Context(), a, balance.Options{})
+	require.ErrorContains(t, err, "--skip-empty")
+	result, err := balance.Dense(t.Context(), a, balance.Options{SkipEmpty: true})
+	require.NoError(t, err)
+	assert.InDeltaSlice(t, []float64{0.5, 0, 0.5, 0, 0, 0, 0.5, 0, 0.5}, result.Scaled.Data, scaling.DefaultTol)
+	assert.Equal(t, result.Row, result.Col)
+	assert.Zero(t, result.Row[1])
+	assert.True(t, math.IsInf(result.LogCol[1], -1))
+	assert.True(t, slices.Contains(result.Warnings, "left out what is empty: row 2"), result.Warnings)
+}
+
+// The imbalance is too small for a rough warm-up to see, and crossing takes a factor of exp(1e5) or more.
+func TestALittleMassMustCrossAWideGap(t *testing.T) {
+	for _, little := range []float64{1e-2, 1e-4, 1e-6} {
+		for _, gap := range []float64{1e5, 3e6} {
+			cost := dense.FromRows([][]float64{{0, 1, gap}, {1, 0, gap}, {gap, gap, 0}})
+			result, err := balance.Dense(t.Context(), cost, balance.Options{Regularization: 1, RowSums: []float64{1, 1 + little, 1 - little}})
+			require.NoError(t, err, "%g over %g", little, gap)
+			assert.InDelta(t, little, result.Scaled.At(0, 2)+result.Scaled.At(1, 2), 4*scaling.DefaultTol)
+			assert.Less(t, result.Passes, 2000)
+		}
+	}
+}
