@@ -1,4 +1,4 @@
-// Package dense stores real matrices and stacks of matrices. It does no
+// Package dense stores real and complex matrices, and stacks of matrices. It does no
 // arithmetic; package linalg does.
 //
 // A [Matrix] is a small value that points into a []float64, as a slice does:
@@ -64,16 +64,18 @@ func Identity(n int) Matrix {
 
 // Validate returns an error unless Data holds Rows x Cols entries at Stride.
 // Only a Matrix whose fields were set directly can fail.
-func (a Matrix) Validate() error {
+func (a Matrix) Validate() error { return validate(a.Rows, a.Cols, a.Stride, len(a.Data)) }
+
+func validate(rows, cols, stride, length int) error {
 	switch {
-	case a.Rows < 0 || a.Cols < 0:
-		return fmt.Errorf("negative shape %dx%d", a.Rows, a.Cols)
-	case a.Rows == 0 || a.Cols == 0:
+	case rows < 0 || cols < 0:
+		return fmt.Errorf("negative shape %dx%d", rows, cols)
+	case rows == 0 || cols == 0:
 		return nil
-	case a.Stride < a.Cols:
-		return fmt.Errorf("stride %d is less than the %d columns", a.Stride, a.Cols)
-	case len(a.Data) < a.Cols || (len(a.Data)-a.Cols)/a.Stride < a.Rows-1:
-		return fmt.Errorf("%d numbers do not fill a %dx%d matrix with stride %d", len(a.Data), a.Rows, a.Cols, a.Stride)
+	case stride < cols:
+		return fmt.Errorf("stride %d is less than the %d columns", stride, cols)
+	case length < cols || (length-cols)/stride < rows-1:
+		return fmt.Errorf("%d numbers do not fill a %dx%d matrix with stride %d", length, rows, cols, stride)
 	}
 	return nil
 }

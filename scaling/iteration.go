@@ -44,11 +44,12 @@ func newIteration(ctx context.Context, matrices []dense.Matrix, options Options)
 	case options.hasStart():
 		it.units = units.Uniform(peaks.Rows, peaks.Cols, 0)
 	case options.Method == Auto:
-		it.units = units.Balance(ctx, peaks)
+		it.units = units.BalanceOver(ctx, options.field, peaks)
 	default:
 		// The paper does not balance. A common scalar is harmless: one plain sweep undoes it.
 		it.units = units.InRange(peaks)
 	}
+	it.units.Field = options.field
 	it.problem = stack.New(matrices, it.units, linalg.NewWorkspace(options.Threads))
 	if it.method, err = options.start(loop.Task{Problem: it.problem}); err != nil {
 		return nil, err

@@ -5,6 +5,7 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/inspect"
 	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/stack"
@@ -49,13 +50,17 @@ func sumCongruences(matrices []dense.Matrix, name string, z dense.Matrix, view f
 //	√(‖Σ A_i A_iᵀ − I/m‖² + ‖Σ A_iᵀ A_i − I/n‖²),
 //
 // in the Frobenius norm.
-func GradNorm(matrices []dense.Matrix) (float64, error) {
+func GradNorm(matrices []dense.Matrix) (float64, error) { return gradNorm(matrices, embed.Real) }
+
+func gradNorm(matrices []dense.Matrix, field embed.Field) (float64, error) {
 	peaks, err := peaksOf(matrices, inspect.LargestDim)
 	if err != nil {
 		return 0, err
 	}
 	m, n := peaks.Rows, peaks.Cols
-	p := stack.New(matrices, units.Uniform(m, n, 0), linalg.NewWorkspace(0))
+	plain := units.Uniform(m, n, 0)
+	plain.Field = field
+	p := stack.New(matrices, plain, linalg.NewWorkspace(0))
 	grams := []dense.Matrix{dense.New(m, m), dense.New(n, n)}
 	for side, gram := range grams {
 		p.Gram(gram, problem.Side(side))

@@ -16,14 +16,18 @@ func (r Result) Condition() (left, right float64) { return condition(r.L), condi
 // For m = n this is the logarithm of Gurvits's capacity, divided by n. It is −Inf
 // when no scaling exists, and an upper bound for an iterate that has not converged.
 func (r Result) LogCapacity() float64 {
-	if r.Status == NotScalable || r.Status == Invalid {
-		return math.Inf(-1)
-	}
 	var mass float64
 	for _, a := range r.Scaled {
 		mass += linalg.Dot(a, a)
 	}
-	return math.Log(mass/float64(r.L.Rows)) - 2*space.MeanLogPivot(space.Triangle(r.L)) - 2*space.MeanLogPivot(space.Triangle(r.R))
+	return logCapacity(r.Status, mass, r.L, r.R)
+}
+
+func logCapacity(status Status, mass float64, l, r dense.Matrix) float64 {
+	if status == NotScalable || status == Invalid {
+		return math.Inf(-1)
+	}
+	return math.Log(mass/float64(l.Rows)) - 2*space.MeanLogPivot(space.Triangle(l)) - 2*space.MeanLogPivot(space.Triangle(r))
 }
 
 func condition(f dense.Matrix) float64 {

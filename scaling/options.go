@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/inspect"
 	"github.com/opscale/opscale/scaling/internal/paper"
 )
@@ -59,6 +60,8 @@ type Options struct {
 	History bool
 	// Progress, if set, is called at the start and after every iteration.
 	Progress func(Sample)
+
+	field embed.Field // what the matrices stand for
 }
 
 // Validate returns the error with which a solve would refuse these options, if any.

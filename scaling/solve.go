@@ -47,6 +47,6 @@ func unstarted(matrices []dense.Matrix, options Options) (Result, bool) {
 	for _, a := range matrices {
 		result.Scaled = append(result.Scaled, a.Clone())
 	}
-	result.Residual, err = GradNorm(matrices)
+	result.Residual, err = gradNorm(matrices, options.field)
 	return result, err == nil
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/inspect"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/witness"
@@ -28,7 +29,9 @@ type Witness struct {
 //
 // both as given and after its rows and columns are balanced. And each entry of the
 // block must be a sum whose terms cancel, so that one that is merely small does not pass.
-func (w Witness) Check(matrices []dense.Matrix) error {
+func (w Witness) Check(matrices []dense.Matrix) error { return w.check(matrices, embed.Real) }
+
+func (w Witness) check(matrices []dense.Matrix, field embed.Field) error {
 	peaks, err := peaksOf(matrices, inspect.LargestDim)
 	if err != nil {
 		return err
@@ -43,18 +46,15 @@ func (w Witness) Check(matrices []dense.Matrix) error {
 	if !block.IsLarge() {
 		return invalid(fmt.Sprintf("the block is too small to be a witness: %d/%d + %d/%d is not above 1", w.U.Cols, w.U.Rows, w.V.Cols, w.V.Rows))
 	}
-	if err := witness.NewSearch(matrices, linalg.NewWorkspace(0)).Confirm(context.Background(), block); err != nil {
+	if err := witness.NewSearch(field, matrices, linalg.NewWorkspace(0)).Confirm(context.Background(), block); err != nil {
 		return invalid(err.Error())
 	}
 	return nil
 }
 
 func checkBasis(name string, basis dense.Matrix, d int) error {
-	if err := basis.Validate(); err != nil {
-		return invalid(fmt.Sprintf("%s: %v", name, err))
-	}
-	if basis.Rows != d || basis.Cols < 1 || basis.Cols > d {
-		return invalid(fmt.Sprintf("%s is %dx%d; it needs %d rows, and from 1 to %[4]d columns", name, basis.Rows, basis.Cols, d))
+	if err := checkShape(name, basis.Validate(), basis.Rows, basis.Cols, d); err != nil {
+		return err
 	}
 	gram := dense.Identity(basis.Cols)
 	linalg.NewWorkspace(0).MulAdd(gram, 1, linalg.General(basis).T(), linalg.General(basis), -1)
@@ -62,4 +62,14 @@ func checkBasis(name string, basis dense.Matrix, d int) error {
 		return nil
 	}
 	return invalid(fmt.Sprintf("the columns of %s are not orthonormal", name))
+}
+
+func checkShape(name string, malformed error, rows, cols, d int) error {
+	if malformed != nil {
+		return invalid(fmt.Sprintf("%s: %v", name, malformed))
+	}
+	if rows != d || cols < 1 || cols > d {
+		return invalid(fmt.Sprintf("%s is %dx%d; it needs %d rows, and from 1 to %[4]d columns", name, rows, cols, d))
+	}
+	return nil
 }

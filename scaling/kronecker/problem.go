@@ -26,7 +26,7 @@ type likelihood struct {
 func newLikelihood(c centered, balanced *units.Units, w *linalg.Workspace) *likelihood {
 	p := &likelihood{Matrices: stack.New(c.deviations, balanced, w)}
 	if c.differences != nil {
-		p.Search, p.shift = witness.NewSearch(c.differences, w), stack.New([]dense.Matrix{c.shift}, balanced, w)
+		p.Search, p.shift = witness.NewSearch(balanced.Field, c.differences, w), stack.New([]dense.Matrix{c.shift}, balanced, w)
 	}
 	return p
 }

@@ -13,21 +13,7 @@ import (
 
 // Stack checks the input, and returns the largest magnitude at each position (a, b).
 func Stack(matrices []dense.Matrix, maxDim int) (dense.Matrix, error) {
-	if len(matrices) == 0 {
-		return dense.Matrix{}, errors.New("there are no matrices")
-	}
-	m, n := matrices[0].Rows, matrices[0].Cols
-	for i, a := range matrices {
-		switch err := a.Validate(); {
-		case err != nil:
-			return dense.Matrix{}, fmt.Errorf("matrix %d: %w", i+1, err)
-		case a.Rows == 0 || a.Cols == 0:
-			return dense.Matrix{}, fmt.Errorf("matrix %d is empty (%dx%d)", i+1, a.Rows, a.Cols)
-		case a.Rows != m || a.Cols != n:
-			return dense.Matrix{}, fmt.Errorf("matrix %d is %dx%d, but matrix 1 is %dx%d", i+1, a.Rows, a.Cols, m, n)
-		}
-	}
-	if err := Dim(max(m, n), maxDim); err != nil {
+	if err := shapes(len(matrices), maxDim, func(i int) (int, int, error) { return matrices[i].Rows, matrices[i].Cols, matrices[i].Validate() }); err != nil {
 		return dense.Matrix{}, err
 	}
 	peaks := peaksOf(matrices)
@@ -39,6 +25,51 @@ func Stack(matrices []dense.Matrix, maxDim int) (dense.Matrix, error) {
 		}
 	}
 	return peaks, nil
+}
+
+// shapes checks that k matrices are well formed, alike and within the limit.
+func shapes(k, maxDim int, shape func(i int) (rows, cols int, malformed error)) error {
+	if k == 0 {
+		return errors.New("there are no matrices")
+	}
+	m, n, _ := shape(0)
+	for i := range k {
+		switch rows, cols, err := shape(i); {
+		case err != nil:
+			return fmt.Errorf("matrix %d: %w", i+1, err)
+		case rows == 0 || cols == 0:
+			return fmt.Errorf("matrix %d is empty (%dx%d)", i+1, rows, cols)
+		case rows != m || cols != n:
+			return fmt.Errorf("matrix %d is %dx%d, but matrix 1 is %dx%d", i+1, rows, cols, m, n)
+		}
+	}
+	return Dim(max(m, n), maxDim)
+}
+
+// ComplexStack checks complex input. Its real form is twice as large, which halves the greatest limit.
+func ComplexStack(matrices []dense.Complex, maxDim int) error {
+	shape := func(i int) (int, int, error) { return matrices[i].Rows, matrices[i].Cols, matrices[i].Validate() }
+	if err := shapes(len(matrices), min(maxDim, LargestDim/2), shape); err != nil {
+		return err
+	}
+	for i, a := range matrices {
+		if err := FiniteComplex(a); err != nil {
+			return fmt.Errorf("matrix %d, %w", i+1, err)
+		}
+	}
+	return nil
+}
+
+// FiniteComplex is [Finite] for a complex matrix.
+func FiniteComplex(a dense.Complex) error {
+	for i := range a.Rows {
+		for j, v := range a.Row(i) {
+			if isFinite := math.Abs(real(v)) <= math.MaxFloat64 && math.Abs(imag(v)) <= math.MaxFloat64; !isFinite {
+				return fmt.Errorf("entry (%d, %d) is %v", i+1, j+1, v)
+			}
+		}
+	}
+	return nil
 }
 
 // peaksOf returns the largest magnitude that the matrices have at each position,

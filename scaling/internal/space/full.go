@@ -7,13 +7,15 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/spd"
 )
 
-// full is the [problem.Space] of all invertible d x d factors, with the target I/d.
+// full is the [problem.Space] of all invertible d x d factors, whose target is a multiple of I.
 type full struct {
 	dim     int
+	count   float64 // the target is I/count
 	linalg  *linalg.Workspace
 	spd     *spd.Workspace
 	scratch dense.Matrix
@@ -22,7 +24,7 @@ type full struct {
 
 // NewFull returns the space of d x d factors.
 func NewFull(d int, w *linalg.Workspace) problem.Space {
-	return &full{dim: d, linalg: w, spd: spd.NewWorkspace(w), scratch: dense.New(d, d)}
+	return NewOver(embed.Real, d, d, w)
 }
 
 // spares returns two more scratch matrices, which most methods never need.
@@ -41,7 +43,7 @@ func (s *full) Identity() *problem.Factor {
 
 func (s *full) Deviation(gram dense.Matrix) float64 {
 	var on, below float64
-	target := 1 / float64(s.dim)
+	target := 1 / s.count
 	for i := range s.dim {
 		row := gram.Data[i*gram.Stride:][:i+1]
 		for _, v := range row[:i] {
@@ -57,10 +59,10 @@ func (s *full) Deviation(gram dense.Matrix) float64 {
 
 // RelativeError returns the larger of ‖E‖/‖I‖ and the largest entry of E = d·gram − I.
 func (s *full) RelativeError(gram dense.Matrix) float64 {
-	d := float64(s.dim)
+	d := s.count
 	s.scratch.CopyFrom(gram)
 	addToDiagonal(s.scratch, -1/d)
-	return max(math.Sqrt(d)*linalg.Norm(s.scratch), d*linalg.MaxAbs(s.scratch))
+	return max(math.Sqrt(d*d/float64(s.dim))*linalg.Norm(s.scratch), d*linalg.MaxAbs(s.scratch))
 }
 
 func (s *full) Whiten(dst *problem.Factor, gram dense.Matrix, root problem.Root) error {
@@ -69,7 +71,7 @@ func (s *full) Whiten(dst *problem.Factor, gram dense.Matrix, root problem.Root)
 
 func (s *full) WhitenPower(dst *problem.Factor, gram dense.Matrix, root problem.Root, omega float64) error {
 	s.scratch.CopyFrom(gram)
-	linalg.Scale(s.scratch, float64(s.dim))
+	linalg.Scale(s.scratch, s.count)
 	if dst.IsLower = root == problem.Cholesky; !dst.IsLower {
 		return s.spd.Power(dst.Matrix, s.scratch, -omega/2)
 	}

@@ -11,7 +11,7 @@ import (
 
 func (s *full) Inner(a, b dense.Matrix) float64 { return linalg.Dot(a, b) / float64(s.dim) }
 
-func (s *full) Relative(z dense.Matrix) { linalg.Scale(z, float64(s.dim)) }
+func (s *full) Relative(z dense.Matrix) { linalg.Scale(z, s.count) }
 
 func (s *full) Jordan(dst, a, b dense.Matrix) {
 	s.linalg.MulLower(dst, linalg.General(a), linalg.General(b), 0)
@@ -74,7 +74,7 @@ func (s *full) WhitenSafely(dst *problem.Factor, gram dense.Matrix, foldData fun
 	if err := foldData(s.scratch); err != nil {
 		return err
 	}
-	linalg.Scale(s.scratch, math.Sqrt(float64(s.dim)))
+	linalg.Scale(s.scratch, math.Sqrt(s.count))
 	dst.IsLower = true
 	return s.linalg.InvertLower(dst.Matrix, s.scratch)
 }

@@ -50,7 +50,9 @@ func (p *Matrices) Settle(ctx context.Context, residual float64, decide func(pro
 		hindrance = cmp.Or(hindrance, fmt.Sprintf("the matrices differ in size by a factor of about 1e%.0f, "+
 			"and the small ones drown in the rounding errors of the large", float64(canonical.Spread)*math.Log10(2)))
 	}
-	twin := New(canonical.Matrices(), units.Uniform(p.m, p.n, 0), p.linalg)
+	plain := units.Uniform(p.m, p.n, 0)
+	plain.Field = p.units.Field
+	twin := New(canonical.Matrices(), plain, p.linalg)
 	twin.Search, twin.columnExponents = p.Search, canonical.Exponents[problem.Right]
 	return decide(twin, decisive), hindrance
 }

@@ -48,8 +48,8 @@ type Matrices struct {
 func New(input []dense.Matrix, u *units.Units, w *linalg.Workspace) *Matrices {
 	m, n := input[0].Rows, input[0].Cols
 	p := &Matrices{input: input, units: u, scales: u.Scales(), m: m, n: n, linalg: w}
-	p.spaces = []problem.Space{space.NewFull(m, w), space.NewFull(n, w)}
-	p.Search, p.columnExponents = witness.NewSearch(input, w), u.Exponents[problem.Right]
+	p.spaces = []problem.Space{space.NewOver(u.Field, m, m/u.Field.Parts(), w), space.NewOver(u.Field, n, n/u.Field.Parts(), w)}
+	p.Search, p.columnExponents = witness.NewSearch(u.Field, input, w), u.Exponents[problem.Right]
 	p.summing, p.mapping, p.absorbing, p.evaluating = p.sumChunk, p.mapChunk, p.absorbChunk, p.evaluateChunk
 	p.chunks = chunks.New(len(input), m*n, max(m, n), w)
 	p.work = p.chunks.NewStorage()

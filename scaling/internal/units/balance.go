@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
@@ -40,6 +42,35 @@ func Balance(ctx context.Context, peaks dense.Matrix) *Units {
 	}
 	units.Empty = empty
 	return units
+}
+
+// BalanceOver is [Balance] for the peaks of a field's real form.
+func BalanceOver(ctx context.Context, field embed.Field, peaks dense.Matrix) *Units {
+	if field == embed.Real {
+		return Balance(ctx, peaks)
+	}
+	moduli := dense.New(peaks.Rows/2, peaks.Cols/2)
+	for i := range moduli.Rows {
+		for j := range moduli.Cols {
+			moduli.Set(i, j, linalg.MaxAbs(peaks.View(2*i, 2*j, 2, 2)))
+		}
+	}
+	u := Balance(ctx, moduli)
+	u.Field = field
+	for side, exponents := range u.Exponents {
+		u.Exponents[side] = nil
+		for _, exponent := range exponents {
+			u.Exponents[side] = append(u.Exponents[side], exponent, exponent)
+		}
+		if u.Empty != nil {
+			lines := u.Empty[side]
+			u.Empty[side] = nil
+			for _, line := range lines {
+				u.Empty[side] = append(u.Empty[side], 2*line, 2*line+1)
+			}
+		}
+	}
+	return u
 }
 
 // blankLines returns the block of all zero rows, or else of all zero columns, if there are any.

@@ -9,6 +9,7 @@ import (
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/cg"
 	"github.com/opscale/opscale/scaling/internal/chunks"
+	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
@@ -27,11 +28,16 @@ type Canonical struct {
 // NewCanonical fits exponents by least squares, which forgets the input's units, and
 // then calls [Balance], since a few tiny entries can drag a least-squares fit far. It
 // returns nil if ctx ends, or if the entries are too far apart in any units for float64.
-func NewCanonical(ctx context.Context, matrices []dense.Matrix, w *linalg.Workspace) *Canonical {
+func NewCanonical(ctx context.Context, field embed.Field, matrices []dense.Matrix, w *linalg.Workspace) *Canonical {
 	k, m, n := len(matrices), matrices[0].Rows, matrices[0].Cols
 	fitted := fitExponents(ctx, matrices, w)
 	sizes := fitted[:k]
 	c := &Canonical{Exponents: [2][]int{fitted[k : k+m], fitted[k+m:]}}
+	for _, exponents := range c.Exponents {
+		for j := range exponents {
+			exponents[j] = exponents[j-j%field.Parts()] // they are equal but for rounding
+		}
+	}
 	peaks := dense.New(m, n)
 	for i, a := range matrices {
 		c.eachExponent(a, func(row, col, exponent int) {
@@ -39,7 +45,7 @@ func NewCanonical(ctx context.Context, matrices []dense.Matrix, w *linalg.Worksp
 			peaks.Set(row, col, max(peaks.At(row, col), PowerOfTwo(max(-1000, min(exponent+sizes[i]+1, 1000)))))
 		})
 	}
-	for side, exponents := range Balance(ctx, peaks).Exponents {
+	for side, exponents := range BalanceOver(ctx, field, peaks).Exponents {
 		for j, exponent := range exponents {
 			c.Exponents[side][j] += exponent
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
@@ -16,6 +17,8 @@ import (
 // 2^(Exponents[Left][a] + Exponents[Right][b]).
 type Units struct {
 	Exponents [2][]int
+	// Field is what the input stands for. The two rows or columns of a complex number share an exponent.
+	Field embed.Field
 
 	// IsBalanced says that no block of the input is small because of its units.
 	IsBalanced bool

@@ -11,6 +11,7 @@ import (
 	"github.com/opscale/opscale/bench"
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/units"
 )
@@ -38,9 +39,9 @@ func inRandomUnits(seed uint64, reach int) []dense.Matrix {
 
 func TestTheCanonicalCopyForgetsTheInputsUnits(t *testing.T) {
 	const grain = 8 // bits: a level of Balance on each side
-	want := units.NewCanonical(t.Context(), inRandomUnits(0, 0), linalg.NewWorkspace(1)).Matrices()
+	want := units.NewCanonical(t.Context(), embed.Real, inRandomUnits(0, 0), linalg.NewWorkspace(1)).Matrices()
 	for seed := range uint64(20) {
-		for i, a := range units.NewCanonical(t.Context(), inRandomUnits(seed, 200), linalg.NewWorkspace(1)).Matrices() {
+		for i, a := range units.NewCanonical(t.Context(), embed.Real, inRandomUnits(seed, 200), linalg.NewWorkspace(1)).Matrices() {
 			assert.InDelta(t, 1.5, linalg.MaxAbs(a), 0.5)
 			for at, v := range a.Clone().Data {
 				wantFraction, wantExponent := math.Frexp(want[i].At(at/n, at%n))

@@ -8,6 +8,7 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/units"
@@ -74,7 +75,7 @@ func spanOfAll(ctx context.Context, differences dense.Matrix, origin []float64, 
 // spanOf judges a table in canonical units. Its entries are differences between numbers of about the size of origin.
 func spanOf(ctx context.Context, t *Table, origin []float64, w *linalg.Workspace) Span {
 	n := t.X.Cols
-	canonical := units.NewCanonical(ctx, []dense.Matrix{t.sample()}, w)
+	canonical := units.NewCanonical(ctx, embed.Real, []dense.Matrix{t.sample()}, w)
 	if canonical == nil {
 		return Span{Dimension: n}
 	}

@@ -50,8 +50,11 @@ func (s *Search) starved(ctx context.Context, r *problem.Factor, gram dense.Matr
 	}
 	var best int
 	var sum, widest float64
+	trace := float64(s.field.Parts()) // of a real form
 	for u := 1; u < s.n; u++ {
-		sum += values[u-1]
+		if sum += values[u-1] / trace; u%s.field.Parts() != 0 {
+			continue
+		}
 		room := 1 - float64(s.partner(u))/float64(s.m)
 		// The slack covers what rounding has added to the working copy.
 		slack := (float64(u)/float64(s.n) - room) / 4

@@ -7,10 +7,12 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/chunks"
+	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/units"
@@ -23,6 +25,7 @@ type Search struct {
 	Witness Block
 
 	input      []dense.Matrix
+	field      embed.Field
 	m, n       int
 	linalg     *linalg.Workspace
 	canonical  *units.Canonical
@@ -30,29 +33,42 @@ type Search struct {
 }
 
 // NewSearch takes matrices that are finite, nonempty and of one shape. Any with the same span would do as well.
-func NewSearch(input []dense.Matrix, w *linalg.Workspace) *Search {
-	return &Search{input: input, m: input[0].Rows, n: input[0].Cols, linalg: w}
+func NewSearch(field embed.Field, input []dense.Matrix, w *linalg.Workspace) *Search {
+	return &Search{field: field, input: input, m: input[0].Rows, n: input[0].Cols, linalg: w}
 }
 
 // Canonical returns the copy to work on, or nil if there is none.
 func (s *Search) Canonical(ctx context.Context) *units.Canonical {
 	if !s.isPrepared {
-		s.canonical, s.isPrepared = units.NewCanonical(ctx, s.input, s.linalg), true
+		s.canonical, s.isPrepared = units.NewCanonical(ctx, s.field, s.input, s.linalg), true
 	}
 	return s.canonical
+}
+
+// count returns a dimension of the real form as the user counts it.
+func (s *Search) count(dimension int) int { return dimension / s.field.Parts() }
+
+// Lines returns the user's rows or columns, given those of a field's real form in ascending order.
+func Lines(field embed.Field, list []int) []int {
+	lines := make([]int, len(list))
+	for at, i := range list {
+		lines[at] = i / field.Parts()
+	}
+	return slices.Compact(lines)
 }
 
 // ByZeros takes a block of exact zeros that is too large for any scaling.
 func (s *Search) ByZeros(rows, cols []int) problem.Verdict {
 	s.Witness = Block{coordinates(rows, s.m), coordinates(cols, s.n)}
+	rows, cols, m, n := Lines(s.field, rows), Lines(s.field, cols), s.count(s.m), s.count(s.n)
 	switch {
-	case len(cols) == s.n:
+	case len(cols) == n:
 		return problem.Against(true, "every matrix is zero in "+indices.Enumerate("row", rows))
-	case len(rows) == s.m:
+	case len(rows) == m:
 		return problem.Against(true, "every matrix is zero in "+indices.Enumerate("column", cols))
 	}
 	return problem.Against(true, fmt.Sprintf("every matrix is zero in %s of %s, and %d/%d + %d/%d > 1",
-		indices.Enumerate("row", rows), indices.Enumerate("column", cols), len(rows), s.m, len(cols), s.n))
+		indices.Enumerate("row", rows), indices.Enumerate("column", cols), len(rows), m, len(cols), n))
 }
 
 var lineNames = [2]string{"rows", "columns"}
@@ -73,7 +89,7 @@ func (s *Search) ByCount(ctx context.Context, side problem.Side) problem.Verdict
 	b[side], b[side.Other()] = dense.New(1, dims[side]), dense.Identity(dims[side.Other()])
 	copy(b[side].Data, directions.Row(0))
 	return s.verdict(ctx, b, true, fmt.Sprintf("the %d %s are linearly dependent: so few matrices of this shape have a rank of at most %d together",
-		dims[side], lineNames[side], span))
+		s.count(dims[side]), lineNames[side], s.count(span)))
 }
 
 // ByRank looks for a singular Gram sum.
@@ -94,7 +110,7 @@ func (s *Search) ByRank(ctx context.Context) (doubt problem.Verdict) {
 		}
 		b[side] = directions.View(0, 0, nullity, len(values))
 		reason := fmt.Sprintf("the %d %s are linearly dependent, in the same way in every matrix: together they have rank %d",
-			len(values), name, len(values)-nullity)
+			s.count(len(values)), name, s.count(len(values)-nullity))
 		if doubt = s.verdict(ctx, b, hasGap, reason); doubt.Answer == problem.Impossible {
 			break
 		}
@@ -131,6 +147,7 @@ func (s *Search) ByGuess(ctx context.Context, r *problem.Factor, gram dense.Matr
 		if _, frames[side], err = s.leastDirections(ctx, side, side.Other(), b[side.Other()]); err != nil {
 			return problem.Verdict{}
 		}
+		frames[side] = s.paired(ctx, frames[side], dims[side])
 		b[side] = frames[side].View(0, 0, dims[side], frames[side].Cols)
 	}
 	previous := math.Inf(1)
@@ -139,7 +156,7 @@ func (s *Search) ByGuess(ctx context.Context, r *problem.Factor, gram dense.Matr
 		if excess <= 1 {
 			return s.verdict(ctx, b, isClear, fmt.Sprintf(
 				"all the matrices map one subspace of dimension %d (of %d) into one of dimension %d (of %d), a smaller share of its space",
-				dims[problem.Right], s.n, s.m-dims[problem.Left], s.m))
+				s.count(dims[problem.Right]), s.count(s.n), s.count(s.m-dims[problem.Left]), s.count(s.m)))
 		}
 		if excess > leastGain*previous || !s.sharpen(ctx, frames, dims) {
 			break
@@ -150,14 +167,20 @@ func (s *Search) ByGuess(ctx context.Context, r *problem.Factor, gram dense.Matr
 }
 
 // partner returns the least v with v/m + u/n > 1.
-func (s *Search) partner(u int) int { return s.m*(s.n-u)/s.n + 1 }
+func (s *Search) partner(u int) int {
+	return s.field.Parts() * (s.count(s.m)*s.count(s.n-u)/s.count(s.n) + 1)
+}
 
 // verdict takes a block to the input's own units, and checks it as a caller would before it claims a proof.
 func (s *Search) verdict(ctx context.Context, b Block, isClear bool, reason string) problem.Verdict {
 	for side, basis := range b {
+		basis = s.paired(ctx, basis, basis.Rows)
 		clean, isBasis := Echelon(ctx, basis, make([]int, basis.Cols))
 		restored, _, fits := rescale(ctx, clean, s.canonical.Exponents[side])
 		b[side], isClear = restored, isClear && isBasis && fits && orthonormalize(ctx, restored)
+		if isClear {
+			b[side] = s.paired(ctx, restored, restored.Rows)
+		}
 	}
 	if isClear = isClear && s.Confirm(ctx, b) == nil; isClear {
 		s.Witness = b

@@ -6,6 +6,7 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/precise"
 )
 
@@ -145,3 +146,31 @@ func RoundingLevel(d int) float64 { return 4 * math.Sqrt(float64(d)) * precise.E
 // ClearGap is how far above the rounding level everything else must stay for such
 // a zero to be a fact about the input, rather than the tail of its ill-conditioning.
 const ClearGap = 1e4
+
+// paired returns orthonormal rows as they are over the reals. Over the complex numbers it returns pairs x, i·x:
+// first enough to stand for the leading rows, and then for the others. If the span of those rows is
+// closed under i, it stays the same.
+func (s *Search) paired(ctx context.Context, rows dense.Matrix, leading int) dense.Matrix {
+	if s.field == embed.Real {
+		return rows
+	}
+	rest, pairs := rows.Clone(), dense.New(rows.Rows+rows.Rows%2, rows.Cols)
+	for done := 0; done < pairs.Rows && ctx.Err() == nil; done += 2 {
+		if done >= leading {
+			leading = rows.Rows
+		}
+		x, longest := pairs.View(done, 0, 1, rows.Cols), 0.0
+		for i := range leading {
+			if row := rest.View(i, 0, 1, rows.Cols); linalg.Norm(row) > longest {
+				longest = linalg.Norm(row)
+				x.CopyFrom(row)
+			}
+		}
+		linalg.Scale(x, 1/longest)
+		embed.Turn(pairs.Row(done+1), x.Data)
+		pair, shares := linalg.General(pairs.View(done, 0, 2, rows.Cols)), dense.New(rows.Rows, 2)
+		s.linalg.Mul(shares, linalg.General(rest), pair.T())
+		s.linalg.MulAdd(rest, -1, linalg.General(shares), pair, 1)
+	}
+	return pairs
+}

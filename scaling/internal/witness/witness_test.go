@@ -8,6 +8,7 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/witness"
 )
@@ -35,7 +36,7 @@ func search(matrices ...[]float64) *witness.Search {
 	for _, entries := range matrices {
 		input = append(input, dense.FromSlice(2, 2, entries))
 	}
-	return witness.NewSearch(input, linalg.NewWorkspace(1))
+	return witness.NewSearch(embed.Real, input, linalg.NewWorkspace(1))
 }
 
 // killing claims that every matrix maps the unit vector (x, y) to zero.

@@ -1,0 +1,84 @@
+package scaling
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/scaling/internal/embed"
+	"github.com/opscale/opscale/scaling/internal/inspect"
+)
+
+// ComplexResult is the outcome of [SolveComplex]. Its fields are those of [Result].
+type ComplexResult struct {
+	Report
+	L, R dense.Complex
+	// Scaled holds each L·A_i·Rᴴ.
+	Scaled []dense.Complex
+	// Witness is set exactly when the status is NotScalable.
+	Witness *ComplexWitness
+}
+
+// SolveComplex is [Solve] for complex matrices. Every transpose becomes a conjugate transpose: the
+// matrices B_i = L·A_i·Rᴴ get Σ B_i·B_iᴴ = I/m and Σ B_iᴴ·B_i = I/n. Starting factors are real.
+func SolveComplex(ctx context.Context, matrices []dense.Complex, options Options) (ComplexResult, error) {
+	started := time.Now()
+	forms, err := realForms(matrices, options.MaxDim)
+	if err = cmp.Or(options.Validate(), err); err == nil {
+		err = checkStart(options, matrices[0].Rows, matrices[0].Cols)
+	}
+	if err != nil {
+		return ComplexResult{}, err
+	}
+	options.field, options.MaxDim, options.L0, options.R0 = embed.Complex, inspect.LargestDim, embed.OfReal(options.L0), embed.OfReal(options.R0)
+	form, err := Solve(ctx, forms, options)
+	result := ComplexResult{Report: form.Report, L: embed.Extract(form.L), R: embed.Extract(form.R), Scaled: embed.ExtractStack(form.Scaled)}
+	if w := form.Witness; w != nil {
+		result.Witness = &ComplexWitness{U: embed.Extract(w.U), V: embed.Extract(w.V)}
+	}
+	result.Elapsed = time.Since(started)
+	return result, err
+}
+
+func realForms(matrices []dense.Complex, maxDim int) ([]dense.Matrix, error) {
+	if err := inspect.ComplexStack(matrices, maxDim); err != nil {
+		return nil, &Error{Status: Invalid, Message: err.Error(), Cause: err}
+	}
+	return embed.Stack(matrices), nil
+}
+
+// Condition is [Result.Condition].
+func (r ComplexResult) Condition() (left, right float64) {
+	return condition(embed.Matrix(r.L)), condition(embed.Matrix(r.R))
+}
+
+// LogCapacity is [Result.LogCapacity].
+func (r ComplexResult) LogCapacity() float64 {
+	var mass float64
+	for _, a := range r.Scaled {
+		for _, v := range a.Data {
+			mass += 2 * (real(v)*real(v) + imag(v)*imag(v)) // the real form holds each part twice
+		}
+	}
+	return logCapacity(r.Status, mass, embed.Matrix(r.L), embed.Matrix(r.R))
+}
+
+// ComplexWitness is a [Witness] with Vᴴ·A_i·U = 0.
+type ComplexWitness struct {
+	U, V dense.Complex
+}
+
+// Check is [Witness.Check] on the real forms, in which a + ib is the block [[a, −b], [b, a]]. So its bound has 2(m + n) for m + n.
+func (w ComplexWitness) Check(matrices []dense.Complex) error {
+	forms, err := realForms(matrices, inspect.LargestDim)
+	if err != nil {
+		return err
+	}
+	for side, basis := range []dense.Complex{w.V, w.U} {
+		if err := checkShape("VU"[side:side+1], basis.Validate(), basis.Rows, basis.Cols, [2]int{matrices[0].Rows, matrices[0].Cols}[side]); err != nil {
+			return err
+		}
+	}
+	return Witness{U: embed.Matrix(w.U), V: embed.Matrix(w.V)}.check(forms, embed.Complex)
+}

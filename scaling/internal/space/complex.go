@@ -1,0 +1,95 @@
+package space
+
+import (
+	"math"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/embed"
+	"github.com/opscale/opscale/scaling/internal/problem"
+	"github.com/opscale/opscale/spd"
+)
+
+// complexFull is the space of complex factors, in their real form. Rounding drifts off that form, so it
+// projects each factor that it makes, and each sum that it is given, in place.
+type complexFull struct{ *full }
+
+// NewOver returns the space of full factors of side d, in the real form of a field. Its target is I/count.
+func NewOver(field embed.Field, d, count int, w *linalg.Workspace) problem.Space {
+	s := &full{dim: d, count: float64(count), linalg: w, spd: spd.NewWorkspace(w), scratch: dense.New(d, d)}
+	if field == embed.Complex {
+		return complexFull{s}
+	}
+	return s
+}
+
+// Deviation is that of the complex matrix, whose real form holds each part twice.
+func (s complexFull) Deviation(gram dense.Matrix) float64 {
+	embed.Project(gram)
+	return s.full.Deviation(gram) / math.Sqrt2
+}
+
+// RelativeError bounds the modulus of each entry, and not only its parts.
+func (s complexFull) RelativeError(gram dense.Matrix) float64 {
+	embed.Project(gram)
+	worst := s.full.RelativeError(gram)
+	for i := 0; i < s.dim; i += 2 {
+		for j := 0; j < i; j += 2 {
+			re, im := s.count*gram.At(i, j), s.count*gram.At(i, j+1)
+			worst = max(worst, math.Sqrt(re*re+im*im))
+		}
+	}
+	return worst
+}
+
+func (s complexFull) Whiten(dst *problem.Factor, gram dense.Matrix, root problem.Root) error {
+	return s.WhitenPower(dst, gram, root, 1)
+}
+
+func (s complexFull) WhitenPower(dst *problem.Factor, gram dense.Matrix, root problem.Root, omega float64) error {
+	defer project(dst)
+	embed.Project(gram)
+	return s.full.WhitenPower(dst, gram, root, omega)
+}
+
+// WhitenSafely folds each piece of data in with its multiple by i. Otherwise the rounding errors
+// of a singular input would give the triangle small pivots that do not come in pairs.
+func (s complexFull) WhitenSafely(dst *problem.Factor, gram dense.Matrix, foldData func(dense.Matrix) error) error {
+	defer project(dst)
+	embed.Project(gram)
+	return s.full.WhitenSafely(dst, gram, func(c dense.Matrix) error {
+		if err := foldData(c); err != nil {
+			return err
+		}
+		turned := c.Transposed()
+		for i := range turned.Rows {
+			embed.Turn(turned.Row(i), turned.Row(i))
+		}
+		defer linalg.Scale(c, 1/math.Sqrt2)
+		return s.linalg.QRUpdate(c, linalg.General(turned).T())
+	})
+}
+
+func (s complexFull) Accumulate(f, step *problem.Factor) {
+	s.full.Accumulate(f, step)
+	project(f)
+}
+
+func (s complexFull) Unsquare(dst *problem.Factor, x dense.Matrix, root problem.Root) error {
+	defer project(dst)
+	embed.Project(x)
+	return s.full.Unsquare(dst, x, root)
+}
+
+func (s complexFull) Relative(z dense.Matrix) {
+	embed.Project(z)
+	s.full.Relative(z)
+}
+
+// project keeps a triangular factor's diagonal real.
+func project(f *problem.Factor) {
+	for i := 0; i < f.Rows && f.IsLower; i += 2 {
+		f.Set(i+1, i, 0)
+	}
+	embed.Project(f.Matrix)
+}
