@@ -3,6 +3,8 @@ package kronecker
 import (
 	"fmt"
 
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/witness"
@@ -45,23 +47,24 @@ func gcd(a, b int) int {
 }
 
 // describe puts a witness in terms of the samples' rows and columns.
-func describe(block witness.Block, isZeroMean bool) string {
+func describe(field embed.Field, block witness.Block, isZeroMean bool) string {
 	blank := "every sample is the same (blank) in "
 	if isZeroMean {
 		blank = "every sample is zero (blank) in "
 	}
+	parts, lines := field.Parts(), func(basis dense.Matrix) []int { return witness.Lines(field, witness.Support(basis, 0)) }
 	nouns := [2]string{"row", "column"}
 	for side, basis := range block {
 		if other := block[1-side]; other.Rows < other.Cols {
 			continue
 		}
-		involved := witness.Support(basis, 0)
-		if len(involved) == basis.Rows {
+		involved := lines(basis)
+		if len(involved) == basis.Rows/parts {
 			return blank + indices.Enumerate(nouns[side], involved)
 		}
 		return "all samples share a linear dependence among " + indices.Enumerate(nouns[side], involved)
 	}
 	v, u := block[problem.Left], block[problem.Right]
 	return fmt.Sprintf("the samples do not vary in a block of %d combinations of %s by %d of %s, and %[1]d/%[5]d + %[3]d/%[6]d > 1",
-		v.Rows, indices.Enumerate("row", witness.Support(v, 0)), u.Rows, indices.Enumerate("column", witness.Support(u, 0)), v.Cols, u.Cols)
+		v.Rows/parts, indices.Enumerate("row", lines(v)), u.Rows/parts, indices.Enumerate("column", lines(u)), v.Cols/parts, u.Cols/parts)
 }

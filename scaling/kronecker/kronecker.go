@@ -17,6 +17,7 @@ import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/inspect"
 	"github.com/opscale/opscale/scaling/internal/loop"
@@ -51,7 +52,12 @@ type Result struct {
 }
 
 // Estimate fits the samples. Errors are those of [scaling.Solve].
-func Estimate(ctx context.Context, samples []dense.Matrix, options Options) (result Result, err error) {
+func Estimate(ctx context.Context, samples []dense.Matrix, options Options) (Result, error) {
+	return estimate(ctx, embed.Real, samples, options)
+}
+
+// estimate takes the samples, and gives the results, in the real form of their field.
+func estimate(ctx context.Context, field embed.Field, samples []dense.Matrix, options Options) (result Result, err error) {
 	started := time.Now()
 	if err := options.Validate(); err != nil {
 		return result, err
@@ -65,7 +71,7 @@ func Estimate(ctx context.Context, samples []dense.Matrix, options Options) (res
 	if !options.ZeroMean {
 		c = center(samples)
 	}
-	count := sampleCount{m: m, n: n, free: len(c.deviations), spent: k - len(c.deviations)}
+	count := sampleCount{m: m / field.Parts(), n: n / field.Parts(), free: len(c.deviations), spent: k - len(c.deviations)}
 	if count.free == 0 {
 		result = Result{Mean: c.mean, LogLikelihood: math.Inf(1)}
 		err = ending.Impossible(&result.Report, options.Method, count.shortage())
@@ -77,7 +83,7 @@ func Estimate(ctx context.Context, samples []dense.Matrix, options Options) (res
 		}
 	}
 
-	w, balanced := linalg.NewWorkspace(options.Threads), units.Balance(ctx, peaks)
+	w, balanced := linalg.NewWorkspace(options.Threads), units.BalanceOver(ctx, field, peaks)
 	p := newLikelihood(c, balanced, w)
 	report, factors, err := scaling.Drive(ctx, loop.Task{Problem: p}, options.Options)
 	if ending.IsInvalid(err) {
@@ -90,28 +96,33 @@ func Estimate(ctx context.Context, samples []dense.Matrix, options Options) (res
 	}
 	rows := space.NewScatter(balanced.Restore(problem.Left, factors[problem.Left].Matrix), w)
 	cols := space.NewScatter(balanced.Restore(problem.Right, factors[problem.Right].Matrix), w)
-	loss := result.setCovariances(rows, cols, p.mass, k)
+	loss := result.setCovariances(field, rows, cols, p.mass, k)
 	err = ending.InRange(&result.Report, err, result.RowCov.Data, result.ColCov.Data)
 	err = ending.AsStored(&result.Report, err, loss, options.Options)
-	err = result.explain(err, p.Witness(), count, options)
+	err = result.explain(err, field, p.Witness(), count, options)
 	result.Elapsed = time.Since(started)
 	return result, err
 }
 
 // setCovariances uses Σ Z·Y·Zᵀ = X⁻¹/m: with V = Y⁻¹/c², that makes U = c²·X⁻¹/kmn.
-func (r *Result) setCovariances(rows, cols space.Scatter, mass float64, k int) (loss float64) {
-	entries, c := float64(k)*float64(r.Mean.Rows)*float64(r.Mean.Cols), cols.TraceUnit()
+func (r *Result) setCovariances(field embed.Field, rows, cols space.Scatter, mass float64, k int) (loss float64) {
+	parts := float64(field.Parts())
+	entries, c := float64(k)*float64(r.Mean.Rows)*float64(r.Mean.Cols)/(parts*parts), cols.TraceUnit()
 	var rowsLost, colsLost float64
 	r.RowCov, rowsLost = rows.Over(math.Sqrt(entries) / c)
 	r.ColCov, colsLost = cols.Over(c)
+	if field == embed.Complex {
+		embed.Project(r.RowCov)
+		embed.Project(r.ColCov)
+	}
 
 	meanLogDets := 2*(rows.LogDetUnit()+cols.LogDetUnit()) - math.Log(entries)
-	r.LogLikelihood = -entries / 2 * (math.Log(2*math.Pi) + meanLogDets + mass)
+	r.LogLikelihood = -entries * parts / 2 * (math.Log(2*math.Pi/parts) + meanLogDets + mass/parts)
 	return max(rowsLost, colsLost)
 }
 
 // explain restates a verdict in terms of samples.
-func (r *Result) explain(err error, block witness.Block, count sampleCount, options Options) error {
+func (r *Result) explain(err error, field embed.Field, block witness.Block, count sampleCount, options Options) error {
 	if r.Status == scaling.NotScalable {
 		r.Witness = &scaling.Witness{U: block[problem.Right].Transposed(), V: block[problem.Left].Transposed()}
 	}
@@ -121,7 +132,7 @@ func (r *Result) explain(err error, block witness.Block, count sampleCount, opti
 	case !count.canSuffice(count.free):
 		err = ending.Impossible(&r.Report, options.Method, count.shortage())
 	case r.Status == scaling.NotScalable:
-		err = ending.Impossible(&r.Report, options.Method, describe(block, options.ZeroMean))
+		err = ending.Impossible(&r.Report, options.Method, describe(field, block, options.ZeroMean))
 	case count.excess(count.free) >= 0 && gcd(count.m, count.n) > 1:
 		r.Warnings = append(r.Warnings, fmt.Sprintf("with so few samples the maximum may not be unique; %d make it so", count.enough()))
 	}
