@@ -3,6 +3,7 @@ package fuzz_test
 import (
 	"errors"
 	"math/cmplx"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -82,8 +83,8 @@ func TestAStateThatMissesALargeProductHasNoNormalForm(t *testing.T) {
 		local := kron(unitary(rng, m), unitary(rng, n))
 		state := cmul(local, stateOf(matrices), adjoint(local))
 		result, err := filter.SolveComplex(t.Context(), state, m, n, scaling.Options{})
-		if errors.Is(err, scaling.ErrPrecisionLimit) {
-			t.Skip("the state's rounding errors are more than a witness may have")
+		if errors.Is(err, scaling.ErrPrecisionLimit) && strings.Contains(err.Error(), "to within rounding") {
+			t.Skip("an amplitude is small by cancellation, so its rounding errors are more than a witness may have")
 		}
 		require.ErrorIs(t, err, scaling.ErrNotScalable)
 		w := result.Witness

@@ -1,10 +1,12 @@
 package filter
 
 import (
+	"context"
 	"math"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
@@ -46,23 +48,17 @@ func (rho density) columns(picked []int) dense.Matrix {
 	return columns
 }
 
-// filtered returns K·ρ·Kᴴ, where K·vec A = vec(L·A·Rᴴ), and its residual. It rounds only
-// once on the way, and the residual allows for that.
-func (rho density) filtered(l, r dense.Matrix, w *linalg.Workspace) (state dense.Matrix, residual float64) {
-	half := rho.times(l, r, w)
-	var noise float64
-	left, right, parts := space.ColumnSquares(&problem.Factor{Matrix: l}), space.ColumnSquares(&problem.Factor{Matrix: r}), rho.field.Parts()
+// filtered returns K·ρ·Kᴴ, where K·vec A = vec(L·A·Rᴴ), and the error from the one rounding on the way.
+func (rho density) filtered(l, r *problem.Factor, w *linalg.Workspace) (state dense.Matrix, noise float64) {
+	half, left, right, parts := rho.times(l.Matrix, r.Matrix, w), space.ColumnSquares(l), space.ColumnSquares(r), rho.field.Parts()
 	for j := range half.Rows {
 		a, b := j/parts/rho.n, j/parts%rho.n
 		noise = math.Hypot(noise, linalg.Norm(half.View(0, j, half.Rows, 1))*math.Sqrt(left[parts*a])*math.Sqrt(right[parts*b]))
 	}
-	state = density{half.Transposed(), rho.field, rho.m, rho.n}.times(l, r, w)
+	state = density{half.Transposed(), rho.field, rho.m, rho.n}.times(l.Matrix, r.Matrix, w)
 	linalg.AddScaled(state, 1, state.Transposed())
 	linalg.Scale(state, 0.5)
-	if residual = rho.deviation(state) + precise.Epsilon*noise; math.IsNaN(residual) {
-		residual = math.Inf(1)
-	}
-	return state, min(residual, math.MaxFloat64)
+	return state, precise.Epsilon * noise
 }
 
 // times returns K·ρ.
@@ -80,20 +76,46 @@ func (rho density) times(l, r dense.Matrix, _ *linalg.Workspace) dense.Matrix {
 	return product
 }
 
-// deviation returns the distance of a state's partial traces from I/m and I/n.
-func (rho density) deviation(state dense.Matrix) (distance float64) {
+// grams returns the Gram sums of the A_i: the state's first partial trace, and the conjugate of its second.
+func (rho density) grams(state dense.Matrix) (grams []dense.Matrix) {
 	parts := rho.field.Parts()
-	for _, system := range []struct{ dim, step, others, otherStep int }{{rho.m, rho.n, rho.n, 1}, {rho.n, 1, rho.m, rho.n}} {
-		trace := dense.Identity(parts * system.dim)
-		linalg.Scale(trace, -1/float64(system.dim))
+	for side, system := range []struct{ dim, step, others, otherStep int }{{rho.m, rho.n, rho.n, 1}, {rho.n, 1, rho.m, rho.n}} {
+		trace := dense.New(parts*system.dim, parts*system.dim)
 		for at := range trace.Data {
 			i, j := at/trace.Cols, at%trace.Cols
 			for other := range system.others {
 				offset := other * system.otherStep
 				trace.Data[at] += state.At(parts*(i/parts*system.step+offset)+i%parts, parts*(j/parts*system.step+offset)+j%parts)
 			}
+			if side == 1 && i%parts != j%parts {
+				trace.Data[at] *= -1
+			}
 		}
-		distance = math.Hypot(distance, linalg.Norm(trace))
+		grams = append(grams, trace)
 	}
-	return distance / math.Sqrt(float64(parts))
+	return grams
+}
+
+// finish sets the state and the residual from ρ itself. The solver saw only a factor of ρ, and ill-conditioned
+// filters magnify the difference. So while the tolerance is missed, it takes plain half steps on ρ.
+func (rho density) finish(ctx context.Context, r *Result, spaces []problem.Space, tol float64, w *linalg.Workspace) {
+	const mostHalfSteps = 8
+	factors := []*problem.Factor{{Matrix: r.L.Clone()}, {Matrix: r.R.Clone()}}
+	for half := 0; ; half++ {
+		state, noise := rho.filtered(factors[0], factors[1], w)
+		grams := rho.grams(state)
+		residual := space.GradNorm(spaces, grams) + noise
+		if isFinite := residual <= math.MaxFloat64; !isFinite {
+			residual = math.MaxFloat64
+		}
+		if half == 0 || residual < r.Residual {
+			r.L, r.R, r.State, r.Residual = factors[0].Clone(), factors[1].Clone(), state, residual
+		}
+		side, step := half%2, spaces[half%2].Identity()
+		if r.Status != scaling.Converged || residual <= tol || half == mostHalfSteps || ctx.Err() != nil || spaces[side].Whiten(step, grams[side], problem.Cholesky) != nil {
+			return
+		}
+		spaces[side].Accumulate(factors[side], step)
+		r.Passes += side
+	}
 }

@@ -30,13 +30,18 @@ func (rho density) checkHermitian() error {
 
 // factor returns vectors x_i, as rows, with ρ = Σ x_i·x_iᴴ to within rounding, and the columns of ρ that
 // span the same space. It first takes each entry to be accurate beside its own row's and column's diagonal,
-// which no change of units affects. If ρ is not semidefinite in that sense, it allows errors of one size everywhere.
+// so that a state in odd units keeps its rank. If ρ is not semidefinite in that sense, it allows errors of one size everywhere.
 func (rho density) factor(ctx context.Context, w *linalg.Workspace) (roots dense.Matrix, pivots []int, err error) {
+	const cancelled = 100 // a small amplitude may be what is left of one so many times as large
 	own := make([]float64, rho.Rows)
 	for i := range own {
 		own[i] = math.Sqrt(max(0, rho.At(i, i)))
 	}
-	for _, scales := range [][]float64{own, slices.Repeat([]float64{slices.Max(own)}, len(own))} {
+	greatest := slices.Max(own)
+	for i := range own {
+		own[i] = min(cancelled*own[i], greatest)
+	}
+	for _, scales := range [][]float64{own, slices.Repeat([]float64{greatest}, len(own))} {
 		if roots, pivots, err = rho.eliminate(ctx, scales, w); err == nil {
 			break
 		}
@@ -64,10 +69,10 @@ func (rho density) eliminate(ctx context.Context, scales []float64, w *linalg.Wo
 		subtracted = len(pivots)
 	}
 	for len(pivots) < size {
-		pivot := -1
+		pivot, share := -1, level
 		for i, d := range diagonal {
-			if d > level*scales[i]*scales[i] && (pivot < 0 || d > diagonal[pivot]) {
-				pivot = i
+			if scales[i] > 0 && d/scales[i]/scales[i] > share {
+				pivot, share = i, d/scales[i]/scales[i]
 			}
 		}
 		if pivot < 0 {

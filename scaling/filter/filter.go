@@ -102,15 +102,12 @@ func (rho density) solve(ctx context.Context, options scaling.Options) (result R
 	p.Search = witness.NewSearch(rho.field, rho.matrices(rho.columns(pivots)), w) // the same span, without the factor's rounding errors
 
 	tol := cmp.Or(options.Tol, scaling.DefaultTol)
-	if tol > 0 {
-		options.Tol = tol / 2 // the rest is for the difference between ρ and its factor
-	}
 	report, factors, err := scaling.Drive(ctx, loop.Task{Problem: p}, options)
 	if ending.IsInvalid(err) {
 		return result, err
 	}
 	result = Result{Report: report, L: balanced.Restore(problem.Left, factors[problem.Left].Matrix), R: balanced.Restore(problem.Right, factors[problem.Right].Matrix)}
-	result.State, result.Residual = rho.filtered(result.L, result.R, w)
+	rho.finish(ctx, &result, p.Spaces(), tol, w)
 	switch block := p.Witness(); {
 	case report.Status == scaling.NotScalable:
 		result.Witness = &scaling.Witness{U: block[problem.Right].Transposed(), V: block[problem.Left].Transposed()}

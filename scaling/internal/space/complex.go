@@ -52,22 +52,10 @@ func (s complexFull) WhitenPower(dst *problem.Factor, gram dense.Matrix, root pr
 	return s.full.WhitenPower(dst, gram, root, omega)
 }
 
-// WhitenSafely folds each piece of data in with its multiple by i. Otherwise the rounding errors
-// of a singular input would give the triangle small pivots that do not come in pairs.
 func (s complexFull) WhitenSafely(dst *problem.Factor, gram dense.Matrix, foldData func(dense.Matrix) error) error {
 	defer project(dst)
 	embed.Project(gram)
-	return s.full.WhitenSafely(dst, gram, func(c dense.Matrix) error {
-		if err := foldData(c); err != nil {
-			return err
-		}
-		turned := c.Transposed()
-		for i := range turned.Rows {
-			embed.Turn(turned.Row(i), turned.Row(i))
-		}
-		defer linalg.Scale(c, 1/math.Sqrt2)
-		return s.linalg.QRUpdate(c, linalg.General(turned).T())
-	})
+	return s.full.WhitenSafely(dst, gram, foldData)
 }
 
 func (s complexFull) Accumulate(f, step *problem.Factor) {
@@ -86,10 +74,10 @@ func (s complexFull) Relative(z dense.Matrix) {
 	s.full.Relative(z)
 }
 
-// project keeps a triangular factor's diagonal real.
+// project takes each lower row from the upper one. An average of the two would spoil a
+// huge row that nearly annihilates the data, as one does for input that is all but singular.
 func project(f *problem.Factor) {
-	for i := 0; i < f.Rows && f.IsLower; i += 2 {
-		f.Set(i+1, i, 0)
+	for i := 0; i < f.Rows; i += 2 {
+		embed.Turn(f.Row(i+1), f.Row(i))
 	}
-	embed.Project(f.Matrix)
 }
