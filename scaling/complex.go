@@ -14,6 +14,8 @@ import (
 type ComplexResult struct {
 	Report
 	L, R dense.Complex
+	// LLow and RLow are empty unless Options.Precise is set.
+	LLow, RLow dense.Complex
 	// Scaled holds each L·A_i·Rᴴ.
 	Scaled []dense.Complex
 	// Witness is set exactly when the status is NotScalable.

@@ -37,6 +37,9 @@ type Options struct {
 	Threads int
 	// MaxDim limits m and n, since each factor takes a square of memory. It is at most 32768.
 	MaxDim int
+	// Precise takes the input as exact and refines the answer, so that its residual does not grow with the
+	// condition number. Each factor then comes as a high and a low part. Only Solve, SolveComplex and package frame take it.
+	Precise bool
 
 	// Omega, in (0, 2), fixes the relaxation of an SOR method. With 0 it is the
 	// paper's estimate from the residuals of the warm-up.

@@ -12,6 +12,9 @@ type Result struct {
 	Report
 	// L and R are the factors.
 	L, R dense.Matrix
+	// LLow and RLow are empty unless Options.Precise is set. The factors are then
+	// the unrounded sums L + LLow and R + RLow, to which Scaled and Residual belong.
+	LLow, RLow dense.Matrix
 	// Scaled holds each L·A_i·Rᵀ. These are views with gaps between their rows;
 	// Clone gives a compact copy.
 	Scaled []dense.Matrix

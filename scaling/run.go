@@ -20,6 +20,9 @@ func Drive(ctx context.Context, task loop.Task, options Options) (Report, [2]*pr
 	if err == nil && options.hasStart() {
 		err = invalid("starting factors apply only to scaling.Solve")
 	}
+	if err == nil && options.Precise {
+		err = invalid("--precise (Options.Precise) applies only to solve and frame")
+	}
 	var method loop.Method
 	if err == nil {
 		method, err = options.start(task)

@@ -29,7 +29,9 @@ import (
 // relative error of the two conditions.
 type Result struct {
 	scaling.Report
-	P     dense.Matrix
+	P dense.Matrix
+	// PLow is empty unless Options.Precise is set. The factor is then the unrounded sum P + PLow.
+	PLow  dense.Matrix
 	Alpha []float64
 	// Vectors holds the y_i, a vector a row.
 	Vectors dense.Matrix
