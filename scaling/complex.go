@@ -36,6 +36,9 @@ func SolveComplex(ctx context.Context, matrices []dense.Complex, options Options
 	options.field, options.MaxDim, options.L0, options.R0 = embed.Complex, inspect.LargestDim, embed.OfReal(options.L0), embed.OfReal(options.R0)
 	form, err := Solve(ctx, forms, options)
 	result := ComplexResult{Report: form.Report, L: embed.Extract(form.L), R: embed.Extract(form.R), Scaled: embed.ExtractStack(form.Scaled)}
+	if options.Precise {
+		result.LLow, result.RLow = embed.Extract(form.LLow), embed.Extract(form.RLow)
+	}
 	if w := form.Witness; w != nil {
 		result.Witness = &ComplexWitness{U: embed.Extract(w.U), V: embed.Extract(w.V)}
 	}

@@ -12,8 +12,8 @@ import (
 )
 
 // Iteration runs a method one step at a time, so that a caller can look at the
-// iterates in between. It never stops by itself: Tol, MaxIter, History and
-// Progress belong to [Solve]. Make one with [NewIteration].
+// iterates in between. It never stops by itself: Tol, MaxIter, Precise, History
+// and Progress belong to [Solve]. Make one with [NewIteration].
 type Iteration struct {
 	options Options
 	method  loop.Method

@@ -65,6 +65,8 @@ type Options struct {
 	Progress func(Sample)
 
 	field embed.Field // what the matrices stand for
+
+	spentIterations, spentPasses int // by earlier rounds of refinement
 }
 
 // Validate returns the error with which a solve would refuse these options, if any.

@@ -20,7 +20,7 @@ func Drive(ctx context.Context, task loop.Task, options Options) (Report, [2]*pr
 	if err == nil && options.hasStart() {
 		err = invalid("starting factors apply only to scaling.Solve")
 	}
-	if err == nil && options.Precise {
+	if err == nil && options.Precise && task.Refiner == nil {
 		err = invalid("--precise (Options.Precise) applies only to solve and frame")
 	}
 	var method loop.Method
@@ -30,7 +30,7 @@ func Drive(ctx context.Context, task loop.Task, options Options) (Report, [2]*pr
 	if err != nil {
 		return Report{}, [2]*problem.Factor{}, err
 	}
-	report, factors, err := options.run(ctx, method, started)
+	report, factors, err := options.runAndRefine(ctx, method, task.Refiner, started)
 	return report, [2]*problem.Factor(factors), err
 }
 
@@ -56,7 +56,9 @@ func (o Options) start(task loop.Task) (method loop.Method, err error) {
 // limits caps the passes too, since a Newton step may take hundreds.
 func (o Options) limits() loop.Limits {
 	passes := 10 * min(max(o.MaxIter, DefaultMaxIter), math.MaxInt/10)
-	return loop.Limits{Tol: o.Tol, MaxIterations: o.MaxIter, MaxPasses: passes, IsFixed: o.Tol == NoTol && o.Method != Auto}
+	return loop.Limits{
+		Tol: o.Tol, MaxIterations: o.MaxIter - o.spentIterations, MaxPasses: passes - o.spentPasses, IsFixed: o.Tol == NoTol && o.Method != Auto,
+	}
 }
 
 // run takes a method to its end, and reports on it.

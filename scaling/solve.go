@@ -6,6 +6,7 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/scaling/internal/problem"
+	"github.com/opscale/opscale/scaling/internal/stack"
 )
 
 // Solve scales the matrices. The error is nil exactly when the status is
@@ -22,12 +23,16 @@ func Solve(ctx context.Context, matrices []dense.Matrix, options Options) (Resul
 	if err != nil {
 		return Result{}, err
 	}
-	report, factors, err := it.options.run(ctx, it.method, started)
+	refiner := stack.NewRefiner(it.problem)
+	report, factors, err := it.options.runAndRefine(ctx, it.method, refiner, started)
 	result := Result{
 		Report: report,
 		L:      it.units.Restore(problem.Left, factors[problem.Left].Matrix),
 		R:      it.units.Restore(problem.Right, factors[problem.Right].Matrix),
-		Scaled: it.problem.Evaluated(),
+		Scaled: refiner.Unrefined(),
+	}
+	if options.Precise {
+		result.takeRefined(refiner.Answer, it.units)
 	}
 	if report.Status == NotScalable {
 		block := it.problem.Witness()
@@ -46,6 +51,9 @@ func unstarted(matrices []dense.Matrix, options Options) (Result, bool) {
 	result := Result{Report: Report{Status: Canceled, Method: options.Method, Omega: 1}, L: dense.Identity(peaks.Rows), R: dense.Identity(peaks.Cols)}
 	for _, a := range matrices {
 		result.Scaled = append(result.Scaled, a.Clone())
+	}
+	if options.Precise {
+		result.takeRefined(stack.Answer{}, nil)
 	}
 	result.Residual, err = gradNorm(matrices, options.field)
 	return result, err == nil

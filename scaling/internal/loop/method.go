@@ -25,6 +25,8 @@ type Task struct {
 	problem.Problem
 	// Default, unless nil, makes the method that takes the default solver's place.
 	Default func(Limits) Method
+	// Refiner, unless nil, lets the problem be solved in twice the working precision.
+	Refiner Refiner
 }
 
 // Limits say when a run is over.

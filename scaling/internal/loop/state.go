@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/opscale/opscale/dense"
-	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
@@ -75,13 +74,8 @@ func (s *State) measure(iteration int, factors []*problem.Factor, isPrecise bool
 	start := time.Now()
 	s.Problem.Evaluate(s.grams, factors, isPrecise)
 	s.measured = measurement{iteration, s.Problem.Residual(s.grams), isPrecise}
-	// A change of units may have lost entries to underflow. Only factors near the end of the range can show that.
-	underflow := 0x1p-1020
-	for _, f := range factors {
-		underflow *= linalg.Norm(f.Matrix)
-	}
-	if underflow > precise.Epsilon {
-		s.measured.residual += underflow
+	if lost := underflow(factors); lost > precise.Epsilon {
+		s.measured.residual += lost
 	}
 	if isFinite := s.measured.residual <= math.MaxFloat64; !isFinite {
 		s.measured.residual = math.MaxFloat64

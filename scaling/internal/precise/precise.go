@@ -1,11 +1,7 @@
 // Package precise computes in twice the working precision. It touches only the numbers that it is given.
 package precise
 
-import (
-	"math"
-
-	"github.com/opscale/opscale/dense"
-)
+import "math"
 
 // Epsilon is the spacing of float64 at 1.
 const Epsilon = 0x1p-52
@@ -30,32 +26,6 @@ func Dot(x, y []float64) float64 {
 		sum.AddProduct(v, y[i])
 	}
 	return sum.Value()
-}
-
-// Transform sets a ← l·a·rᵀ, rounding only at the end.
-func Transform(a, l, r dense.Matrix) {
-	source, half := a.Clone(), make([]Double, a.Cols)
-	for i := range a.Rows {
-		clear(half)
-		for p, weight := range l.Row(i) {
-			if weight == 0 {
-				continue
-			}
-			for j, v := range source.Row(p) {
-				half[j].AddProduct(weight, v)
-			}
-		}
-		for j := range a.Cols {
-			var sum Double
-			for p, weight := range r.Row(j) {
-				if weight != 0 {
-					sum.AddProduct(half[p].hi, weight)
-					sum.lo += half[p].lo * weight
-				}
-			}
-			a.Set(i, j, sum.Value())
-		}
-	}
 }
 
 // TwoSum returns a + b as rounded, and exactly what that rounding left out (Knuth).

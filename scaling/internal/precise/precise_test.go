@@ -58,8 +58,9 @@ func TestTransformRoundsOnlyAtTheEnd(t *testing.T) {
 	l := dense.FromRows([][]float64{{0.3, -0.1}, {0, 0.7}})
 	a := dense.FromRows([][]float64{{0.1, 0.2, 0.3}, {0.3, 0.6, 0.9}})
 	r := dense.FromRows([][]float64{{0.7, 0.7, -0.7}, {0.1, 0, 0.3}, {0.9, 0.2, 0.4}})
-	got := a.Clone()
-	precise.Transform(got, l, r)
+	one := dense.StackFromSlice(1, a.Rows, a.Cols, a.Clone().Data)
+	precise.Transform(linalg.NewWorkspace(1), one, precise.Matrix{High: l}, precise.Matrix{High: r})
+	got := one.Matrix(0)
 	for i := range a.Rows {
 		for j := range a.Cols {
 			want := exact(0)

@@ -40,6 +40,7 @@ type Matrices struct {
 	operand                                 linalg.Operand
 	storage                                 [][]float64
 	factors                                 []*problem.Factor
+	lows                                    [2]dense.Matrix // of the factors, once a Refiner has them
 	isPrecise                               bool
 }
 
@@ -171,14 +172,16 @@ func (p *Matrices) evaluateChunk(chunk int, w *chunks.Worker, sum dense.Matrix, 
 	a, half := p.stack(chunk, p.fresh[chunk]), p.stack(chunk, w.Spare)
 	p.load(a, chunk)
 	if p.isPrecise {
-		for i := range a.Len() {
-			precise.Transform(a.Matrix(i), p.factors[problem.Left].Matrix, p.factors[problem.Right].Matrix)
-		}
+		precise.Transform(w.Workspace, a, p.inTwoParts(problem.Left), p.inTwoParts(problem.Right))
 	} else {
 		chunks.Apply(w.Workspace, half, a, problem.Left, p.factors[problem.Left].Operand())
 		chunks.Apply(w.Workspace, a, half, problem.Right, p.factors[problem.Right].Operand())
 	}
 	addGram(w.Workspace, sum, keep, a, problem.Left)
+}
+
+func (p *Matrices) inTwoParts(side problem.Side) precise.Matrix {
+	return precise.Matrix{High: p.factors[side].Matrix, Low: p.lows[side]}
 }
 
 // Reload implements [problem.Problem].

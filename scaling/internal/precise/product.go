@@ -1,0 +1,156 @@
+package precise
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+)
+
+// Matrix is an unevaluated sum High + Low. An empty Low is zeros.
+type Matrix struct{ High, Low dense.Matrix }
+
+// New returns a zero matrix with both parts.
+func New(rows, cols int) Matrix { return Matrix{dense.New(rows, cols), dense.New(rows, cols)} }
+
+func (a Matrix) low(i, j int) float64 {
+	if a.Low.Rows == 0 {
+		return 0
+	}
+	return a.Low.Data[i*a.Low.Stride+j]
+}
+
+// Transposed returns a transposed copy.
+func (a Matrix) Transposed() Matrix { return Matrix{a.High.Transposed(), a.Low.Transposed()} }
+
+const (
+	slices   = 3
+	tileRows = 64 // of each operand at a time, which bounds the memory
+)
+
+// MulT sets dst = a·bᵀ, and drops the low part if dst has none. Each entry errs by at most (4nε)²·Σ|a_p·b_p|
+// over its own n terms, and typically by ε² of that sum, however the operands are graded.
+//
+// Each row is cut into slices so short that the ordinary kernel multiplies them exactly (Ozaki, Ogita, Oishi
+// and Rump, 2012). The slices follow a row's largest entry, so they miss a sum whose terms are all far below
+// those. Such an entry is summed term by term.
+func MulT(w *linalg.Workspace, dst, a, b Matrix) {
+	n := a.High.Cols
+	t := tile{width: (52 - bits.Len(uint(n-1))) / 2}
+	t.a, t.b = newCut(min(tileRows, a.High.Rows), n, false), newCut(min(tileRows, b.High.Rows), n, true)
+	t.sums = make([]float64, (slices+2)*t.a.parts.Rows*t.b.parts.Rows)
+	for j := 0; j < b.High.Rows; j += tileRows {
+		t.b.load(b, j, t.width)
+		for i := 0; i < a.High.Rows; i += tileRows {
+			t.a.load(a, i, t.width)
+			t.store(dst, t.multiply(w), a, b)
+		}
+	}
+}
+
+// cut holds some rows of an operand as blocks of n columns each.
+type cut struct {
+	first, rows, n int
+	// parts has the magnitudes, the slices x₁, x₂, x₃ and the rest r₃, where r_s = x − x₁ − … − x_s.
+	// In a right operand it has the magnitudes, x₃, x₂, x₁, and r₃, r₂, r₁, r₀.
+	parts   dense.Matrix
+	isRight bool
+	peaks   [tileRows]float64 // a power of two above each row, or +Inf if the row cannot be cut
+}
+
+func newCut(rows, n int, isRight bool) cut {
+	blocks := slices + 2
+	if isRight {
+		blocks += slices
+	}
+	return cut{n: n, parts: dense.New(rows, blocks*n), isRight: isRight}
+}
+
+func (c *cut) blocks(first, count int) linalg.Operand {
+	return linalg.General(c.parts.View(0, first*c.n, c.rows, count*c.n))
+}
+
+// load cuts the rows from first on into slices of width bits.
+func (c *cut) load(x Matrix, first, width int) {
+	c.first, c.rows = first, min(tileRows, x.High.Rows-first)
+	n, step := c.n, math.Ldexp(1, -width)
+	for i := range c.rows {
+		_, exponent := math.Frexp(linalg.MaxAbs(x.High.View(first+i, 0, 1, n)))
+		// Adding and subtracting 1.5·2^(e+52) rounds to a multiple of 2^e.
+		shift1 := math.Ldexp(1.5, exponent-width+52)
+		shift2, shift3 := float64(shift1*step), float64(shift1*step*step)
+		if c.peaks[i] = math.Ldexp(1, exponent); math.IsInf(shift1, 0) {
+			c.peaks[i] = shift1
+		}
+		out := c.parts.Row(i)
+		for j, v := range x.High.Row(first + i) {
+			x1 := (v + shift1) - shift1
+			r1 := v - x1
+			x2 := (r1 + shift2) - shift2
+			r2 := r1 - x2
+			x3 := (r2 + shift3) - shift3
+			low := x.low(first+i, j)
+			out[j], out[2*n+j], out[4*n+j] = math.Abs(v), x2, (r2-x3)+low
+			if c.isRight {
+				out[n+j], out[3*n+j], out[5*n+j], out[6*n+j], out[7*n+j] = x3, x1, r2+low, r1+low, v
+			} else {
+				out[n+j], out[3*n+j] = x1, x3
+			}
+		}
+	}
+}
+
+// tile is the product of two cuts.
+type tile struct {
+	a, b  cut
+	width int
+	sums  []float64
+}
+
+// multiply returns |a|·|b|ᵀ, then the exact sums of the products of slices, by falling size, then the rounded rest.
+func (t *tile) multiply(w *linalg.Workspace) (sums [slices + 2]dense.Matrix) {
+	size := t.a.rows * t.b.rows
+	for s := range sums {
+		sums[s] = dense.FromSlice(t.a.rows, t.b.rows, t.sums[s*size:][:size])
+	}
+	w.Mul(sums[0], t.a.blocks(0, 1), t.b.blocks(0, 1).T())
+	for s := 1; s <= slices; s++ {
+		w.Mul(sums[s], t.a.blocks(1, s), t.b.blocks(slices+1-s, s).T())
+	}
+	w.Mul(sums[slices+1], t.a.blocks(1, slices+1), t.b.blocks(slices+1, slices+1).T())
+	return sums
+}
+
+// store adds up each entry. It trusts the rounded rest where that is below about ε of the entry's terms.
+func (t *tile) store(dst Matrix, sums [slices + 2]dense.Matrix, a, b Matrix) {
+	share, terms := math.Ldexp(1, 52-slices*t.width), float64(t.a.n)
+	for i := range t.a.rows {
+		row := t.a.first + i
+		first, second, third, rest := sums[1].Row(i), sums[2].Row(i), sums[3].Row(i), sums[4].Row(i)
+		for j, magnitude := range sums[0].Row(i) {
+			var sum Double
+			column := t.b.first + j
+			if t.a.peaks[i]*t.b.peaks[j]*terms*share <= magnitude {
+				high, low := TwoSum(first[j], second[j])
+				sum.hi, sum.lo = TwoSum(high, third[j])
+				sum.lo += low + rest[j]
+			} else if magnitude != 0 {
+				sum = dotRows(a, row, b, column)
+			}
+			high, low := TwoSum(sum.hi, sum.lo)
+			if dst.High.Data[row*dst.High.Stride+column] = high; dst.Low.Rows != 0 {
+				dst.Low.Data[row*dst.Low.Stride+column] = low
+			}
+		}
+	}
+}
+
+func dotRows(a Matrix, i int, b Matrix, j int) (sum Double) {
+	y := b.High.Row(j)
+	for p, x := range a.High.Row(i) {
+		sum.AddProduct(x, y[p])
+		sum.lo += x*b.low(j, p) + a.low(i, p)*y[p]
+	}
+	return sum
+}
