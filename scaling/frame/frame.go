@@ -17,6 +17,7 @@ import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/inspect"
@@ -41,18 +42,24 @@ type Result struct {
 
 // Solve scales the rows of x. Errors are those of [scaling.Solve]. A named
 // method takes the same steps as it would on the matrices x_i·e_iᵀ.
-func Solve(ctx context.Context, x dense.Matrix, options scaling.Options) (result Result, err error) {
-	started := time.Now()
+func Solve(ctx context.Context, x dense.Matrix, options scaling.Options) (Result, error) {
 	if err := cmp.Or(options.Validate(), inspect.Table(x, options.MaxDim)); err != nil {
-		return result, ending.Refused(err)
+		return Result{}, ending.Refused(err)
 	}
+	return solve(ctx, embed.Real, x, options)
+}
+
+// solve takes input that has been checked. Over the complex numbers, x and
+// Vectors hold interleaved parts, and P is a real form.
+func solve(ctx context.Context, field embed.Field, x dense.Matrix, options scaling.Options) (result Result, err error) {
+	started := time.Now()
 	rows, zeros := vectors.SplitRows(x, vectors.Center{})
 	if zeros != nil {
 		result.Fault = &scaling.Fault{Rows: zeros}
 		err = ending.Impossible(&result.Report, options.Method, "no factor gives a length to the zeros in "+indices.Labels(options.Labels).Rows(zeros...))
 		return result, err
 	}
-	table := vectors.NewTable(x, rows, vectors.Center{})
+	table := vectors.NewTable(field, x, rows, vectors.Center{})
 	if options.Method == scaling.Auto {
 		table.Balance(ctx)
 	} else {
@@ -67,7 +74,7 @@ func Solve(ctx context.Context, x dense.Matrix, options scaling.Options) (result
 
 	// The operator's targets are I/n and I/k, so the frame is √n times its solution.
 	result = Result{Report: report, P: table.Restore(factors[problem.Left].Matrix), Vectors: dense.New(x.Rows, x.Cols), Fault: p.Fault}
-	linalg.Scale(factors[problem.Right].Matrix, math.Sqrt(float64(x.Cols)))
+	linalg.Scale(factors[problem.Right].Matrix, math.Sqrt(float64(table.Dim())))
 	result.Alpha = factors[problem.Right].Data
 	p.Whitened(dense.Matrix{}, factors[problem.Left], false, func(v dense.Matrix, first int) {
 		vectors.ScaleRows(result.Vectors.View(first, 0, v.Rows, v.Cols), v, result.Alpha[first:])

@@ -26,7 +26,7 @@ func (p *equation) blameFlat(ctx context.Context, result *Result, err error) err
 	case result.Status != scaling.NotScalable && result.Status != scaling.Canceled:
 		suspects = p.nearRows()
 	}
-	k, n := p.X.Rows, p.X.Cols
+	k, n := p.X.Rows, p.Dim()
 	for _, rows := range suspects {
 		flat := p.Flat(ctx, rows)
 		if d := flat.Dimension; flat.IsClear && d > 0 && int64(len(rows))*int64(n) > int64(k)*int64(d) {

@@ -111,7 +111,7 @@ func estimateJointly(ctx context.Context, x dense.Matrix, mean []float64, option
 		}
 		return result, err
 	}
-	p := newEquation(ctx, vectors.NewTable(x, rows, start), options)
+	p := newEquation(ctx, vectors.NewTable(options.field, x, rows, start), options)
 	result, err := p.solve(ctx, options)
 	if result.Status == scaling.PrecisionLimit && result.Residual > ending.Tolerance(options.Options) && result.Residual < 10*p.grain {
 		err = ending.Stop(&result.Report, scaling.PrecisionLimit, fmt.Sprintf("rounding stops the residual at %.2g: %s", result.Residual, coarse))

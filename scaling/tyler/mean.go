@@ -9,6 +9,7 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/precise"
@@ -52,7 +53,7 @@ func estimateAtMean(ctx context.Context, x dense.Matrix, mean vectors.Center, op
 	}
 	// A unit vector u that turns by θ changes u·uᵀ by at most 2θ, and the sum has the factor n/k.
 	turn := p.turnByRounding()
-	exact.Residual = min(exact.Residual+2*float64(x.Cols)*turn, math.MaxFloat64)
+	exact.Residual = min(exact.Residual+2*float64(p.Dim())*turn, math.MaxFloat64)
 	if err != nil || exact.Residual <= cmp.Or(options.Tol, scaling.DefaultTol) {
 		return exact, err
 	}
@@ -86,7 +87,7 @@ func (p *equation) turnByRounding() (turn float64) {
 
 // dragWarnings names the first column, if any, whose mean is more than 2 + (20/k)² interquartile ranges
 // from its median. The second term allows for the quartiles of a few rows being close by chance.
-func dragWarnings(x dense.Matrix, mean []float64, labels indices.Labels) []string {
+func dragWarnings(x dense.Matrix, mean []float64, options Options) []string {
 	k, below := x.Rows, make([]int, x.Cols)
 	for i := range k {
 		for j, v := range x.Row(i) {
@@ -108,8 +109,13 @@ func dragWarnings(x dense.Matrix, mean []float64, labels indices.Labels) []strin
 			if shift > 0 {
 				farthest = sorted[k-1]
 			}
+			labels := indices.Labels(options.Labels)
+			name := labels.Columns(j)
+			if options.field == embed.Complex {
+				name = [2]string{"the real part of ", "the imaginary part of "}[j%2] + labels.Columns(j/2)
+			}
 			return []string{fmt.Sprintf("outliers such as %s have dragged the mean of %s to %.3g interquartile ranges from its median, "+
-				"which distorts the shape: --center joint (tyler.Joint) resists them", labels.Rows(slices.Index(column, farthest)), labels.Columns(j), math.Abs(shift)/spread)}
+				"which distorts the shape: --center joint (tyler.Joint) resists them", labels.Rows(slices.Index(column, farthest)), name, math.Abs(shift)/spread)}
 		}
 	}
 	return nil

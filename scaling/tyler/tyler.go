@@ -17,6 +17,7 @@ import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/inspect"
 	"github.com/opscale/opscale/scaling/internal/loop"
@@ -55,13 +56,16 @@ type Options struct {
 	// Options control the solver. Joint and Shrink need the method Auto.
 	scaling.Options
 	Center Centering
-	// Point is the centre under Given.
+	// Point is the centre under Given. For [EstimateComplex] it is n real
+	// numbers, or 2n numbers with each real part before its imaginary part.
 	Point     []float64
 	Normalize Normalization
 	// Shrink is ρ, from 0 to 1, in Chen, Wiesel and Hero's estimator: with trace n,
 	// Σ is a multiple of (1 − ρ)·(the sum above) + ρ·I. For any ρ > 0 it exists if
 	// any row differs from the centre, even with fewer rows than columns. It depends on the columns' units.
 	Shrink float64
+
+	field embed.Field // what the table stands for
 }
 
 // Result is an estimate, or the best one found. Its residual is the relative
@@ -83,10 +87,16 @@ type Result struct {
 
 // Estimate computes the shape of the rows of x. Errors are those of [scaling.Solve].
 func Estimate(ctx context.Context, x dense.Matrix, options Options) (Result, error) {
-	started := time.Now()
 	if err := inspect.Table(x, options.MaxDim); err != nil {
 		return Result{}, ending.Refused(err)
 	}
+	return estimate(ctx, x, options)
+}
+
+// estimate takes a table that has been checked. Over the complex numbers, its
+// rows and the centre hold interleaved parts, and Shape is a real form.
+func estimate(ctx context.Context, x dense.Matrix, options Options) (Result, error) {
+	started := time.Now()
 	if err := options.check(x.Cols); err != nil {
 		return Result{}, err
 	}
@@ -105,7 +115,7 @@ func Estimate(ctx context.Context, x dense.Matrix, options Options) (Result, err
 		result, err = estimateJointly(ctx, x, center.Point, options)
 	case Mean:
 		result, err = estimateAtMean(ctx, x, center, options)
-		result.Warnings = append(result.Warnings, dragWarnings(x, center.Point, options.Labels)...)
+		result.Warnings = append(result.Warnings, dragWarnings(x, center.Point, options)...)
 	default:
 		result, _, err = estimateAround(ctx, x, center, options)
 	}
@@ -124,6 +134,9 @@ func (o Options) check(n int) error {
 	case o.Center != Given && o.Point != nil:
 		return ending.Invalid("a centre point needs the centering Given")
 	case o.Center == Given && (len(o.Point) != n || !linalg.IsFinite(dense.FromSlice(1, n, o.Point))):
+		if o.field == embed.Complex {
+			return ending.Invalid(fmt.Sprintf("the centre must be %d finite real numbers, one for each column, or %d real and imaginary parts", n/2, n))
+		}
 		return ending.Invalid(fmt.Sprintf("the centre must be %d finite numbers, one for each column", n))
 	case o.Method != scaling.Auto && (o.Center == Joint || o.Shrink > 0):
 		return ending.Invalid(fmt.Sprintf("a joint centre and shrinkage need the method auto, not %v", o.Method))
@@ -139,7 +152,7 @@ func estimateAround(ctx context.Context, x dense.Matrix, center vectors.Center, 
 		err := ending.Impossible(&result.Report, options.Method, "every row equals the centre, so the table has rank 0")
 		return result, nil, err
 	}
-	p := newEquation(ctx, vectors.NewTable(x, rows, center), options)
+	p := newEquation(ctx, vectors.NewTable(options.field, x, rows, center), options)
 	result, err := p.solve(ctx, options)
 	if atCenter != nil {
 		result.Warnings = append(result.Warnings, "left out "+p.Labels.Rows(atCenter...)+": a row at the centre has no direction")
@@ -164,6 +177,7 @@ func (p *equation) solve(ctx context.Context, options Options) (Result, error) {
 	}
 	var loss float64
 	result.Shape, loss = scatter.Over(unit)
+	p.Project(result.Shape)
 	result.Distances, result.Weights = p.distances(unit)
 	err = ending.InRange(&result.Report, err, result.Shape.Data, result.Distances, result.Weights)
 	err = ending.AsStored(&result.Report, err, loss, options.Options)

@@ -11,6 +11,7 @@ import (
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/chunks"
+	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
@@ -20,6 +21,9 @@ import (
 
 // Problem is the [problem.Problem] of a table. Its left Gram sum is Σ v_i·v_iᵀ
 // and its right one holds the squared lengths ‖v_i‖².
+//
+// A complex vector stands for the two real ones v/√2 and i·v/√2. Only v is stored: the
+// pair's term in a left sum is the projection of v·vᵀ onto the real forms of complex matrices.
 type Problem struct {
 	*Table
 	Linalg *linalg.Workspace
@@ -41,7 +45,7 @@ type Problem struct {
 func NewProblem(t *Table, w *linalg.Workspace) *Problem {
 	k, n := len(t.Rows), t.X.Cols
 	p := &Problem{Table: t, Linalg: w, squares: make([]float64, k)}
-	p.spaces = []problem.Space{space.NewFull(n, w), space.NewUniformDiagonal(k)}
+	p.spaces = []problem.Space{space.NewOver(t.Field, n, n, w), space.NewUniformDiagonal(k)}
 	p.chunks = chunks.New(k, n, n, w)
 	p.work = p.chunks.NewStorage()
 	p.OverWork(func(v dense.Matrix, first int) {
@@ -79,6 +83,14 @@ func (p *Problem) sum(dst dense.Matrix, do func(piece) (a, b dense.Matrix)) {
 			w.MulLower(sum, linalg.General(a).T(), linalg.General(b), keep)
 		}
 	})
+	p.Project(dst)
+}
+
+// Project makes a the real form of a matrix over the table's field.
+func (p *Problem) Project(a dense.Matrix) {
+	if p.Field == embed.Complex {
+		embed.Project(a)
+	}
 }
 
 func (p *Problem) each(do func(piece)) {
@@ -167,6 +179,7 @@ func (p *Problem) Absorb(side problem.Side, f *problem.Factor, _ problem.Side, o
 // Whitened computes the rows L·x_i afresh from the input, a block at a time and on
 // all threads. finish may change a block; gram, unless empty, gets the Gram sum of the results.
 func (p *Problem) Whitened(gram dense.Matrix, l *problem.Factor, isPrecise bool, finish func(v dense.Matrix, first int)) {
+	p.Project(l.Matrix)
 	p.units().Round(problem.Left, l.Matrix)
 	p.sum(gram, func(c piece) (a, b dense.Matrix) {
 		x := c.Extra(c.v.Rows, c.v.Cols)

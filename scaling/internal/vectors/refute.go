@@ -20,7 +20,7 @@ import (
 // dimension d that holds more than the share d/n of them.
 func (p *Problem) Refute(ctx context.Context, iteration int, factors []*problem.Factor, grams []dense.Matrix) problem.Verdict {
 	if iteration == 0 {
-		if len(p.Rows) < p.X.Cols {
+		if len(p.Rows) < p.Dim() {
 			return p.refuteByCount(ctx)
 		}
 		return problem.Verdict{}
@@ -57,7 +57,7 @@ func (p *Problem) rank(ctx context.Context) Span {
 
 func (p *Problem) refuteByCount(ctx context.Context) problem.Verdict {
 	const quickColumns = 300 // beyond this, the exact rank is not worth its n³ rotations
-	k, n := len(p.Rows), p.X.Cols
+	k, n := len(p.Rows), p.Dim()
 	reason := fmt.Sprintf("the rank is at most %d", k)
 	p.Fault = &scaling.Fault{}
 	if n <= quickColumns {
@@ -70,7 +70,7 @@ func (p *Problem) refuteByCount(ctx context.Context) problem.Verdict {
 
 func (p *Problem) refuteByRank(ctx context.Context) problem.Verdict {
 	span := p.rank(ctx)
-	if span.Dimension == p.X.Cols {
+	if span.Dimension == p.Dim() {
 		return problem.Verdict{}
 	}
 	fault, reason := p.describeRank(span)
@@ -86,15 +86,19 @@ func (p *Problem) describeRank(span Span) (*scaling.Fault, string) {
 	if len(columns) == null.Rows {
 		cause = "no variation in"
 	}
+	for i, j := range columns {
+		columns[i] = p.column(j)
+	}
+	columns = slices.Compact(columns)
 	return &scaling.Fault{Columns: columns},
-		fmt.Sprintf("the table has rank %d, not %d, with %s %s", span.Dimension, null.Cols, cause, p.Labels.Columns(columns...))
+		fmt.Sprintf("the table has rank %d, not %d, with %s %s", span.Dimension, p.Dim(), cause, p.Labels.Columns(columns...))
 }
 
 // refuteByCrowding looks at the shortest vectors of the working copy. The left
 // condition holds, so vectors in a subspace of dimension d share a squared length of
 // at most d/n; among the sets that fit this, it tests the one at the widest gap.
 func (p *Problem) refuteByCrowding(ctx context.Context, lengths []float64) problem.Verdict {
-	k, n := int64(len(lengths)), int64(p.X.Cols)
+	k, n := int64(len(lengths)), int64(p.Dim())
 	order := indices.Range(len(lengths))
 	slices.SortFunc(order, func(i, j int) int { return cmp.Or(cmp.Compare(lengths[i], lengths[j]), i-j) })
 	var best int64

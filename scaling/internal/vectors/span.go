@@ -15,7 +15,7 @@ import (
 	"github.com/opscale/opscale/scaling/internal/witness"
 )
 
-// Span is the subspace in which some rows lie, to within rounding.
+// Span is the subspace in which some rows lie, to within rounding, over the table's field.
 type Span struct {
 	// Dimension is the number of columns if the test failed, or if its context ended.
 	Dimension int
@@ -30,20 +30,20 @@ type Span struct {
 // x_i − μ, these are exact for ties, and keep their digits however far off μ is.
 func (p *Problem) span(ctx context.Context, rows []int) Span {
 	if linalg.MaxAbs(dense.FromSlice(1, p.X.Cols, p.Point)) == 0 {
-		return spanOf(ctx, NewTable(p.X, rows, Center{}), p.Point, p.Linalg)
+		return spanOf(ctx, NewTable(p.Field, p.X, rows, Center{}), p.Point, p.Linalg)
 	}
 	differences, at := p.differences(rows)
 	anchor := p.X.Row(rows[at])
 	for j, v := range anchor {
 		differences.Set(at, j, p.deviation(v, j))
 	}
-	return spanOfAll(ctx, differences, anchor, p.Linalg)
+	return p.spanOfAll(ctx, differences, anchor)
 }
 
 // Flat returns the least line, plane or higher flat that holds some rows, wherever the centre is.
 func (p *Problem) Flat(ctx context.Context, rows []int) Span {
 	differences, at := p.differences(rows)
-	return spanOfAll(ctx, differences, p.X.Row(rows[at]), p.Linalg)
+	return p.spanOfAll(ctx, differences, p.X.Row(rows[at]))
 }
 
 // differences returns some rows less the one among them that is nearest to the centre, and its position.
@@ -64,28 +64,28 @@ func (t *Table) differences(rows []int) (differences dense.Matrix, nearest int) 
 }
 
 // spanOfAll leaves out the rows of zeros, which have no units.
-func spanOfAll(ctx context.Context, differences dense.Matrix, origin []float64, w *linalg.Workspace) Span {
+func (p *Problem) spanOfAll(ctx context.Context, differences dense.Matrix, origin []float64) Span {
 	rows, _ := SplitRows(differences, Center{})
 	if len(rows) == 0 {
 		return Span{IsClear: true, null: dense.Identity(differences.Cols)}
 	}
-	return spanOf(ctx, NewTable(differences, rows, Center{}), origin, w)
+	return spanOf(ctx, NewTable(p.Field, differences, rows, Center{}), origin, p.Linalg)
 }
 
 // spanOf judges a table in canonical units. Its entries are differences between numbers of about the size of origin.
 func spanOf(ctx context.Context, t *Table, origin []float64, w *linalg.Workspace) Span {
-	n := t.X.Cols
+	n, parts := t.Dim(), t.Field.Parts()
 	canonical := units.NewCanonical(ctx, embed.Real, []dense.Matrix{t.sample()}, w)
 	if canonical == nil {
 		return Span{Dimension: n}
 	}
 	t.fitRows(canonical.Exponents[problem.Right])
 	null, hasGap := t.nullSpace(ctx, origin, w)
-	null, isBasis := witness.Echelon(ctx, null, make([]int, n))
-	if null.Rows == 0 || !isBasis {
+	null, isBasis := witness.Echelon(ctx, null, make([]int, t.X.Cols))
+	if null.Rows < parts || !isBasis {
 		return Span{Dimension: n}
 	}
-	return Span{Dimension: n - null.Rows, IsClear: hasGap && t.cancelsUnder(ctx, null, w), null: null}
+	return Span{Dimension: n - null.Rows/parts, IsClear: hasGap && null.Rows%parts == 0 && t.cancelsUnder(ctx, null, w), null: null}
 }
 
 // nullSpace returns the directions in which the rows vanish to within rounding, and whether the others are clear of it.
@@ -119,14 +119,23 @@ func (t *Table) cancelsUnder(ctx context.Context, null dense.Matrix, w *linalg.W
 }
 
 // overBlocks passes the table a few rows at a time, until visit fails or ctx ends.
+// Complex rows come twice, the second time multiplied by i.
 func (t *Table) overBlocks(ctx context.Context, visit func(block dense.Matrix) error) error {
 	const blockRows = 128
 	buffer := dense.New(min(blockRows, len(t.Rows)), t.X.Cols)
 	for first := 0; first < len(t.Rows); first += blockRows {
 		block := buffer.View(0, 0, min(blockRows, len(t.Rows)-first), t.X.Cols)
 		t.Load(block, first)
-		if err := cmp.Or(ctx.Err(), visit(block)); err != nil {
-			return err
+		for part := range t.Field.Parts() {
+			if part > 0 {
+				t.Load(block, first) // visit may have changed it
+				for i := range block.Rows {
+					embed.Turn(block.Row(i), block.Row(i))
+				}
+			}
+			if err := cmp.Or(ctx.Err(), visit(block)); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
@@ -142,6 +151,9 @@ func (t *Table) offsets(origin []float64) dense.Matrix {
 	}
 	offsets := dense.New(1, len(origin))
 	for j, c := range origin {
+		if t.Field == embed.Complex { // the column also holds the other part, in the rows multiplied by i
+			c = math.Hypot(c, origin[j^1])
+		}
 		offsets.Data[j] = math.Ldexp(c, highest+t.ColExponents[j]) * math.Sqrt(sum)
 	}
 	return offsets

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/units"
 )
@@ -37,8 +38,10 @@ func (c *Center) deviation(v float64, j int) float64 {
 // Table is a choice of rows of X, less a centre, in units that are powers of two:
 // entry (i, j) is (X[Rows[i], j] − centre[j])·2^(RowExponents[i] + ColExponents[j]).
 type Table struct {
-	X    dense.Matrix
-	Rows []int
+	// Field says what X stands for. A complex entry takes two columns, which share their unit: see [Interleave].
+	Field embed.Field
+	X     dense.Matrix
+	Rows  []int
 	Center
 	RowExponents []int
 	ColExponents []int
@@ -47,10 +50,21 @@ type Table struct {
 }
 
 // NewTable returns the table in its own units.
-func NewTable(x dense.Matrix, rows []int, center Center) *Table {
-	t := &Table{X: x, Rows: rows, Center: center.filled(x.Cols), RowExponents: make([]int, len(rows))}
+func NewTable(field embed.Field, x dense.Matrix, rows []int, center Center) *Table {
+	t := &Table{Field: field, X: x, Rows: rows, Center: center.filled(x.Cols), RowExponents: make([]int, len(rows))}
 	t.setColumns(make([]int, x.Cols))
 	return t
+}
+
+// Dim returns the number of columns over the table's field.
+func (t *Table) Dim() int { return t.X.Cols / t.Field.Parts() }
+
+// column returns the column over the field of which X's column j is a part.
+func (t *Table) column(j int) int {
+	if t.Field == embed.Complex {
+		return j / 2
+	}
+	return j
 }
 
 // SplitRows separates the rows at the centre from the others.
@@ -114,13 +128,14 @@ func (t *Table) Balance(ctx context.Context) {
 	t.fitRows(units.Balance(ctx, t.sample()).Exponents[problem.Right])
 }
 
-// sample returns the magnitudes in some evenly spaced rows.
+// sample returns the magnitudes in some evenly spaced rows. That of a complex entry is its larger part.
 func (t *Table) sample() dense.Matrix {
-	k, n := len(t.Rows), t.X.Cols
+	k, n := len(t.Rows), t.Dim()
 	sample := dense.New(min(k, max(256, 2*n)), n)
 	for s := range sample.Rows {
 		for j, v := range t.X.Row(t.Rows[int64(s)*int64(k)/int64(sample.Rows)]) {
-			sample.Set(s, j, min(math.Abs(v-t.Point[j]-t.Low[j]), math.MaxFloat64))
+			entry := &sample.Row(s)[t.column(j)]
+			*entry = max(*entry, min(math.Abs(v-t.Point[j]-t.Low[j]), math.MaxFloat64))
 		}
 	}
 	return sample
@@ -128,7 +143,10 @@ func (t *Table) sample() dense.Matrix {
 
 // fitRows takes the columns' units from a sample, and chooses those of the rows.
 func (t *Table) fitRows(columns []int) {
-	t.setColumns(columns)
+	for j := range t.ColExponents {
+		t.ColExponents[j] = columns[t.column(j)]
+	}
+	t.setColumns(t.ColExponents)
 	t.BalanceRows()
 
 	// Raise any column that the sample missed, and that is now small in every row.
@@ -138,8 +156,9 @@ func (t *Table) fitRows(columns []int) {
 			largest[j] = max(largest[j], exponent(v-t.Point[j]-t.Low[j])+t.RowExponents[i])
 		}
 	}
-	for j, e := range largest {
-		if e > noExponent/2 && e+t.ColExponents[j] < -8 {
+	parts := t.Field.Parts()
+	for j := range largest {
+		if e := slices.Max(largest[j-j%parts:][:parts]); e > noExponent/2 && e+t.ColExponents[j] < -8 {
 			t.ColExponents[j] = min(-e, 1000)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/opscale/opscale/bench"
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/vectors"
@@ -29,7 +30,7 @@ var (
 )
 
 func pose() *vectors.Problem {
-	return vectors.NewProblem(vectors.NewTable(table, indices.Range(k), vectors.Center{}), linalg.NewWorkspace(2))
+	return vectors.NewProblem(vectors.NewTable(embed.Real, table, indices.Range(k), vectors.Center{}), linalg.NewWorkspace(2))
 }
 
 func pair() []dense.Matrix { return []dense.Matrix{dense.New(n, n), dense.New(1, k)} }
@@ -108,7 +109,7 @@ func TestATableLoadsItsRowsLessTheCentreInItsUnits(t *testing.T) {
 	x, center := dense.FromRows([][]float64{{4, 0x1p90}, {1, 0}, {2, -0x1p80}}), vectors.Center{Point: []float64{1, 0}}
 	others, atCenter := vectors.SplitRows(x, center)
 	require.Equal(t, [][]int{{0, 2}, {1}}, [][]int{others, atCenter})
-	balanced, got := vectors.NewTable(x, others, center), dense.New(2, n)
+	balanced, got := vectors.NewTable(embed.Real, x, others, center), dense.New(2, n)
 	balanced.Balance(t.Context())
 	balanced.Load(got, 0)
 	for at, v := range []float64{3, 0x1p90, 1, -0x1p80} {

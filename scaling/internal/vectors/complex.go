@@ -1,0 +1,42 @@
+package vectors
+
+import (
+	"cmp"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/scaling/internal/inspect"
+)
+
+// Interleave checks a complex table as [inspect.Table] does a real one, and returns it with each
+// real part before its imaginary part. The real form of a matrix acts on such a row as the matrix does on the vector.
+func Interleave(x dense.Complex, maxDim int) (dense.Matrix, error) {
+	if err := x.Validate(); err != nil {
+		return dense.Matrix{}, err
+	}
+	if x.Rows == 0 || x.Cols == 0 {
+		return dense.Matrix{}, inspect.Table(dense.Matrix{Rows: x.Rows, Cols: x.Cols}, maxDim)
+	}
+	if err := cmp.Or(inspect.Dim(x.Cols, min(maxDim, inspect.LargestDim/2)), inspect.FiniteComplex(x)); err != nil {
+		return dense.Matrix{}, err
+	}
+	parts := dense.New(x.Rows, 2*x.Cols)
+	for i := range x.Rows {
+		row := parts.Row(i)
+		for j, v := range x.Row(i) {
+			row[2*j], row[2*j+1] = real(v), imag(v)
+		}
+	}
+	return parts, nil
+}
+
+// Join is the inverse of [Interleave].
+func Join(parts dense.Matrix) dense.Complex {
+	x := dense.NewComplex(parts.Rows, parts.Cols/2)
+	for i := range x.Rows {
+		in, out := parts.Row(i), x.Row(i)
+		for j := range out {
+			out[j] = complex(in[2*j], in[2*j+1])
+		}
+	}
+	return x
+}
