@@ -127,11 +127,8 @@ func (t *Table) overBlocks(ctx context.Context, visit func(block dense.Matrix) e
 		block := buffer.View(0, 0, min(blockRows, len(t.Rows)-first), t.X.Cols)
 		t.Load(block, first)
 		for part := range t.Field.Parts() {
-			if part > 0 {
-				t.Load(block, first) // visit may have changed it
-				for i := range block.Rows {
-					embed.Turn(block.Row(i), block.Row(i))
-				}
+			for i := 0; i < block.Rows && part > 0; i++ {
+				embed.Turn(block.Row(i), block.Row(i))
 			}
 			if err := cmp.Or(ctx.Err(), visit(block)); err != nil {
 				return err
