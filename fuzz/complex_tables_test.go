@@ -184,7 +184,8 @@ func TestTheComplexShapeSolvesItsEquations(t *testing.T) {
 		case tyler.Joint:
 			require.LessOrEqual(t, cnorm(pull), atCenter+float64(k)*tableTol(1))
 		default:
-			point := append(options.Point, make([]float64, 2*n)...)
+			point := make([]float64, 2*n)
+			copy(point, options.Point)
 			require.Equal(t, cbuild(n, 1, func(j, _ int) complex128 { return complex(point[2*j], point[2*j+1]) }), center)
 		}
 		size := complexTrace(result.Shape) / float64(n)

@@ -115,7 +115,7 @@ func dragWarnings(x dense.Matrix, mean []float64, options Options) []string {
 				name = [2]string{"the real part of ", "the imaginary part of "}[j%2] + labels.Columns(j/2)
 			}
 			return []string{fmt.Sprintf("outliers such as %s have dragged the mean of %s to %.3g interquartile ranges from its median, "+
-				"which distorts the shape: --center joint (tyler.Joint) resists them", labels.Rows(slices.Index(column, farthest)), name, math.Abs(shift)/spread)}
+				"which distorts the shape: --center joint (tyler.Joint) resists them", labels.Rows(slices.Index(column, farthest)), name, min(math.Abs(shift)/spread, math.MaxFloat64))}
 		}
 	}
 	return nil
