@@ -30,7 +30,7 @@ func (o Options) runAndRefine(ctx context.Context, method loop.Method, refiner l
 		err = r.run(ctx, factors, err)
 		report = r.Report
 	case report.Status == PrecisionLimit && o.Tol > 0 && report.Residual > resolution:
-		r.options.History, r.options.Progress = false, nil
+		r.options.Precise, r.options.History, r.options.Progress = true, false, nil
 		if r.run(ctx, factors, err) == nil {
 			err = &Error{Status: PrecisionLimit, Message: err.Error() + preciseHint, Cause: errors.Unwrap(err)}
 		}

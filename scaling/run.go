@@ -57,7 +57,8 @@ func (o Options) start(task loop.Task) (method loop.Method, err error) {
 func (o Options) limits() loop.Limits {
 	passes := 10 * min(max(o.MaxIter, DefaultMaxIter), math.MaxInt/10)
 	return loop.Limits{
-		Tol: o.Tol, MaxIterations: o.MaxIter - o.spentIterations, MaxPasses: passes - o.spentPasses, IsFixed: o.Tol == NoTol && o.Method != Auto,
+		Tol: o.Tol, MaxIterations: o.MaxIter - o.spentIterations, MaxPasses: passes - o.spentPasses,
+		IsFixed: o.Tol == NoTol && o.Method != Auto, IsRound: o.Precise,
 	}
 }
 

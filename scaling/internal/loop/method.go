@@ -35,6 +35,8 @@ type Limits struct {
 	MaxIterations, MaxPasses int
 	// IsFixed asks for the iterate at the limit, whatever the residuals on the way.
 	IsFixed bool
+	// IsRound says that refinement follows, so a method that rounding has stalled need not use up its iterations.
+	IsRound bool
 }
 
 // Status has the values and meanings of scaling.Status.

@@ -1,5 +1,7 @@
 package loop
 
+import "github.com/opscale/opscale/scaling/internal/precise"
+
 const (
 	// noiseRatio is how far the running residual must be below the true one to
 	// show that the true one is rounding error, which no iteration removes.
@@ -26,12 +28,22 @@ func (r *run) judge() Status {
 		}
 	}
 	switch {
-	case r.isStale() && r.best.residual < max(stallLevel, r.Floor):
+	case r.isStale() && r.best.residual < r.floor():
 		return PrecisionLimit
 	case r.Iterations >= r.MaxIterations || r.Passes >= r.MaxPasses:
 		return IterationLimit
 	}
 	return undecided
+}
+
+// floor returns the level below which a running residual that sets no record is rounding error.
+func (r *run) floor() float64 {
+	level := max(stallLevel, r.Floor)
+	if r.IsRound && !r.IsFixed && !r.Drifts { // Gram sums of the input itself square the magnification of errors
+		noise := r.Problem.Noise(r.Factors)
+		level = max(level, NoiseMargin*noise*noise/precise.Epsilon)
+	}
+	return level
 }
 
 func (r *run) isStale() bool { return r.Iterations-r.best.iteration >= stallPatience }

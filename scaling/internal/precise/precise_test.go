@@ -3,9 +3,12 @@ package precise_test
 import (
 	"math"
 	"math/big"
+	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/opscale/opscale/bench"
 	"github.com/opscale/opscale/dense"
@@ -58,9 +61,8 @@ func TestTransformRoundsOnlyAtTheEnd(t *testing.T) {
 	l := dense.FromRows([][]float64{{0.3, -0.1}, {0, 0.7}})
 	a := dense.FromRows([][]float64{{0.1, 0.2, 0.3}, {0.3, 0.6, 0.9}})
 	r := dense.FromRows([][]float64{{0.7, 0.7, -0.7}, {0.1, 0, 0.3}, {0.9, 0.2, 0.4}})
-	one := dense.StackFromSlice(1, a.Rows, a.Cols, a.Clone().Data)
-	precise.Transform(linalg.NewWorkspace(1), one, precise.Matrix{High: l}, precise.Matrix{High: r})
-	got := one.Matrix(0)
+	got := a.Clone()
+	precise.Transform(got, l, r)
 	for i := range a.Rows {
 		for j := range a.Cols {
 			want := exact(0)
@@ -68,6 +70,49 @@ func TestTransformRoundsOnlyAtTheEnd(t *testing.T) {
 				want.Add(want, exact(0).Mul(exact(weight), exactDot(a.Row(p), r.Row(j))))
 			}
 			assertTwiceAsPrecise(t, want, got.At(i, j), len(a.Data), linalg.Norm(l)*linalg.Norm(a)*linalg.Norm(r))
+		}
+	}
+}
+
+// graded draws a two-part matrix whose entries, columns and rows each differ by up to 2^spread. Some are 0.
+func graded(rng *rand.Rand, rows, cols, spread int) precise.Matrix {
+	a, columns := precise.New(rows, cols), rng.Perm(cols)
+	for i := range rows {
+		row := rng.IntN(spread+1) - spread
+		for j := range cols {
+			v := math.Ldexp(1+rng.Float64(), row+columns[j]*spread/cols+rng.IntN(spread+1))
+			if spread > 0 { // otherwise all terms are large and positive, the worst case for exact sums
+				v *= float64(rng.IntN(3) - 1)
+			}
+			a.High.Set(i, j, v)
+			a.Low.Set(i, j, v*epsilon*(rng.Float64()-0.5))
+		}
+	}
+	return a
+}
+
+func TestEachEntryOfAProductIsPreciseRelativeToItsOwnTerms(t *testing.T) {
+	rng := bench.NewRand(1)
+	for _, spread := range []int{0, 4, 12, 30, 60, 150} {
+		for _, shape := range [][3]int{{5, 5, 1}, {70, 3, 4}, {2, 130, 16}, {6, 6, 64}, {3, 3, 300}} {
+			n := shape[2]
+			a, b, got := graded(rng, shape[0], n, spread), graded(rng, shape[1], n, spread), precise.New(shape[0], shape[1])
+			if spread == 4 { // too large to be cut
+				linalg.Scale(a.High, 0x1p1000)
+				linalg.Scale(a.Low, 0x1p1000)
+			}
+			precise.MulT(linalg.NewWorkspace(1), got, a, b)
+			for at, high := range got.High.Data {
+				i, j := at/shape[1], at%shape[1]
+				x, xLow, y, yLow := a.High.Row(i), a.Low.Row(i), b.High.Row(j), b.Low.Row(j)
+				var magnitude float64
+				for p := range x {
+					magnitude += math.Abs(x[p] * y[p])
+				}
+				miss, _ := exactDot(slices.Concat(x, x, xLow, xLow, []float64{high, got.Low.Data[at]}), slices.Concat(y, yLow, y, yLow, []float64{-1, -1})).Float64()
+				// The solver's allowance counts on the typical error, which is far within the bound.
+				require.LessOrEqual(t, math.Abs(miss), 4*epsilon*epsilon*magnitude, "spread %d, shape %v", spread, shape)
+			}
 		}
 	}
 }

@@ -3,6 +3,7 @@ package precise
 import (
 	"math"
 	"math/bits"
+	"sync"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
@@ -36,10 +37,9 @@ const (
 // and Rump, 2012). The slices follow a row's largest entry, so they miss a sum whose terms are all far below
 // those. Such an entry is summed term by term.
 func MulT(w *linalg.Workspace, dst, a, b Matrix) {
-	n := a.High.Cols
-	t := tile{width: (52 - bits.Len(uint(n-1))) / 2}
-	t.a, t.b = newCut(min(tileRows, a.High.Rows), n, false), newCut(min(tileRows, b.High.Rows), n, true)
-	t.sums = make([]float64, (slices+2)*t.a.parts.Rows*t.b.parts.Rows)
+	t := tiles.Get().(*tile)
+	defer tiles.Put(t)
+	t.prepare(min(tileRows, a.High.Rows), min(tileRows, b.High.Rows), a.High.Cols)
 	for j := 0; j < b.High.Rows; j += tileRows {
 		t.b.load(b, j, t.width)
 		for i := 0; i < a.High.Rows; i += tileRows {
@@ -59,14 +59,6 @@ type cut struct {
 	peaks   [tileRows]float64 // a power of two above each row, or +Inf if the row cannot be cut
 }
 
-func newCut(rows, n int, isRight bool) cut {
-	blocks := slices + 2
-	if isRight {
-		blocks += slices
-	}
-	return cut{n: n, parts: dense.New(rows, blocks*n), isRight: isRight}
-}
-
 func (c *cut) blocks(first, count int) linalg.Operand {
 	return linalg.General(c.parts.View(0, first*c.n, c.rows, count*c.n))
 }
@@ -83,29 +75,58 @@ func (c *cut) load(x Matrix, first, width int) {
 		if c.peaks[i] = math.Ldexp(1, exponent); math.IsInf(shift1, 0) {
 			c.peaks[i] = shift1
 		}
-		out := c.parts.Row(i)
-		for j, v := range x.High.Row(first + i) {
+		high, out := x.High.Row(first+i), c.parts.Row(i)
+		block := func(at int) []float64 { return out[at*n:][:len(high)] }
+		magnitudes, largest, middle, least, rest := block(0), block(1), block(2), block(3), block(4)
+		if c.isRight {
+			largest, least = least, largest
+		}
+		for j, v := range high {
 			x1 := (v + shift1) - shift1
 			r1 := v - x1
 			x2 := (r1 + shift2) - shift2
 			r2 := r1 - x2
 			x3 := (r2 + shift3) - shift3
-			low := x.low(first+i, j)
-			out[j], out[2*n+j], out[4*n+j] = math.Abs(v), x2, (r2-x3)+low
-			if c.isRight {
-				out[n+j], out[3*n+j], out[5*n+j], out[6*n+j], out[7*n+j] = x3, x1, r2+low, r1+low, v
-			} else {
-				out[n+j], out[3*n+j] = x1, x3
+			magnitudes[j], largest[j], middle[j], least[j], rest[j] = math.Abs(v), x1, x2, x3, r2-x3
+		}
+		if x.Low.Rows != 0 {
+			for j, v := range x.Low.Row(first + i)[:len(rest)] {
+				rest[j] += v
 			}
+		}
+		if c.isRight {
+			r2, r1 := block(5), block(6)
+			for j, r3 := range rest {
+				r2[j] = r3 + least[j]
+				r1[j] = r2[j] + middle[j]
+			}
+			copy(block(7), high)
 		}
 	}
 }
 
 // tile is the product of two cuts.
 type tile struct {
-	a, b  cut
-	width int
-	sums  []float64
+	a, b   cut
+	width  int
+	sums   []float64
+	memory []float64
+}
+
+// tiles spares each product the cost of fresh memory.
+var tiles = sync.Pool{New: func() any { return new(tile) }}
+
+// prepare makes room for these numbers of rows of n terms, and picks slices whose sums fit in 53 bits.
+func (t *tile) prepare(aRows, bRows, n int) {
+	aCols, bCols := (slices+2)*n, (2*slices+2)*n
+	aEnd := aRows * aCols
+	bEnd := aEnd + bRows*bCols
+	if size := bEnd + (slices+2)*aRows*bRows; len(t.memory) < size {
+		t.memory = make([]float64, size)
+	}
+	t.a = cut{n: n, parts: dense.FromSlice(aRows, aCols, t.memory[:aEnd])}
+	t.b = cut{n: n, parts: dense.FromSlice(bRows, bCols, t.memory[aEnd:bEnd]), isRight: true}
+	t.sums, t.width = t.memory[bEnd:], (52-bits.Len(uint(n-1)))/2
 }
 
 // multiply returns |a|·|b|ᵀ, then the exact sums of the products of slices, by falling size, then the rounded rest.
@@ -150,7 +171,7 @@ func dotRows(a Matrix, i int, b Matrix, j int) (sum Double) {
 	y := b.High.Row(j)
 	for p, x := range a.High.Row(i) {
 		sum.AddProduct(x, y[p])
-		sum.lo += x*b.low(j, p) + a.low(i, p)*y[p]
+		sum.hi, sum.lo = TwoSum(sum.hi, sum.lo+(x*b.low(j, p)+a.low(i, p)*y[p])) // keeps lo, and so its rounding, small
 	}
 	return sum
 }

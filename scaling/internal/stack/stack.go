@@ -172,7 +172,7 @@ func (p *Matrices) evaluateChunk(chunk int, w *chunks.Worker, sum dense.Matrix, 
 	a, half := p.stack(chunk, p.fresh[chunk]), p.stack(chunk, w.Spare)
 	p.load(a, chunk)
 	if p.isPrecise {
-		precise.Transform(w.Workspace, a, p.inTwoParts(problem.Left), p.inTwoParts(problem.Right))
+		precise.TransformStack(w.Workspace, a, p.inTwoParts(problem.Left), p.inTwoParts(problem.Right))
 	} else {
 		chunks.Apply(w.Workspace, half, a, problem.Left, p.factors[problem.Left].Operand())
 		chunks.Apply(w.Workspace, a, half, problem.Right, p.factors[problem.Right].Operand())
