@@ -51,6 +51,11 @@ func TestExperimentsShowThePapersFindings(t *testing.T) {
 			assert.Less(t, fpi.Residual, kappa*kappa*epsilon, "%s, %v", e.Name, fpi.Method)
 			assert.InDelta(t, omega, osi.Omega, 0.06, "%s: the spread over seeds", e.Name)
 		}
+		refined := outcome.Curves[7]
+		assert.LessOrEqual(t, refined.History[refined.Iterations].Residual, 1e-14, e.Name)
+		for _, curve := range outcome.Curves[:7] {
+			assert.Less(t, refined.Residual, curve.Residual, "%s, %v", e.Name, curve.Method)
+		}
 		if e.Name == "extreme" {
 			assert.InDelta(t, 7.8e-4, outcome.Curves[scaling.OSI-1].Residual, 0.1e-4, "plain OSI sits on its plateau")
 		}
@@ -68,6 +73,7 @@ func TestCSVAndPlotsHoldEveryCurve(t *testing.T) {
 	records, err := csv.NewReader(strings.NewReader(text.String())).ReadAll()
 	require.NoError(t, err)
 	assert.Equal(t, []string{"fpi", "50", "50"}, records[51][:3])
+	assert.Equal(t, "auto-precise", records[len(records)-1][0])
 	residual, err := strconv.ParseFloat(records[51][3], 64)
 	require.NoError(t, err)
 	assert.Equal(t, outcome.Curves[0].Residual, residual)

@@ -16,6 +16,16 @@ type Curve struct {
 	// Spread, after repeated runs, is the standard deviation of each sample's
 	// time. The sample then holds the mean.
 	Spread []time.Duration
+	// IsPrecise says that the run had Options.Precise.
+	IsPrecise bool
+}
+
+// name is the method's, as the CSV and the table give it.
+func (c Curve) name() string {
+	if c.IsPrecise {
+		return c.Method.String() + "-precise"
+	}
+	return c.Method.String()
 }
 
 // WriteCSV writes a line for each sample of each curve. Its numbers read back exactly.
@@ -29,7 +39,7 @@ func WriteCSV(w io.Writer, curves ...Curve) error {
 				spread = c.Spread[i]
 			}
 			records = append(records, []string{
-				c.Method.String(), strconv.Itoa(s.Iteration), strconv.Itoa(s.Passes),
+				c.name(), strconv.Itoa(s.Iteration), strconv.Itoa(s.Passes),
 				number(s.Residual), number(s.Elapsed.Seconds()), number(spread.Seconds()),
 			})
 		}
@@ -56,6 +66,9 @@ func newChart(title, subtitle, xLabel string, curves []Curve, x func(scaling.Sam
 	c := chart.Chart{Title: title, Subtitle: subtitle, XLabel: xLabel, YLabel: "true residual"}
 	for _, curve := range curves {
 		series := chart.Series{Name: looks[curve.Method].name, Style: looks[curve.Method].style}
+		if curve.IsPrecise {
+			series.Name, series.Style = series.Name+" --precise", chart.Style{Hue: chart.Purple, Width: 2}
+		}
 		for _, s := range curve.History {
 			series.X, series.Y = append(series.X, x(s)), append(series.Y, s.Residual)
 		}

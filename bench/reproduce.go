@@ -19,19 +19,24 @@ import (
 type Outcome struct {
 	Experiment
 	Seed uint64
-	// Curves has Algorithms 1 to 6 in that order, then the default solver.
+	// Curves has Algorithms 1 to 6 in that order, then the default solver, without Options.Precise and with it.
 	Curves []Curve
 }
 
+const fullAccuracy = 1e-14
+
 // Run draws the instance and runs each method on it for the experiment's sweeps,
 // on one thread. A method that breaks down ends its curve early, and the default
-// solver stops at its precision limit.
+// solver stops at its precision limit, or at 1e-14 under Options.Precise.
 func (e Experiment) Run(ctx context.Context, seed uint64) (Outcome, error) {
 	outcome, matrices := Outcome{Experiment: e, Seed: seed}, e.Matrices(seed)
+	var runs []scaling.Options
 	for _, method := range []scaling.Method{
 		scaling.FPI, scaling.OSI, scaling.FPICholeskySOR, scaling.OSICholeskySOR, scaling.FPIGeodesicSOR, scaling.OSIGeodesicSOR, scaling.Auto,
 	} {
-		options := scaling.Options{Method: method, Warmup: e.Warmup, Tol: scaling.NoTol, MaxIter: e.Sweeps, Threads: 1}
+		runs = append(runs, scaling.Options{Method: method, Warmup: e.Warmup, Tol: scaling.NoTol, MaxIter: e.Sweeps, Threads: 1})
+	}
+	for _, options := range append(runs, scaling.Options{Precise: true, Tol: fullAccuracy, MaxIter: e.Sweeps, Threads: 1}) {
 		curve, err := measure(ctx, matrices, options, e.Runs)
 		if err != nil {
 			return outcome, err
@@ -46,7 +51,7 @@ func (e Experiment) Run(ctx context.Context, seed uint64) (Outcome, error) {
 func measure(ctx context.Context, matrices []dense.Matrix, options scaling.Options, runs int) (Curve, error) {
 	options.History = true
 	result, err := scaling.Solve(ctx, matrices, options)
-	curve := Curve{Report: result.Report}
+	curve := Curve{Report: result.Report, IsPrecise: options.Precise}
 	if errors.Is(err, scaling.ErrInvalid) {
 		return curve, err
 	}
@@ -113,7 +118,7 @@ func (o *Outcome) WriteTable(w io.Writer) error {
 		if c.Method != scaling.Auto {
 			paper = o.paper[c.Method-scaling.FPI]
 		}
-		fmt.Fprintf(table, "  %v\t%.1e\t%.3f\t%s\t%s\t%s\n", c.Method, c.Residual, c.Omega, passes, took, paper)
+		fmt.Fprintf(table, "  %v\t%.1e\t%.3f\t%s\t%s\t%s\n", c.name(), c.Residual, c.Omega, passes, took, paper)
 	}
 	return table.Flush()
 }

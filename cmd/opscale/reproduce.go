@@ -15,9 +15,9 @@ import (
 
 var reproduceCommand = command{
 	name: "reproduce", summary: "repeat the paper's experiments: table, CSV and figures",
-	details: `Runs every method on the hilbert, frame and extreme instances, and prints the
-results beside the paper's. For each instance it writes NAME.csv, NAME-sweeps.svg
-and NAME-time.svg.`,
+	details: `Runs every method, and auto with --precise, on the hilbert, frame and extreme
+instances, and prints the results beside the paper's. For each instance it writes
+NAME.csv, NAME-sweeps.svg and NAME-time.svg.`,
 	setup: func(flags *flag.FlagSet) action {
 		r := &reproduction{}
 		flags.StringVar(&r.folder, "out", "opscale-results", "write to the folder `DIR` (default opscale-results)")

@@ -42,6 +42,7 @@ const (
 	Blue   Hue = "blue"
 	Orange Hue = "orange"
 	Green  Hue = "green"
+	Purple Hue = "purple"
 	Ink    Hue = "ink"
 )
 
@@ -56,7 +57,7 @@ const styleSheet = `text{font-family:"Helvetica Neue",Helvetica,Arial,sans-serif
 .title{font-size:28px;font-weight:700}.note{fill:#57606a}.power{font-size:14px}
 .card{fill:#fff}.grid{stroke:#e1e4e8}.axis{stroke:#57606a;fill:none}
 .curve{fill:none;stroke:currentColor;stroke-linejoin:round}.band{fill:currentColor;opacity:.18}
-.blue{color:#0072b2}.orange{color:#e69f00}.green{color:#007a59}.ink{color:#1f2328}
+.blue{color:#0072b2}.orange{color:#e69f00}.green{color:#007a59}.purple{color:#cc79a7}.ink{color:#1f2328}
 @media (prefers-color-scheme:dark){text{fill:#e6edf3}.note{fill:#9da7b1}
 .card{fill:#161b22}.grid{stroke:#30363d}.axis{stroke:#9da7b1}
 .blue{color:#56b4e9}.green{color:#00a878}.ink{color:#e6edf3}}`
