@@ -36,6 +36,9 @@ func SolveComplex(ctx context.Context, x dense.Complex, options scaling.Options)
 		return ComplexResult{}, err
 	}
 	result := ComplexResult{Report: form.Report, P: embed.Extract(form.P), Alpha: form.Alpha, Vectors: vectors.Join(form.Vectors), Fault: form.Fault}
+	if options.Precise {
+		result.PLow = embed.Extract(form.PLow)
+	}
 	result.Elapsed = time.Since(started)
 	return result, err
 }

@@ -67,7 +67,8 @@ func solve(ctx context.Context, field embed.Field, x dense.Matrix, options scali
 	}
 	p := vectors.NewProblem(table, linalg.NewWorkspace(options.Threads))
 	p.Labels = options.Labels
-	report, factors, err := scaling.Drive(ctx, loop.Task{Problem: p}, options)
+	refined := &refiner{of: p, isTrial: !options.Precise}
+	report, factors, err := scaling.Drive(ctx, loop.Task{Problem: p, Refiner: refined}, options)
 	if ending.IsInvalid(err) {
 		return result, err
 	}
@@ -79,6 +80,9 @@ func solve(ctx context.Context, field embed.Field, x dense.Matrix, options scali
 	p.Whitened(dense.Matrix{}, factors[problem.Left], false, func(v dense.Matrix, first int) {
 		vectors.ScaleRows(result.Vectors.View(first, 0, v.Rows, v.Cols), v, result.Alpha[first:])
 	})
+	if options.Precise {
+		refined.finish(&result)
+	}
 	for i, e := range table.RowExponents {
 		result.Alpha[i] = math.Ldexp(result.Alpha[i], e)
 		if hasUnderflowed := math.Abs(result.Alpha[i]) < 0x1p-1022; hasUnderflowed && err == nil {

@@ -185,11 +185,7 @@ func (p *Problem) Whitened(gram dense.Matrix, l *problem.Factor, isPrecise bool,
 		x := c.Extra(c.v.Rows, c.v.Cols)
 		p.Load(x, c.first)
 		if isPrecise {
-			for i := range x.Rows {
-				for j := range x.Cols {
-					c.spare.Set(i, j, precise.Dot(l.Row(j), x.Row(i)))
-				}
-			}
+			precise.MulT(c.Workspace, precise.Matrix{High: c.spare}, precise.Matrix{High: x}, precise.Matrix{High: l.Matrix})
 		} else {
 			c.Mul(c.spare, linalg.General(x), l.Operand().T())
 		}
