@@ -44,6 +44,17 @@ func checkRead(t *testing.T, file []byte, options matio.Options) {
 	}
 	require.Len(t, data.Values, int(count))
 	require.LessOrEqual(t, len(data.Values), fuzzLimit)
+	if len(data.Imag) > 0 {
+		require.True(t, options.Complex)
+		require.Len(t, data.Imag, len(data.Values))
+	}
+	var written bytes.Buffer
+	if a, err := data.ComplexMatrix(); err == nil && data.Imag != nil && matio.WriteComplexCSV(&written, nil, nil, a) == nil {
+		again, err := matio.Read(&written, matio.Options{Complex: true})
+		require.NoError(t, err)
+		require.Equal(t, data.Values, again.Values)
+		require.Equal(t, data.Imag, again.Imag)
+	}
 	if a, err := data.Matrix(); err == nil && linalg.IsFinite(a) {
 		var text bytes.Buffer
 		require.NoError(t, matio.WriteCSV(&text, nil, a))
@@ -64,6 +75,7 @@ func fuzzAfter(f *testing.F, start string, seeds ...string) {
 		checkRead(t, file, matio.Options{})
 		checkRead(t, file, matio.Options{Array: "a"})
 		checkRead(t, file, matio.Options{DropMissing: true})
+		checkRead(t, file, matio.Options{DropMissing: true, Complex: true})
 	})
 }
 
@@ -77,6 +89,7 @@ var npySeeds = []string{
 	npySeed("{'descr': '<f2', 'fortran_order': True, 'shape': (0, 99999999)}", ""),
 	npySeed("{'descr': '?', 'fortran_order': False, 'shape': (1, 2)}", "\x00\x01"),
 	npySeed("{'descr': 'float32', 'fortran_order': False, 'shape': ()}", "abcd"),
+	npySeed("{'descr': '>c8', 'fortran_order': True, 'shape': (1, 2)}", "abcdefghijklmnop"),
 }
 
 func FuzzNPY(f *testing.F) { fuzzAfter(f, "\x93NUMPY", npySeeds...) }
@@ -108,7 +121,7 @@ func FuzzNPZ(f *testing.F) {
 }
 
 func FuzzJSON(f *testing.F) {
-	fuzzAfter(f, "", `[[[1,2e3]],[[NaN,"4"]]]`, `{"a": {"b": [null, "\""]}, "arr_0": [[1]], "arr_1": [[2]]}`, "// note\n[[], []]", "[[1], 2, [[3]]]",
+	fuzzAfter(f, "", `[["1+2j", 3], ["(nan-1e3j)", "2i"]]`, `[[[1,2e3]],[[NaN,"4"]]]`, `{"a": {"b": [null, "\""]}, "arr_0": [[1]], "arr_1": [[2]]}`, "// note\n[[], []]", "[[1], 2, [[3]]]",
 		`{"columns":["\u00e9",1],"index":[["a",1],["b",2]],"data":[[1,2],[3,null]]}`, `{"index":["a"],"data":[1]}`, `[{"v":[1,2]}]`, "[0-5],[6,9)\n1,2",
 		`{"a": [[1, 2]], "b": [{}], "row_labels": ["1"], "col_labels": ["x", "\ud83d\ude00"]}`)
 }
@@ -117,7 +130,7 @@ func FuzzMatrixMarket(f *testing.F) {
 	fuzzAfter(f, "%%MatrixMarket matrix ",
 		"coordinate real general\n% note\n2 3 2\n1 1 1.5\n2 3 -1D2\n", "coordinate pattern symmetric\n2 2 2\n2 1\n2 1\n",
 		"array integer skew-symmetric\r\n3 3\r\n1\r\n2\r\n3\r\n", "array real symmetric\n2 2\n1\n2\n3",
-		"coordinate real skew-symmetric\n2 2 2\n1 1 0\n2 1 3\n")
+		"coordinate real skew-symmetric\n2 2 2\n1 1 0\n2 1 3\n", "coordinate complex hermitian\n2 2 2\n1 1 1 0\n2 1 3 4\n", "array complex symmetric\n2 2\n1 2\n3 4\n5 6")
 }
 
 func FuzzOctave(f *testing.F) {
@@ -131,6 +144,7 @@ func FuzzTable(f *testing.F) {
 	for _, seed := range []string{
 		"x,y\n1.5,2\n3,4\n", "Title\n\n\"\";\"a\";\"b\"\r\n\"1\";1,5;1.234,5\r\n\"2\";3;4;;\r\n", "# a b\n1 2 # note\n3\t4D0\n",
 		"\xff\xfea\x00\t\x00b\x00\n\x001\x00\t\x002\x00", "sep=|\nwho|\"x\n\"\"\"|y\ncm|kg|s\nAl|1|\xa02\nTotal|−3|1 000\n", ",0,1\n0,1,2\n1,NA,12%",
+		",a,2i\ni,(1+2j),2j\n2i,3,(nan+0j)\n", "1 - 2i  3e-1 + 4i\n5 6\n", "1,5+2i;3\n",
 	} {
 		f.Add([]byte(seed), "", uint8(0))
 	}
@@ -148,6 +162,8 @@ func FuzzTable(f *testing.F) {
 		options := matio.Options{Columns: columns, Header: matio.Header(choices % 3), Decimal: []byte{0, '.', ','}[choices/3%3]}
 		options.Expect, options.Layout = matio.Kind(choices/9%3), matio.Layout(choices/27%3)
 		options.DropMissing, options.Symmetric, options.Margins[0] = choices/81 == 1, choices/81 == 2, []string{"", "All"}[choices/81%2]
+		checkRead(t, file, options)
+		options.Complex = true
 		checkRead(t, file, options)
 	})
 }

@@ -44,7 +44,7 @@ func kindOf(cell []byte) cellKind {
 	if _, isNumber := spell(cell); isNumber || (decorated.MatchString(text) && !dottedDate.MatchString(text) && !isList(text)) {
 		return numberCell
 	}
-	return wordCell
+	return complexKind(cell)
 }
 
 var code = regexp.MustCompile(`^\d+[DdE]\d+$`)

@@ -64,7 +64,7 @@ func columnName(names []string, j int) string {
 
 // pickColumns applies Options.Columns to a format other than a table of text.
 func (d Data) pickColumns(list string) (Data, error) {
-	a, err := d.Matrix()
+	a, err := d.realPart().Matrix()
 	if err != nil {
 		return Data{}, fmt.Errorf("cannot pick columns: %w", err)
 	}
@@ -73,9 +73,13 @@ func (d Data) pickColumns(list string) (Data, error) {
 		return Data{}, err
 	}
 	d.Shape, d.Values, d.Sparse = []int{a.Rows, len(picked)}, make([]float64, 0, a.Rows*len(picked)), nil
+	imag := d.Imag
+	d.Imag = nil
 	for i := range a.Rows {
 		for _, j := range picked {
-			d.Values = append(d.Values, a.At(i, j))
+			if d.Values = append(d.Values, a.At(i, j)); imag != nil {
+				d.Imag = append(d.Imag, imag[i*a.Cols+j])
+			}
 		}
 	}
 	for _, j := range picked {

@@ -16,6 +16,9 @@ type Data struct {
 	Shape []int
 	// Values holds the numbers, with the last index varying fastest.
 	Values []float64
+	// Imag is nil unless the file holds complex numbers. Then it has their
+	// imaginary parts, and Values their real parts.
+	Imag []float64
 	// Sparse takes the place of Values for a sparse matrix or a list of entries.
 	Sparse *sparse.Matrix
 	// Names has a name for each column of a table, or of a matrix under
@@ -58,11 +61,13 @@ func (d *Data) warn(text string) { d.Warnings = append(d.Warnings, text) }
 
 func (d *Data) note(topic, text string) { d.Notes = append(d.Notes, [2]string{topic, text}) }
 
-// Matrix returns an array with two axes, without a copy unless it is sparse.
+// Matrix returns a real array with two axes, without a copy unless it is sparse.
 func (d Data) Matrix() (dense.Matrix, error) {
 	switch {
 	case len(d.Shape) != 2 || slices.Contains(d.Shape, 0):
 		return dense.Matrix{}, fmt.Errorf("expected a table or a matrix, but the file holds %s", describeShape(d.Shape))
+	case d.Imag != nil:
+		return dense.Matrix{}, errComplex
 	case d.Sparse == nil:
 		return dense.FromSlice(d.Shape[0], d.Shape[1], d.Values), nil
 	}
@@ -72,22 +77,32 @@ func (d Data) Matrix() (dense.Matrix, error) {
 	return d.Sparse.Dense(), nil
 }
 
-// Matrices returns the k matrices of a k x m x n array, without a copy.
+// Matrices returns the k matrices of a real k x m x n array, without a copy.
 func (d Data) Matrices() ([]dense.Matrix, error) {
-	if slices.Contains(d.Shape, 0) {
-		return nil, fmt.Errorf("there are no matrices: the file holds %s", describeShape(d.Shape))
+	if err := d.checkStack(); err != nil {
+		return nil, err
 	}
-	if len(d.Shape) != 3 {
-		return nil, fmt.Errorf("expected a k x m x n array of matrices, but the file holds %s", describeShape(d.Shape))
-	}
-	if limit := (Options{MaxElements: d.limit}).limit(); d.Shape[0] > limit/overhead {
-		return nil, tooLarge(fmt.Sprintf("there are %d matrices, each counts as at least %d numbers", d.Shape[0], overhead), limit)
+	if d.Imag != nil {
+		return nil, errComplex
 	}
 	matrices, m, n := make([]dense.Matrix, d.Shape[0]), d.Shape[1], d.Shape[2]
 	for i := range matrices {
 		matrices[i] = dense.FromSlice(m, n, d.Values[i*m*n:][:m*n])
 	}
 	return matrices, nil
+}
+
+func (d Data) checkStack() error {
+	if slices.Contains(d.Shape, 0) {
+		return fmt.Errorf("there are no matrices: the file holds %s", describeShape(d.Shape))
+	}
+	if len(d.Shape) != 3 {
+		return fmt.Errorf("expected a k x m x n array of matrices, but the file holds %s", describeShape(d.Shape))
+	}
+	if limit := (Options{MaxElements: d.limit}).limit(); d.Shape[0] > limit/overhead {
+		return tooLarge(fmt.Sprintf("there are %d matrices, each counts as at least %d numbers", d.Shape[0], overhead), limit)
+	}
+	return nil
 }
 
 func describeShape(shape []int) string {

@@ -63,11 +63,11 @@ func (l *layout) fitsAsHeader(r row, below []row) bool {
 }
 
 // namesColumns reports a row that has words where the numbers are. One name among
-// many may be something like "NA".
+// many may be something like "NA" or "2i".
 func (l *layout) namesColumns(r row) bool {
 	var counts [wordCell + 1]int
 	for j, kind := range l.kinds {
-		if kind == numberCell {
+		if kind == numberCell && (j >= len(r.cells) || !isImaginaryCode(r.cells[j])) {
 			counts[r.kind(j)]++
 		}
 	}

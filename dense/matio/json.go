@@ -22,7 +22,7 @@ type jsonReader struct {
 
 	options     Options
 	limit, room int
-	values      growing[float64]
+	values      parts
 	shape       []int // 0 until the first list at that depth has closed
 	leafDepth   int   // where the numbers are; unknownDepth before the first
 	index       []int // of the element being read
@@ -121,7 +121,9 @@ func (r *jsonReader) array() (Data, error) {
 		return Data{}, r.unexpected("a JSON list")
 	}
 	err := r.element()
-	return Data{Shape: r.shape, Values: r.values.take()}, err
+	re, im := r.values.take()
+	r.room -= len(im)
+	return Data{Shape: r.shape, Values: re, Imag: im}, err
 }
 
 // element reads the number or list at r.index.
@@ -182,17 +184,28 @@ func (r *jsonReader) leaf() (err error) {
 	if err != nil {
 		return err
 	}
+	var im float64
+	var isComplex bool
 	if fault == nil {
-		v, fault = r.number()
+		if v, fault = r.number(); fault != nil {
+			v, im, isComplex = parseComplex(r.word)
+		}
+	}
+	if isComplex && !r.options.takesComplex() {
+		fault = notReal(r.word)
+	} else if isComplex {
+		fault = nil
 	}
 	if r.room--; r.keepsTexts {
 		r.member.texts, r.room = append(r.member.texts, asText(r.word)), r.room-textCost(len(r.word))
 	}
 	switch {
-	case r.room < 0:
+	case r.room < r.values.extra():
 		return tooLarge("the file holds more", r.limit)
+	case fault == nil && isComplex:
+		r.values.addComplex(v, im)
 	case fault == nil:
-		r.values.add(v)
+		r.values.re.add(v)
 		r.hasBareNumbers = r.hasBareNumbers || (first != '"' && string(r.word) != "null")
 	case r.member == nil || r.member.refusal == nil:
 		fault = fmt.Errorf("line %d, column %d: %s: %w", line, column, r.place(), fault)

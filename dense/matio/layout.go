@@ -28,14 +28,14 @@ func newLayout(rows []row, delimiter byte, lastComment []byte, options Options) 
 	if l.width == 0 {
 		return nil, errors.New("found no rows of numbers")
 	}
-	l.kinds = columnKinds(slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return !r.hasNumbers() || len(r.cells) < l.width }), l.width)
+	l.kinds = columnKinds(slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return !r.hasNumbers() || len(r.cells) < l.width }), l.width, options)
 	if at := l.findHeader(rows); at >= 0 {
 		l.withHeader(rows, at)
 	} else if err := l.withoutHeader(rows, lastComment); err != nil {
 		return nil, err
 	}
 	sample := slices.DeleteFunc(slices.Clone(l.body), func(r row) bool { return l.repeatsHeader(r.cells) })
-	l.kinds = columnKinds(sample, max(l.width, len(l.names)))
+	l.kinds = columnKinds(sample, max(l.width, len(l.names)), options)
 	if len(sample) == 0 {
 		return nil, errNoNumbers
 	}

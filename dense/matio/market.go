@@ -21,11 +21,14 @@ type market struct {
 	isCoordinate, isPattern bool
 	mirror                  float64 // what the other triangle is times this one: 1, −1, or 0 if both are stored
 	rows, cols, entries     int
+
+	isComplex  bool
+	imagMirror float64 // the mirror of the imaginary parts
 }
 
-func readMarket(in *lines, size int64, limit int) (Data, error) {
-	m := &market{lines: in}
-	if err := m.readBanner(); err != nil {
+func readMarket(in *lines, size int64, options Options) (Data, error) {
+	m, limit := &market{lines: in}, options.limit()
+	if err := m.readBanner(options.takesComplex()); err != nil {
 		return Data{}, err
 	}
 	if err := m.readSizes(limit); err != nil {
@@ -61,7 +64,7 @@ func (m *market) advance() error {
 		}
 		m.words = m.words[:0]
 		for word := range bytes.FieldsSeq(line) {
-			if m.words = append(m.words, word); len(m.words) > 3 {
+			if m.words = append(m.words, word); len(m.words) > 4 {
 				break
 			}
 		}
@@ -69,7 +72,7 @@ func (m *market) advance() error {
 	}
 }
 
-func (m *market) readBanner() error {
+func (m *market) readBanner(takesComplex bool) error {
 	var line []byte
 	for ; !marketBanner.Match(line); m.idle++ {
 		var err error
@@ -85,12 +88,16 @@ func (m *market) readBanner() error {
 		return m.fail(fmt.Sprintf("the format is %s; it must be coordinate or array", quote(words[2])))
 	}
 	m.isCoordinate, m.isPattern = words[2] == "coordinate", words[3] == "pattern"
-	if !slices.Contains([]string{"real", "double", "integer", "unsigned-integer", "pattern"}, words[3]) || (m.isPattern && !m.isCoordinate) {
+	m.isComplex = takesComplex && words[3] == "complex"
+	if (!m.isComplex && !slices.Contains([]string{"real", "double", "integer", "unsigned-integer", "pattern"}, words[3])) || (m.isPattern && !m.isCoordinate) {
 		return m.fail(fmt.Sprintf("the field is %s; only real, integer and coordinate pattern matrices are read", quote(words[3])))
 	}
 	var isKnown bool
 	if m.mirror, isKnown = map[string]float64{"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}[words[4]]; !isKnown {
 		return m.fail(fmt.Sprintf("the symmetry %s is unknown", quote(words[4])))
+	}
+	if m.imagMirror = m.mirror; words[4] == "hermitian" {
+		m.imagMirror = -1
 	}
 	if m.isPattern && m.mirror < 0 {
 		return m.fail("a pattern has no signs, so it cannot be skew-symmetric")
@@ -118,6 +125,11 @@ func (m *market) readSizes(limit int) error {
 		}
 		*sizes[i] = v
 	}
+	if m.isComplex { // it is read as a dense matrix
+		if err := checkComplexSize([]int{m.rows, m.cols}, limit); err != nil {
+			return err
+		}
+	}
 	switch {
 	case m.mirror != 0 && m.rows != m.cols:
 		return m.fail(fmt.Sprintf("a symmetric matrix cannot be %d x %d", m.rows, m.cols))
@@ -142,68 +154,80 @@ func checkSparseSize(part string, rows, cols, entries, limit int) error {
 	return nil
 }
 
-// entry moves to entry e, which must have the given number of words, and returns its value.
-func (m *market) entry(e, words int) (float64, error) {
+// entry moves to entry e, whose value follows that many words for its position.
+func (m *market) entry(e, position int) (re, im float64, err error) {
 	if err := m.advance(); errors.Is(err, io.EOF) {
-		return 0, fmt.Errorf("the file is truncated: it has %d of the %d entries that its size line declares", e, m.entries)
+		return 0, 0, fmt.Errorf("the file is truncated: it has %d of the %d entries that its size line declares", e, m.entries)
 	} else if err != nil {
-		return 0, err
+		return 0, 0, err
+	}
+	words, value := position+1, [2]float64{1, 0}
+	if m.isPattern {
+		words--
+	} else if m.isComplex {
+		words++
 	}
 	if len(m.words) != words {
-		return 0, m.fail(fmt.Sprintf("an entry of this file must be %d numbers", words))
+		return 0, 0, m.fail(fmt.Sprintf("an entry of this file must be %d numbers", words))
 	}
-	if m.isPattern {
-		return 1, nil
+	for part, word := range m.words[position:] {
+		if value[part], err = parseNumber(word); err != nil {
+			return 0, 0, m.fail(err.Error())
+		}
 	}
-	v, err := parseNumber(m.words[words-1])
-	if err != nil {
-		return 0, m.fail(err.Error())
-	}
-	return v, nil
+	return value[0], value[1], nil
 }
 
 // readArray reads column by column: all of each, or its part in the lower triangle.
 func (m *market) readArray() (Data, error) {
-	var stored growing[float64]
+	var values, imag growing[float64]
 	for e := range m.entries {
-		v, err := m.entry(e, 1)
+		re, im, err := m.entry(e, 0)
 		if err != nil {
 			return Data{}, err
 		}
-		stored.add(v)
-	}
-	data, values := Data{Shape: []int{m.rows, m.cols}}, stored.take()
-	if m.mirror == 0 {
-		data.Values = reverseAxes(values, data.Shape)
-		return data, nil
-	}
-	data.Values = make([]float64, m.rows*m.cols)
-	for j := range m.cols {
-		for i := j + int(1-m.mirror)/2; i < m.rows; i, values = i+1, values[1:] {
-			data.Values[j*m.cols+i], data.Values[i*m.cols+j] = m.mirror*values[0], values[0]
+		if values.add(re); m.isComplex {
+			imag.add(im)
 		}
+	}
+	data := Data{Shape: []int{m.rows, m.cols}, Values: m.unpack(values.take(), m.mirror)}
+	if m.isComplex {
+		data.Imag = m.unpack(imag.take(), m.imagMirror)
 	}
 	return data, nil
 }
 
+// unpack returns the whole matrix, row by row.
+func (m *market) unpack(stored []float64, mirror float64) []float64 {
+	if mirror == 0 {
+		return reverseAxes(stored, []int{m.rows, m.cols})
+	}
+	values := make([]float64, m.rows*m.cols)
+	for j := range m.cols {
+		for i := j + int(1-m.mirror)/2; i < m.rows; i, stored = i+1, stored[1:] {
+			values[j*m.cols+i], values[i*m.cols+j] = mirror*stored[0], stored[0]
+		}
+	}
+	return values
+}
+
 func (m *market) readCoordinates(size int64, limit int) (Data, error) {
 	var rows, cols growing[int32]
-	var values growing[float64]
+	var values, imag growing[float64]
 	const shortestEntry = 4                     // bytes
 	if size/shortestEntry >= int64(m.entries) { // the file is long enough to hold what it declares
 		rows.last, cols.last, values.last = make([]int32, 0, m.entries), make([]int32, 0, m.entries), make([]float64, 0, m.entries)
 	}
-	add := func(i, j int32, v float64) {
+	add := func(i, j int32, v, im float64) {
 		rows.add(i)
 		cols.add(j)
-		values.add(v)
+		if values.add(v); m.isComplex {
+			imag.add(im)
+		}
 	}
-	words, triangle := 3, 0
-	if m.isPattern {
-		words = 2
-	}
+	triangle := 0
 	for e := range m.entries {
-		v, err := m.entry(e, words)
+		v, im, err := m.entry(e, 2)
 		if err != nil {
 			return Data{}, err
 		}
@@ -213,10 +237,10 @@ func (m *market) readCoordinates(size int64, limit int) (Data, error) {
 			return Data{}, m.fail(fmt.Sprintf("row %s, column %s is not a position in a %d x %d matrix; they count from 1",
 				quote(string(m.words[0])), quote(string(m.words[1])), m.rows, m.cols))
 		}
-		if m.mirror < 0 && i == j && v != 0 {
-			return Data{}, m.fail(fmt.Sprintf("a skew-symmetric matrix has zeros on its diagonal, but row %d, column %d is %v", i, j, v))
+		if m.mirror < 0 && i == j && (v != 0 || im != 0) {
+			return Data{}, m.fail(fmt.Sprintf("a skew-symmetric matrix has zeros on its diagonal, but row %d, column %d is %s", i, j, bytes.Join(m.words[2:], []byte(" "))))
 		}
-		add(int32(i-1), int32(j-1), v)
+		add(int32(i-1), int32(j-1), v, im)
 		if m.mirror == 0 || i == j {
 			continue
 		}
@@ -225,11 +249,25 @@ func (m *market) readCoordinates(size int64, limit int) (Data, error) {
 		} else if side != triangle {
 			return Data{}, m.fail("a symmetric file holds one triangle, but this one has entries in both")
 		}
-		add(int32(j-1), int32(i-1), m.mirror*v)
-		if values.len() > limit {
+		add(int32(j-1), int32(i-1), m.mirror*v, m.imagMirror*im)
+		if values.len()+imag.len() > limit {
 			return Data{}, tooLarge("both triangles together hold more", limit)
 		}
 	}
+	if m.isComplex {
+		return m.summed(rows.take(), cols.take(), values.take(), imag.take()), nil
+	}
 	a, err := sparse.FromEntries(m.rows, m.cols, rows.take(), cols.take(), values.take())
 	return Data{Shape: []int{m.rows, m.cols}, Sparse: &a}, err
+}
+
+// summed adds up complex entries in a dense matrix.
+func (m *market) summed(rows, cols []int32, re, im []float64) Data {
+	data := Data{Shape: []int{m.rows, m.cols}, Values: make([]float64, m.rows*m.cols), Imag: make([]float64, m.rows*m.cols)}
+	for e, i := range rows {
+		at := int(i)*m.cols + int(cols[e])
+		data.Values[at] += re[e]
+		data.Imag[at] += im[e]
+	}
+	return data
 }

@@ -156,5 +156,14 @@ func stackOf(members []namedData) (Data, error) {
 	for _, member := range members {
 		stack.Values = append(stack.Values, member.Values...)
 	}
+	for i, member := range members {
+		if member.Imag == nil {
+			continue
+		}
+		if stack.Imag == nil {
+			stack.Imag = make([]float64, len(stack.Values))
+		}
+		copy(stack.Imag[i*len(first.Values):], member.Imag)
+	}
 	return stack, nil
 }

@@ -16,19 +16,23 @@ const npyMagic = "\x93NUMPY"
 
 // readNPY reads a .npy file of size bytes, or of unknownSize. It never trusts
 // the header with an allocation that the data has not justified.
-func readNPY(r io.Reader, size int64, limit int) (Data, error) {
+func readNPY(r io.Reader, size int64, options Options) (Data, error) {
 	header, err := readNPYHeader(r)
 	if err != nil {
 		return Data{}, err
 	}
-	if err := header.checkReal(); err != nil {
+	if err := header.checkNumbers(options.takesComplex()); err != nil {
 		return Data{}, err
 	}
-	return readNPYValues(r, header, size, limit)
+	return readNPYValues(r, header, size, options.limit())
 }
 
 func readNPYValues(r io.Reader, header npyHeader, size int64, limit int) (Data, error) {
 	count, err := countElements(header.shape, limit)
+	isComplex := header.kind == 'c'
+	if isComplex {
+		err = checkComplexSize(header.shape, limit)
+	}
 	if err != nil {
 		return Data{}, err
 	}
@@ -37,12 +41,18 @@ func readNPYValues(r io.Reader, header npyHeader, size int64, limit int) (Data, 
 		return fmt.Errorf("the file is truncated: %s of %s takes %d bytes, but only %d follow the header",
 			describeShape(header.shape), quote(header.descr), need, have)
 	}
-	var values growing[float64]
+	var values, imag growing[float64]
 	if size != unknownSize {
 		if size-header.bytes < need {
 			return Data{}, truncated(size - header.bytes)
 		}
-		values.last = make([]float64, 0, count)
+		if values.last = make([]float64, 0, count); isComplex {
+			imag.last = make([]float64, 0, count)
+		}
+	}
+	part := header.element
+	if isComplex {
+		part.kind, part.size = 'f', header.size/2
 	}
 	buffer := make([]byte, min(need, 1<<16))
 	for done := int64(0); done < need; {
@@ -53,7 +63,9 @@ func readNPYValues(r io.Reader, header npyHeader, size int64, limit int) (Data, 
 			return Data{}, err
 		}
 		for raw := buffer[:got]; len(raw) > 0; raw = raw[header.size:] {
-			values.add(header.decode(raw))
+			if values.add(part.decode(raw)); isComplex {
+				imag.add(part.decode(raw[part.size:]))
+			}
 		}
 	}
 	// Reading to the end also makes a compressed stream verify its checksum.
@@ -62,9 +74,12 @@ func readNPYValues(r io.Reader, header npyHeader, size int64, limit int) (Data, 
 	} else if !errors.Is(err, io.EOF) {
 		return Data{}, err
 	}
-	data := Data{Shape: header.shape, Values: values.take()}
+	data := Data{Shape: header.shape, Values: values.take(), Imag: imag.take()}
 	if header.isFortran {
 		data.Values = reverseAxes(data.Values, data.Shape)
+	}
+	if header.isFortran && isComplex {
+		data.Imag = reverseAxes(data.Imag, data.Shape)
 	}
 	return data, nil
 }
@@ -129,7 +144,7 @@ func reverseAxes(values []float64, shape []int) []float64 {
 
 // element is a NumPy type.
 type element struct {
-	kind        byte // 'f', 'i', 'u' or 'b' for real numbers, 'U' or 'S' for text, and otherwise 0
+	kind        byte // 'f', 'i', 'u' or 'b' for real numbers, 'c' for complex ones, 'U' or 'S' for text, and otherwise 0
 	size        int  // in bytes
 	isBigEndian bool
 }

@@ -91,6 +91,8 @@ var typeAliases = map[string]string{
 	"e": "f2", "half": "f2", "float16": "f2",
 	"f": "f4", "single": "f4", "float32": "f4",
 	"d": "f8", "double": "f8", "float64": "f8", "float": "f8", "float_": "f8",
+	"F": "c8", "csingle": "c8", "complex64": "c8",
+	"D": "c16", "cdouble": "c16", "complex128": "c16", "complex": "c16",
 	"?": "b1", "bool": "b1", "bool_": "b1", "bool8": "b1",
 	"b": "i1", "byte": "i1", "int8": "i1", "B": "u1", "ubyte": "u1", "uint8": "u1",
 	"h": "i2", "short": "i2", "int16": "i2", "H": "u2", "ushort": "u2", "uint16": "u2",
@@ -109,8 +111,8 @@ func typeCode(descr string) string {
 
 func parseElement(descr string) element {
 	code := typeCode(descr)
-	isReal := slices.Contains([]string{"f2", "f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "b1"}, code)
-	if !isReal && !textType.MatchString(code) {
+	isNumber := slices.Contains([]string{"f2", "f4", "f8", "c8", "c16", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "b1"}, code)
+	if !isNumber && !textType.MatchString(code) {
 		return element{}
 	}
 	size, _ := strconv.Atoi(code[1:]) // a few digits
@@ -122,17 +124,19 @@ func parseElement(descr string) element {
 
 func (e element) isText() bool { return e.kind == 'U' || e.kind == 'S' }
 
-// checkReal refuses every type but real numbers, by name.
-func (h npyHeader) checkReal() error {
+// checkNumbers refuses every type but numbers, by name.
+func (h npyHeader) checkNumbers(takesComplex bool) error {
 	code := typeCode(h.descr)
 	switch {
-	case h.kind != 0 && !h.isText():
+	case h.kind != 0 && !h.isText() && (h.kind != 'c' || takesComplex):
 		return nil
+	case takesComplex && (code == "c32" || code == "c24" || code == "G"):
+		return fmt.Errorf("the array has the complex long double type %s; save it as complex128", quote(h.descr))
 	case code == "":
 		return errors.New("the array has a record (structured) type; save a plain array of real numbers")
 	}
 	name := map[byte]string{
-		'O': "object", 'c': "complex", 'F': "complex", 'D': "complex", 'V': "record (structured)", 'U': "string", 'S': "string",
+		'O': "object", 'c': "complex", 'V': "record (structured)", 'U': "string", 'S': "string",
 		'M': "datetime", 'm': "timedelta", 'f': "long double", 'g': "long double",
 	}[code[0]]
 	return fmt.Errorf("the array has the %s type %s; save a plain array of real numbers, such as float64", cmp.Or(name, "unknown"), quote(h.descr))

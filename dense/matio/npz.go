@@ -56,7 +56,7 @@ func readNPZ(r io.ReaderAt, size int64, options Options) (Data, error) {
 	}
 	var members []namedData
 	limit := options.limit()
-	z := npzReader{size: size, room: limit, in: bufio.NewReader(nil)}
+	z := npzReader{size: size, room: limit, takesComplex: options.takesComplex(), in: bufio.NewReader(nil)}
 	for _, file := range archive.File {
 		member := namedData{name: strings.TrimSuffix(file.Name, ".npy")}
 		if strings.HasSuffix(file.Name, "/") || strings.HasPrefix(path.Base(file.Name), "._") { // macOS adds such shadows to an archive
@@ -87,6 +87,8 @@ type npzReader struct {
 	size int64
 	room int
 	in   *bufio.Reader
+
+	takesComplex bool
 }
 
 // read goes by a member's content, as NumPy does. Its errors are those that spoil the whole archive.
@@ -108,7 +110,7 @@ func (z *npzReader) read(file *zip.File, member *namedData) error {
 	if err != nil {
 		return err
 	}
-	if err := header.checkReal(); err != nil {
+	if err := header.checkNumbers(z.takesComplex); err != nil {
 		member.refusal = fmt.Errorf("array %s: %w", quote(member.name), err)
 		member.isAside = header.isText() || (typeCode(header.descr) == "O" && len(header.shape) < 2) // pandas keeps names as objects
 		if !header.isText() || len(header.shape) > 1 || (!isLabelMember(member.name) && member.name != sparseFormatMember) {
@@ -123,6 +125,6 @@ func (z *npzReader) read(file *zip.File, member *namedData) error {
 		size = int64(file.UncompressedSize64)
 	}
 	member.Data, err = readNPYValues(z.in, header, size, z.room)
-	z.room -= len(member.Values)
+	z.room -= len(member.Values) + len(member.Imag)
 	return err
 }

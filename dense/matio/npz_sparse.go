@@ -32,6 +32,8 @@ func sciPyMatrix(members []namedData, format string, limit int) (a sparse.Matrix
 		return a, errors.New("only csr, csc and coo are read; convert it with tocsr()")
 	} else if data.refusal != nil {
 		return a, data.refusal
+	} else if data.Imag != nil {
+		return a, errors.New("it is complex; save its toarray() instead")
 	}
 	shape, err := indicesBelow(findMember(members, "shape").Values, "shape", 2, math.MaxInt32)
 	if err != nil {

@@ -21,6 +21,8 @@ type Options struct {
 	Expect Kind
 	// DropMissing leaves out the samples that lack a value, instead of refusing them.
 	DropMissing bool
+	// Complex lets samples and arrays be complex; see Data.Imag. Cross tables and targets are always real.
+	Complex bool
 	// Infinite lets a table's cell be +Inf, as a cost that forbids.
 	Infinite bool
 	// Layout says how a cross table is written down.
@@ -33,6 +35,8 @@ type Options struct {
 }
 
 func (o Options) limit() int { return cmp.Or(o.MaxElements, DefaultMaxElements) }
+
+func (o Options) takesComplex() bool { return o.Complex && o.Expect == Samples }
 
 func (o Options) wantsEntries() bool { return o.Layout == EntriesLayout || o.Symmetric }
 

@@ -84,7 +84,7 @@ func readFormat(in *bufio.Reader, file *os.File, size int64, options Options) (D
 	case bytes.HasPrefix([]byte(npyMagic), head) && options.Array != "":
 		return Data{}, noNamedArrays("a .npy file")
 	case bytes.HasPrefix([]byte(npyMagic), head):
-		return readNPY(in, size, options.limit())
+		return readNPY(in, size, options)
 	case isZip && size != unknownSize:
 		return readNPZ(file, size, options)
 	case isZip:
@@ -108,7 +108,7 @@ func readFormat(in *bufio.Reader, file *os.File, size int64, options Options) (D
 	case options.Array != "":
 		return Data{}, noNamedArrays(string(format))
 	case format == marketFormat:
-		return readMarket(newLines(whole), size, options.limit())
+		return readMarket(newLines(whole), size, options)
 	}
 	return readTable(newLines(whole), options)
 }

@@ -167,6 +167,11 @@ func split(cells [][]byte, text []byte, delimiter byte) ([][]byte, error) {
 		for end < len(text) && text[end] != delimiter && (delimiter != ' ' || text[end] != '\t') {
 			end++
 		}
+		if delimiter == ' ' && length == 0 {
+			if tail := spacedTail(text[end:]); tail > 0 && complexKind(text[:end+tail]) != wordCell {
+				end += tail
+			}
+		}
 		cell := trim(text[length:end])
 		if length > 0 {
 			if len(cell) > 0 {

@@ -162,7 +162,7 @@ func (l *layout) doubtFirstColumn(sample []row, roles []role) error {
 		return fmt.Errorf("%s counts, so it may be labels or data: %s takes it for labels, and --columns %d-%d for data", name, others, j+1, last+1)
 	case isPositions(cells) && ((isLong && l.options.Expect == Samples) || isNamedCross), isNamedCross && isLong && wholeNumbers(cells) != nil && rises(cells), counterName.MatchString(l.name(j)):
 		l.warn(fmt.Sprintf("read %s as data, though it may only number the rows; %s leaves it out", name, others))
-	case all(sample, func(r row) bool { return j < len(r.cells) && isCode(r.cells[j]) }):
+	case all(sample, func(r row) bool { return j < len(r.cells) && (isCode(r.cells[j]) || isImaginaryCode(r.cells[j])) }):
 		l.warn(fmt.Sprintf("read %s as numbers, though cells such as %s may be labels; %s leaves it out", name, quote(cells[0]), others))
 	}
 	return nil

@@ -175,18 +175,24 @@ func countDigits(cell []byte) (count int) {
 
 // columnKinds says what each column holds. Words make it text only if they
 // outnumber its numbers four to one; with fewer, they are mistakes in a column of numbers.
-// Beside words, a code such as 1E1 is one more word.
-func columnKinds(rows []row, width int) []cellKind {
-	counts, codes := make([][wordCell + 1]int, width), make([]int, width)
+// Beside words, a code such as 1E1 is one more word. So is 2i, unless such cells
+// outnumber the words four to one and may be complex.
+func columnKinds(rows []row, width int, options Options) []cellKind {
+	counts, codes, imaginary := make([][wordCell + 1]int, width), make([]int, width), make([]int, width)
 	for _, r := range rows {
 		for j, kind := range r.kinds[:min(width, len(r.kinds))] {
 			if counts[j][kind]++; kind == numberCell && isCode(r.cells[j]) {
 				codes[j]++
+			} else if kind == numberCell && isImaginaryCode(r.cells[j]) {
+				imaginary[j]++
 			}
 		}
 	}
 	kinds := make([]cellKind, width)
 	for j, count := range counts {
+		if imaginary[j] <= 4*count[wordCell] || (!options.takesComplex() && imaginary[j] == count[numberCell]) {
+			count[wordCell], count[numberCell] = count[wordCell]+imaginary[j], count[numberCell]-imaginary[j]
+		}
 		if count[wordCell] > 4*(count[numberCell]-codes[j]) {
 			kinds[j] = wordCell
 		} else if count[numberCell]+count[missingCell] > 0 {
@@ -196,16 +202,28 @@ func columnKinds(rows []row, width int) []cellKind {
 	return kinds
 }
 
+// realTexts returns the numbers in column j, with a complex one as its two parts.
+func realTexts(rows []row, j int) (texts [][]byte) {
+	for _, r := range rows {
+		if r.kind(j) != numberCell {
+			continue
+		}
+		if re, im, isComplex := splitComplex(r.cells[j]); isComplex {
+			texts = append(texts, re, im)
+		} else {
+			texts = append(texts, r.cells[j])
+		}
+	}
+	return texts
+}
+
 // chooseStyle finds the decimal mark from the numbers that can be read only one way.
 func chooseStyle(rows []row, columns []int, delimiter byte) (style numberStyle) {
 	certain, ambiguous, isMixed := map[byte]int{}, map[byte]int{}, false
 	for _, j := range columns {
 		var hasAmbiguous, hasInteger bool
-		for _, r := range rows {
-			if r.kind(j) != numberCell {
-				continue
-			}
-			switch s, isNumber := spell(r.cells[j]); {
+		for _, number := range realTexts(rows, j) {
+			switch s, isNumber := spell(number); {
 			case !isNumber:
 			case s.isAmbiguous:
 				ambiguous[s.mark], hasAmbiguous = ambiguous[s.mark]+1, true

@@ -19,7 +19,7 @@ type table struct {
 	unused []int // the columns that were blank so far, and left out unasked
 
 	cells     [][]byte
-	values    growing[float64]
+	values    parts
 	rowLabels []string
 	entries   *entryList // takes the place of those two in a list of entries
 	count     int        // of numbers
@@ -99,10 +99,17 @@ func (t *table) add(r record) (isIdle bool, err error) {
 	case len(t.cells) < t.width:
 		return false, t.fail(r, len(t.cells), fmt.Errorf("a cell is missing: the row has %d, and the others have %d", len(t.cells), t.width))
 	}
-	if t.count += len(t.numbers); t.count > t.limit {
+	if t.count += len(t.numbers); t.count+t.values.extra() > t.limit {
 		return false, tooLarge(fmt.Sprintf("line %d goes past it", r.line), t.limit)
 	}
 	for _, j := range t.numbers {
+		if mayBeComplex(t.cell(j)) {
+			if isAdded, err := t.addComplex(t.cell(j)); err != nil {
+				return false, t.fail(r, j, err)
+			} else if isAdded {
+				continue
+			}
+		}
 		v, err := t.style.parse(t.cell(j))
 		if err != nil {
 			if v, err = t.fillGap(j, err); err != nil {
@@ -110,7 +117,7 @@ func (t *table) add(r record) (isIdle bool, err error) {
 			}
 		}
 		if !t.IsList {
-			t.values.add(v)
+			t.values.re.add(v)
 		} else if err := t.entries.add(t.cell(t.labels[rowAxis]), t.cell(t.labels[columnAxis]), v); err != nil {
 			return false, err
 		}
@@ -119,6 +126,21 @@ func (t *table) add(r record) (isIdle bool, err error) {
 		t.rowLabels = append(t.rowLabels, t.label())
 	}
 	return false, t.checkUnused(r)
+}
+
+// addComplex adds a cell if it holds a complex number.
+func (t *table) addComplex(cell []byte) (bool, error) {
+	re, im, isComplex, err := t.style.parseComplex(cell)
+	switch {
+	case !isComplex:
+		return false, nil
+	case !t.options.takesComplex():
+		return false, notReal(cell)
+	case 2*t.count > t.limit:
+		return false, tooLarge("a complex entry counts as 2 numbers", t.limit)
+	}
+	t.values.addComplex(re, im)
+	return true, err
 }
 
 func (t *table) cell(j int) []byte {
@@ -198,7 +220,8 @@ func (t *table) data() (Data, error) {
 		err := t.entries.store(&d)
 		return d, err
 	}
-	d.Shape, d.Values, d.Labels[rowAxis] = []int{t.count / len(t.numbers), len(t.numbers)}, t.values.take(), t.rowLabels
+	d.Shape, d.Labels[rowAxis] = []int{t.count / len(t.numbers), len(t.numbers)}, t.rowLabels
+	d.Values, d.Imag = t.values.take()
 	for _, j := range t.numbers {
 		d.Names = append(d.Names, t.name(j))
 	}

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"math/cmplx"
 	"strconv"
 	"strings"
 	"time"
@@ -18,32 +19,68 @@ import (
 
 // Array is a named array to be written. It shares its source's numbers.
 type Array struct {
-	name   string
-	shape  []int
-	blocks []dense.Matrix // their rows, in order, are the array's last axis
-	texts  []string       // in place of blocks; not nil in an array of text
+	name  string
+	shape []int
+	// One of these returns each row along the last axis, counted through the whole array.
+	realRow    func(int) []float64
+	complexRow func(int) []complex128
+	texts      []string // not nil in an array of text
 }
 
 // Vector returns an array with one axis.
 func Vector(name string, x []float64) Array {
-	return Array{name: name, shape: []int{len(x)}, blocks: []dense.Matrix{dense.FromSlice(1, len(x), x)}}
+	return Array{name: name, shape: []int{len(x)}, realRow: func(int) []float64 { return x }}
 }
 
 // Matrix returns an array with two axes.
 func Matrix(name string, a dense.Matrix) Array {
-	return Array{name: name, shape: []int{a.Rows, a.Cols}, blocks: []dense.Matrix{a}}
+	return Array{name: name, shape: []int{a.Rows, a.Cols}, realRow: a.Row}
 }
 
 // Stack returns the k x m x n array of k matrices. It panics if their shapes differ.
 func Stack(name string, matrices []dense.Matrix) Array {
-	shape := []int{len(matrices), 0, 0}
-	for i, a := range matrices {
-		if i > 0 && (a.Rows != shape[1] || a.Cols != shape[2]) {
-			panic(fmt.Sprintf("matio: cannot stack %dx%d on %dx%d", a.Rows, a.Cols, shape[1], shape[2]))
+	shape := stackShape(len(matrices), func(i int) (int, int) { return matrices[i].Rows, matrices[i].Cols })
+	return Array{name: name, shape: shape, realRow: func(i int) []float64 { return matrices[i/shape[1]].Row(i % shape[1]) }}
+}
+
+// ComplexVector is [Vector] for complex numbers.
+func ComplexVector(name string, x []complex128) Array {
+	return Array{name: name, shape: []int{len(x)}, complexRow: func(int) []complex128 { return x }}
+}
+
+// ComplexMatrix is [Matrix] for complex numbers.
+func ComplexMatrix(name string, a dense.Complex) Array {
+	return Array{name: name, shape: []int{a.Rows, a.Cols}, complexRow: a.Row}
+}
+
+// ComplexStack is [Stack] for complex numbers.
+func ComplexStack(name string, matrices []dense.Complex) Array {
+	shape := stackShape(len(matrices), func(i int) (int, int) { return matrices[i].Rows, matrices[i].Cols })
+	return Array{name: name, shape: shape, complexRow: func(i int) []complex128 { return matrices[i/shape[1]].Row(i % shape[1]) }}
+}
+
+func stackShape(k int, shapeOf func(int) (rows, cols int)) []int {
+	shape := []int{k, 0, 0}
+	for i := range k {
+		rows, cols := shapeOf(i)
+		if i > 0 && (rows != shape[1] || cols != shape[2]) {
+			panic(fmt.Sprintf("matio: cannot stack %dx%d on %dx%d", rows, cols, shape[1], shape[2]))
 		}
-		shape[1], shape[2] = a.Rows, a.Cols
+		shape[1], shape[2] = rows, cols
 	}
-	return Array{name: name, shape: shape, blocks: matrices}
+	return shape
+}
+
+// rows counts the rows of numbers.
+func (a Array) rows() int {
+	if a.realRow == nil && a.complexRow == nil {
+		return 0
+	}
+	count := 1
+	for _, length := range a.shape[:len(a.shape)-1] {
+		count *= length
+	}
+	return count
 }
 
 // Text returns an array of strings with one axis.
@@ -52,7 +89,7 @@ func Text(name string, texts []string) Array {
 }
 
 // WriteNPY writes a in version 1 of NumPy's format: numbers as little-endian
-// float64, and text as Unicode strings of one width, which load without pickle.
+// float64 or complex128, and text as Unicode strings of one width, which load without pickle.
 func WriteNPY(w io.Writer, a Array) error {
 	shape := joinInts(a.shape, ", ")
 	if len(a.shape) == 1 {
@@ -64,6 +101,8 @@ func WriteNPY(w io.Writer, a Array) error {
 			width = max(width, utf8.RuneCountInString(text))
 		}
 		descr = "<U" + strconv.Itoa(width)
+	} else if a.complexRow != nil {
+		descr = "<c16"
 	}
 	header := "{'descr': '" + descr + "', 'fortran_order': False, 'shape': (" + shape + "), }"
 	const before, alignment = len(npyMagic) + 4, 64
@@ -79,12 +118,20 @@ func WriteNPY(w io.Writer, a Array) error {
 		_, _ = out.Write(padded)
 	}
 	var raw [8]byte
-	for _, block := range a.blocks {
-		for i := range block.Rows {
-			for _, v := range block.Row(i) {
-				binary.LittleEndian.PutUint64(raw[:], math.Float64bits(v))
-				_, _ = out.Write(raw[:])
+	put := func(v float64) {
+		binary.LittleEndian.PutUint64(raw[:], math.Float64bits(v))
+		_, _ = out.Write(raw[:])
+	}
+	for i := range a.rows() {
+		if a.complexRow == nil {
+			for _, v := range a.realRow(i) {
+				put(v)
 			}
+			continue
+		}
+		for _, v := range a.complexRow(i) {
+			put(real(v))
+			put(imag(v))
 		}
 	}
 	return out.Flush()
@@ -107,6 +154,7 @@ func WriteNPZ(w io.Writer, arrays ...Array) error {
 
 // WriteJSON writes the arrays as one object of nested lists. Each number has the
 // fewest digits that read back exactly. JSON has no NaN or Inf, so those are an error.
+// A complex number is a string such as "1+2j".
 func WriteJSON(w io.Writer, arrays ...Array) error {
 	out := bufio.NewWriterSize(w, 1<<16)
 	fmt.Fprint(out, "{")
@@ -132,16 +180,16 @@ func (a Array) writeLists(out *bufio.Writer) error {
 		_, _ = out.Write(list)
 		return err
 	}
-	writeMatrix := func(block dense.Matrix, indent string) error {
-		return writeList(out, block.Rows, indent, func(i int) error { return writeNumbers(out, "[", block.Row(i), "]") })
+	writeMatrix := func(first, rows int, indent string) error {
+		return writeList(out, rows, indent, func(i int) error { return a.writeRow(out, first+i, "[", `"`, "]") })
 	}
 	switch len(a.shape) {
 	case 1:
-		return writeNumbers(out, "[", a.blocks[0].Row(0), "]")
+		return a.writeRow(out, 0, "[", `"`, "]")
 	case 2:
-		return writeMatrix(a.blocks[0], "  ")
+		return writeMatrix(0, a.shape[0], "  ")
 	}
-	return writeList(out, len(a.blocks), "  ", func(i int) error { return writeMatrix(a.blocks[i], "    ") })
+	return writeList(out, a.shape[0], "  ", func(i int) error { return writeMatrix(i*a.shape[1], a.shape[1], "    ") })
 }
 
 func writeList(out *bufio.Writer, length int, indent string, item func(int) error) error {
@@ -154,6 +202,23 @@ func writeList(out *bufio.Writer, length int, indent string, item func(int) erro
 	}
 	fmt.Fprint(out, "\n", indent, "]")
 	return nil
+}
+
+// writeRow writes row i with commas between its numbers, and a mark on both sides of a complex one.
+func (a Array) writeRow(out *bufio.Writer, i int, before, mark, after string) error {
+	if a.complexRow == nil {
+		return writeNumbers(out, before, a.realRow(i), after)
+	}
+	_, _ = out.WriteString(before)
+	for j, v := range a.complexRow(i) {
+		if cmplx.IsNaN(v) || cmplx.IsInf(v) {
+			return fmt.Errorf("cannot write %v as text", v)
+		}
+		text := append(append(out.AvailableBuffer(), comma(j)...), mark...)
+		_, _ = out.Write(append(appendComplex(text, v), mark...))
+	}
+	_, err := out.WriteString(after)
+	return err
 }
 
 // writeNumbers writes a row with commas between its numbers.

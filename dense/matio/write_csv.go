@@ -15,19 +15,29 @@ import (
 // WriteCSV writes a table, with a header unless names is nil. Numbers read back
 // exactly, and a name that a spreadsheet would run as a formula gets a leading apostrophe.
 func WriteCSV(w io.Writer, names []string, a dense.Matrix) error {
-	return writeCSV(w, names, nil, a, isFormula)
+	return writeCSV(w, names, nil, Matrix("", a), isFormula)
 }
 
 // WriteLabelledCSV is [WriteCSV] with each labels[c] as a leading column of quoted text.
 // The names, unless nil, cover those columns and a's. A label or a name that is a
 // plain number, such as -1, gets no apostrophe.
 func WriteLabelledCSV(w io.Writer, names []string, labels [][]string, a dense.Matrix) error {
-	if names != nil && len(names) != len(labels)+a.Cols {
-		return fmt.Errorf("there are %d names for %d columns", len(names), len(labels)+a.Cols)
+	return writeLabelledCSV(w, names, labels, Matrix("", a))
+}
+
+// WriteComplexCSV is [WriteLabelledCSV] for complex numbers, which it writes as 1+2j. The labels may be nil.
+func WriteComplexCSV(w io.Writer, names []string, labels [][]string, a dense.Complex) error {
+	return writeLabelledCSV(w, names, labels, ComplexMatrix("", a))
+}
+
+func writeLabelledCSV(w io.Writer, names []string, labels [][]string, a Array) error {
+	rows, cols := a.shape[0], a.shape[1]
+	if names != nil && len(names) != len(labels)+cols {
+		return fmt.Errorf("there are %d names for %d columns", len(names), len(labels)+cols)
 	}
 	for c, column := range labels {
-		if len(column) != a.Rows {
-			return fmt.Errorf("column %d has %d labels for %d rows", c+1, len(column), a.Rows)
+		if len(column) != rows {
+			return fmt.Errorf("column %d has %d labels for %d rows", c+1, len(column), rows)
 		}
 	}
 	return writeCSV(w, names, labels, a, func(text string) bool { return isFormula(text) && !signedDecimal.MatchString(text) })
@@ -37,7 +47,7 @@ var signedDecimal = regexp.MustCompile(`^[-+](\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
 
 func isFormula(text string) bool { return strings.IndexAny(text, "=+-@") == 0 }
 
-func writeCSV(w io.Writer, names []string, labels [][]string, a dense.Matrix, needsApostrophe func(string) bool) error {
+func writeCSV(w io.Writer, names []string, labels [][]string, a Array, needsApostrophe func(string) bool) error {
 	out := bufio.NewWriterSize(w, 1<<16)
 	if exceedsASCII(names) || slices.ContainsFunc(labels, exceedsASCII) {
 		fmt.Fprint(out, byteOrderMark) // without it, Excel assumes a legacy code page
@@ -54,11 +64,11 @@ func writeCSV(w io.Writer, names []string, labels [][]string, a dense.Matrix, ne
 		}
 		fmt.Fprint(out, "\n")
 	}
-	for i := range a.Rows {
+	for i := range a.rows() {
 		for c, column := range labels {
 			writeText(c, column[i])
 		}
-		if err := writeNumbers(out, comma(min(len(labels), a.Cols)), a.Row(i), "\n"); err != nil {
+		if err := a.writeRow(out, i, comma(min(len(labels), a.shape[1])), "", "\n"); err != nil {
 			return err
 		}
 	}

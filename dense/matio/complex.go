@@ -1,0 +1,87 @@
+package matio
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/opscale/opscale/dense"
+)
+
+// This file holds complex numbers as two arrays of parts, and puts them together.
+
+var errComplex = errors.New("expected real numbers, but the file holds complex ones")
+
+// ComplexMatrix returns a copy of an array with two axes, real or complex.
+func (d Data) ComplexMatrix() (dense.Complex, error) {
+	re, err := d.realPart().Matrix()
+	if err != nil {
+		return dense.Complex{}, err
+	}
+	return dense.Complex{Rows: re.Rows, Cols: re.Cols, Stride: re.Cols, Data: joinParts(re.Data, d.Imag)}, nil
+}
+
+// ComplexMatrices returns a copy of the k matrices of a k x m x n array, real or complex.
+func (d Data) ComplexMatrices() ([]dense.Complex, error) {
+	if err := d.checkStack(); err != nil {
+		return nil, err
+	}
+	matrices, m, n, values := make([]dense.Complex, d.Shape[0]), d.Shape[1], d.Shape[2], joinParts(d.Values, d.Imag)
+	for i := range matrices {
+		matrices[i] = dense.Complex{Rows: m, Cols: n, Stride: n, Data: values[i*m*n:][:m*n]}
+	}
+	return matrices, nil
+}
+
+func (d Data) realPart() Data {
+	d.Imag = nil
+	return d
+}
+
+func joinParts(re, im []float64) []complex128 {
+	values := make([]complex128, len(re))
+	for i, v := range re {
+		if values[i] = complex(v, 0); im != nil {
+			values[i] = complex(v, im[i])
+		}
+	}
+	return values
+}
+
+// checkComplexSize counts each entry of a declared shape as two numbers.
+func checkComplexSize(shape []int, limit int) error {
+	if _, err := countElements(shape, limit/2); err != nil {
+		return tooLarge(fmt.Sprintf("the header declares %s, a complex entry counts as 2 numbers", describeShape(shape)), limit)
+	}
+	return nil
+}
+
+// parts collects numbers. It keeps no imaginary parts until one of them is complex.
+type parts struct{ re, im growing[float64] }
+
+func (p *parts) addComplex(re, im float64) {
+	p.pad()
+	p.re.add(re)
+	p.im.add(im)
+}
+
+func (p *parts) pad() {
+	for p.im.len() < p.re.len() {
+		p.im.add(0)
+	}
+}
+
+// extra is how many more numbers these count as for being complex.
+func (p *parts) extra() int {
+	if p.im.len() == 0 {
+		return 0
+	}
+	return p.re.len()
+}
+
+// take returns all the parts and empties p.
+func (p *parts) take() (re, im []float64) {
+	if p.im.len() > 0 {
+		p.pad()
+	}
+	return p.re.take(), p.im.take()
+}
