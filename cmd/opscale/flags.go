@@ -61,6 +61,20 @@ func numberFlag(flags *flag.FlagSet, dst *float64, name, usage, requirement stri
 	})
 }
 
+// shapeFlag declares two lengths, written as MxN.
+func shapeFlag(flags *flag.FlagSet, dst *[]int, name, usage string) {
+	flags.Func(name, usage, func(text string) error {
+		rows, cols, _ := strings.Cut(strings.ToLower(text), "x")
+		m, rowsErr := strconv.ParseUint(rows, 10, 31)
+		n, colsErr := strconv.ParseUint(cols, 10, 31)
+		if rowsErr != nil || colsErr != nil || m == 0 || n == 0 {
+			return errors.New("it must be two positive numbers, such as 8x8")
+		}
+		*dst = []int{int(m), int(n)}
+		return nil
+	})
+}
+
 // choiceFlag declares one of a few words, and passes on its position.
 func choiceFlag(flags *flag.FlagSet, name, usage string, words []string, choose func(int)) {
 	flags.Func(name, "`"+strings.Join(words, "|")+"`\n"+usage, func(text string) error {

@@ -1,13 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"flag"
 	"fmt"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/dense/matio"
@@ -20,94 +18,118 @@ var kroneckerCommand = command{
 	details: `Fits the matrix normal distribution by maximum likelihood. FILE holds a k x m x n
 array, or with --shape a table that has a sample a row, each written row by row.
 --out gets row_cov, col_cov (trace n) and mean; a .csv file gets both covariances,
-as one block diagonal matrix.
+as one block diagonal matrix. The samples may be complex.
 
 Example:
   opscale kronecker digits.csv --columns 1-64 --shape 8x8 --out fit.npz`,
 	setup: func(flags *flag.FlagSet) action {
-		s, k := newSampleSolver(flags), &kroneckerJob{}
-		flags.Func("shape", "read each row of a table as an `MxN` sample", func(text string) error {
-			err := k.parseShape(text)
-			s.sampleShape = []int{k.m, k.n}
-			return err
-		})
+		k := &kroneckerJob{solver: newSampleSolver(flags)}
+		shapeFlag(flags, &k.sampleShape, "shape", "read each row of a table as an `MxN` sample")
 		choiceFlag(flags, "center", "subtract the mean (default), or nothing", []string{"mean", "none"}, func(i int) { k.isZeroMean = i == 1 })
-		return s.action(k.run)
+		return k.action(k.run)
 	},
 }
 
 type kroneckerJob struct {
-	m, n       int
+	*solver
 	isZeroMean bool
 }
 
-func (k *kroneckerJob) parseShape(text string) error {
-	rows, cols, _ := strings.Cut(strings.ToLower(text), "x")
-	m, rowsErr := strconv.ParseUint(rows, 10, 31)
-	n, colsErr := strconv.ParseUint(cols, 10, 31)
-	if rowsErr != nil || colsErr != nil || m == 0 || n == 0 {
-		return errors.New("it must be two positive numbers, such as 8x8")
+// asStack reads each row of a table as a sample.
+func (k *kroneckerJob) asStack(data matio.Data) (matio.Data, error) {
+	switch shape := k.sampleShape; {
+	case len(data.Shape) == 2 && shape == nil:
+		return data, fmt.Errorf("a table of %s needs --shape MxN", describeTable(data.Shape[0], data.Shape[1]))
+	case len(data.Shape) == 2:
+		if int64(shape[0])*int64(shape[1]) != int64(data.Shape[1]) {
+			return data, fmt.Errorf("--shape %dx%d does not fit the %d columns read; --columns picks others", shape[0], shape[1], data.Shape[1])
+		}
+		if data.Sparse != nil {
+			table, err := data.Matrix()
+			if err != nil {
+				return data, err
+			}
+			data.Values = table.Data
+		}
+		data.Shape = []int{data.Shape[0], shape[0], shape[1]}
+	case len(data.Shape) == 3 && shape != nil && !slices.Equal(data.Shape[1:], shape):
+		return data, fmt.Errorf("--shape is %dx%d, but the samples are %dx%d", shape[0], shape[1], data.Shape[1], data.Shape[2])
 	}
-	k.m, k.n = int(m), int(n)
-	return nil
+	return data, nil
 }
 
-func (k *kroneckerJob) samples(data matio.Data) ([]dense.Matrix, error) {
-	switch {
-	case len(data.Shape) == 2 && k.m == 0:
-		return nil, fmt.Errorf("a table of %s needs --shape MxN", describeTable(data.Shape[0], data.Shape[1]))
-	case len(data.Shape) == 2:
-		table, err := data.Matrix()
+// kroneckerResult is a real or a complex fit. u and v are the witness, if there is one.
+type kroneckerResult struct {
+	scaling.Report
+	mean, rowCov, colCov matrix
+	logLikelihood        float64
+	u, v                 matrix
+}
+
+func fitKronecker(ctx context.Context, stack matio.Data, options kronecker.Options) (kroneckerResult, error) {
+	if stack.Imag != nil {
+		samples, err := stack.ComplexMatrices()
 		if err != nil {
-			return nil, err
+			return kroneckerResult{}, err
 		}
-		if int64(k.m)*int64(k.n) != int64(table.Cols) {
-			return nil, fmt.Errorf("--shape %dx%d does not fit the %d columns read; --columns picks others", k.m, k.n, table.Cols)
-		}
-		data.Shape, data.Values = []int{table.Rows, k.m, k.n}, table.Data
-	case len(data.Shape) == 3 && k.m != 0 && !slices.Equal(data.Shape[1:], []int{k.m, k.n}):
-		return nil, fmt.Errorf("--shape is %dx%d, but the samples are %dx%d", k.m, k.n, data.Shape[1], data.Shape[2])
+		r, err := kronecker.EstimateComplex(ctx, samples, options)
+		w := cmp.Or(r.Witness, &scaling.ComplexWitness{})
+		return kroneckerResult{r.Report, ofComplex(r.Mean), ofComplex(r.RowCov), ofComplex(r.ColCov), r.LogLikelihood, ofComplex(w.U), ofComplex(w.V)}, err
 	}
-	return data.Matrices()
+	samples, err := stack.Matrices()
+	if err != nil {
+		return kroneckerResult{}, err
+	}
+	r, err := kronecker.Estimate(ctx, samples, options)
+	w := cmp.Or(r.Witness, &scaling.Witness{})
+	return kroneckerResult{r.Report, ofReal(r.Mean), ofReal(r.RowCov), ofReal(r.ColCov), r.LogLikelihood, ofReal(w.U), ofReal(w.V)}, err
 }
 
 func (k *kroneckerJob) run(ctx context.Context, data matio.Data, options scaling.Options) (outcome, error) {
-	samples, err := k.samples(data)
+	stack, err := k.asStack(data)
 	if err != nil {
 		return outcome{}, err
 	}
-	result, err := kronecker.Estimate(ctx, samples, kronecker.Options{Options: options, ZeroMean: k.isZeroMean})
-	o := outcome{Report: result.Report, input: describeStack(samples)}
-	if result.Mean.Rows > 0 {
-		o.arrays = []matio.Array{matio.Matrix("mean", result.Mean)}
+	result, err := fitKronecker(ctx, stack, kronecker.Options{Options: options, ZeroMean: k.isZeroMean})
+	if result.Status == scaling.Invalid {
+		return outcome{}, err
 	}
+	o := outcome{Report: result.Report, input: describeStack(stack.Shape[0], stack.Shape[1], stack.Shape[2])}
 	if len(data.Shape) == 2 {
 		o.input = describeTable(data.Shape[0], data.Shape[1]) + ", as " + o.input
 	}
 	o.addDetail("center", map[bool]string{false: "the mean", true: "none"}[k.isZeroMean])
-	if result.RowCov.Rows > 0 {
-		o.arrays = append(o.arrays, matio.Matrix("row_cov", result.RowCov), matio.Matrix("col_cov", result.ColCov))
+	o.addMatrix("mean", result.mean)
+	o.addMatrix("row_cov", result.rowCov)
+	o.addMatrix("col_cov", result.colCov)
+	o.sheet = blockDiagonal(result.rowCov, result.colCov)
+	if result.u.rows > 0 {
+		o.addWitness(stackWitness, result.u, result.v)
 	}
-	o.sheet = blockDiagonal(result.RowCov, result.ColCov)
-	if result.Witness != nil {
-		o.addWitness(result.Witness)
-	}
-	if o.figures.LogLikelihood = finite(result.LogLikelihood); o.figures.LogLikelihood != nil && result.RowCov.Rows > 0 {
-		o.addDetail("likelihood", fmt.Sprintf("log-likelihood %.10g, with col_cov normalized to trace %d", result.LogLikelihood, result.ColCov.Rows))
+	if o.figures.LogLikelihood = finite(result.logLikelihood); o.figures.LogLikelihood != nil && result.rowCov.rows > 0 {
+		o.addDetail("likelihood", fmt.Sprintf("log-likelihood %.10g, with col_cov normalized to trace %d", result.logLikelihood, result.colCov.rows))
 	}
 	return o, err
 }
 
-func blockDiagonal(rowCov, colCov dense.Matrix) sheet {
-	m, n := rowCov.Rows, colCov.Rows
-	s := sheet{values: dense.New(m+n, m+n)}
-	s.values.View(0, 0, m, m).CopyFrom(rowCov)
-	s.values.View(m, m, n, n).CopyFrom(colCov)
-	for i := range m {
-		s.names = append(s.names, fmt.Sprint("row_cov ", i+1))
+func blockDiagonal(rowCov, colCov matrix) sheet {
+	var s sheet
+	side, isComplex := rowCov.rows+colCov.rows, rowCov.sheet.complexValues.Rows > 0
+	if isComplex {
+		s.complexValues = dense.NewComplex(side, side)
+	} else {
+		s.values = dense.New(side, side)
 	}
-	for j := range n {
-		s.names = append(s.names, fmt.Sprint("col_cov ", j+1))
+	add := func(name string, block matrix, at int) {
+		for i := range block.rows {
+			if s.names = append(s.names, fmt.Sprint(name, " ", i+1)); isComplex {
+				copy(s.complexValues.Row(at + i)[at:], block.sheet.complexValues.Row(i))
+			} else {
+				copy(s.values.Row(at + i)[at:], block.sheet.values.Row(i))
+			}
+		}
 	}
+	add("row_cov", rowCov, 0)
+	add("col_cov", colCov, rowCov.rows)
 	return s.withLabels("", s.names, s.names)
 }

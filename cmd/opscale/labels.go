@@ -13,6 +13,8 @@ type sheet struct {
 	names  []string   // the header, if any
 	labels [][]string // columns of text before the numbers
 	values dense.Matrix
+	// complexValues takes the place of values in a complex result.
+	complexValues dense.Complex
 	// labelled returns the sheet as --labels writes it. It is nil if that is no different.
 	labelled func() sheet
 }
@@ -20,8 +22,10 @@ type sheet struct {
 // withLabels sets the labels that --labels gives the sheet. Lines that have none are numbered.
 func (s sheet) withLabels(corner string, rows, columns []string) sheet {
 	s.labelled = func() sheet {
-		names := append([]string{corner}, orNumbers(columns, s.values.Cols)...)
-		return sheet{names: names, labels: [][]string{orNumbers(rows, s.values.Rows)}, values: s.values}
+		labelled := s
+		labelled.names = append([]string{corner}, orNumbers(columns, max(s.values.Cols, s.complexValues.Cols))...)
+		labelled.labels, labelled.labelled = [][]string{orNumbers(rows, max(s.values.Rows, s.complexValues.Rows))}, nil
+		return labelled
 	}
 	return s
 }
@@ -34,6 +38,9 @@ func orNumbers(labels []string, count int) []string {
 }
 
 func (s sheet) write(w io.Writer) error {
+	if s.complexValues.Rows > 0 {
+		return matio.WriteComplexCSV(w, s.names, s.labels, s.complexValues)
+	}
 	if s.labels == nil {
 		return matio.WriteCSV(w, s.names, s.values)
 	}

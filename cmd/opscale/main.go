@@ -45,7 +45,7 @@ type command struct {
 type action func(c *console, operand string) (exitCode int, err error)
 
 func commands() []command {
-	return []command{solveCommand, frameCommand, tylerCommand, kroneckerCommand, balanceCommand, exampleCommand, reproduceCommand, versionCommand}
+	return []command{solveCommand, frameCommand, tylerCommand, kroneckerCommand, filterCommand, balanceCommand, exampleCommand, reproduceCommand, versionCommand}
 }
 
 func main() {

@@ -89,7 +89,7 @@ func (b budget) explain(err error, options matio.Options) error {
 	if !isCaused {
 		return err
 	}
-	f := footprints[b.command]
+	f := footprints[b.command].adjusted(strings.Contains(err.Error(), "a complex entry"), false)
 	need := f.rate()
 	if match := declaredShape.FindStringSubmatch(err.Error()); match != nil {
 		var declared matio.Data
@@ -103,9 +103,10 @@ func (b budget) explain(err error, options matio.Options) error {
 }
 
 // admit refuses data that --max-dim or the cap rules out, before a job spends memory on it.
-func (b budget) admit(data matio.Data, sample []int, maxDim int) error {
+func (b budget) admit(data matio.Data, sample []int, options scaling.Options) error {
 	const largestDim = 1 << 15
-	f, limit := footprints[b.command], min(cmp.Or(maxDim, scaling.DefaultMaxDim), largestDim)
+	f := footprints[b.command].adjusted(data.Imag != nil, options.Precise)
+	limit := min(cmp.Or(options.MaxDim, scaling.DefaultMaxDim), largestDim)
 	for _, side := range f.factorSides(data.Shape, sample) {
 		if side > limit {
 			return fmt.Errorf("%w: a factor would be %d x %[2]d, and the limit is %d x %[3]d", scaling.ErrTooLarge, side, limit)

@@ -16,15 +16,30 @@ type footprint struct {
 	factor float64 // each entry of a full factor; 0 if there is none
 	// isStack says that there is a factor for each axis of a sample, and not one for a table's columns.
 	isStack bool
+	// complexRatio is how many times as much a complex number takes as a real one.
+	complexRatio float64
 }
 
 // footprints is keyed by the command's name. docs/formats.md has the same table.
 var footprints = map[string]footprint{
-	"solve":     {number: 28, row: 130, factor: 150, isStack: true},
-	"kronecker": {number: 46, row: 180, factor: 170, isStack: true},
-	"frame":     {number: 30, row: 180, factor: 130},
-	"tyler":     {number: 22, row: 170, factor: 130},
+	"solve":     {number: 28, row: 130, factor: 150, isStack: true, complexRatio: 7},
+	"kronecker": {number: 46, row: 180, factor: 170, isStack: true, complexRatio: 7},
+	"frame":     {number: 30, row: 180, factor: 130, complexRatio: 7},
+	"tyler":     {number: 22, row: 170, factor: 130, complexRatio: 7},
+	"filter":    {number: 90, factor: 150, isStack: true, complexRatio: 4},
 	"balance":   {number: 36, entry: 56, row: 170, column: 170},
+}
+
+// adjusted returns the footprint for complex input, or under --precise.
+func (f footprint) adjusted(isComplex, isPrecise bool) footprint {
+	const twoCopies, complexFactor = 16, 4
+	if isPrecise {
+		f.number, f.factor = f.number+twoCopies, f.factor+2*twoCopies
+	}
+	if isComplex {
+		f.number, f.factor = f.number*f.complexRatio, f.factor*complexFactor
+	}
+	return f
 }
 
 // need returns the bytes for the data. sample is the shape that a table's rows are read as, if any.
@@ -69,6 +84,9 @@ func (f footprint) factorSides(shape, sample []int) []int {
 
 // rate is what can be said of an input whose shape is not known.
 func (f footprint) rate() string {
+	if f.row == 0 {
+		return fmt.Sprintf("about %g bytes for each number", f.number)
+	}
 	unit := "row"
 	if f.isStack {
 		unit = "matrix"

@@ -5,7 +5,6 @@ import (
 	"flag"
 	"fmt"
 
-	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/dense/matio"
 	"github.com/opscale/opscale/scaling"
 )
@@ -14,44 +13,87 @@ var solveCommand = command{
 	name: "solve", operand: "FILE", summary: "scale k matrices of shape m x n",
 	details: `Finds L and R so that B_i = L A_i R' has sum B_i B_i' = I/m and sum B_i' B_i = I/n.
 FILE holds a k x m x n array, as .npy, .npz or JSON. --out gets L, R and scaled,
-and the witness U, V when no scaling exists.
+and the witness U, V when no scaling exists. The input may be complex; ' is then the
+conjugate transpose. With --precise, the factors are L + L_low and R + R_low.
 
 Example:
   opscale solve stack.npy --out result.npz`,
-	setup: func(flags *flag.FlagSet) action { return newSolver(flags).action(solveJob) },
+	setup: func(flags *flag.FlagSet) action {
+		s := newSolver(flags).withPrecise(flags)
+		s.reading.Complex = true
+		return s.action(solveJob)
+	},
 }
 
 func solveJob(ctx context.Context, data matio.Data, options scaling.Options) (outcome, error) {
+	solve := solveReal
+	if data.Imag != nil {
+		solve = solveComplex
+	}
+	o, err := solve(ctx, data, options)
+	if o.Status != scaling.Invalid {
+		o.input = describeStack(data.Shape[0], data.Shape[1], data.Shape[2])
+	}
+	return o, err
+}
+
+func solveReal(ctx context.Context, data matio.Data, options scaling.Options) (outcome, error) {
 	matrices, err := data.Matrices()
 	if err != nil {
 		return outcome{}, err
 	}
-	result, err := scaling.Solve(ctx, matrices, options)
-	if result.Status == scaling.Invalid {
+	r, err := scaling.Solve(ctx, matrices, options)
+	if r.Status == scaling.Invalid {
 		return outcome{}, err
 	}
-	o := outcome{
-		Report: result.Report,
-		input:  describeStack(matrices),
-		arrays: []matio.Array{matio.Matrix("L", result.L), matio.Matrix("R", result.R), matio.Stack("scaled", result.Scaled)},
+	o := solveOutcome(r.Report, ofReal(r.L), ofReal(r.R), ofReal(r.LLow), ofReal(r.RLow), matio.Stack("scaled", r.Scaled))
+	if w := r.Witness; w != nil {
+		o.addWitness(stackWitness, ofReal(w.U), ofReal(w.V))
+	} else {
+		o.addFigures(r.Condition, r.LogCapacity())
 	}
-	if result.Witness != nil {
-		o.addWitness(result.Witness)
-		return o, err
-	}
-	left, right := result.Condition()
-	logCapacity := result.LogCapacity()
-	o.figures = figures{ConditionL: &left, ConditionR: &right, LogCapacity: finite(logCapacity)}
-	o.addDetail("condition", fmt.Sprintf("%.2g for L, %.2g for R", left, right))
-	o.addDetail("capacity", fmt.Sprintf("log-capacity %.8g", logCapacity))
 	return o, err
 }
 
-func (o *outcome) addWitness(w *scaling.Witness) {
-	o.arrays = append(o.arrays, matio.Matrix("U", w.U), matio.Matrix("V", w.V))
-	o.addDetail("witness", fmt.Sprintf("V' A U = 0 for U of %d x %d and V of %d x %d, and %[2]d/%[1]d + %[4]d/%[3]d > 1", w.U.Rows, w.U.Cols, w.V.Rows, w.V.Cols))
+func solveComplex(ctx context.Context, data matio.Data, options scaling.Options) (outcome, error) {
+	matrices, err := data.ComplexMatrices()
+	if err != nil {
+		return outcome{}, err
+	}
+	r, err := scaling.SolveComplex(ctx, matrices, options)
+	if r.Status == scaling.Invalid {
+		return outcome{}, err
+	}
+	o := solveOutcome(r.Report, ofComplex(r.L), ofComplex(r.R), ofComplex(r.LLow), ofComplex(r.RLow), matio.ComplexStack("scaled", r.Scaled))
+	if w := r.Witness; w != nil {
+		o.addWitness(stackWitness, ofComplex(w.U), ofComplex(w.V))
+	} else {
+		o.addFigures(r.Condition, r.LogCapacity())
+	}
+	return o, err
 }
 
-func describeStack(matrices []dense.Matrix) string {
-	return fmt.Sprintf("%s of %d x %d", counted(len(matrices), "matrix", "matrices"), matrices[0].Rows, matrices[0].Cols)
+func solveOutcome(report scaling.Report, left, right, leftLow, rightLow matrix, scaled matio.Array) outcome {
+	o := outcome{Report: report, arrays: []matio.Array{left.array("L"), right.array("R"), scaled}}
+	o.addMatrix("L_low", leftLow)
+	o.addMatrix("R_low", rightLow)
+	return o
+}
+
+func (o *outcome) addFigures(condition func() (left, right float64), logCapacity float64) {
+	left, right := condition()
+	o.figures = figures{ConditionL: &left, ConditionR: &right, LogCapacity: finite(logCapacity)}
+	o.addDetail("condition", fmt.Sprintf("%.2g for L, %.2g for R", left, right))
+	o.addDetail("capacity", fmt.Sprintf("log-capacity %.8g", logCapacity))
+}
+
+const stackWitness = "V' A U = 0"
+
+func (o *outcome) addWitness(equation string, u, v matrix) {
+	o.arrays = append(o.arrays, u.array("U"), v.array("V"))
+	o.addDetail("witness", equation+fmt.Sprintf(" for U of %d x %d and V of %d x %d, and %[2]d/%[1]d + %[4]d/%[3]d > 1", u.rows, u.cols, v.rows, v.cols))
+}
+
+func describeStack(k, m, n int) string {
+	return fmt.Sprintf("%s of %d x %d", counted(k, "matrix", "matrices"), m, n)
 }

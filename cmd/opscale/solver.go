@@ -72,6 +72,12 @@ func newSolver(flags *flag.FlagSet) *solver {
 	return s
 }
 
+// withPrecise adds --precise.
+func (s *solver) withPrecise(flags *flag.FlagSet) *solver {
+	flags.BoolVar(&s.options.Precise, "precise", false, "take the input as exact, and give each factor as a high\nand a low part; use it with a small --tol, such as 1e-14")
+	return s
+}
+
 // libraryOptions translates the flags. Two of them have a 0 that does not mean "default".
 func (s *solver) libraryOptions() scaling.Options {
 	options := s.options
@@ -95,7 +101,7 @@ func (s *solver) action(do job) action {
 		}
 		data, err := c.read(file, s.reading)
 		if err == nil {
-			err = c.memory.admit(data, s.sampleShape, s.options.MaxDim)
+			err = c.memory.admit(data, s.sampleShape, s.options)
 		}
 		if err != nil {
 			return exitBadInput, inFile(file, withHint(err))
@@ -112,6 +118,9 @@ func (s *solver) action(do job) action {
 		progress.erase()
 		if result.Status == scaling.Invalid {
 			return exitBadInput, inFile(file, withHint(c.memory.explain(solveErr, s.reading)))
+		}
+		if data.Imag != nil {
+			result.input += ", complex"
 		}
 		result.Warnings = append(data.Warnings, result.Warnings...)
 		result.notes = append(data.Notes, result.notes...)

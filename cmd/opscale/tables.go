@@ -25,6 +25,7 @@ func newTableSolver(flags *flag.FlagSet) *solver {
 // newSampleSolver adds the flags of a command that reads a table of samples.
 func newSampleSolver(flags *flag.FlagSet) *solver {
 	s := newTableSolver(flags)
+	s.reading.Complex = true
 	choiceFlag(flags, "missing", "refuse a row that lacks a value (default), or leave it out", []string{"error", "drop"},
 		func(i int) { s.reading.DropMissing = i == 1 })
 	return s

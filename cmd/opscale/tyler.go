@@ -19,6 +19,7 @@ var tylerCommand = command{
 	details: `Estimates a covariance matrix, up to a scalar, from the directions of the samples
 alone, so that heavy tails and outliers do not sway it. FILE is a table with a sample
 a row. --out gets shape, center, weights and distances; a .csv file gets the shape.
+The samples may be complex.
 
 Example:
   opscale tyler data.csv --center joint --out shape.csv`,
@@ -36,19 +37,45 @@ Example:
 
 type tylerJob tyler.Options
 
-func (t *tylerJob) run(ctx context.Context, data matio.Data, options scaling.Options) (outcome, error) {
+// tylerResult is a real or a complex estimate.
+type tylerResult struct {
+	scaling.Report
+	shape              matrix
+	center             matio.Array
+	Weights, Distances []float64
+	Fault              *scaling.Fault
+}
+
+func (t *tylerJob) estimate(ctx context.Context, data matio.Data) (tylerResult, error) {
+	if data.Imag != nil {
+		x, err := data.ComplexMatrix()
+		if err != nil {
+			return tylerResult{}, err
+		}
+		r, err := tyler.EstimateComplex(ctx, x, tyler.Options(*t))
+		return tylerResult{r.Report, ofComplex(r.Shape), matio.ComplexVector("center", r.Center), r.Weights, r.Distances, r.Fault}, err
+	}
 	x, err := data.Matrix()
 	if err != nil {
+		return tylerResult{}, err
+	}
+	r, err := tyler.Estimate(ctx, x, tyler.Options(*t))
+	return tylerResult{r.Report, ofReal(r.Shape), matio.Vector("center", r.Center), r.Weights, r.Distances, r.Fault}, err
+}
+
+func (t *tylerJob) run(ctx context.Context, data matio.Data, options scaling.Options) (outcome, error) {
+	t.Options = options
+	result, err := t.estimate(ctx, data)
+	if result.Status == scaling.Invalid {
 		return outcome{}, err
 	}
-	t.Options = options
-	result, err := tyler.Estimate(ctx, x, tyler.Options(*t))
-	o := outcome{Report: result.Report, input: describeTable(x.Rows, x.Cols)}
-	o.sheet = sheet{names: data.Names, values: result.Shape}.withLabels("", data.Labels[1], data.Labels[1])
+	o := outcome{Report: result.Report, input: describeTable(data.Shape[0], data.Shape[1]), sheet: result.shape.sheet}
+	o.sheet.names = data.Names
+	o.sheet = o.sheet.withLabels("", data.Labels[1], data.Labels[1])
 	o.addDetail("center", map[tyler.Centering]string{
 		tyler.Mean: "the mean", tyler.None: "none (the origin)", tyler.Joint: "joint with the shape (Hettmansperger-Randles)",
 	}[t.Center])
-	shape := fmt.Sprintf("normalized to trace %d", x.Cols)
+	shape := fmt.Sprintf("normalized to trace %d", data.Shape[1])
 	if t.Normalize == tyler.Determinant {
 		shape = "normalized to determinant 1"
 	}
@@ -58,7 +85,7 @@ func (t *tylerJob) run(ctx context.Context, data matio.Data, options scaling.Opt
 	o.addDetail("shape", shape)
 	if result.Weights != nil {
 		o.arrays = []matio.Array{
-			matio.Matrix("shape", result.Shape), matio.Vector("center", result.Center),
+			result.shape.array("shape"), result.center,
 			matio.Vector("weights", result.Weights), matio.Vector("distances", result.Distances),
 		}
 	}

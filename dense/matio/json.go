@@ -234,7 +234,7 @@ func missingValue(mark []byte, options Options, isTable bool) (float64, error) {
 	switch {
 	case options.Expect == Samples && options.DropMissing:
 		return math.NaN(), nil
-	case options.Expect == Samples && isTable:
+	case options.Expect == Samples && isTable && !options.isBlock:
 		return 0, fmt.Errorf("%w; --missing drop leaves out such rows", notANumber(mark))
 	}
 	return 0, notANumber(mark)

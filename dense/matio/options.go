@@ -21,7 +21,7 @@ type Options struct {
 	Expect Kind
 	// DropMissing leaves out the samples that lack a value, instead of refusing them.
 	DropMissing bool
-	// Complex lets samples and arrays be complex; see Data.Imag. Cross tables and targets are always real.
+	// Complex lets Samples and a Block be complex; see Data.Imag. Cross tables and targets are always real.
 	Complex bool
 	// Infinite lets a table's cell be +Inf, as a cost that forbids.
 	Infinite bool
@@ -32,6 +32,8 @@ type Options struct {
 	// Margins names the column of a cross table that holds targets for its
 	// rows, and the row that holds targets for its columns.
 	Margins [2]string
+
+	isBlock bool // Read turns Block into Samples and this
 }
 
 func (o Options) limit() int { return cmp.Or(o.MaxElements, DefaultMaxElements) }
@@ -60,6 +62,8 @@ const (
 	CrossTable
 	// Targets is one row or one column of numbers. See [Data.Aligned].
 	Targets
+	// Block is a matrix in its own right. It is read as Samples is, but no row can be left out, and no column only counts.
+	Block
 )
 
 // Layout is the choice in Options.Layout.

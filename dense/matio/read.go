@@ -39,6 +39,9 @@ const unknownSize = -1
 
 // Read reads one array.
 func Read(r io.Reader, options Options) (Data, error) {
+	if options.Expect == Block {
+		options.Expect, options.isBlock, options.DropMissing = Samples, true, false
+	}
 	in, size := newBuffer(r), remainingSize(r)
 	if head, _ := in.Peek(2); bytes.Equal(head, []byte{0x1f, 0x8b}) {
 		inflated, err := gzip.NewReader(in)

@@ -151,7 +151,7 @@ func (l *layout) chooseLabels(sample []row, roles []role) {
 // doubtFirstColumn speaks up if the first column of numbers may be labels that nothing marks as such.
 func (l *layout) doubtFirstColumn(sample []row, roles []role) error {
 	j, last := l.numbers[0], l.numbers[len(l.numbers)-1]
-	if l.options.Columns != "" || j == last {
+	if l.options.Columns != "" || j == last || l.options.isBlock {
 		return nil
 	}
 	cells, name, others := column(sample, j), quote(l.name(j)), fmt.Sprintf("--columns %d-%d", l.numbers[1]+1, last+1)

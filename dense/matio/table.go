@@ -170,7 +170,7 @@ func (t *table) fillGap(j int, cause error) (float64, error) {
 		}
 	case t.options.Expect == Samples && t.options.DropMissing:
 		return math.NaN(), nil
-	case t.options.Expect == Samples:
+	case t.options.Expect == Samples && !t.options.isBlock:
 		return 0, fmt.Errorf("%w; --missing drop leaves out such rows", cause)
 	case t.labels != nil && isMargin(t.label(), t.options.Margins[columnAxis]) && isMargin(t.name(j), t.options.Margins[rowAxis]):
 		return 0, nil // where two margins cross
