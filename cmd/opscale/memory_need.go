@@ -26,7 +26,7 @@ var footprints = map[string]footprint{
 	"kronecker": {number: 46, row: 180, factor: 170, isStack: true, complexRatio: 7},
 	"frame":     {number: 30, row: 180, factor: 130, complexRatio: 7},
 	"tyler":     {number: 22, row: 170, factor: 130, complexRatio: 7},
-	"filter":    {number: 90, factor: 150, isStack: true, complexRatio: 4},
+	"filter":    {number: 90, factor: 150, isStack: true, complexRatio: 6},
 	"balance":   {number: 36, entry: 56, row: 170, column: 170},
 }
 

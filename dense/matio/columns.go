@@ -73,12 +73,12 @@ func (d Data) pickColumns(list string) (Data, error) {
 		return Data{}, err
 	}
 	d.Shape, d.Values, d.Sparse = []int{a.Rows, len(picked)}, make([]float64, 0, a.Rows*len(picked)), nil
-	imag := d.Imag
+	imaginary := d.Imag
 	d.Imag = nil
 	for i := range a.Rows {
 		for _, j := range picked {
-			if d.Values = append(d.Values, a.At(i, j)); imag != nil {
-				d.Imag = append(d.Imag, imag[i*a.Cols+j])
+			if d.Values = append(d.Values, a.At(i, j)); imaginary != nil {
+				d.Imag = append(d.Imag, imaginary[i*a.Cols+j])
 			}
 		}
 	}

@@ -180,19 +180,19 @@ func (m *market) entry(e, position int) (re, im float64, err error) {
 
 // readArray reads column by column: all of each, or its part in the lower triangle.
 func (m *market) readArray() (Data, error) {
-	var values, imag growing[float64]
+	var values, imaginary growing[float64]
 	for e := range m.entries {
 		re, im, err := m.entry(e, 0)
 		if err != nil {
 			return Data{}, err
 		}
 		if values.add(re); m.isComplex {
-			imag.add(im)
+			imaginary.add(im)
 		}
 	}
 	data := Data{Shape: []int{m.rows, m.cols}, Values: m.unpack(values.take(), m.mirror)}
 	if m.isComplex {
-		data.Imag = m.unpack(imag.take(), m.imagMirror)
+		data.Imag = m.unpack(imaginary.take(), m.imagMirror)
 	}
 	return data, nil
 }
@@ -213,7 +213,7 @@ func (m *market) unpack(stored []float64, mirror float64) []float64 {
 
 func (m *market) readCoordinates(size int64, limit int) (Data, error) {
 	var rows, cols growing[int32]
-	var values, imag growing[float64]
+	var values, imaginary growing[float64]
 	const shortestEntry = 4                     // bytes
 	if size/shortestEntry >= int64(m.entries) { // the file is long enough to hold what it declares
 		rows.last, cols.last, values.last = make([]int32, 0, m.entries), make([]int32, 0, m.entries), make([]float64, 0, m.entries)
@@ -222,7 +222,7 @@ func (m *market) readCoordinates(size int64, limit int) (Data, error) {
 		rows.add(i)
 		cols.add(j)
 		if values.add(v); m.isComplex {
-			imag.add(im)
+			imaginary.add(im)
 		}
 	}
 	triangle := 0
@@ -250,12 +250,12 @@ func (m *market) readCoordinates(size int64, limit int) (Data, error) {
 			return Data{}, m.fail("a symmetric file holds one triangle, but this one has entries in both")
 		}
 		add(int32(j-1), int32(i-1), m.mirror*v, m.imagMirror*im)
-		if values.len()+imag.len() > limit {
+		if values.len()+imaginary.len() > limit {
 			return Data{}, tooLarge("both triangles together hold more", limit)
 		}
 	}
 	if m.isComplex {
-		return m.summed(rows.take(), cols.take(), values.take(), imag.take()), nil
+		return m.summed(rows.take(), cols.take(), values.take(), imaginary.take()), nil
 	}
 	a, err := sparse.FromEntries(m.rows, m.cols, rows.take(), cols.take(), values.take())
 	return Data{Shape: []int{m.rows, m.cols}, Sparse: &a}, err

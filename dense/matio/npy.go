@@ -41,13 +41,13 @@ func readNPYValues(r io.Reader, header npyHeader, size int64, limit int) (Data, 
 		return fmt.Errorf("the file is truncated: %s of %s takes %d bytes, but only %d follow the header",
 			describeShape(header.shape), quote(header.descr), need, have)
 	}
-	var values, imag growing[float64]
+	var values, imaginary growing[float64]
 	if size != unknownSize {
 		if size-header.bytes < need {
 			return Data{}, truncated(size - header.bytes)
 		}
 		if values.last = make([]float64, 0, count); isComplex {
-			imag.last = make([]float64, 0, count)
+			imaginary.last = make([]float64, 0, count)
 		}
 	}
 	part := header.element
@@ -64,7 +64,7 @@ func readNPYValues(r io.Reader, header npyHeader, size int64, limit int) (Data, 
 		}
 		for raw := buffer[:got]; len(raw) > 0; raw = raw[header.size:] {
 			if values.add(part.decode(raw)); isComplex {
-				imag.add(part.decode(raw[part.size:]))
+				imaginary.add(part.decode(raw[part.size:]))
 			}
 		}
 	}
@@ -74,7 +74,7 @@ func readNPYValues(r io.Reader, header npyHeader, size int64, limit int) (Data, 
 	} else if !errors.Is(err, io.EOF) {
 		return Data{}, err
 	}
-	data := Data{Shape: header.shape, Values: values.take(), Imag: imag.take()}
+	data := Data{Shape: header.shape, Values: values.take(), Imag: imaginary.take()}
 	if header.isFortran {
 		data.Values = reverseAxes(data.Values, data.Shape)
 	}

@@ -28,11 +28,12 @@ func sciPySparse(members []namedData, limit int) (Data, error) {
 func sciPyMatrix(members []namedData, format string, limit int) (a sparse.Matrix, err error) {
 	names, isRead := map[string][2]string{"csr": {"indptr", "indices"}, "csc": {"indices", "indptr"}, "coo": {"row", "col"}}[format]
 	data := findMember(members, "data")
-	if !isRead {
+	switch {
+	case !isRead:
 		return a, errors.New("only csr, csc and coo are read; convert it with tocsr()")
-	} else if data.refusal != nil {
+	case data.refusal != nil:
 		return a, data.refusal
-	} else if data.Imag != nil {
+	case data.Imag != nil:
 		return a, errors.New("it is complex; save its toarray() instead")
 	}
 	shape, err := indicesBelow(findMember(members, "shape").Values, "shape", 2, math.MaxInt32)
