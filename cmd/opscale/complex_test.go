@@ -71,7 +71,12 @@ close(3 / 20 * (z.T / squares) @ z.conj(), t["shape"])`)
 
 func TestPreciseWritesTheLowParts(t *testing.T) {
 	at, python := scratch(t)
-	python(`np.save("complex.npy", draw(5, 3, 3)); np.save("real.npy", draw(5, 3, 3).real)`)
+	python(`
+skew = np.array([[1, 1, 1], [1, 1 + 1e-9, 1], [1, 2, 3]])
+np.save("complex.npy", skew @ draw(5, 3, 3)); np.save("real.npy", skew @ draw(5, 3, 3).real); np.save("table.npy", draw(9, 3).real @ skew)`)
+	assert.Contains(t, report(t, exitNotSolved, "", "frame", at("table.npy"), "--tol", "1e-14").Message, "--precise")
+	report(t, exitOK, "", "frame", at("table.npy"), "--precise", "--tol", "1e-14", "--out", at("frame.npz"))
+	python(`assert abs(np.load("frame.npz")["P_low"]).max() > 0`)
 	for _, name := range []string{"real", "complex"} {
 		report(t, exitOK, "", "solve", at(name+".npy"), "--precise", "--tol", "1e-14", "--out", at(name+".npz"))
 	}
