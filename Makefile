@@ -1,10 +1,12 @@
-GOLANGCI_LINT = go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+GOLANGCI_PACKAGE = github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+GOLANGCI_LINT = go run $(GOLANGCI_PACKAGE)
+ESLINT = npx --yes eslint@9.39.1
 
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 PLATFORMS = linux-amd64 linux-arm64 darwin-amd64 darwin-arm64 windows-amd64 windows-arm64
 DIST ?= dist
 
-.PHONY: demo build dist test fuzz lint lint-python bench bench-self
+.PHONY: demo build page playground dist test test-page fuzz lint lint-js lint-python bench bench-self
 
 demo: build ## scale the paper's Hilbert instance
 	bin/opscale example hilbert | bin/opscale solve -
@@ -12,8 +14,18 @@ demo: build ## scale the paper's Hilbert instance
 build: ## write bin/opscale
 	go build -o bin/opscale ./cmd/opscale
 
+page: ## write the teaching page, a folder of static files
+	go run ./cmd/playground -out $(DIST)/page
+
+PORT ?= 0
+playground: ## serve the teaching page on the loopback address; PORT=0 takes a free port
+	go run ./cmd/playground -out $(DIST)/page -serve -port $(PORT)
+
 test:
 	go test ./...
+
+test-page: ## drive the teaching page in headless Chromium
+	cd cmd/playground/browsertest && go test -count=1 .
 
 FUZZTIME ?= 3m
 fuzz: ## the properties, long and with fresh seeds; then each fuzz target
@@ -28,6 +40,11 @@ lint: ## the first run builds golangci-lint, which takes some minutes
 	$(GOLANGCI_LINT) run ./...
 	$(GOLANGCI_LINT) run --build-tags purego ./linalg/...
 	cd bench/peers/gonum && go vet . && $(GOLANGCI_LINT) run .
+	cd cmd/playground/browsertest && go vet . && $(GOLANGCI_LINT) run .
+	go run -exec 'env GOOS=js GOARCH=wasm' $(GOLANGCI_PACKAGE) run ./cmd/playground/wasm
+
+lint-js:
+	cd cmd/playground && $(ESLINT) --max-warnings 0 .
 
 TYPED_PYTHON = bench/peers/transport.py
 lint-python:

@@ -1,0 +1,76 @@
+// The scene "Why absorb".
+import { byId, html, setText, svg } from "./dom.js";
+import { scientific } from "./format.js";
+import { methods } from "./methods.js";
+import { linearAxis, logAxis, Plot, pointsOf } from "./plot.js";
+
+const instances = {
+  adjustable: { title: "Four 5 × 5 matrices.", residual: "residual" },
+  hilbert: { title: "The paper’s Hilbert instance: seven 5 × 5 matrices.", residual: "residual" },
+  frame: { title: "The paper’s frame: 55 vectors in 50 dimensions.", residual: "residual (relative error)" },
+  extreme: { title: "The paper’s extreme frame: 52 vectors in 50 dimensions.", residual: "residual (relative error)" },
+};
+
+const shownMethods = (settings) => methods.filter(({ name }) => settings.methods.includes(name));
+
+function drawResiduals(settings, levels, runs) {
+  const x = linearAxis("sweeps (passes, for --precise)", 0, levels.Sweeps, levels.Sweeps > 100 ? 50 : 10);
+  const plot = new Plot(byId("absorb-residuals"), x, logAxis(instances[settings.instance].residual, -17, 1), 8.4);
+  const labels = [{ text: "κ²ε", y: levels.FPI, style: "grey" }, { text: "κε", y: levels.OSI, style: "grey" }];
+  for (const { y } of labels) plot.level(y);
+  for (const { name, label, style, curve } of runs) {
+    const end = pointsOf(curve).at(-1);
+    if (settings.running && name.startsWith("osi")) plot.curve(pointsOf(curve, "Running"), `${style} running`);
+    plot.curve(pointsOf(curve), style);
+    if (end[0] >= levels.Sweeps) {
+      labels.push({ text: label, y: end[1], style });
+    } else {
+      plot.mark(end, curve.Breakdown ? `${style} hollow` : style, 0.35);
+      if (!curve.Breakdown) plot.label(label, end, "start", 0.7, 0);
+    }
+  }
+  const lowest = Math.min(...runs.filter(({ name }) => name.startsWith("osi")).map(({ curve }) => curve.Running.at(-1)));
+  if (settings.running && Number.isFinite(lowest)) labels.push({ text: "OSI, running", y: lowest, style: "grey" });
+  plot.marginLabels(labels);
+}
+
+export const absorb = {
+  bind(page) {
+    for (const { name, label, isRelaxed, style } of methods) {
+      const box = html("input", { type: "checkbox", id: `switch-${name}` });
+      box.addEventListener("input", () => page.change({
+        methods: methods.map((method) => method.name).filter((other) => byId(`switch-${other}`).checked),
+      }));
+      const swatch = svg("svg", { "aria-hidden": true }, svg("path", { class: `curve ${style}`, d: "M0 5H32" }));
+      const title = html("span", {}, label, html("small", {}, isRelaxed ? " SOR" : ""));
+      byId("switches").append(html("label", { class: "switch" }, box, swatch, title, html("output", { id: `end-${name}`, "aria-live": "off" })));
+    }
+  },
+
+  requests(settings) {
+    const instance = { Name: settings.instance, LogKappa: settings.instance === "adjustable" ? settings.kappa : 0 };
+    return [{ Levels: instance }, ...shownMethods(settings).map(({ name }) => ({ Absorb: { ...instance, Method: name } }))];
+  },
+
+  label(settings) {
+    for (const { name } of methods) byId(`switch-${name}`).checked = settings.methods.includes(name);
+    if (settings.instance === "adjustable") setText("kappa-value", scientific(10 ** settings.kappa));
+  },
+
+  draw(settings, [levels, ...curves]) {
+    const runs = shownMethods(settings).slice(0, curves.length).map((method, i) => ({ ...method, curve: curves[i] }));
+    setText("kappa-value", scientific(levels.Kappa));
+    const slider = document.getElementsByName("kappa")[0];
+    slider.setAttribute("aria-valuetext", levels.Kappa.toExponential(1));
+    if (settings.instance !== "adjustable") slider.value = Math.log10(levels.Kappa);
+    const key = settings.running ? "Dots show OSI’s running residual; for FPI it is the true one." : "Lines show the true residual, recomputed from the input.";
+    byId("absorb-caption").replaceChildren(html("b", {}, instances[settings.instance].title), ` ${key}`);
+    for (const { name } of methods) {
+      const curve = runs.find((run) => run.name === name)?.curve;
+      setText(`end-${name}`, curve ? scientific(curve.True.at(-1)) : settings.methods.includes(name) ? "…" : "");
+    }
+    setText("absorb-verdict", runs.filter(({ curve }) => curve.Breakdown)
+      .map(({ label, curve }) => `${label} breaks down in sweep ${curve.Passes.length}.`).join(" "));
+    drawResiduals(settings, levels, runs);
+  },
+};

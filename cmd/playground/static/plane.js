@@ -1,0 +1,109 @@
+// The scene "What scaling does".
+import { Diagram } from "./diagram.js";
+import { byId, html, setText } from "./dom.js";
+import { listOf, scientific } from "./format.js";
+import { withBars } from "./half-step.js";
+import { Handles } from "./handles.js";
+import { arrowLimits, defaults } from "./settings.js";
+
+const playMilliseconds = 900;
+const lastStep = Number(document.getElementsByName("step")[0].max);
+const input = new Diagram(byId("plane-input"));
+const output = new Diagram(byId("plane-output"));
+let handles, player, drawnView;
+
+const sideOf = (step) => (step === 0 ? undefined : ["right", "left"][step % 2]);
+
+function pause() {
+  clearInterval(player);
+  player = undefined;
+  setText("play", "Play");
+}
+
+function play(page) {
+  const advance = () => {
+    const { scene, step } = page.settings();
+    if (scene === "plane" && step < lastStep) page.change({ step: step + 1 });
+    else pause();
+  };
+  player = setInterval(advance, playMilliseconds);
+  setText("play", "Pause");
+  page.change({ step: (page.settings().step + 1) % (lastStep + 1) });
+}
+
+// crowded moves just over half of the vectors onto the line of the first.
+const crowded = (arrows) => arrows.map((arrow, i) =>
+  (i > 0 && 2 * i <= arrows.length ? { Degrees: (arrows[0].Degrees + 180 * i) % 360, Length: [1.6, 1.1, 0.9, 0.5][i - 1] } : arrow));
+
+// Each button's action returns its changes, or nothing if it cannot act.
+const actions = {
+  back: ({ step }) => step > 0 && { step: step - 1 },
+  forward: ({ step }) => step < lastStep && { step: step + 1 },
+  add: ({ vectors }) => vectors.length < arrowLimits.most && { vectors: [...vectors, { Degrees: 55 * vectors.length % 360, Length: 1.4 }] },
+  remove: ({ vectors }) => vectors.length > arrowLimits.fewest && { vectors: vectors.slice(0, -1) },
+  crowd: ({ vectors }) => ({ vectors: crowded(vectors) }),
+  reset: () => ({ vectors: defaults.vectors, step: 0 }),
+};
+
+function verdictOf({ Witness, IsOnEdge, Breakdown }, count) {
+  const ending = Breakdown ? ` The steps end early: ${Breakdown}.` : "";
+  if (Witness) {
+    return `No scaling exists. The witness is the shaded line: it holds vectors ${listOf(Witness.Vectors.map((i) => i + 1))}, ` +
+      `which is ${Witness.Vectors.length} of ${count}. A line may hold at most half, and no change of basis parts them.${ending}`;
+  }
+  if (IsOnEdge) return `One line holds exactly half of the vectors. The steps approach a scaling slowly, and never reach it.${ending}`;
+  return `A scaling exists. At the solution, the ellipse is the unit circle and every length is 1.${ending}`;
+}
+
+function drawNumbers(state, step) {
+  const side = sideOf(step);
+  const caption = side
+    ? [`After half step ${step}.`, side === "left" ? " The left one aims for a circle." : " The right one aims for equal lengths."]
+    : ["Before the first half step.", " The Gram ellipse is shaded."];
+  byId("plane-caption").replaceChildren(html("b", {}, caption[0]), caption[1]);
+  setText("plane-axes", state.Axes.map((axis) => axis.toFixed(3)).join(" and "));
+  setText("plane-lengths", state.Lengths.map((length) => length.toFixed(2)).join("\u2002"));
+  setText("plane-residual", scientific(state.Residual));
+  const rows = state.Update?.map((row) => row.map((entry) => entry.toFixed(2).padStart(side === "left" ? 6 : 0)).join(" "));
+  const update = { left: () => `L̄ = ⎡${rows[0]} ⎤\n    ⎣${rows[1]} ⎦`, right: () => `R̄ = diag(${rows[0]})` }[side]?.() ?? "";
+  byId("update").replaceChildren(...withBars(update));
+}
+
+export const plane = {
+  bind(page) {
+    handles = new Handles(byId("plane-input"), input, page);
+    for (const [id, action] of Object.entries(actions)) {
+      byId(id).addEventListener("click", () => {
+        pause();
+        page.change(action(page.settings()) || {});
+      });
+    }
+    byId("play").addEventListener("click", () => (player ? pause() : play(page)));
+  },
+
+  side: ({ step }) => sideOf(step),
+
+  requests: ({ vectors, planeMethod, boost }) => [{ Plane: { Arrows: vectors, Method: planeMethod, Omega: boost } }],
+
+  label(settings) {
+    setText("step-value", String(settings.step));
+    setText("boost-value", settings.boost.toFixed(2));
+    byId("boost-control").hidden = settings.planeMethod === "osi";
+    for (const [id, action] of Object.entries(actions)) byId(id).setAttribute("aria-disabled", !action(settings));
+  },
+
+  draw(settings, [view]) {
+    const step = Math.min(settings.step, view.States.length - 1);
+    const state = view.States[step];
+    drawNumbers(state, step);
+    setText("plane-verdict", verdictOf(view, settings.vectors.length));
+    byId("plane-verdict").classList.toggle("impossible", Boolean(view.Witness));
+    input.frame(arrowLimits.longest);
+    input.draw(view.States[0], view.Witness);
+    handles.draw(settings.vectors, view.States[0].Vectors, view.Witness);
+    byId("plane-output").classList.toggle("stepping", view === drawnView);
+    output.frame(arrowLimits.longest);
+    output.draw(state, view.Witness);
+    drawnView = view;
+  },
+};

@@ -1,0 +1,75 @@
+// The settings and their form in the URL. A control's limits and default are those in index.html.
+import { methods } from "./methods.js";
+
+export const arrowLimits = { fewest: 3, most: 9, shortest: 0.3, longest: 2 };
+
+// A field's parse returns undefined for a bad value.
+const choice = (values, fallback = values[0]) => ({ fallback, parse: (text) => values.find((value) => value === text), format: String });
+
+const buttons = (name) => choice([...document.getElementsByName(name)].map((button) => button.value));
+
+function menu(name) {
+  const options = [...document.getElementsByName(name)[0].options];
+  return choice(options.map((option) => option.value), options.find((option) => option.defaultSelected)?.value);
+}
+
+function slider(name) {
+  const { min, max, step, defaultValue } = document.getElementsByName(name)[0];
+  const parse = (text) => {
+    const value = /^\d+(\.\d+)?$/.test(text) ? Number(text) : NaN;
+    return value >= Number(min) && value <= Number(max) ? Number((Math.round(value / step) * step).toFixed(2)) : undefined;
+  };
+  return { fallback: Number(defaultValue), parse, format: String };
+}
+
+function parseArrows(text) {
+  const arrows = text.split(",").map((item) => {
+    const [, degrees, length] = /^(\d{1,3}):(\d(?:\.\d{1,2})?)$/.exec(item) ?? [];
+    return { Degrees: Number(degrees), Length: Number(length) };
+  });
+  const isValid = ({ Degrees, Length }) => Degrees < 360 && Length >= arrowLimits.shortest && Length <= arrowLimits.longest;
+  return arrows.length >= arrowLimits.fewest && arrows.length <= arrowLimits.most && arrows.every(isValid) ? arrows : undefined;
+}
+
+const methodNames = methods.map((method) => method.name);
+
+function parseMethods(text) {
+  const names = text === "" ? [] : text.split(",");
+  return names.every((name) => methodNames.includes(name)) ? methodNames.filter((name) => names.includes(name)) : undefined;
+}
+
+const fields = {
+  scene: buttons("scene"),
+  theme: menu("theme"),
+  vectors: {
+    fallback: parseArrows("10:1.9,30:1.3,55:1.8,115:0.7,200:1"),
+    parse: parseArrows,
+    format: (arrows) => arrows.map(({ Degrees, Length }) => `${Degrees}:${Length}`).join(","),
+  },
+  step: slider("step"),
+  boost: slider("boost"),
+  planeMethod: menu("planeMethod"),
+  omega: slider("omega"),
+  warmup: slider("warmup"),
+  relaxMethod: menu("relaxMethod"),
+  instance: buttons("instance"),
+  kappa: slider("kappa"),
+  methods: { fallback: methodNames, parse: parseMethods, format: (names) => names.join(",") },
+  running: { fallback: false, parse: (text) => text === "1", format: (isOn) => (isOn ? "1" : "0") },
+  absorbMethod: menu("absorbMethod"),
+};
+
+export function parseSettings(fragment) {
+  const given = new URLSearchParams(fragment.replace(/^#/, ""));
+  return Object.fromEntries(Object.entries(fields).map(([name, field]) =>
+    [name, (given.has(name) ? field.parse(given.get(name)) : undefined) ?? field.fallback]));
+}
+
+export const defaults = parseSettings("");
+
+// formatSettings names the scene, and whatever else is not at its default.
+export function formatSettings(settings) {
+  return "#" + Object.entries(fields)
+    .filter(([name, field]) => name === "scene" || field.format(settings[name]) !== field.format(field.fallback))
+    .map(([name, field]) => `${name}=${field.format(settings[name])}`).join("&");
+}
