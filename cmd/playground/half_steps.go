@@ -14,8 +14,7 @@ import (
 
 // halfStep is what the page shows of one algorithm.
 type halfStep struct {
-	Algorithm int
-	Path      string
+	Path string
 	// Left holds the clauses of the formula in the function's comment, and Right their mirror images.
 	Left, Right []string
 	// Remark is the comment's text after the formula.
@@ -40,7 +39,6 @@ func cutHalfSteps(root string) (map[string]halfStep, error) {
 		if err != nil {
 			return nil, err
 		}
-		step.Algorithm = int(method)
 		steps[method.String()] = step
 	}
 	return steps, nil

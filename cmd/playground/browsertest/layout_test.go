@@ -17,7 +17,7 @@ var screenshots = flag.String("screenshots", "", "a folder in which to save a pi
 
 var views = map[string]string{
 	"plane":   "scene=plane&step=1",
-	"witness": "scene=plane&step=4&vectors=10:1.9,190:1.6,10:1.1,115:0.7,60:1.4&planeMethod=osi-geodesic-sor",
+	"witness": "scene=plane&step=4&vectors=10:1.6,190:1.4,10:0.9,115:0.7,60:1.4&planeMethod=osi-geodesic-sor",
 	"relax":   "scene=relax",
 	"absorb":  "scene=absorb",
 	"frame":   "scene=absorb&instance=frame&running=1&methods=fpi,osi,fpi-cholesky-sor,osi-cholesky-sor,precise",

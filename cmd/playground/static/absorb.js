@@ -11,11 +11,15 @@ const instances = {
   extreme: { title: "The paper’s extreme frame: 52 vectors in 50 dimensions.", residual: "residual (relative error)" },
 };
 
+const narrowPixels = 600;
+
 const shownMethods = (settings) => methods.filter(({ name }) => settings.methods.includes(name));
 
 function drawResiduals(settings, levels, runs) {
-  const x = linearAxis("sweeps (passes, for --precise)", 0, levels.Sweeps, levels.Sweeps > 100 ? 50 : 10);
-  const plot = new Plot(byId("absorb-residuals"), x, logAxis(instances[settings.instance].residual, -17, 1), 8.4);
+  const root = byId("absorb-residuals");
+  const isNarrow = root.clientWidth < narrowPixels;
+  const x = linearAxis("sweeps (passes, for --precise)", 0, levels.Sweeps, levels.Sweeps > 100 ? 50 : levels.Sweeps > 50 ? 20 : 10);
+  const plot = new Plot(root, x, logAxis(instances[settings.instance].residual, -17, 1), isNarrow ? 8.4 : 10.8);
   const labels = [{ text: "κ²ε", y: levels.FPI, style: "grey" }, { text: "κε", y: levels.OSI, style: "grey" }];
   for (const { y } of labels) plot.level(y);
   for (const { name, label, style, curve } of runs) {
@@ -23,7 +27,7 @@ function drawResiduals(settings, levels, runs) {
     if (settings.running && name.startsWith("osi")) plot.curve(pointsOf(curve, "Running"), `${style} running`);
     plot.curve(pointsOf(curve), style);
     if (end[0] >= levels.Sweeps) {
-      labels.push({ text: label, y: end[1], style });
+      labels.push({ text: isNarrow ? label.replace(" SOR", "") : label, y: end[1], style });
     } else {
       plot.mark(end, curve.Breakdown ? `${style} hollow` : style, 0.35);
       if (!curve.Breakdown) plot.label(label, end, "start", 0.7, 0);
@@ -36,14 +40,13 @@ function drawResiduals(settings, levels, runs) {
 
 export const absorb = {
   bind(page) {
-    for (const { name, label, isRelaxed, style } of methods) {
+    for (const { name, label, style } of methods) {
       const box = html("input", { type: "checkbox", id: `switch-${name}` });
       box.addEventListener("input", () => page.change({
         methods: methods.map((method) => method.name).filter((other) => byId(`switch-${other}`).checked),
       }));
       const swatch = svg("svg", { "aria-hidden": true }, svg("path", { class: `curve ${style}`, d: "M0 5H32" }));
-      const title = html("span", {}, label, html("small", {}, isRelaxed ? " SOR" : ""));
-      byId("switches").append(html("label", { class: "switch" }, box, swatch, title, html("output", { id: `end-${name}`, "aria-live": "off" })));
+      byId("switches").append(html("label", { class: "switch" }, box, swatch, label, html("output", { id: `end-${name}`, "aria-live": "off" })));
     }
   },
 

@@ -32,6 +32,7 @@ function show() {
   document.documentElement.dataset.theme = settings.theme;
   for (const name of Object.keys(scenes)) byId(name).hidden = name !== settings.scene;
   for (const part of document.querySelectorAll("[data-scene]")) part.hidden = part.dataset.scene !== settings.scene;
+  byId("boost-control").hidden = settings.scene !== "plane" || settings.planeMethod === "osi";
   showControls(settings);
   showHalfStep(halfSteps[settings[`${settings.scene}Method`]], scene.side?.(settings));
   scene.label(settings);

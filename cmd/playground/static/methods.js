@@ -2,9 +2,9 @@
 export const methods = [
   { name: "fpi", label: "FPI", style: "vermilion" },
   { name: "osi", label: "OSI", style: "blue" },
-  { name: "fpi-cholesky-sor", label: "FPI Cholesky", isRelaxed: true, style: "orange dashed" },
-  { name: "osi-cholesky-sor", label: "OSI Cholesky", isRelaxed: true, style: "sky dashed" },
-  { name: "fpi-geodesic-sor", label: "FPI geodesic", isRelaxed: true, style: "purple dash-dot" },
-  { name: "osi-geodesic-sor", label: "OSI geodesic", isRelaxed: true, style: "green dash-dot" },
+  { name: "fpi-cholesky-sor", label: "FPI Cholesky SOR", style: "orange dashed" },
+  { name: "osi-cholesky-sor", label: "OSI Cholesky SOR", style: "sky dashed" },
+  { name: "fpi-geodesic-sor", label: "FPI geodesic SOR", style: "purple dash-dot" },
+  { name: "osi-geodesic-sor", label: "OSI geodesic SOR", style: "green dash-dot" },
   { name: "precise", label: "--precise", style: "heavy" },
 ];

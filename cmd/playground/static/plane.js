@@ -1,12 +1,13 @@
 // The scene "What scaling does".
 import { Diagram } from "./diagram.js";
-import { byId, html, setText } from "./dom.js";
+import { byId, clamp, html, setText } from "./dom.js";
 import { listOf, scientific } from "./format.js";
-import { withBars } from "./half-step.js";
+import { typeset } from "./half-step.js";
 import { Handles } from "./handles.js";
 import { arrowLimits, defaults } from "./settings.js";
 
 const playMilliseconds = 900;
+const widestRadius = 4;
 const lastStep = Number(document.getElementsByName("step")[0].max);
 const input = new Diagram(byId("plane-input"));
 const output = new Diagram(byId("plane-output"));
@@ -33,7 +34,7 @@ function play(page) {
 
 // crowded moves just over half of the vectors onto the line of the first.
 const crowded = (arrows) => arrows.map((arrow, i) =>
-  (i > 0 && 2 * i <= arrows.length ? { Degrees: (arrows[0].Degrees + 180 * i) % 360, Length: [1.6, 1.1, 0.9, 0.5][i - 1] } : arrow));
+  (i > 0 && 2 * i <= arrows.length ? { Degrees: (arrows[0].Degrees + 180 * i) % 360, Length: [1.4, 1, 0.8, 0.5][i - 1] } : arrow));
 
 // Each button's action returns its changes, or nothing if it cannot act.
 const actions = {
@@ -59,14 +60,13 @@ function drawNumbers(state, step) {
   const side = sideOf(step);
   const caption = side
     ? [`After half step ${step}.`, side === "left" ? " The left one aims for a circle." : " The right one aims for equal lengths."]
-    : ["Before the first half step.", " The Gram ellipse is shaded."];
+    : ["Before the first half step.", " The ellipse is shaded."];
   byId("plane-caption").replaceChildren(html("b", {}, caption[0]), caption[1]);
   setText("plane-axes", state.Axes.map((axis) => axis.toFixed(3)).join(" and "));
   setText("plane-lengths", state.Lengths.map((length) => length.toFixed(2)).join("\u2002"));
   setText("plane-residual", scientific(state.Residual));
-  const rows = state.Update?.map((row) => row.map((entry) => entry.toFixed(2).padStart(side === "left" ? 6 : 0)).join(" "));
-  const update = { left: () => `L̄ = ⎡${rows[0]} ⎤\n    ⎣${rows[1]} ⎦`, right: () => `R̄ = diag(${rows[0]})` }[side]?.() ?? "";
-  byId("update").replaceChildren(...withBars(update));
+  const entries = state.Update?.map((row) => row.map((entry) => entry.toFixed(2).replace("-", "−")).join(" ")).join("; ");
+  byId("update").replaceChildren(...typeset({ left: `L̄ = [${entries}]`, right: `R̄ = diag(${entries})` }[side] ?? "none"));
 }
 
 export const plane = {
@@ -88,7 +88,6 @@ export const plane = {
   label(settings) {
     setText("step-value", String(settings.step));
     setText("boost-value", settings.boost.toFixed(2));
-    byId("boost-control").hidden = settings.planeMethod === "osi";
     for (const [id, action] of Object.entries(actions)) byId(id).setAttribute("aria-disabled", !action(settings));
   },
 
@@ -102,7 +101,7 @@ export const plane = {
     input.draw(view.States[0], view.Witness);
     handles.draw(settings.vectors, view.States[0].Vectors, view.Witness);
     byId("plane-output").classList.toggle("stepping", view === drawnView);
-    output.frame(arrowLimits.longest);
+    output.frame(clamp(Math.max(...view.States.flatMap(({ Lengths }) => Lengths)), arrowLimits.longest, widestRadius));
     output.draw(state, view.Witness);
     drawnView = view;
   },

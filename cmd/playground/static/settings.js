@@ -1,7 +1,7 @@
 // The settings and their form in the URL. A control's limits and default are those in index.html.
 import { methods } from "./methods.js";
 
-export const arrowLimits = { fewest: 3, most: 9, shortest: 0.3, longest: 2 };
+export const arrowLimits = { fewest: 3, most: 9, shortest: 0.3, longest: 1.6 };
 
 // A field's parse returns undefined for a bad value.
 const choice = (values, fallback = values[0]) => ({ fallback, parse: (text) => values.find((value) => value === text), format: String });
@@ -42,7 +42,7 @@ const fields = {
   scene: buttons("scene"),
   theme: menu("theme"),
   vectors: {
-    fallback: parseArrows("10:1.9,30:1.3,55:1.8,115:0.7,200:1"),
+    fallback: parseArrows("10:1.6,30:1.1,55:1.5,115:0.6,200:0.9"),
     parse: parseArrows,
     format: (arrows) => arrows.map(({ Degrees, Length }) => `${Degrees}:${Length}`).join(","),
   },
