@@ -180,3 +180,14 @@ func TestANewSettingCancelsASlowSolve(t *testing.T) {
 	p.settle()
 	p.assertAbsorb(scenes.Instance{Name: "hilbert"}, "fpi-geodesic-sor")
 }
+
+func TestAMovingSliderEndsOnItsLastValue(t *testing.T) {
+	p := open(t, projector, "scene=absorb&instance=frame&methods=fpi")
+	p.do(chromedp.Evaluate(`for (const value of [2, 3, 8, 7, 4]) {
+		const slider = document.getElementsByName("kappa")[0];
+		slider.value = value;
+		slider.dispatchEvent(new Event("input"));
+	}`, nil))
+	p.settle()
+	p.assertAbsorb(scenes.Instance{Name: "adjustable", LogKappa: 4}, "fpi")
+}

@@ -57,7 +57,7 @@ export const absorb = {
 
   label(settings) {
     for (const { name } of methods) byId(`switch-${name}`).checked = settings.methods.includes(name);
-    if (settings.instance === "adjustable") setText("kappa-value", scientific(10 ** settings.kappa));
+    setText("kappa-value", settings.instance === "adjustable" ? scientific(10 ** settings.kappa) : "…");
   },
 
   draw(settings, [levels, ...curves]) {

@@ -6,9 +6,10 @@ function valueOf(control) {
   return control.type === "range" ? control.valueAsNumber : control.value;
 }
 
-export function bindControls(onChange) {
+export function bindControls(onChange, onSlide) {
   for (const control of controls()) {
-    control.addEventListener(control.tagName === "BUTTON" ? "click" : "input", () => onChange({ [control.name]: valueOf(control) }));
+    const report = control.type === "range" ? onSlide : onChange;
+    control.addEventListener(control.tagName === "BUTTON" ? "click" : "input", () => report({ [control.name]: valueOf(control) }));
   }
 }
 

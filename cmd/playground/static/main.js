@@ -11,17 +11,24 @@ import { Solver } from "./solver.js";
 const scenes = { plane, relax, absorb };
 // A scene that takes longer than this is drawn in parts.
 const patienceMilliseconds = 150;
+// A moving slider is read again when the scene is drawn, or after this long. Reading every position would cancel every solve.
+const slideMilliseconds = 100;
 // Browsers limit how often a page may rewrite its URL.
 const addressMilliseconds = 150;
 
 const main = document.querySelector("main");
 let settings = parseSettings(location.hash);
-let solver, halfSteps, partTimer, addressTimer;
+let solver, halfSteps, partTimer, addressTimer, slideTimer, unreadSlide;
 let redraw = () => {};
 
+function slide(changes) {
+  unreadSlide = { ...unreadSlide, ...changes, ...("kappa" in changes && { instance: "adjustable" }) };
+  if (main.getAttribute("aria-busy") === "true") slideTimer ??= setTimeout(() => change({}), slideMilliseconds);
+  else change({});
+}
+
 function change(changes) {
-  settings = { ...settings, ...changes };
-  if ("kappa" in changes) settings.instance = "adjustable";
+  settings = { ...settings, ...unreadSlide, ...changes };
   clearTimeout(addressTimer);
   addressTimer = setTimeout(() => history.replaceState(null, "", formatSettings(settings)), addressMilliseconds);
   show();
@@ -29,6 +36,8 @@ function change(changes) {
 
 function show() {
   const scene = scenes[settings.scene];
+  clearTimeout(slideTimer);
+  slideTimer = unreadSlide = undefined;
   document.documentElement.dataset.theme = settings.theme;
   for (const name of Object.keys(scenes)) byId(name).hidden = name !== settings.scene;
   for (const part of document.querySelectorAll("[data-scene]")) part.hidden = part.dataset.scene !== settings.scene;
@@ -41,6 +50,7 @@ function show() {
 
 function solve(scene) {
   let isOverdue = false;
+  redraw = () => {};
   clearTimeout(partTimer);
   partTimer = setTimeout(() => {
     isOverdue = true;
@@ -59,6 +69,7 @@ function finish(notice) {
   setText("notice", notice);
   byId("notice").hidden = notice === "";
   main.setAttribute("aria-busy", false);
+  if (unreadSlide) change({});
 }
 
 async function load(path) {
@@ -75,7 +86,7 @@ async function start() {
   ]);
   solver = new Solver(module);
   halfSteps = steps;
-  bindControls(change);
+  bindControls(change, slide);
   for (const scene of Object.values(scenes)) scene.bind({ settings: () => settings, change });
   const resizes = new ResizeObserver(() => redraw());
   for (const plot of document.querySelectorAll("figure > svg")) resizes.observe(plot);

@@ -64,8 +64,9 @@ export class Solver {
   }
 
   #fail(message) {
-    this.#job?.onError(message);
+    const job = this.#job;
     this.#job = null;
+    job?.onError(message);
   }
 
   #clearDeadline() {
