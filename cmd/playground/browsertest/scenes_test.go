@@ -97,7 +97,7 @@ func TestDraggingTooManyOntoALineShowsTheWitness(t *testing.T) {
 			}
 			p.settle()
 			assert.Contains(t, p.text("#plane-verdict"), "vectors 1, 2 and 3, which is 3 of 4")
-			assert.True(t, evaluate[bool](p, `document.querySelector("#plane-input .witness") !== null`))
+			assert.True(t, evaluate[bool](p, `document.querySelector("#plane-input .witness:not([hidden])") !== null`))
 		})
 	}
 }

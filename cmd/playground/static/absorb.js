@@ -34,7 +34,7 @@ function drawResiduals(settings, levels, runs) {
     }
   }
   const lowest = Math.min(...runs.filter(({ name }) => name.startsWith("osi")).map(({ curve }) => curve.Running.at(-1)));
-  if (settings.running && Number.isFinite(lowest)) labels.push({ text: "OSI, running", y: lowest, style: "grey" });
+  if (settings.running && Number.isFinite(lowest)) labels.push({ text: "running", y: lowest, style: "grey" });
   plot.marginLabels(labels);
 }
 

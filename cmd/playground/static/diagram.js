@@ -4,6 +4,7 @@ import { pathThrough, setAttributes, svg } from "./dom.js";
 export class Diagram {
   #root;
   #backdrop = svg("g");
+  #witness = svg("path", { class: "witness moving" });
   #ellipse = svg("path", { class: "ellipse moving" });
   #arrows = svg("g");
   #centre;
@@ -11,7 +12,7 @@ export class Diagram {
 
   constructor(root) {
     this.#root = root;
-    root.append(this.#backdrop, this.#ellipse, this.#arrows);
+    root.append(this.#backdrop, this.#witness, this.#ellipse, this.#arrows);
   }
 
   // frame sets the scale so that the radius fits, and draws the axes.
@@ -55,9 +56,10 @@ export class Diagram {
       head.setAttribute("d", `${pathThrough([beyond(0, 0), beyond(-15, 6), beyond(-15, -6)])}Z`);
       number.style.transform = `translate(${numbers[i][0]}px, ${numbers[i][1]}px)`;
     });
+    this.#witness.toggleAttribute("hidden", !witness);
     if (witness) {
       const beyond = this.#beyondTip(state.Vectors[witness.Vectors[0]]);
-      this.#backdrop.append(svg("path", { class: "witness", d: pathThrough([beyond(-4000, 0), beyond(4000, 0)]) }));
+      this.#witness.setAttribute("d", pathThrough([beyond(-4000, 0), beyond(4000, 0)]));
     }
   }
 

@@ -11,7 +11,7 @@ const widestRadius = 4;
 const lastStep = Number(document.getElementsByName("step")[0].max);
 const input = new Diagram(byId("plane-input"));
 const output = new Diagram(byId("plane-output"));
-let handles, player, drawnView;
+let handles, player, drawnView, drawnStep;
 
 const sideOf = (step) => (step === 0 ? undefined : ["right", "left"][step % 2]);
 
@@ -59,7 +59,7 @@ function verdictOf({ Witness, IsOnEdge, Breakdown }, count) {
 function drawNumbers(state, step) {
   const side = sideOf(step);
   const caption = side
-    ? [`After half step ${step}.`, side === "left" ? " The left one aims for a circle." : " The right one aims for equal lengths."]
+    ? [`Half step ${step}, ${side}.`, side === "left" ? " It aims for a circle." : " It aims for equal lengths."]
     : ["Before the first half step.", " The ellipse is shaded."];
   byId("plane-caption").replaceChildren(html("b", {}, caption[0]), caption[1]);
   setText("plane-axes", state.Axes.map((axis) => axis.toFixed(3)).join(" and "));
@@ -100,9 +100,9 @@ export const plane = {
     input.frame(arrowLimits.longest);
     input.draw(view.States[0], view.Witness);
     handles.draw(settings.vectors, view.States[0].Vectors, view.Witness);
-    byId("plane-output").classList.toggle("stepping", view === drawnView);
+    byId("plane-output").classList.toggle("stepping", view === drawnView && step !== drawnStep);
     output.frame(clamp(Math.max(...view.States.flatMap(({ Lengths }) => Lengths)), arrowLimits.longest, widestRadius));
     output.draw(state, view.Witness);
-    drawnView = view;
+    [drawnView, drawnStep] = [view, step];
   },
 };
