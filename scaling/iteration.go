@@ -15,7 +15,7 @@ import (
 // iterates in between. It never stops by itself: Tol, MaxIter, Precise, History
 // and Progress belong to [Solve]. Make one with [NewIteration].
 type Iteration struct {
-	options Options
+	options *Options // a pointer, so that an Iteration is comparable
 	method  loop.Method
 	failure error // once set, the state is no longer an iterate
 	problem *stack.Matrices
@@ -39,7 +39,7 @@ func newIteration(ctx context.Context, matrices []dense.Matrix, options Options)
 	if err := checkStart(options, peaks.Rows, peaks.Cols); err != nil {
 		return nil, err
 	}
-	it := &Iteration{options: options}
+	it := &Iteration{options: &options}
 	switch {
 	case options.hasStart():
 		it.units = units.Uniform(peaks.Rows, peaks.Cols, 0)
