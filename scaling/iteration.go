@@ -36,6 +36,9 @@ func newIteration(ctx context.Context, matrices []dense.Matrix, options Options)
 	if err != nil {
 		return nil, err
 	}
+	if options.Spectra != nil {
+		return nil, errSpectra()
+	}
 	if err := checkStart(options, peaks.Rows, peaks.Cols); err != nil {
 		return nil, err
 	}

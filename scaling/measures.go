@@ -14,7 +14,7 @@ func (r Result) Condition() (left, right float64) { return condition(r.L), condi
 
 // LogCapacity returns the infimum over Y of (1/m)·log det Φ(Y) − (1/n)·log det Y.
 // For m = n this is the logarithm of Gurvits's capacity, divided by n. It is −Inf
-// when no scaling exists, and an upper bound for an iterate that has not converged.
+// when no scaling exists, and an upper bound for an iterate that has not converged. It means nothing under Options.Spectra.
 func (r Result) LogCapacity() float64 {
 	var mass float64
 	for _, a := range r.Scaled {

@@ -54,6 +54,11 @@ type Options struct {
 	// empty. Algorithm 5 starts from L0ᵀL0 and R0ᵀR0, the OSI forms from L0·A·R0ᵀ.
 	L0, R0 dense.Matrix
 
+	// Spectra, unless nil, has a list of positive numbers for each axis: for the rows and for the columns in [Solve], and for
+	// each axis but the first in [SolveTensor]. That axis's Gram sum is then to be the diagonal matrix of
+	// the list, over its total. It needs real input and Auto or an OSI method, whose factors are then always triangular steps.
+	Spectra [][]float64
+
 	// Labels may hold a label for each row of a table, and for each column. The
 	// special cases then give the labels in their messages.
 	Labels [2][]string

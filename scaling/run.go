@@ -2,6 +2,7 @@ package scaling
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"time"
 
@@ -23,6 +24,9 @@ func Drive(ctx context.Context, task loop.Task, options Options) (Report, [2]*pr
 	if err == nil && options.Precise && task.Refiner == nil {
 		err = invalid("--precise (Options.Precise) applies only to solve and frame")
 	}
+	if err == nil && options.Spectra != nil {
+		err = errSpectra()
+	}
 	var method loop.Method
 	if err == nil {
 		method, err = options.start(task)
@@ -37,6 +41,8 @@ func Drive(ctx context.Context, task loop.Task, options Options) (Report, [2]*pr
 // start makes the method that the options ask for. They must have their defaults.
 func (o Options) start(task loop.Task) (method loop.Method, err error) {
 	switch algorithm := paper.Algorithms[o.Method]; {
+	case o.Method != Auto && !algorithm.Absorbs && (len(task.Spaces()) > 2 || o.Spectra != nil):
+		return nil, invalid(fmt.Sprintf("the method %v does not apply to tensors or to prescribed spectra: use auto, or one of the osi methods", o.Method))
 	case o.Method != Auto:
 		if o.Factor != DefaultFactor {
 			algorithm.Root = [...]problem.Root{Cholesky: problem.Cholesky, Sqrt: problem.Sqrt}[o.Factor]

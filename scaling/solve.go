@@ -12,6 +12,9 @@ import (
 // Solve scales the matrices. The error is nil exactly when the status is
 // Converged; otherwise it is an [*Error], and the best iterate so far comes with it.
 func Solve(ctx context.Context, matrices []dense.Matrix, options Options) (Result, error) {
+	if options.Spectra != nil {
+		return solveWithSpectra(ctx, matrices, options)
+	}
 	started := time.Now()
 	if ctx.Err() != nil && options.Validate() == nil && !options.hasStart() {
 		if result, ok := unstarted(matrices, options); ok {

@@ -20,9 +20,8 @@ import (
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/inspect"
-	"github.com/opscale/opscale/scaling/internal/loop"
 	"github.com/opscale/opscale/scaling/internal/problem"
-	"github.com/opscale/opscale/scaling/internal/space"
+	"github.com/opscale/opscale/scaling/internal/stack"
 	"github.com/opscale/opscale/scaling/internal/units"
 	"github.com/opscale/opscale/scaling/internal/witness"
 )
@@ -79,46 +78,25 @@ func estimate(ctx context.Context, field embed.Field, samples []dense.Matrix, op
 	}
 	if !options.ZeroMean {
 		if peaks, err = inspect.Stack(c.deviations, options.MaxDim); err != nil {
-			return result, ending.Invalid("the differences between samples are outside the range of float64")
+			return result, errDifferences()
 		}
 	}
 
 	w, balanced := linalg.NewWorkspace(options.Threads), units.BalanceOver(ctx, field, peaks)
-	p := newLikelihood(c, balanced, w)
-	report, factors, err := scaling.Drive(ctx, loop.Task{Problem: p}, options.Options)
-	if ending.IsInvalid(err) {
-		return result, err
+	solved := stack.New(c.deviations, balanced, w)
+	p := &likelihood{Problem: solved}
+	if c.differences != nil {
+		solved.Search, p.shift = witness.NewSearch(field, c.differences, w), stack.New([]dense.Matrix{c.shift}, balanced, w)
 	}
-	result = Result{Report: report, Mean: c.mean}
-	if report.Status == scaling.PrecisionLimit && p.meanError > report.Residual/2 {
-		err = ending.Stop(&result.Report, scaling.PrecisionLimit, fmt.Sprintf("rounding stops the residual at %.2g: "+
-			"float64 cannot hold the mean finely enough for the samples' least variances; subtract any large offset first", report.Residual))
+	if result.Report, err = p.maximise(ctx, options); ending.IsInvalid(err) {
+		return Result{}, err
 	}
-	rows := space.NewScatter(balanced.Restore(problem.Left, factors[problem.Left].Matrix), w)
-	cols := space.NewScatter(balanced.Restore(problem.Right, factors[problem.Right].Matrix), w)
-	loss := result.setCovariances(field, rows, cols, p.mass, k)
-	err = ending.InRange(&result.Report, err, result.RowCov.Data, result.ColCov.Data)
-	err = ending.AsStored(&result.Report, err, loss, options.Options)
-	err = result.explain(err, field, p.Witness(), count, options)
+	factors := []dense.Matrix{balanced.Restore(problem.Left, p.factors[problem.Left].Matrix), balanced.Restore(problem.Right, p.factors[problem.Right].Matrix)}
+	covariances, logLikelihood, err := p.covariances(&result.Report, err, field, factors, k, options)
+	result.Mean, result.RowCov, result.ColCov, result.LogLikelihood = c.mean, covariances[0], covariances[1], logLikelihood
+	err = result.explain(err, field, solved.Witness(), count, options)
 	result.Elapsed = time.Since(started)
 	return result, err
-}
-
-// setCovariances uses Σ Z·Y·Zᵀ = X⁻¹/m: with V = Y⁻¹/c², that makes U = c²·X⁻¹/kmn.
-func (r *Result) setCovariances(field embed.Field, rows, cols space.Scatter, mass float64, k int) (loss float64) {
-	parts := float64(field.Parts())
-	entries, c := float64(k)*float64(r.Mean.Rows)*float64(r.Mean.Cols)/(parts*parts), cols.TraceUnit()
-	var rowsLost, colsLost float64
-	r.RowCov, rowsLost = rows.Over(math.Sqrt(entries) / c)
-	r.ColCov, colsLost = cols.Over(c)
-	if field == embed.Complex {
-		embed.Project(r.RowCov)
-		embed.Project(r.ColCov)
-	}
-
-	meanLogDets := 2*(rows.LogDetUnit()+cols.LogDetUnit()) - math.Log(entries)
-	r.LogLikelihood = -entries * parts / 2 * (math.Log(2*math.Pi/parts) + meanLogDets + mass/parts)
-	return max(rowsLost, colsLost)
 }
 
 // explain restates a verdict in terms of samples.
@@ -140,4 +118,8 @@ func (r *Result) explain(err error, field embed.Field, block witness.Block, coun
 		r.LogLikelihood = math.Inf(1)
 	}
 	return err
+}
+
+func errDifferences() error {
+	return ending.Invalid("the differences between samples are outside the range of float64")
 }

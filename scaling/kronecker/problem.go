@@ -1,54 +1,94 @@
 package kronecker
 
 import (
+	"context"
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/internal/embed"
+	"github.com/opscale/opscale/scaling/internal/ending"
+	"github.com/opscale/opscale/scaling/internal/loop"
 	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/space"
-	"github.com/opscale/opscale/scaling/internal/stack"
-	"github.com/opscale/opscale/scaling/internal/units"
-	"github.com/opscale/opscale/scaling/internal/witness"
 )
 
-// likelihood is operator scaling of the deviations, judged by the likelihood equations around the rounded mean.
+// likelihood is scaling of the deviations, judged by the likelihood equations around the rounded mean.
 type likelihood struct {
-	*stack.Matrices
-	// shift poses the one matrix √k·δ, unless the mean is taken to be zero.
-	shift *stack.Matrices
+	problem.Problem
+	// shift poses the one sample √k·δ, unless the mean is taken to be zero.
+	shift problem.Problem
 
 	// These are from the last Evaluate.
+	factors   []*problem.Factor
 	mass      float64 // Σ tr(U⁻¹·Z·V⁻¹·Zᵀ)/kmn, which is 1 at the maximum
 	meanError float64 // at most what rounding the mean adds to the residual
-}
-
-func newLikelihood(c centered, balanced *units.Units, w *linalg.Workspace) *likelihood {
-	p := &likelihood{Matrices: stack.New(c.deviations, balanced, w)}
-	if c.differences != nil {
-		p.Search, p.shift = witness.NewSearch(balanced.Field, c.differences, w), stack.New([]dense.Matrix{c.shift}, balanced, w)
-	}
-	return p
 }
 
 func (p *likelihood) Residual(grams []dense.Matrix) float64 {
 	return space.RelativeError(p.Spaces(), grams)
 }
 
+func longestSide(factors []*problem.Factor) float64 {
+	return float64(slices.MaxFunc(factors, func(f, g *problem.Factor) int { return f.Rows - g.Rows }).Rows)
+}
+
 func (p *likelihood) Noise(factors []*problem.Factor) float64 {
-	return p.Matrices.Noise(factors) * math.Sqrt(float64(max(factors[problem.Left].Rows, factors[problem.Right].Rows)))
+	return p.Problem.Noise(factors) * math.Sqrt(longestSide(factors))
 }
 
 // Evaluate uses Σ (Z + δ)(Z + δ)ᵀ = Σ Z·Zᵀ + k·δ·δᵀ.
 func (p *likelihood) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPrecise bool) {
-	p.Matrices.Evaluate(grams, factors, isPrecise)
+	p.Problem.Evaluate(grams, factors, isPrecise)
 	if p.shift != nil {
-		terms := []dense.Matrix{p.Spaces()[problem.Left].New(), p.Spaces()[problem.Right].New()}
+		var terms []dense.Matrix
+		for _, side := range p.Spaces() {
+			terms = append(terms, side.New())
+		}
 		p.shift.Evaluate(terms, factors, isPrecise)
 		for side, term := range terms {
 			linalg.AddScaled(grams[side], 1, term)
 		}
-		p.meanError = float64(max(terms[problem.Left].Rows, terms[problem.Right].Rows)) * space.Trace(terms[problem.Left])
+		p.meanError = longestSide(factors) * space.Trace(terms[problem.Left])
 	}
-	p.mass = space.Trace(grams[problem.Left])
+	p.factors, p.mass = factors, space.Trace(grams[problem.Left])
+}
+
+func (p *likelihood) maximise(ctx context.Context, options Options) (scaling.Report, error) {
+	report, _, err := scaling.Drive(ctx, loop.Task{Problem: p}, options.Options)
+	if report.Status == scaling.PrecisionLimit && p.meanError > report.Residual/2 {
+		err = ending.Stop(&report, scaling.PrecisionLimit, fmt.Sprintf("rounding stops the residual at %.2g: "+
+			"float64 cannot hold the mean finely enough for the samples' least variances; subtract any large offset first", report.Residual))
+	}
+	return report, err
+}
+
+// covariances turns the factors into the estimate, and checks that as it is stored. It uses
+// Σ Z·Y·Zᵀ = X⁻¹/m: with V = Y⁻¹/c², that makes U = c²·X⁻¹/kmn, and so on for more axes.
+func (p *likelihood) covariances(report *scaling.Report, err error, field embed.Field, factors []dense.Matrix, k int, options Options) ([]dense.Matrix, float64, error) {
+	parts, w := float64(field.Parts()), linalg.NewWorkspace(options.Threads)
+	entries, others := float64(k), 1.0
+	for _, f := range factors {
+		entries *= float64(f.Rows) / parts
+	}
+	var loss float64
+	covariances, meanLogDets := make([]dense.Matrix, len(factors)), -math.Log(entries)
+	for side, f := range slices.Backward(factors) {
+		scatter := space.NewScatter(f, w)
+		unit := scatter.TraceUnit()
+		if side == 0 {
+			unit = math.Sqrt(entries) / others
+		}
+		covariance, lost := scatter.Over(unit)
+		if field == embed.Complex {
+			embed.Project(covariance)
+		}
+		covariances[side], loss, others, meanLogDets = covariance, max(loss, lost), others*unit, meanLogDets+2*scatter.LogDetUnit()
+		err = ending.InRange(report, err, covariance.Data)
+	}
+	logLikelihood := -entries * parts / 2 * (math.Log(2*math.Pi/parts) + meanLogDets + p.mass/parts)
+	return covariances, logLikelihood, ending.AsStored(report, err, loss, options.Options)
 }

@@ -58,3 +58,6 @@ func (s *Solver) decide(ctx context.Context, p problem.Problem, tol float64) pro
 type unconcluded struct{ *Solver }
 
 func (unconcluded) Conclude(context.Context, *loop.Outcome) {}
+
+// IsLimitWarning reports the warning that a solution exists only in the limit.
+func IsLimitWarning(warning string) bool { return warning == limitWarning }

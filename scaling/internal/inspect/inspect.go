@@ -6,6 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
@@ -131,4 +134,23 @@ func Table(x dense.Matrix, maxDim int) error {
 		return fmt.Errorf("the table is empty (%dx%d)", x.Rows, x.Cols)
 	}
 	return cmp.Or(Dim(x.Cols, maxDim), Finite(x))
+}
+
+// Tensor refuses a k x n₁ x … x n_d tensor that is malformed, too large or not finite, or that has d < 2.
+func Tensor(t dense.Tensor, maxDim int) error {
+	if len(t.Shape) < 3 {
+		return fmt.Errorf("the shape is %v; it needs an axis that counts the tensors, and at least two more", t.Shape)
+	}
+	if err := cmp.Or(t.Validate(), Dim(slices.Max(t.Shape[1:]), maxDim)); err != nil {
+		return err
+	}
+	if linalg.IsFinite(dense.FromSlice(1, len(t.Data), t.Data)) {
+		return nil
+	}
+	at := slices.IndexFunc(t.Data, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
+	index, rest := make([]string, len(t.Shape)), at
+	for axis, length := range slices.Backward(t.Shape) {
+		index[axis], rest = strconv.Itoa(rest%length+1), rest/length
+	}
+	return fmt.Errorf("entry (%s) is %v", strings.Join(index, ", "), t.Data[at])
 }

@@ -45,6 +45,9 @@ func (s *Side) Breakdown(sweep int, cause error) *loop.Stop {
 	if errors.Is(cause, linalg.ErrNotFinite) || !linalg.IsFinite(s.Gram) {
 		trouble = "is outside the range of float64"
 	}
-	name := [2]string{"the left Gram matrix (sum of A A')", "the right Gram matrix (sum of A' A)"}[s.Which]
+	name := fmt.Sprint("the Gram matrix of axis ", s.Which+1)
+	if s.other.other == s {
+		name = [2]string{"the left Gram matrix (sum of A A')", "the right Gram matrix (sum of A' A)"}[s.Which]
+	}
 	return &loop.Stop{Status: loop.Breakdown, Message: fmt.Sprintf("in sweep %d, %s %s: %v", sweep, name, trouble, cause), Cause: cause}
 }

@@ -23,7 +23,7 @@ type Sweeper struct {
 	order []*Side
 }
 
-// NewSweeper starts from identity factors. Its sweeps go from left to right, unless isBackward.
+// NewSweeper starts from each space's own start. Its sweeps go from left to right, unless isBackward.
 // It keeps a working copy if the half steps absorb. Call Refresh before the first sweep.
 func NewSweeper(p problem.Problem, root problem.Root, absorbs, isBackward bool) *Sweeper {
 	w := &Sweeper{state: loop.State{Problem: p, Omega: 1, Drifts: absorbs}}
@@ -40,6 +40,10 @@ func NewSweeper(p problem.Problem, root problem.Root, absorbs, isBackward bool) 
 	}
 	for i, s := range w.order {
 		s.other = w.order[(i+1)%len(w.order)]
+		if start := s.Start(); start.Rows != 0 {
+			s.Step.Assign(&problem.Factor{Matrix: start})
+			s.Absorb()
+		}
 	}
 	return w
 }

@@ -55,6 +55,8 @@ type Space interface {
 	New() dense.Matrix
 	// Identity returns a new identity factor.
 	Identity() *Factor
+	// Start returns the factor that a working copy must start from, or an empty matrix for the identity.
+	Start() dense.Matrix
 	// Deviation returns ‖gram − T‖ in the Frobenius norm.
 	Deviation(gram dense.Matrix) float64
 	// RelativeError returns the error of gram as a share of T.

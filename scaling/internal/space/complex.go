@@ -7,7 +7,6 @@ import (
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/problem"
-	"github.com/opscale/opscale/spd"
 )
 
 // complexFull is the space of complex factors, in their real form. Rounding drifts off that form, so it
@@ -16,7 +15,7 @@ type complexFull struct{ *full }
 
 // NewOver returns the space of full factors of side d, in the real form of a field. Its target is I/count.
 func NewOver(field embed.Field, d, count int, w *linalg.Workspace) problem.Space {
-	s := &full{dim: d, count: float64(count), linalg: w, spd: spd.NewWorkspace(w), scratch: dense.New(d, d)}
+	s := newFull(d, count, w)
 	if field == embed.Complex {
 		return complexFull{s}
 	}

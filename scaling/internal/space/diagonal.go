@@ -30,6 +30,8 @@ func (s *diagonal) Identity() *problem.Factor {
 	return &problem.Factor{Matrix: dense.FromSlice(1, len(s.targets), slices.Repeat([]float64{1}, len(s.targets)))}
 }
 
+func (s *diagonal) Start() dense.Matrix { return dense.Matrix{} }
+
 func (s *diagonal) Deviation(gram dense.Matrix) float64 {
 	var sum float64
 	for i, g := range gram.Data {

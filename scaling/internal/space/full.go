@@ -27,6 +27,10 @@ func NewFull(d int, w *linalg.Workspace) problem.Space {
 	return NewOver(embed.Real, d, d, w)
 }
 
+func newFull(d, count int, w *linalg.Workspace) *full {
+	return &full{dim: d, count: float64(count), linalg: w, spd: spd.NewWorkspace(w), scratch: dense.New(d, d)}
+}
+
 // spares returns two more scratch matrices, which most methods never need.
 func (s *full) spares() (dense.Matrix, dense.Matrix) {
 	if s.spare[0].Rows == 0 {
@@ -40,6 +44,8 @@ func (s *full) New() dense.Matrix { return dense.New(s.dim, s.dim) }
 func (s *full) Identity() *problem.Factor {
 	return &problem.Factor{Matrix: dense.Identity(s.dim), IsLower: true}
 }
+
+func (s *full) Start() dense.Matrix { return dense.Matrix{} }
 
 func (s *full) Deviation(gram dense.Matrix) float64 {
 	var on, below float64

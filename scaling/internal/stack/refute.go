@@ -33,8 +33,7 @@ func (p *Matrices) Refute(ctx context.Context, iteration int, factors []*problem
 // Settle implements [problem.Problem] on the canonical copy, in which no matrix is lost in the rounding
 // errors of another. The two problems share their search, and so their witness.
 func (p *Matrices) Settle(ctx context.Context, residual float64, decide func(problem.Problem, float64) problem.Verdict) (verdict problem.Verdict, hindrance string) {
-	// A witness keeps the grad norm at or above (u/n + v/m − 1)/√(m + n), and that numerator is at least 1/mn.
-	decisive := 0.5 / (float64(p.m) * float64(p.n) * math.Sqrt(float64(p.m+p.n)))
+	decisive := p.Decisive()
 	if residual <= decisive {
 		return problem.Verdict{Answer: problem.Possible}, ""
 	}
@@ -55,4 +54,10 @@ func (p *Matrices) Settle(ctx context.Context, residual float64, decide func(pro
 	twin := New(canonical.Matrices(), plain, p.linalg)
 	twin.Search, twin.columnExponents = p.Search, canonical.Exponents[problem.Right]
 	return decide(twin, decisive), hindrance
+}
+
+// Decisive returns a residual that proves a solution to exist. A witness keeps the grad norm at or
+// above (u/n + v/m − 1)/√(m + n), and that numerator is at least 1/mn.
+func (p *Matrices) Decisive() float64 {
+	return 0.5 / (float64(p.m) * float64(p.n) * math.Sqrt(float64(p.m+p.n)))
 }

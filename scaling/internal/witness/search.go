@@ -128,20 +128,31 @@ func nullityOf(values []float64, dims int) (nullity int, hasGap bool) {
 	return nullity, nullity == len(values) || values[nullity] > ClearGap*level
 }
 
-// ByGuess takes a rough U from the right factor and Gram sum of a run on the input with its
-// columns multiplied by 2^exponents. It finds a V to match, and sharpens the two together.
+// ByGuess takes a rough U from the right factor and Gram sum of a run on the input with its columns multiplied by 2^exponents.
 func (s *Search) ByGuess(ctx context.Context, r *problem.Factor, gram dense.Matrix, exponents []int, isClear bool) problem.Verdict {
-	const mostRounds, leastGain = 20, 0.5
 	u, ok := s.starved(ctx, r, gram)
-	if !ok || s.Canonical(ctx) == nil {
+	if !ok {
 		return problem.Verdict{}
 	}
-	u, _, ok = rescale(ctx, u, difference(exponents, s.canonical.Exponents[problem.Right]))
+	v := s.partner(u.Rows)
+	return s.Sharpened(ctx, u, exponents, v, isClear, fmt.Sprintf(
+		"all the matrices map one subspace of dimension %d (of %d) into one of dimension %d (of %d), a smaller share of its space",
+		s.count(u.Rows), s.count(s.n), s.count(s.m-v), s.count(s.m)))
+}
+
+// Sharpened finds a V of dimension v to match a rough U, and sharpens the two together until
+// their block is zero. It is for the caller to know that such a block is large enough for the given reason.
+func (s *Search) Sharpened(ctx context.Context, u dense.Matrix, exponents []int, v int, isClear bool, reason string) problem.Verdict {
+	const mostRounds, leastGain = 20, 0.5
+	if s.Canonical(ctx) == nil {
+		return problem.Verdict{}
+	}
+	u, _, ok := rescale(ctx, u, difference(exponents, s.canonical.Exponents[problem.Right]))
 	if !ok || !orthonormalize(ctx, u) {
 		return problem.Verdict{}
 	}
 	var frames Block
-	b, dims := Block{problem.Right: u}, [2]int{s.partner(u.Rows), u.Rows}
+	b, dims := Block{problem.Right: u}, [2]int{v, u.Rows}
 	for _, side := range []problem.Side{problem.Left, problem.Right} {
 		var err error
 		if _, frames[side], err = s.leastDirections(ctx, side, side.Other(), b[side.Other()]); err != nil {
@@ -154,9 +165,7 @@ func (s *Search) ByGuess(ctx context.Context, r *problem.Factor, gram dense.Matr
 	for range mostRounds {
 		excess := s.excess(b)
 		if excess <= 1 {
-			return s.verdict(ctx, b, isClear, fmt.Sprintf(
-				"all the matrices map one subspace of dimension %d (of %d) into one of dimension %d (of %d), a smaller share of its space",
-				s.count(dims[problem.Right]), s.count(s.n), s.count(s.m-dims[problem.Left]), s.count(s.m)))
+			return s.verdict(ctx, b, isClear, reason)
 		}
 		if excess > leastGain*previous || !s.sharpen(ctx, frames, dims) {
 			break
