@@ -71,12 +71,12 @@ func logDet(t *rapid.T, x dense.Matrix) (sum float64) {
 	return sum
 }
 
-// drawDatum has generic maps, whose constant is finite.
+// drawDatum has generic maps. Half of them have one row, which keeps the constant finite.
 func drawDatum(t *rapid.T) (maps []dense.Matrix, exponents []float64, rng *rand.Rand) {
 	n, rng := rapid.IntRange(1, 5).Draw(t, "n"), drawRand(t)
 	var sum float64
 	for j := range 6*n + 4 {
-		maps, exponents = append(maps, gaussian(rng, 1+rng.IntN(n), n)), append(exponents, 1+rng.Float64())
+		maps, exponents = append(maps, gaussian(rng, 1+j%2*rng.IntN(n), n)), append(exponents, 1+rng.Float64())
 		sum += exponents[j] * float64(maps[j].Rows)
 	}
 	for j := range exponents {

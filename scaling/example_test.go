@@ -46,3 +46,27 @@ func ExampleIteration() {
 	// sweep 3: update [0.994 0.000 0.085 1.010], left Gram sum [0.510 -0.026 -0.026 0.490], residual 3.9e-02
 	// sweep 4: update [0.990 0.000 0.051 1.011], left Gram sum [0.509 -0.016 -0.016 0.491], residual 2.6e-02
 }
+
+func ExampleSolveTensor() {
+	ghz := dense.Tensor{Shape: []int{1, 2, 2, 2}, Data: []float64{3, 0, 0, 0, 0, 0, 0, 4}}
+	result, err := scaling.SolveTensor(context.Background(), ghz, scaling.Options{})
+	fmt.Printf("%.3f %v\n", result.Scaled.Data, err)
+
+	w := dense.Tensor{Shape: []int{1, 2, 2, 2}, Data: []float64{0, 1, 1, 0, 1, 0, 0, 0}}
+	result, _ = scaling.SolveTensor(context.Background(), w, scaling.Options{})
+	fmt.Println(result.Status)
+	// Output:
+	// [0.707 0.000 0.000 0.000 0.000 0.000 0.000 0.707] <nil>
+	// precision_limit
+}
+
+func ExampleSolve_spectra() {
+	matrices := []dense.Matrix{dense.FromRows([][]float64{{1, 2}, {3, 4}}), dense.FromRows([][]float64{{0, 1}, {1, 1}})}
+	result, err := scaling.Solve(context.Background(), matrices, scaling.Options{Spectra: [][]float64{{1, 3}, {1, 1}}})
+	var firstRows float64
+	for _, b := range result.Scaled {
+		firstRows += b.At(0, 0)*b.At(0, 0) + b.At(0, 1)*b.At(0, 1)
+	}
+	fmt.Printf("%.4f %v\n", firstRows, err)
+	// Output: 0.2500 <nil>
+}

@@ -74,6 +74,8 @@ func (o Options) refuseForTensors() error {
 	switch {
 	case o.hasStart():
 		return invalid("starting factors do not apply to tensors or to prescribed spectra")
+	case o.Precise:
+		return invalid("--precise (Options.Precise) does not apply to tensors or to prescribed spectra")
 	}
 	return nil
 }

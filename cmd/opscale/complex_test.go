@@ -109,8 +109,8 @@ close(np.load("product.npy") @ np.kron(w["V"], w["U"].conj()), 0)`)
 	assertRefused(t, "the value is missing (\"NA\")\n", "1,0\nNA,1", "filter", "-", "--dims", "1x2")
 }
 
-func TestComplexAndPreciseNeedMoreMemory(t *testing.T) {
+func TestComplexInputNeedsMoreMemory(t *testing.T) {
 	f, table := footprint{number: 4, factor: 100, complexRatio: 7}, matio.Data{Shape: []int{5, 2}}
-	assert.Equal(t, 280+1600.0, f.adjusted(true, false).need(table, nil))
-	assert.Equal(t, 200+528.0, f.adjusted(false, true).need(table, nil))
+	assert.Equal(t, 280+1600.0, f.adjusted(true).need(table, nil))
+	assert.Equal(t, 40+400.0, f.adjusted(false).need(table, nil))
 }

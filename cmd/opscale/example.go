@@ -60,7 +60,7 @@ func (e *example) run(c *console, name string) (int, error) {
 	if _, err := writeAll(outputs); err != nil {
 		return exitWriteFailed, err
 	}
-	fmt.Fprintf(c.out, "wrote %s to %s\n", describeStack(len(matrices), matrices[0].Rows, matrices[0].Cols), printable(e.out))
+	fmt.Fprintf(c.out, "wrote %s to %s\n", describeStack([]int{len(matrices), matrices[0].Rows, matrices[0].Cols}), printable(e.out))
 	return exitOK, nil
 }
 

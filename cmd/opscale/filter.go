@@ -23,7 +23,7 @@ Example:
 	setup: func(flags *flag.FlagSet) action {
 		s := newTableSolver(flags)
 		s.reading.Expect, s.reading.Complex = matio.Block, true
-		shapeFlag(flags, &s.sampleShape, "dims", "the dimensions `MxN` of the two parts (required)")
+		shapeFlag(flags, &s.sampleShape, 2, "dims", "the dimensions `MxN` of the two parts (required)")
 		act := s.action(func(ctx context.Context, data matio.Data, options scaling.Options) (outcome, error) {
 			if data.Imag != nil {
 				return filterComplex(ctx, data, s.sampleShape, options)

@@ -61,18 +61,52 @@ func numberFlag(flags *flag.FlagSet, dst *float64, name, usage, requirement stri
 	})
 }
 
-// shapeFlag declares two lengths, written as MxN.
-func shapeFlag(flags *flag.FlagSet, dst *[]int, name, usage string) {
+// shapeFlag declares from two to most lengths, written as MxN.
+func shapeFlag(flags *flag.FlagSet, dst *[]int, most int, name, usage string) {
 	flags.Func(name, usage, func(text string) error {
-		rows, cols, _ := strings.Cut(strings.ToLower(text), "x")
-		m, rowsErr := strconv.ParseUint(rows, 10, 31)
-		n, colsErr := strconv.ParseUint(cols, 10, 31)
-		if rowsErr != nil || colsErr != nil || m == 0 || n == 0 {
-			return errors.New("it must be two positive numbers, such as 8x8")
+		words := strings.Split(strings.ToLower(text), "x")
+		*dst = nil
+		for _, word := range words {
+			if length, err := strconv.ParseUint(word, 10, 31); err == nil && length > 0 {
+				*dst = append(*dst, int(length))
+			}
 		}
-		*dst = []int{int(m), int(n)}
+		if len(*dst) < max(2, len(words)) || len(words) > most {
+			return errors.New("it must be two positive numbers, such as 8x8" + map[bool]string{true: ", or more for a tensor"}[most > 2])
+		}
 		return nil
 	})
+}
+
+// spectraFlag declares a list of numbers for each axis. The library checks their values.
+func spectraFlag(flags *flag.FlagSet, dst *[][]float64) {
+	const usage = "make each axis's Gram sum diag(list)/sum(list), for `LISTS`\nsuch as \"3,2,1;1,1\""
+	flags.Func("spectra", usage, func(text string) error {
+		*dst = nil
+		for list := range strings.SplitSeq(text, ";") {
+			var spectrum []float64
+			for word := range strings.SplitSeq(list, ",") {
+				v, isNumber := parseFraction(word)
+				if !isNumber {
+					return fmt.Errorf("entry %d of list %d is %q, which is not a number", len(spectrum)+1, len(*dst)+1, word)
+				}
+				spectrum = append(spectrum, v)
+			}
+			*dst = append(*dst, spectrum)
+		}
+		return nil
+	})
+}
+
+// parseFraction reads a number, or a quotient such as 2/3.
+func parseFraction(text string) (v float64, ok bool) {
+	above, below, isQuotient := strings.Cut(text, "/")
+	if !isQuotient {
+		below = "1"
+	}
+	p, aboveErr := strconv.ParseFloat(strings.TrimSpace(above), 64)
+	q, belowErr := strconv.ParseFloat(strings.TrimSpace(below), 64)
+	return p / q, aboveErr == nil && belowErr == nil
 }
 
 // choiceFlag declares one of a few words, and passes on its position.

@@ -14,7 +14,7 @@ multiples of the identity.
 Usage:
 `)
 	for _, cmd := range commands() {
-		fmt.Fprintf(w, "  opscale %-15s %s\n", cmd.name+" "+cmd.operand, cmd.summary)
+		fmt.Fprintf(w, "  opscale %-19s %s\n", cmd.name+" "+cmd.operand, cmd.summary)
 	}
 	fmt.Fprint(w, `
 Try it:

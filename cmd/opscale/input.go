@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"runtime/debug"
@@ -11,7 +12,14 @@ import (
 	"github.com/opscale/opscale/scaling"
 )
 
+// decoder reads a command's input within the memory cap.
+type decoder func(budget, io.Reader, matio.Options) (matio.Data, error)
+
 func (c *console) read(file string, options matio.Options) (matio.Data, error) {
+	return c.readWith(budget.read, file, options)
+}
+
+func (c *console) readWith(decode decoder, file string, options matio.Options) (matio.Data, error) {
 	in := c.in
 	if file != "-" {
 		f, err := os.Open(file)
@@ -21,7 +29,7 @@ func (c *console) read(file string, options matio.Options) (matio.Data, error) {
 		defer func() { _ = f.Close() }() // only read
 		in = f
 	}
-	data, err := c.memory.read(in, options)
+	data, err := decode(c.memory, in, options)
 	const large = 1 << 22
 	if len(data.Values) > large || (data.Sparse != nil && len(data.Sparse.Values) > large) {
 		debug.FreeOSMemory() // or the reader's buffers would add to the solver's peak

@@ -5,6 +5,7 @@ import (
 	"context"
 	"flag"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/opscale/opscale/dense"
@@ -20,11 +21,14 @@ array, or with --shape a table that has a sample a row, each written row by row.
 --out gets row_cov, col_cov (trace n) and mean; a .csv file gets both covariances,
 as one block diagonal matrix. The samples may be complex.
 
+A real k x n1 x ... x nd array gets the tensor normal distribution, with the
+covariances cov_1 ... cov_d. All but the first have the trace n_j.
+
 Example:
   opscale kronecker digits.csv --columns 1-64 --shape 8x8 --out fit.npz`,
 	setup: func(flags *flag.FlagSet) action {
 		k := &kroneckerJob{solver: newSampleSolver(flags)}
-		shapeFlag(flags, &k.sampleShape, "shape", "read each row of a table as an `MxN` sample")
+		shapeFlag(flags, &k.sampleShape, math.MaxInt, "shape", "read each row of a table as an `MxN` sample, or as a\ntensor such as 3x8x8")
 		choiceFlag(flags, "center", "subtract the mean (default), or nothing", []string{"mean", "none"}, func(i int) { k.isZeroMean = i == 1 })
 		return k.action(k.run)
 	},
@@ -41,8 +45,12 @@ func (k *kroneckerJob) asStack(data matio.Data) (matio.Data, error) {
 	case len(data.Shape) == 2 && shape == nil:
 		return data, fmt.Errorf("a table of %s needs --shape MxN", describeTable(data.Shape[0], data.Shape[1]))
 	case len(data.Shape) == 2:
-		if int64(shape[0])*int64(shape[1]) != int64(data.Shape[1]) {
-			return data, fmt.Errorf("--shape %dx%d does not fit the %d columns read; --columns picks others", shape[0], shape[1], data.Shape[1])
+		size := 1.0
+		for _, length := range shape {
+			size *= float64(length)
+		}
+		if size != float64(data.Shape[1]) {
+			return data, fmt.Errorf("--shape %s does not fit the %d columns read; --columns picks others", joinLengths(shape, "x"), data.Shape[1])
 		}
 		if data.Sparse != nil {
 			table, err := data.Matrix()
@@ -51,9 +59,9 @@ func (k *kroneckerJob) asStack(data matio.Data) (matio.Data, error) {
 			}
 			data.Values = table.Data
 		}
-		data.Shape = []int{data.Shape[0], shape[0], shape[1]}
-	case len(data.Shape) == 3 && shape != nil && !slices.Equal(data.Shape[1:], shape):
-		return data, fmt.Errorf("--shape is %dx%d, but the samples are %dx%d", shape[0], shape[1], data.Shape[1], data.Shape[2])
+		data.Shape = append([]int{data.Shape[0]}, shape...)
+	case len(data.Shape) > 2 && shape != nil && !slices.Equal(data.Shape[1:], shape):
+		return data, fmt.Errorf("--shape is %s, but the samples are %s", joinLengths(shape, "x"), joinLengths(data.Shape[1:], "x"))
 	}
 	return data, nil
 }
@@ -90,46 +98,80 @@ func (k *kroneckerJob) run(ctx context.Context, data matio.Data, options scaling
 	if err != nil {
 		return outcome{}, err
 	}
-	result, err := fitKronecker(ctx, stack, kronecker.Options{Options: options, ZeroMean: k.isZeroMean})
-	if result.Status == scaling.Invalid {
+	fit := fitMatrixNormal
+	if len(stack.Shape) > 3 {
+		fit = fitTensorNormal
+	}
+	o, err := fit(ctx, stack, kronecker.Options{Options: options, ZeroMean: k.isZeroMean})
+	if o.Status == scaling.Invalid {
 		return outcome{}, err
 	}
-	o := outcome{Report: result.Report, input: describeStack(stack.Shape[0], stack.Shape[1], stack.Shape[2])}
-	if len(data.Shape) == 2 {
+	if o.input = describeStack(stack.Shape); len(data.Shape) == 2 {
 		o.input = describeTable(data.Shape[0], data.Shape[1]) + ", as " + o.input
 	}
-	o.addDetail("center", map[bool]string{false: "the mean", true: "none"}[k.isZeroMean])
-	o.addMatrix("mean", result.mean)
-	o.addMatrix("row_cov", result.rowCov)
-	o.addMatrix("col_cov", result.colCov)
-	o.sheet = blockDiagonal(result.rowCov, result.colCov)
-	if result.u.rows > 0 {
-		o.addWitness(stackWitness, result.u, result.v)
+	o.details = slices.Insert(o.details, 0, [2]string{"center", map[bool]string{false: "the mean", true: "none"}[k.isZeroMean]})
+	return o, err
+}
+
+func fitMatrixNormal(ctx context.Context, stack matio.Data, options kronecker.Options) (outcome, error) {
+	r, err := fitKronecker(ctx, stack, options)
+	o := outcome{Report: r.Report}
+	o.addMatrix("mean", r.mean)
+	o.addCovariances([]string{"row_cov", "col_cov"}, r.rowCov, r.colCov)
+	if r.u.rows > 0 {
+		o.addWitness(stackWitness, r.u, r.v)
 	}
-	if o.figures.LogLikelihood = finite(result.logLikelihood); o.figures.LogLikelihood != nil && result.rowCov.rows > 0 {
-		o.addDetail("likelihood", fmt.Sprintf("log-likelihood %.10g, with col_cov normalized to trace %d", result.logLikelihood, result.colCov.rows))
+	if o.figures.LogLikelihood = finite(r.logLikelihood); o.figures.LogLikelihood != nil && r.rowCov.rows > 0 {
+		o.addDetail("likelihood", fmt.Sprintf("log-likelihood %.10g, with col_cov normalized to trace %d", r.logLikelihood, r.colCov.rows))
 	}
 	return o, err
 }
 
-func blockDiagonal(rowCov, colCov matrix) sheet {
+func fitTensorNormal(ctx context.Context, stack matio.Data, options kronecker.Options) (outcome, error) {
+	samples, err := tensorOf(stack)
+	if err != nil {
+		return outcome{}, err
+	}
+	r, err := kronecker.EstimateTensor(ctx, samples, options)
+	if r.Status == scaling.Invalid {
+		return outcome{}, err
+	}
+	o := outcome{Report: r.Report, arrays: []matio.Array{matio.Tensor("mean", r.Mean)}}
+	var names []string
+	var covariances []matrix
+	for j, c := range r.Covariances {
+		names, covariances = append(names, fmt.Sprint("cov_", j+1)), append(covariances, ofReal(c))
+	}
+	o.addCovariances(names, covariances...)
+	o.addTensorWitness(r.Witness, r.Axes)
+	if o.figures.LogLikelihood = finite(r.LogLikelihood); o.figures.LogLikelihood != nil && names != nil {
+		o.addDetail("likelihood", fmt.Sprintf("log-likelihood %.10g", r.LogLikelihood))
+	}
+	return o, err
+}
+
+// addCovariances writes each as an array, and all of them as one block diagonal sheet.
+func (o *outcome) addCovariances(names []string, blocks ...matrix) {
 	var s sheet
-	side, isComplex := rowCov.rows+colCov.rows, rowCov.sheet.complexValues.Rows > 0
+	side, isComplex := 0, false
+	for j, block := range blocks {
+		o.addMatrix(names[j], block)
+		side, isComplex = side+block.rows, block.sheet.complexValues.Rows > 0
+	}
 	if isComplex {
 		s.complexValues = dense.NewComplex(side, side)
 	} else {
 		s.values = dense.New(side, side)
 	}
-	add := func(name string, block matrix, at int) {
+	for j, block := range blocks {
+		at := len(s.names)
 		for i := range block.rows {
-			if s.names = append(s.names, fmt.Sprint(name, " ", i+1)); isComplex {
+			if s.names = append(s.names, fmt.Sprint(names[j], " ", i+1)); isComplex {
 				copy(s.complexValues.Row(at + i)[at:], block.sheet.complexValues.Row(i))
 			} else {
 				copy(s.values.Row(at + i)[at:], block.sheet.values.Row(i))
 			}
 		}
 	}
-	add("row_cov", rowCov, 0)
-	add("col_cov", colCov, rowCov.rows)
-	return s.withLabels("", s.names, s.names)
+	o.sheet = s.withLabels("", s.names, s.names)
 }

@@ -45,7 +45,10 @@ type command struct {
 type action func(c *console, operand string) (exitCode int, err error)
 
 func commands() []command {
-	return []command{solveCommand, frameCommand, tylerCommand, kroneckerCommand, filterCommand, balanceCommand, exampleCommand, reproduceCommand, versionCommand}
+	return []command{
+		solveCommand, frameCommand, tylerCommand, kroneckerCommand, filterCommand, balanceCommand, brascampLiebCommand,
+		exampleCommand, reproduceCommand, versionCommand,
+	}
 }
 
 func main() {

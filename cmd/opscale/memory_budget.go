@@ -89,7 +89,7 @@ func (b budget) explain(err error, options matio.Options) error {
 	if !isCaused {
 		return err
 	}
-	f := footprints[b.command].adjusted(strings.Contains(err.Error(), "a complex entry"), false)
+	f := footprints[b.command].adjusted(strings.Contains(err.Error(), "a complex entry"))
 	need := f.rate()
 	if match := declaredShape.FindStringSubmatch(err.Error()); match != nil {
 		var declared matio.Data
@@ -105,7 +105,7 @@ func (b budget) explain(err error, options matio.Options) error {
 // admit refuses data that --max-dim or the cap rules out, before a job spends memory on it.
 func (b budget) admit(data matio.Data, sample []int, options scaling.Options) error {
 	const largestDim = 1 << 15
-	f := footprints[b.command].adjusted(data.Imag != nil, options.Precise)
+	f := footprints[b.command].adjusted(data.Imag != nil)
 	limit := min(cmp.Or(options.MaxDim, scaling.DefaultMaxDim), largestDim)
 	for _, side := range f.factorSides(data.Shape, sample) {
 		if side > limit {

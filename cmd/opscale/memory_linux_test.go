@@ -34,7 +34,7 @@ func TestUnderACapInputIsRefusedOrRuns(t *testing.T) {
 		twoGB + "opscale frame empty.mtx":                                                   `frame needs about 1.7\d GB of memory`,
 		small + "cat stack.npy | opscale solve -":                                           `solve needs about [789]\d MB`, // 61 MB, and what reading freed
 		small + "opscale tyler tall.npy":                                                    `tyler needs about 1[78]\d MB of memory, and ulimit -d leaves \d+ MB`,
-		small + "{ echo [; yes 1,; } | opscale solve -":                                     `too large: .* under the memory cap; solve needs about 28 bytes`,
+		small + "{ echo [; yes 1,; } | opscale solve -":                                     `too large: .* under the memory cap; solve needs about 52 bytes`,
 		small + `{ echo zone,a,b,c; yes "x$(printf %0200d 0),1,2,3"; } | opscale balance -`: `too large: .* under the memory cap; balance needs`,
 	} {
 		got := finish(t, shell(t, folder, script))

@@ -22,20 +22,18 @@ type footprint struct {
 
 // footprints is keyed by the command's name. docs/formats.md has the same table.
 var footprints = map[string]footprint{
-	"solve":     {number: 28, row: 130, factor: 150, isStack: true, complexRatio: 7},
-	"kronecker": {number: 46, row: 180, factor: 170, isStack: true, complexRatio: 7},
-	"frame":     {number: 30, row: 180, factor: 130, complexRatio: 7},
-	"tyler":     {number: 22, row: 170, factor: 130, complexRatio: 7},
-	"filter":    {number: 90, factor: 150, isStack: true, complexRatio: 6},
-	"balance":   {number: 36, entry: 56, row: 170, column: 170},
+	"solve":         {number: 52, row: 130, factor: 180, isStack: true, complexRatio: 6},
+	"kronecker":     {number: 60, row: 180, factor: 170, isStack: true, complexRatio: 7},
+	"frame":         {number: 66, row: 180, factor: 160, complexRatio: 5},
+	"tyler":         {number: 22, row: 170, factor: 130, complexRatio: 7},
+	"filter":        {number: 90, factor: 150, isStack: true, complexRatio: 6},
+	"brascamp-lieb": {number: 60, row: 130, factor: 180, isStack: true},
+	"balance":       {number: 36, entry: 56, row: 170, column: 170},
 }
 
-// adjusted returns the footprint for complex input, or under --precise.
-func (f footprint) adjusted(isComplex, isPrecise bool) footprint {
-	const twoCopies, complexFactor = 16, 4
-	if isPrecise {
-		f.number, f.factor = f.number+twoCopies, f.factor+2*twoCopies
-	}
+// adjusted returns the footprint for real or for complex input.
+func (f footprint) adjusted(isComplex bool) footprint {
+	const complexFactor = 4
 	if isComplex {
 		f.number, f.factor = f.number*f.complexRatio, f.factor*complexFactor
 	}

@@ -28,6 +28,8 @@ type figures struct {
 	ConditionL    *float64 `json:"condition_l,omitempty"`
 	ConditionR    *float64 `json:"condition_r,omitempty"`
 	LogCapacity   *float64 `json:"log_capacity,omitempty"`
+	Constant      *float64 `json:"constant,omitempty"`
+	LogConstant   *float64 `json:"log_constant,omitempty"`
 	Cost          *float64 `json:"cost,omitempty"`
 	LogLikelihood *float64 `json:"log_likelihood,omitempty"`
 }

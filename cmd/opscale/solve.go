@@ -4,35 +4,43 @@ import (
 	"context"
 	"flag"
 	"fmt"
+	"strings"
 
 	"github.com/opscale/opscale/dense/matio"
 	"github.com/opscale/opscale/scaling"
 )
 
 var solveCommand = command{
-	name: "solve", operand: "FILE", summary: "scale k matrices of shape m x n",
+	name: "solve", operand: "FILE", summary: "scale k matrices of shape m x n, or k tensors",
 	details: `Finds L and R so that B_i = L A_i R' has sum B_i B_i' = I/m and sum B_i' B_i = I/n.
 FILE holds a k x m x n array, as .npy, .npz or JSON. --out gets L, R and scaled,
 and the witness U, V when no scaling exists. The input may be complex; ' is then the
 conjugate transpose. With --precise, the factors are L + L_low and R + R_low.
 
+A real k x n1 x ... x nd array holds k tensors, and gets factor_1 ... factor_d in
+place of L and R.
+
 Example:
   opscale solve stack.npy --out result.npz`,
 	setup: func(flags *flag.FlagSet) action {
-		s := newSolver(flags).withPrecise(flags)
+		s := newArraySolver(flags).withPrecise(flags)
+		spectraFlag(flags, &s.options.Spectra)
 		s.reading.Complex = true
 		return s.action(solveJob)
 	},
 }
 
 func solveJob(ctx context.Context, data matio.Data, options scaling.Options) (outcome, error) {
+	if len(data.Shape) > 3 {
+		return solveTensor(ctx, data, options)
+	}
 	solve := solveReal
 	if data.Imag != nil {
 		solve = solveComplex
 	}
 	o, err := solve(ctx, data, options)
 	if o.Status != scaling.Invalid {
-		o.input = describeStack(data.Shape[0], data.Shape[1], data.Shape[2])
+		o.input = describeStack(data.Shape)
 	}
 	return o, err
 }
@@ -49,7 +57,7 @@ func solveReal(ctx context.Context, data matio.Data, options scaling.Options) (o
 	o := solveOutcome(r.Report, ofReal(r.L), ofReal(r.R), ofReal(r.LLow), ofReal(r.RLow), matio.Stack("scaled", r.Scaled))
 	if w := r.Witness; w != nil {
 		o.addWitness(stackWitness, ofReal(w.U), ofReal(w.V))
-	} else {
+	} else if options.Spectra == nil {
 		o.addFigures(r.Condition, r.LogCapacity())
 	}
 	return o, err
@@ -91,9 +99,21 @@ const stackWitness = "V' A U = 0"
 
 func (o *outcome) addWitness(equation string, u, v matrix) {
 	o.arrays = append(o.arrays, u.array("U"), v.array("V"))
-	o.addDetail("witness", equation+fmt.Sprintf(" for U of %d x %d and V of %d x %d, and %[2]d/%[1]d + %[4]d/%[3]d > 1", u.rows, u.cols, v.rows, v.cols))
+	text := equation + fmt.Sprintf(" for U of %d x %d and V of %d x %d", u.rows, u.cols, v.rows, v.cols)
+	if u.cols*v.rows+v.cols*u.rows > u.rows*v.rows { // against prescribed spectra, a smaller block can be enough
+		text += fmt.Sprintf(", and %d/%d + %d/%d > 1", u.cols, u.rows, v.cols, v.rows)
+	}
+	o.addDetail("witness", text)
 }
 
-func describeStack(k, m, n int) string {
-	return fmt.Sprintf("%s of %d x %d", counted(k, "matrix", "matrices"), m, n)
+func describeStack(shape []int) string {
+	count := counted(shape[0], "matrix", "matrices")
+	if len(shape) > 3 {
+		count = counted(shape[0], "tensor", "tensors")
+	}
+	return count + " of " + joinLengths(shape[1:], " x ")
+}
+
+func joinLengths(shape []int, separator string) string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(shape), "[]"), " ", separator)
 }

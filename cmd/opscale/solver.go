@@ -24,6 +24,7 @@ type solver struct {
 	otherInputs        []string // files that no output may replace
 	sampleShape        []int    // what each row of a table is read as, if not a vector
 	asJSON             bool
+	decode             decoder
 }
 
 // job is the part of a solving command that is its own.
@@ -42,6 +43,14 @@ type outcome struct {
 
 func (o *outcome) addDetail(label, text string) {
 	o.details = append(o.details, [2]string{label, text})
+}
+
+// newArraySolver is for a command whose input is one array.
+func newArraySolver(flags *flag.FlagSet) *solver {
+	s := newSolver(flags)
+	s.decode = budget.read
+	flags.StringVar(&s.reading.Array, "array", "", "read the array `NAME` from a file that holds several")
+	return s
 }
 
 func newSolver(flags *flag.FlagSet) *solver {
@@ -64,7 +73,6 @@ func newSolver(flags *flag.FlagSet) *solver {
 	countFlag(flags, &o.Threads, "threads", 0, "use `N` cores (default all); the result stays the same")
 	countFlag(flags, &s.reading.MaxElements, "max-size", 1, fmt.Sprintf("read up to `N` numbers (default %d)", matio.DefaultMaxElements))
 	countFlag(flags, &o.MaxDim, "max-dim", 1, fmt.Sprintf("allow a factor of up to `N` x N (default %d)", scaling.DefaultMaxDim))
-	flags.StringVar(&s.reading.Array, "array", "", "read the array `NAME` from a file that holds several")
 	flags.StringVar(&s.out, "out", "", "write the results to `F`, a .npz or .json file")
 	flags.StringVar(&s.history, "history", "", "write the residual and time of each iteration to `F.csv`")
 	flags.StringVar(&s.plot, "plot", "", "draw the residual of each iteration in `F.svg`")
@@ -99,7 +107,7 @@ func (s *solver) action(do job) action {
 		if err != nil {
 			return exitBadInput, err
 		}
-		data, err := c.read(file, s.reading)
+		data, err := c.readWith(s.decode, file, s.reading)
 		if err == nil {
 			err = c.memory.admit(data, s.sampleShape, s.options)
 		}

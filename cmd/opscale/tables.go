@@ -10,7 +10,7 @@ import (
 
 // newTableSolver adds the flags of a command that reads a table.
 func newTableSolver(flags *flag.FlagSet) *solver {
-	s := newSolver(flags)
+	s := newArraySolver(flags)
 	s.writesCSV = true
 	flags.Lookup("out").Usage = "write the results to `F`, a .npz or .json file; or the\nmain result to a .csv file"
 	flags.StringVar(&s.reading.Columns, "columns", "", "read the columns in `LIST`, by number from 1 or by name,\nsuch as 3-32 or x,y (default: all that hold numbers)")

@@ -43,6 +43,12 @@ func Stack(name string, matrices []dense.Matrix) Array {
 	return Array{name: name, shape: shape, realRow: func(i int) []float64 { return matrices[i/shape[1]].Row(i % shape[1]) }}
 }
 
+// Tensor returns an array with the axes of t, which must be valid and have at least one.
+func Tensor(name string, t dense.Tensor) Array {
+	length := t.Shape[len(t.Shape)-1]
+	return Array{name: name, shape: t.Shape, realRow: func(i int) []float64 { return t.Data[i*length:][:length] }}
+}
+
 // ComplexVector is [Vector] for complex numbers.
 func ComplexVector(name string, x []complex128) Array {
 	return Array{name: name, shape: []int{len(x)}, complexRow: func(int) []complex128 { return x }}
@@ -180,16 +186,15 @@ func (a Array) writeLists(out *bufio.Writer) error {
 		_, _ = out.Write(list)
 		return err
 	}
-	writeMatrix := func(first, rows int, indent string) error {
-		return writeList(out, rows, indent, func(i int) error { return a.writeRow(out, first+i, "[", `"`, "]") })
+	return a.writeAxis(out, 0, 0)
+}
+
+// writeAxis writes one of the lists along an axis. They are counted through the whole array.
+func (a Array) writeAxis(out *bufio.Writer, axis, list int) error {
+	if axis == len(a.shape)-1 {
+		return a.writeRow(out, list, "[", `"`, "]")
 	}
-	switch len(a.shape) {
-	case 1:
-		return a.writeRow(out, 0, "[", `"`, "]")
-	case 2:
-		return writeMatrix(0, a.shape[0], "  ")
-	}
-	return writeList(out, a.shape[0], "  ", func(i int) error { return writeMatrix(i*a.shape[1], a.shape[1], "    ") })
+	return writeList(out, a.shape[axis], strings.Repeat("  ", axis+1), func(i int) error { return a.writeAxis(out, axis+1, list*a.shape[axis]+i) })
 }
 
 func writeList(out *bufio.Writer, length int, indent string, item func(int) error) error {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/opscale/opscale/bench"
+	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/kronecker"
 )
@@ -22,4 +23,15 @@ func ExampleEstimate() {
 	// Output:
 	// row variances 1 9, error <nil>
 	// no solution exists: too few samples for the shape 2x3: it has 2, and 4 are enough
+}
+
+func ExampleEstimateTensor() {
+	samples, rng := dense.Tensor{Shape: []int{5000, 2, 3, 2}, Data: make([]float64, 5000*12)}, bench.NewRand(1)
+	for i := range samples.Data {
+		samples.Data[i] = rng.NormFloat64() * float64(1+i%2*2) // along the last axis, the variances are 1 and 9
+	}
+	fit, err := kronecker.EstimateTensor(context.Background(), samples, kronecker.Options{})
+	last := fit.Covariances[2]
+	fmt.Printf("ratio of variances %.0f, error %v\n", last.At(1, 1)/last.At(0, 0), err)
+	// Output: ratio of variances 9, error <nil>
 }

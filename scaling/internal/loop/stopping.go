@@ -55,7 +55,9 @@ func (r *run) isWorthChecking() bool {
 	if r.Iterations == 0 || !r.Drifts {
 		return false
 	}
-	share := r.Problem.Noise(r.Factors) / r.Running
+	// A run that cannot converge keeps a large residual, and must be checked before noise swamps its iterate.
+	const largest = 1e-4
+	share := r.Problem.Noise(r.Factors) / min(r.Running, largest)
 	if share <= r.checkNoise {
 		return false
 	}
