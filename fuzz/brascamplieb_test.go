@@ -153,7 +153,8 @@ func TestAnInfiniteConstantComesWithItsSubspace(t *testing.T) {
 		d, images := rapid.IntRange(1, max(1, n-1)).Draw(t, "d"), 0.0
 		for j, b := range maps {
 			rank := min(b.Rows, d)
-			for ; rank > 0 && images+exponents[j]*float64(rank) > float64(d)-0.05; rank-- {
+			for rank > 0 && images+exponents[j]*float64(rank) > float64(d)-0.05 {
+				rank--
 			}
 			b.View(rank, 0, b.Rows-rank, d).SetZero()
 			images += exponents[j] * float64(rank)
