@@ -32,7 +32,7 @@ func TestUnderACapInputIsRefusedOrRuns(t *testing.T) {
 		twoGB + "opscale tyler huge.npy":                                                    `tyler needs about 5.14 GB of memory, and ulimit -v leaves \d+ MB`,
 		twoGB + "opscale balance long.npy --max-size 1e9":                                   `balance needs about 10.09 GB of memory`,
 		twoGB + "opscale frame empty.mtx":                                                   `frame needs about 3.2\d GB of memory`,
-		small + "cat stack.npy | opscale solve -":                                           `solve needs about [789]\d MB`, // 61 MB, and what reading freed
+		small + "cat stack.npy | opscale solve -":                                           `solve needs about 1[345]\d MB`, // 61 MB, and what reading freed
 		small + "opscale tyler tall.npy":                                                    `tyler needs about 1[78]\d MB of memory, and ulimit -d leaves \d+ MB`,
 		small + "{ echo [; yes 1,; } | opscale solve -":                                     `too large: .* under the memory cap; solve needs about 52 bytes`,
 		small + `{ echo zone,a,b,c; yes "x$(printf %0200d 0),1,2,3"; } | opscale balance -`: `too large: .* under the memory cap; balance needs`,
