@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/opscale/opscale/dense"
-	"github.com/opscale/opscale/linalg/internal/kernel"
+	"github.com/opscale/opscale/internal/kernel"
 )
 
 // BenchmarkKernels runs one product under every kernel. "go" is what -tags purego builds.

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
-	"github.com/opscale/opscale/linalg/internal/kernel"
+	"github.com/opscale/opscale/internal/kernel"
 )
 
 // Cholesky sets dst to the lower triangular C with a positive diagonal and

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
-	"github.com/opscale/opscale/linalg/internal/kernel"
+	"github.com/opscale/opscale/internal/kernel"
 )
 
 // Scale sets a ← α·a.

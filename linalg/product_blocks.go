@@ -1,6 +1,6 @@
 package linalg
 
-import "github.com/opscale/opscale/linalg/internal/kernel"
+import "github.com/opscale/opscale/internal/kernel"
 
 // multiplyBlocks computes the given rows and columns of p on one thread. A block
 // of B stays in the second-level cache while strips of A pass over it, each held

@@ -1,6 +1,6 @@
 package linalg
 
-import "github.com/opscale/opscale/linalg/internal/kernel"
+import "github.com/opscale/opscale/internal/kernel"
 
 // isInner reports a small result of long rows times long rows, such as the Gram
 // matrix of a wide one. Dot products take those as they lie, where the block

@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/opscale/opscale/dense"
-	"github.com/opscale/opscale/linalg/internal/kernel"
+	"github.com/opscale/opscale/internal/kernel"
 )
 
 // randomOperand returns an operand of random structure, and its value.

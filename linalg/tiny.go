@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
-	"github.com/opscale/opscale/linalg/internal/kernel"
+	"github.com/opscale/opscale/internal/kernel"
 )
 
 // tinySide is the size up to which planning blocks takes longer than the

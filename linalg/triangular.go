@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
-	"github.com/opscale/opscale/linalg/internal/kernel"
+	"github.com/opscale/opscale/internal/kernel"
 )
 
 // Solve sets b ← t⁻¹·b by substitution, where t is Lower(c) or Lower(c).T().

@@ -6,7 +6,7 @@ import (
 	"runtime"
 
 	"github.com/opscale/opscale/dense"
-	"github.com/opscale/opscale/linalg/internal/kernel"
+	"github.com/opscale/opscale/internal/kernel"
 )
 
 // Workspace holds scratch memory and a thread budget. It grows to fit the work

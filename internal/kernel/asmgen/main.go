@@ -4,6 +4,7 @@ package main
 
 import (
 	"fmt"
+	"maps"
 	"os"
 	"strconv"
 	"strings"
@@ -20,12 +21,16 @@ func main() {
 
 // files maps each generated file to its text.
 func files() map[string]string {
-	return map[string]string{
-		"avx2_amd64.s":   x86{name: "AVX2", prefix: "Y", lanes: 4, rows: 4}.file(),
-		"avx512_amd64.s": x86{name: "AVX512", prefix: "Z", lanes: 8, rows: 8}.file(),
-		"neon_arm64.s":   neonFile(),
-	}
+	all := map[string]string{"avx2_amd64.s": avx2.file(), "avx512_amd64.s": avx512.file(), "neon_arm64.s": neonFile()}
+	maps.Copy(all, entriesFiles())
+	maps.Copy(all, samplesFiles())
+	return all
 }
+
+var (
+	avx2   = x86{name: "AVX2", prefix: "Y", lanes: 4, rows: 4}
+	avx512 = x86{name: "AVX512", prefix: "Z", lanes: 8, rows: 8}
+)
 
 // tileVectors is the width of a tile, in vector registers.
 const tileVectors = 3

@@ -1,0 +1,3 @@
+package main
+
+func entriesFiles() map[string]string { return nil }

@@ -1,0 +1,3 @@
+package main
+
+func samplesFiles() map[string]string { return nil }
