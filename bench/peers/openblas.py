@@ -77,8 +77,8 @@ def mean(operation: Operation) -> float:
     return sum(times) / len(times)
 
 
-def main() -> None:
-    print(describe(), flush=True)
+def serve(name: str, prepare: Callable[[str], Operation]) -> None:
+    print(name, flush=True)
     prepared: dict[str, Operation] = {}
     for line in sys.stdin:
         if line not in prepared:
@@ -87,4 +87,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    serve(describe(), prepare)

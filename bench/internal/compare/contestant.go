@@ -17,6 +17,7 @@ type contestant struct {
 	command     *exec.Cmd
 	requests    io.WriteCloser
 	answers     *bufio.Scanner
+	complaints  strings.Builder // complete once it has stopped
 }
 
 // start runs the first of the commands that introduces itself, or returns nil.
@@ -28,7 +29,7 @@ func start(threads int, settings []string, commands ...[]string) *contestant {
 	environment = append(environment, fmt.Sprint("GOMAXPROCS=", threads), fmt.Sprint("OPENBLAS_NUM_THREADS=", threads))
 	for _, args := range commands {
 		c := &contestant{command: exec.Command(args[0], args[1:]...)}
-		c.command.Env = slices.Concat(environment, settings)
+		c.command.Env, c.command.Stderr = slices.Concat(environment, settings), &c.complaints
 		requests, inErr := c.command.StdinPipe()
 		answers, outErr := c.command.StdoutPipe()
 		if inErr != nil || outErr != nil || c.command.Start() != nil {
@@ -46,7 +47,8 @@ func start(threads int, settings []string, commands ...[]string) *contestant {
 func (c *contestant) seconds(request string) (float64, error) {
 	fmt.Fprintln(c.requests, request)
 	if !c.answers.Scan() {
-		return 0, fmt.Errorf("%s failed on %q", c.description, request)
+		c.stop()
+		return 0, fmt.Errorf("%s failed on %q: %s", c.description, request, strings.TrimSpace(c.complaints.String()))
 	}
 	return strconv.ParseFloat(c.answers.Text(), 64)
 }

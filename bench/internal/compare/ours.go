@@ -13,6 +13,8 @@ import (
 	"github.com/opscale/opscale/dense/matio"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/balance"
+	"github.com/opscale/opscale/scaling/tyler"
 )
 
 // prepare is opscale as a contestant. It takes its threads from GOMAXPROCS.
@@ -25,32 +27,59 @@ func prepare(r worker.Request) (worker.Operation, error) {
 			return nil, err
 		}
 		return worker.Timed(it.Step), nil
-	case "solve":
-		return solving(r.File, scaling.Options{}, false)
-	case "algorithm4":
-		return solving(r.File, scaling.Options{Method: scaling.OSICholeskySOR, Warmup: 20}, true)
-	case "algorithm6":
-		return solving(r.File, scaling.Options{Method: scaling.OSIGeodesicSOR, Warmup: 20}, true)
+	case "read":
+		return worker.Timed(func() error { return errorOf(read(r.File)) }), nil
+	}
+	if r.File != "" {
+		return solving(r.Kind, r.File)
 	}
 	return routine(r.Kind, r.Sizes[0])
 }
 
-func solving(path string, options scaling.Options, perSweep bool) (worker.Operation, error) {
+// read has the options with which the command reads samples.
+func read(path string) (matio.Data, error) {
 	file, err := os.Open(path)
+	if err != nil {
+		return matio.Data{}, err
+	}
+	data, err := matio.Read(file, matio.Options{Complex: true})
+	return data, errors.Join(err, file.Close())
+}
+
+func errorOf[Result any](_ Result, err error) error { return err }
+
+// solving times a whole call with the default options, or a sweep of a named algorithm. Each fails unless it converges.
+func solving(kind, path string) (worker.Operation, error) {
+	data, err := read(path)
 	if err != nil {
 		return nil, err
 	}
-	data, err := matio.Read(file, matio.Options{})
-	if err = errors.Join(err, file.Close()); err != nil {
-		return nil, err
+	ctx := context.Background()
+	switch kind {
+	case "solve":
+		matrices, err := data.Matrices()
+		return worker.Timed(func() error { return errorOf(scaling.Solve(ctx, matrices, scaling.Options{})) }), err
+	case "tyler":
+		samples, err := data.Matrix()
+		return worker.Timed(func() error { return errorOf(tyler.Estimate(ctx, samples, tyler.Options{})) }), err
+	case "dense":
+		a, err := data.Matrix()
+		return worker.Timed(func() error { return errorOf(balance.Dense(ctx, a, balance.Options{})) }), err
+	case "sparse":
+		return worker.Timed(func() error { return errorOf(balance.Sparse(ctx, *data.Sparse, balance.Options{})) }), nil
+	case "algorithm4":
+		return meanSweep(data, scaling.OSICholeskySOR)
+	case "algorithm6":
+		return meanSweep(data, scaling.OSIGeodesicSOR)
 	}
+	return nil, fmt.Errorf("unknown request %q", kind)
+}
+
+func meanSweep(data matio.Data, method scaling.Method) (worker.Operation, error) {
 	matrices, err := data.Matrices()
 	return func() (time.Duration, error) {
-		result, err := scaling.Solve(context.Background(), matrices, options)
-		if perSweep && err == nil {
-			result.Elapsed /= time.Duration(result.Iterations)
-		}
-		return result.Elapsed, err
+		result, err := scaling.Solve(context.Background(), matrices, scaling.Options{Method: method, Warmup: 20})
+		return result.Elapsed / time.Duration(max(1, result.Iterations)), err
 	}, err
 }
 

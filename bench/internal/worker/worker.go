@@ -61,6 +61,19 @@ func Serve(name string, prepare func(Request) (Operation, error)) error {
 	return nil
 }
 
+// Once answers one request with the time of the first operation alone.
+func Once(request string, prepare func(Request) (Operation, error)) error {
+	operation, err := prepare(parse(request))
+	if err != nil {
+		return err
+	}
+	took, err := operation()
+	if err == nil {
+		fmt.Println(took.Seconds())
+	}
+	return err
+}
+
 func parse(line string) Request {
 	kind, rest, _ := strings.Cut(line, " ")
 	request := Request{Kind: kind}

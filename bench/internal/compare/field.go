@@ -1,0 +1,74 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+)
+
+// field starts the contestants as they are needed. One that is missing is nil.
+type field map[string]*contestant
+
+func (f field) get(who string, threads int) *contestant {
+	if alias, exists := map[string]string{"baseline": "openblas", "algorithm 4": "opscale"}[who]; exists {
+		who = alias
+	}
+	key := fmt.Sprint(who, threads)
+	if _, isKnown := f[key]; !isKnown {
+		self, peers := []string{os.Args[0], "-serve"}, filepath.Join("bench", "peers")
+		switch who {
+		case "opscale":
+			f[key] = start(threads, nil, self)
+		case "purego": // the same code that -tags purego builds
+			f[key] = start(threads, []string{"OPSCALE_KERNEL=go"}, self)
+		case "openblas", "solves":
+			script := filepath.Join(peers, who+".py")
+			f[key] = start(threads, nil, []string{"/usr/bin/python3", script}, []string{"python3", script})
+		case "gonum":
+			f[key] = start(threads, nil, []string{"go", "-C", filepath.Join(peers, "gonum"), "run", "."})
+		}
+	}
+	return f[key]
+}
+
+func (f field) introduce(names ...string) {
+	for _, who := range names {
+		if c := f.get(who, 1); c != nil {
+			fmt.Println("-", c.description)
+		} else {
+			fmt.Println("- the peer", who, "is missing")
+		}
+	}
+	fmt.Println()
+}
+
+// entry is a request to a contestant.
+type entry struct {
+	who     string
+	threads int
+	request string
+}
+
+// race lets the entries take turns, and returns the best time of each: +Inf if it is missing.
+func (f field) race(rounds int, entries ...entry) ([]float64, error) {
+	best := slices.Repeat([]float64{math.Inf(1)}, len(entries))
+	for range rounds {
+		for i, e := range entries {
+			c := f.get(e.who, e.threads)
+			if c == nil {
+				continue
+			}
+			seconds, err := c.seconds(e.request)
+			if err != nil {
+				return nil, err
+			}
+			if best[i] = min(best[i], seconds); e.threads > 1 {
+				time.Sleep(150 * time.Millisecond) // OpenBLAS's idle threads spin for a while
+			}
+		}
+	}
+	return best, nil
+}
