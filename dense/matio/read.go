@@ -113,7 +113,7 @@ func readFormat(in *bufio.Reader, file *os.File, size int64, options Options) (D
 	case format == marketFormat:
 		return readMarket(newLines(whole), size, options)
 	}
-	return readTable(newLines(whole), options)
+	return readTable(newLines(whole), size, options)
 }
 
 func noNamedArrays(format string) error {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"strings"
 )
 
@@ -141,12 +142,20 @@ func withoutComment(text []byte, delimiter byte) []byte {
 	return text
 }
 
-// split appends the cells of a record to cells, without their quotes and padding.
-func split(cells [][]byte, text []byte, delimiter byte) ([][]byte, error) {
+// fields is a record cut into cells.
+type fields struct {
+	cells [][]byte // without their quotes and padding
+	// decimals has the value of each cell if a point is the decimal mark, or NaN where scanDecimal does not give it.
+	decimals []float64
+}
+
+// split replaces the fields by those of text. Most cells are numbers, so it reads them as it looks for their ends.
+func (f *fields) split(text []byte, delimiter byte) error {
 	if bytes.IndexByte(text, '#') > 0 {
 		text = withoutComment(text, delimiter)
 	}
 	isPadding := func(b byte) bool { return b == ' ' || (b == '\t' && delimiter != '\t') }
+	f.cells, f.decimals = f.cells[:0], f.decimals[:0]
 	for hasMore := true; hasMore; {
 		for len(text) > 0 && isPadding(text[0]) {
 			text = text[1:]
@@ -154,34 +163,47 @@ func split(cells [][]byte, text []byte, delimiter byte) ([][]byte, error) {
 		if len(text) == 0 && delimiter == ' ' {
 			break
 		}
-		if len(cells) == mostColumns {
-			return cells, fmt.Errorf("there are more than %d columns", mostColumns)
+		if len(f.cells) == mostColumns {
+			return fmt.Errorf("there are more than %d columns", mostColumns)
 		}
-		quoted, length := []byte(nil), 0
-		if len(text) > 0 && text[0] == '"' {
-			if quoted, length = unquote(text); length < 0 {
-				return cells, fmt.Errorf("column %d: a quote is not closed", len(cells)+1)
+		v, end := scanDecimal(text)
+		cell := text[:end]
+		if end < len(text) && (text[end] != delimiter || (delimiter == ' ' && spacedTail(text[end:]) > 0)) {
+			var err error
+			if cell, end, err = firstCell(text, delimiter); err != nil {
+				return fmt.Errorf("column %d: %w", len(f.cells)+1, err)
 			}
+			v = math.NaN()
 		}
-		end := length
-		for end < len(text) && text[end] != delimiter && (delimiter != ' ' || text[end] != '\t') {
-			end++
-		}
-		if delimiter == ' ' && length == 0 {
-			if tail := spacedTail(text[end:]); tail > 0 && complexKind(text[:end+tail]) != wordCell {
-				end += tail
-			}
-		}
-		cell := trim(text[length:end])
-		if length > 0 {
-			if len(cell) > 0 {
-				return cells, fmt.Errorf("column %d: text follows a closing quote", len(cells)+1)
-			}
-			cell = trim(quoted)
-		}
-		cells, hasMore, text = append(cells, cell), end < len(text), text[min(end+1, len(text)):]
+		f.cells, f.decimals = append(f.cells, cell), append(f.decimals, v)
+		hasMore, text = end < len(text), text[min(end+1, len(text)):]
 	}
-	return cells, nil
+	return nil
+}
+
+// firstCell returns the cell that starts text, and the place of the delimiter after it.
+func firstCell(text []byte, delimiter byte) (cell []byte, end int, err error) {
+	quoted, length := []byte(nil), 0
+	if text[0] == '"' {
+		if quoted, length = unquote(text); length < 0 {
+			return nil, 0, errors.New("a quote is not closed")
+		}
+	}
+	end = length
+	for end < len(text) && text[end] != delimiter && (delimiter != ' ' || text[end] != '\t') {
+		end++
+	}
+	if delimiter == ' ' && length == 0 {
+		if tail := spacedTail(text[end:]); tail > 0 && complexKind(text[:end+tail]) != wordCell {
+			end += tail
+		}
+	}
+	if cell = trim(text[length:end]); length == 0 {
+		return cell, end, nil
+	} else if len(cell) > 0 {
+		return nil, 0, errors.New("text follows a closing quote")
+	}
+	return trim(quoted), end, nil
 }
 
 // trim also takes off invisible marks, and the no-break space of a legacy code page.

@@ -88,11 +88,11 @@ func all(rows []row, is func(row) bool) bool {
 }
 
 func newRow(r record, delimiter byte) row {
-	cells, err := split(nil, r.text, delimiter)
-	if err != nil {
-		cells = [][]byte{r.text} // as a title it does no harm; as data it fails again, with its line
+	var f fields
+	if f.split(r.text, delimiter) != nil {
+		f.cells = [][]byte{r.text} // as a title it does no harm; as data it fails again, with its line
 	}
-	cut := row{record: r, cells: cells[:filled(cells)]}
+	cut := row{record: r, cells: f.cells[:filled(f.cells)]}
 	for _, cell := range cut.cells {
 		cut.kinds = append(cut.kinds, kindOf(cell))
 	}

@@ -18,7 +18,7 @@ type table struct {
 	style  numberStyle
 	unused []int // the columns that were blank so far, and left out unasked
 
-	cells     [][]byte
+	fields    // of the current record
 	values    parts
 	rowLabels []string
 	entries   *entryList // takes the place of those two in a list of entries
@@ -26,11 +26,14 @@ type table struct {
 	repeated  int        // the first line that repeats the header
 }
 
-func readTable(in *lines, options Options) (Data, error) {
+func readTable(in *lines, size int64, options Options) (Data, error) {
 	source := &records{lines: in}
 	t, err := newTable(source, options)
 	if err != nil {
 		return Data{}, err
+	}
+	if size != unknownSize && !t.IsList {
+		t.values.re.last = make([]float64, 0, t.expectedCount(size))
 	}
 	for _, r := range t.body {
 		if _, err := t.add(r.record); err != nil {
@@ -82,9 +85,20 @@ func newTable(source *records, options Options) (*table, error) {
 	return t, nil
 }
 
+// expectedCount is a little more than the numbers in a file of this size whose rows are like the sampled ones.
+// Room for them in one piece saves a copy, and half the memory.
+func (t *table) expectedCount(size int64) int {
+	const margin = 1.05
+	sampled := 0
+	for _, r := range t.body {
+		sampled += len(r.text) + len("\n")
+	}
+	return int(min(margin*float64(size)/float64(sampled)*float64(len(t.body)*len(t.numbers)), float64(t.limit), float64(size/2+1)))
+}
+
 // add reads a record, and reports whether it held no data.
 func (t *table) add(r record) (isIdle bool, err error) {
-	if t.cells, err = split(t.cells[:0], r.text, t.delimiter); err != nil {
+	if err := t.split(r.text, t.delimiter); err != nil {
 		return false, fmt.Errorf("line %d: %w", r.line, err)
 	}
 	count := filled(t.cells)
@@ -103,6 +117,10 @@ func (t *table) add(r record) (isIdle bool, err error) {
 		return false, tooLarge(fmt.Sprintf("line %d goes past it", r.line), t.limit)
 	}
 	for _, j := range t.numbers {
+		if j < len(t.decimals) && !math.IsNaN(t.decimals[j]) && t.style.decimal == '.' && !t.IsList {
+			t.values.re.add(t.decimals[j])
+			continue
+		}
 		if mayBeComplex(t.cell(j)) {
 			if isAdded, err := t.addComplex(t.cell(j)); err != nil {
 				return false, t.fail(r, j, err)
