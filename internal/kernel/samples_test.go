@@ -1,0 +1,73 @@
+package kernel
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+// positiveSamples has no room beyond its length.
+func positiveSamples(rng *rand.Rand, count int) []float64 {
+	x := make([]float64, count)
+	for i := range x {
+		x[i] = math.Exp(rng.NormFloat64())
+	}
+	return x
+}
+
+func TestSampleLoopsFollowTheirFormulasToTheBit(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for name, c := range map[string]struct {
+		loop    func(s Set, dst, x, y []float64)
+		formula func(old, x, y float64) float64
+	}{
+		"scale": {Set.ScaleSamples, func(_, x, y float64) float64 { return x * y }},
+		"add":   {Set.AddSampleProducts, func(old, x, y float64) float64 { return old + float64(x*y) }},
+		"roots": {Set.SampleRoots, func(_, x, y float64) float64 { return math.Sqrt(x / y) }},
+		"center": {
+			func(s Set, dst, x, y []float64) { s.CenterSamples(dst, x, y, 0.7, 0.01, 3) },
+			func(_, x, y float64) float64 { return (x - 0.7 - 0.01) * 3 * y },
+		},
+	} {
+		for _, s := range Available() {
+			for count := range 35 {
+				got, x, y := positiveSamples(rng, count+9), positiveSamples(rng, count), positiveSamples(rng, count)
+				want := slices.Clone(got)
+				for i := range count {
+					want[1+i] = c.formula(want[1+i], x[i], y[i])
+				}
+				c.loop(s, got[1:][:count], x, y)
+				require.Equal(t, want, got, "%s on %v", name, s)
+				require.Panics(t, func() { c.loop(s, got[:count+1], x, got) })
+				require.Panics(t, func() { c.loop(s, got[:count+1], got, y) })
+			}
+		}
+	}
+}
+
+func TestSampleMisfitSeesEverySample(t *testing.T) {
+	const count = 27
+	rng := rand.New(rand.NewPCG(3, 4))
+	for _, s := range Available() {
+		for at := range count {
+			for _, outlier := range []float64{1e4, -1e4, math.Inf(1), math.NaN()} {
+				x, y := positiveSamples(rng, count), positiveSamples(rng, count)
+				x[at] = outlier
+				var want float64
+				for i, v := range x {
+					want += (v - y[i]) * (v - y[i])
+				}
+				squares, worst := s.SampleMisfit(x, y)
+				if math.IsNaN(outlier) {
+					require.True(t, math.IsNaN(squares) && math.IsNaN(worst), s)
+					continue
+				}
+				require.Equal(t, math.Abs(outlier-y[at])/y[at], worst, s)
+				require.True(t, squares == want || math.Abs(squares/want-1) <= count*0x1p-52, s)
+			}
+		}
+	}
+}
