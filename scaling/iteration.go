@@ -24,10 +24,11 @@ type Iteration struct {
 
 // NewIteration prepares a method. The matrices must not change while it is in use.
 func NewIteration(matrices []dense.Matrix, options Options) (*Iteration, error) {
-	return newIteration(context.Background(), matrices, options)
+	return newIteration(context.Background(), matrices, options, false)
 }
 
-func newIteration(ctx context.Context, matrices []dense.Matrix, options Options) (*Iteration, error) {
+// newIteration may compress the working copy of the default solver, if nobody will look at it.
+func newIteration(ctx context.Context, matrices []dense.Matrix, options Options, isUnseen bool) (*Iteration, error) {
 	options, err := options.withDefaults()
 	if err != nil {
 		return nil, err
@@ -53,7 +54,11 @@ func newIteration(ctx context.Context, matrices []dense.Matrix, options Options)
 		it.units = units.InRange(peaks)
 	}
 	it.units.Field = options.field
-	it.problem = stack.New(matrices, it.units, linalg.NewWorkspace(options.Threads))
+	pose := stack.New
+	if isUnseen && options.Method == Auto {
+		pose = stack.NewCompressed
+	}
+	it.problem = pose(matrices, it.units, linalg.NewWorkspace(options.Threads))
 	if it.method, err = options.start(loop.Task{Problem: it.problem}); err != nil {
 		return nil, err
 	}

@@ -22,7 +22,7 @@ func Solve(ctx context.Context, matrices []dense.Matrix, options Options) (Resul
 			return result, &Error{Status: Canceled, Message: "interrupted before the first iteration", Cause: ctx.Err()}
 		}
 	}
-	it, err := newIteration(ctx, matrices, options)
+	it, err := newIteration(ctx, matrices, options, true)
 	if err != nil {
 		return Result{}, err
 	}

@@ -83,7 +83,11 @@ func estimate(ctx context.Context, field embed.Field, samples []dense.Matrix, op
 	}
 
 	w, balanced := linalg.NewWorkspace(options.Threads), units.BalanceOver(ctx, field, peaks)
-	solved := stack.New(c.deviations, balanced, w)
+	pose := stack.New
+	if options.Method == scaling.Auto {
+		pose = stack.NewCompressed
+	}
+	solved := pose(c.deviations, balanced, w)
 	p := &likelihood{Problem: solved}
 	if c.differences != nil {
 		solved.Search, p.shift = witness.NewSearch(field, c.differences, w), stack.New([]dense.Matrix{c.shift}, balanced, w)

@@ -22,7 +22,7 @@ const (
 // threads does not change a bit of the result.
 type Plan struct {
 	items, perChunk, count int
-	groups                 int
+	entries, groups        int
 	sideBySide             bool // threads take whole groups; otherwise they share each product
 	linalg                 *linalg.Workspace
 	workers                []Worker
@@ -58,7 +58,7 @@ func New(items, itemEntries, dim int, w *linalg.Workspace) *Plan {
 	if aligned := ceilDiv(c.perChunk, 8) * 8; aligned < items && aligned*itemEntries <= 2*Entries {
 		c.perChunk = aligned
 	}
-	c.count = ceilDiv(items, c.perChunk)
+	c.count, c.entries = ceilDiv(items, c.perChunk), c.perChunk*itemEntries
 
 	entries, sumEntries := float64(items)*float64(itemEntries), float64(dim)*float64(dim)
 	// Below 16 columns the time goes into moving numbers, not into multiplying them.
@@ -73,7 +73,7 @@ func New(items, itemEntries, dim int, w *linalg.Workspace) *Plan {
 		c.workers = make([]Worker, min(c.groups, w.Threads()))
 	}
 	for i := range c.workers {
-		c.workers[i].Spare = make([]float64, c.perChunk*itemEntries)
+		c.workers[i].Spare = c.NewBuffer()
 	}
 	c.partial = make([]float64, (c.groups-1)*dim*dim)
 	return c
@@ -85,6 +85,12 @@ func ceilDiv(a, b int) int { return (a + b - 1) / b }
 func (c *Plan) Items(chunk int) (first, end int) {
 	return chunk * c.perChunk, min((chunk+1)*c.perChunk, c.items)
 }
+
+// Count returns the number of chunks.
+func (c *Plan) Count() int { return c.count }
+
+// NewBuffer returns room for one chunk. Made just before it is filled, it is still in the cache from being zeroed.
+func (c *Plan) NewBuffer() []float64 { return make([]float64, c.entries) }
 
 // NewStorage returns a buffer for each chunk, all as long as a worker's spare.
 func (c *Plan) NewStorage() [][]float64 {

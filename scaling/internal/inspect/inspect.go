@@ -80,9 +80,12 @@ func FiniteComplex(a dense.Complex) error {
 func peaksOf(matrices []dense.Matrix) dense.Matrix {
 	peaks := dense.New(matrices[0].Rows, matrices[0].Cols)
 	for i := range matrices {
-		data, stride := matrices[i].Data, matrices[i].Stride
-		for a := range peaks.Rows {
-			row := peaks.Data[a*peaks.Cols:][:peaks.Cols]
+		data, stride, runs, length := matrices[i].Data, matrices[i].Stride, peaks.Rows, peaks.Cols
+		if stride == length {
+			runs, length = 1, runs*length
+		}
+		for a := range runs {
+			row := peaks.Data[a*length:][:length]
 			for b, v := range data[a*stride:][:len(row)] {
 				// Without its sign, a float64 sorts like its bits, with NaN on top.
 				row[b] = math.Float64frombits(max(math.Float64bits(row[b]), math.Float64bits(v)&^(1<<63)))

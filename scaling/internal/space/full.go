@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/problem"
@@ -141,9 +142,7 @@ func flip(dst, a dense.Matrix) {
 func ColumnSquares(f *problem.Factor) []float64 {
 	squares := make([]float64, f.Cols)
 	for i := range f.Rows {
-		for j, v := range f.Row(i) {
-			squares[j] += v * v
-		}
+		kernel.Preferred().AddSampleProducts(squares, f.Row(i), f.Row(i))
 	}
 	return squares
 }

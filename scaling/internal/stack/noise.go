@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/space"
@@ -15,11 +16,7 @@ func (p *Matrices) Noise(factors []*problem.Factor) float64 {
 	left, right := space.ColumnSquares(factors[problem.Left]), space.ColumnSquares(factors[problem.Right])
 	var sum float64
 	for a, l := range left {
-		var row float64
-		for b, square := range p.squares.Row(a) {
-			row += square * right[b]
-		}
-		sum += l * row
+		sum += l * kernel.Preferred().Dot(right, p.squares.Row(a))
 	}
 	if math.IsNaN(sum) { // a square overflowed
 		return math.Inf(1)
@@ -32,9 +29,7 @@ func addSquares(sums dense.Matrix, s dense.Stack) {
 	for a := range sums.Rows {
 		sum := sums.Row(a)
 		for row := s.Wide().Row(a); len(row) > 0; row = row[len(sum):] {
-			for b, v := range row[:len(sum)] {
-				sum[b] += v * v
-			}
+			kernel.Preferred().AddSampleProducts(sum, row, row)
 		}
 	}
 }

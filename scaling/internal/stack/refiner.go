@@ -13,7 +13,7 @@ type Refiner struct {
 	Answer
 	of        *Matrices
 	tried     Answer
-	unrefined [][]float64
+	unrefined *pile
 }
 
 // Answer holds L and R in the problem's units, and each L·A·Rᵀ. It is empty until one is kept.
@@ -30,7 +30,7 @@ func (r *Refiner) Unrefined() []dense.Matrix {
 	if r.unrefined == nil {
 		return r.of.Evaluated()
 	}
-	return r.of.views(r.unrefined)
+	return r.unrefined.views()
 }
 
 // Try implements [loop.Refiner].
@@ -41,10 +41,13 @@ func (r *Refiner) Try(steps []*problem.Factor) (residual, allowance float64) {
 		p.units.Round(problem.Side(side), f.Low)
 		r.tried.Factors[side], highs[side], p.lows[side] = f, &problem.Factor{Matrix: f.High}, f.Low
 	}
+	var spare *pile
 	if r.unrefined == nil {
-		r.unrefined = p.fresh
+		if r.unrefined = p.fresh; p.chunks == p.plan {
+			spare = p.pile
+		}
 	}
-	p.fresh, p.work = p.work, nil
+	p.fresh = spare
 	residual = loop.Measure(p, func(grams []dense.Matrix) { p.Evaluate(grams, highs, true) })
 	r.tried.Scaled = p.Evaluated()
 	return residual, loop.Allowance(p.Noise(highs), highs)

@@ -4,7 +4,6 @@ package units
 
 import (
 	"math"
-	"slices"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
@@ -49,55 +48,12 @@ func InRange(peaks dense.Matrix) *Units {
 	return Uniform(peaks.Rows, peaks.Cols, -exponent)
 }
 
-// Scales returns the number by which each entry is multiplied. It is nil if all
-// are 1, and holds 0 where the number is out of range.
-func (u *Units) Scales() []float64 {
-	rows, columns := u.Exponents[problem.Left], u.Exponents[problem.Right]
-	if slices.Min(rows)+slices.Min(columns) == 0 && slices.Max(rows)+slices.Max(columns) == 0 {
-		return nil
-	}
-	scales := make([]float64, 0, len(rows)*len(columns))
-	for _, row := range rows {
-		for _, column := range columns {
-			scales = append(scales, PowerOfTwo(row+column))
-		}
-	}
-	return scales
-}
-
 // PowerOfTwo returns 2^exponent, or 0 if that is not a normal float64.
 func PowerOfTwo(exponent int) float64 {
 	if exponent < -1022 || exponent > 1023 {
 		return 0
 	}
 	return math.Float64frombits(uint64(exponent+1023) << 52)
-}
-
-// Load copies the matrices into dst, in these units. scales comes from the method above.
-func (u *Units) Load(dst dense.Stack, matrices []dense.Matrix, scales []float64) {
-	const shortRow = 8 // a loop beats the call in copy
-	wide, n := dst.Wide(), len(u.Exponents[problem.Right])
-	for i := range matrices {
-		data, stride := matrices[i].Data, matrices[i].Stride
-		for a := range wide.Rows {
-			in, out := data[a*stride:][:n], wide.Data[a*wide.Stride+i*n:][:n]
-			switch {
-			case scales != nil:
-				for b, scale := range scales[a*n:][:n] {
-					out[b] = scale * in[b]
-					if scale == 0 {
-						out[b] = math.Ldexp(in[b], u.Exponents[problem.Left][a]+u.Exponents[problem.Right][b])
-					}
-				}
-			case n > shortRow:
-				copy(out, in)
-			default:
-				for b := range out {
-					out[b] = in[b]
-				}
-			}
-		}
-	}
 }
 
 // Restore returns the factor for the input itself, given one for the input in these units.

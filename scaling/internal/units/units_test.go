@@ -62,7 +62,7 @@ func TestBalanceBringsThePeakOfEveryRowAndColumnNearOne(t *testing.T) {
 		}
 		u := units.Balance(t.Context(), input[0])
 		require.True(t, u.IsBalanced)
-		u.Load(loaded, input, u.Scales())
+		u.NewLoader().Load(loaded, input)
 		for _, lines := range []dense.Matrix{loaded.Matrix(0), loaded.Matrix(0).Transposed()} {
 			for i := range lines.Rows {
 				assert.InDelta(t, 0, math.Log2(slices.Max(lines.Row(i))), grain)

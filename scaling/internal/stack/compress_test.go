@@ -1,0 +1,89 @@
+package stack
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/embed"
+	"github.com/opscale/opscale/scaling/internal/precise"
+	"github.com/opscale/opscale/scaling/internal/problem"
+	"github.com/opscale/opscale/scaling/internal/units"
+)
+
+func momentByDefinition(matrices []dense.Matrix) []float64 {
+	size := len(matrices[0].Clone().Data)
+	moment := make([]float64, size*size)
+	for _, a := range matrices {
+		x := a.Clone().Data
+		for at := range moment {
+			moment[at] += x[at/size] * x[at%size]
+		}
+	}
+	return moment
+}
+
+func tallStack(m, n int, entry func(rng *rand.Rand, row []float64)) []dense.Matrix {
+	rng, matrices := rand.New(rand.NewPCG(1, 2)), make([]dense.Matrix, 3000)
+	for i := range matrices {
+		matrices[i] = dense.New(m, n+1).View(0, 0, m, n)
+		for a := range m {
+			entry(rng, matrices[i].Row(a))
+		}
+	}
+	return matrices
+}
+
+func correlated(noise float64) func(*rand.Rand, []float64) {
+	return func(rng *rand.Rand, row []float64) {
+		common := rng.NormFloat64()
+		for b := range row {
+			row[b] = math.Ldexp(common+noise*rng.NormFloat64(), 30*b)
+		}
+	}
+}
+
+func TestCompressionKeepsTheSecondMoment(t *testing.T) {
+	for field, size := range map[embed.Field]int{embed.Real: 24, embed.Complex: 12} {
+		input := tallStack(4, 6, correlated(1))
+		for _, a := range input {
+			precise.Conform(field, a)
+		}
+		short := compress(input, field, linalg.NewWorkspace(2))
+		require.Len(t, short, size)
+		want, got := momentByDefinition(input), momentByDefinition(short)
+		for at := range want {
+			scale := math.Sqrt(want[at/24*25] * want[at%24*25])
+			require.InDelta(t, want[at], got[at], float64(len(input))*precise.Epsilon*scale)
+		}
+	}
+}
+
+func TestAStackIsKeptWholeIfItsMomentWouldLoseIt(t *testing.T) {
+	for name, entry := range map[string]func(*rand.Rand, []float64){
+		"ill-conditioned": correlated(1e-5),
+		"singular":        correlated(0),
+		"underflowing":    func(rng *rand.Rand, row []float64) { row[0], row[1] = rng.NormFloat64(), 1e-160*rng.NormFloat64() },
+		"overflowing":     func(rng *rand.Rand, row []float64) { row[0], row[1] = rng.NormFloat64(), 1e160*rng.NormFloat64() },
+	} {
+		input := tallStack(4, 2, entry)
+		require.Equal(t, len(input), len(compress(input, embed.Real, linalg.NewWorkspace(1))), name)
+	}
+}
+
+func TestReloadEndsTheCompression(t *testing.T) {
+	input := tallStack(4, 2, correlated(1))
+	p := NewCompressed(input, units.Uniform(4, 2, 0), linalg.NewWorkspace(1))
+	require.Len(t, p.Working(), 8)
+	factors := []*problem.Factor{p.spaces[0].Identity(), p.spaces[1].Identity()}
+	p.Evaluate([]dense.Matrix{p.spaces[0].New(), p.spaces[1].New()}, factors, false)
+	p.Reload(factors)
+	for i, a := range p.Working() {
+		require.Equal(t, input[i].Clone(), a.Clone())
+	}
+	require.Equal(t, len(input), len(p.Working()))
+}
