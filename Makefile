@@ -38,7 +38,7 @@ lint: ## the first run builds golangci-lint, which takes some minutes
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "not gofmt-clean: $$unformatted"; exit 1; }
 	go vet ./...
 	$(GOLANGCI_LINT) run ./...
-	$(GOLANGCI_LINT) run --build-tags purego ./linalg/...
+	$(GOLANGCI_LINT) run --build-tags purego ./internal/... ./linalg/...
 	cd bench/peers/gonum && go vet . && $(GOLANGCI_LINT) run .
 	cd cmd/playground/browsertest && go vet . && $(GOLANGCI_LINT) run .
 	go run -exec 'env GOOS=js GOARCH=wasm' $(GOLANGCI_PACKAGE) run ./cmd/playground/wasm
@@ -46,12 +46,12 @@ lint: ## the first run builds golangci-lint, which takes some minutes
 lint-js:
 	cd cmd/playground && $(ESLINT) --max-warnings 0 .
 
-TYPED_PYTHON = bench/peers/transport.py
+TYPED_PYTHON = bench/peers/solves.py bench/peers/transport.py
 lint-python:
 	flake8 --max-line-length 140 $(TYPED_PYTHON)
 	mypy --disallow-untyped-defs --ignore-missing-imports --follow-imports skip --cache-dir /dev/null $(TYPED_PYTHON)
 
-bench: ## against OpenBLAS and gonum; a missing peer is reported as missing
+bench: ## against NumPy, OpenBLAS and gonum; a missing peer is reported as missing
 	go run ./bench/internal/compare
 
 bench-self: ## against our own slower paths, and growth with size
