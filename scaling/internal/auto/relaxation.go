@@ -11,22 +11,31 @@ import (
 type relaxation struct {
 	rate      float64 // β², the gain of a plain sweep; 0 before there is an estimate
 	lastError float64 // the right Gram sum's deviation after the previous iteration
-	sameOmega int     // sweeps since ω changed
+	lastGain  float64
+	sameOmega int // sweeps since ω changed
 }
 
-// isSlow reports a β² at which Newton's method takes less time than the best ω.
-func (r *relaxation) isSlow() bool { return r.rate > 0.55 }
+// slowRate is the β² above which Newton's method takes less time than the best ω.
+const slowRate = 0.7
+
+func (r *relaxation) isSlow() bool { return r.rate > slowRate }
 
 // observe updates the estimate of β² from the gain λ of the last sweep, by
 // Young's relation (λ + ω − 1)² = λ·ω²·β². The first sweeps after a change of ω mislead.
 func (r *relaxation) observe(deviation, omega float64, iterations int) {
 	const settling = 3
 	gain := deviation / r.lastError
-	r.lastError, r.sameOmega = deviation, r.sameOmega+1
+	rise := gain - r.lastGain
+	r.lastError, r.lastGain, r.sameOmega = deviation, gain, r.sameOmega+1
 	if iterations < settling || r.sameOmega < settling || r.isSlow() {
 		return
 	}
 	if rate := (gain + omega - 1) * (gain + omega - 1) / (gain * omega * omega); gain > omega-1 && rate > r.rate {
+		if omega == 1 {
+			// The gain of plain sweep t climbs like β² − c/t, so at the third it has twice its last rise
+			// still to go. That guess chooses ω, but only a measured rate may call for Newton's method.
+			rate = max(rate, min(rate+(settling-1)*rise, slowRate))
+		}
 		r.rate, r.sameOmega = min(rate, 1), 0
 	}
 }

@@ -19,7 +19,7 @@ type Loader struct {
 
 // NewLoader returns a loader for the units as they are now.
 func (u *Units) NewLoader() *Loader {
-	const longRow = 128
+	const longRow = 64
 	rows, columns := u.Exponents[problem.Left], u.Exponents[problem.Right]
 	l := &Loader{exponents: u.Exponents}
 	if PowerOfTwo(slices.Min(rows)+slices.Min(columns)) == 0 || PowerOfTwo(slices.Max(rows)+slices.Max(columns)) == 0 {
