@@ -1,0 +1,65 @@
+package kernel
+
+import "math"
+
+// entryLoops are the loops over one row of a matrix that is being balanced.
+// They take a multiple of lanes numbers; the twins take the rest.
+type entryLoops struct {
+	lanes       int
+	survey      func(x []float64) (least, greatest, sum float64)
+	scaleBy     func(x, y, u []float64, alpha float64)
+	addVariance func(x, y, u []float64, alpha, beta float64)
+}
+
+var entrySets = [len(sets)]entryLoops{Go: {1, surveyGo, scaleByGo, addVarianceGo}}
+
+// whole returns how many numbers of x fill whole vectors.
+func (s Set) whole(x []float64) int { return len(x) & -entrySets[s].lanes }
+
+// Survey returns the least and the greatest of x, and their sum. If that is NaN, the other two mean nothing.
+func (s Set) Survey(x []float64) (least, greatest, sum float64) {
+	n := s.whole(x)
+	least, greatest, sum = entrySets[s].survey(x[:n])
+	low, high, rest := surveyGo(x[n:])
+	return min(least, low), max(greatest, high), sum + rest
+}
+
+// ScaleBy sets u_i ← x_i·(α·y_i) over the length of x.
+func (s Set) ScaleBy(x, y, u []float64, alpha float64) {
+	n := s.whole(x)
+	y, u = y[:len(x)], u[:len(x)]
+	entrySets[s].scaleBy(x[:n], y, u, alpha)
+	scaleByGo(x[n:], y[n:], u[n:], alpha)
+}
+
+// AddVariance sets u_i ← u_i + w·max(0, 1 − β·w), where w = x_i·(α·y_i), over the length of x.
+func (s Set) AddVariance(x, y, u []float64, alpha, beta float64) {
+	n := s.whole(x)
+	y, u = y[:len(x)], u[:len(x)]
+	entrySets[s].addVariance(x[:n], y, u, alpha, beta)
+	addVarianceGo(x[n:], y[n:], u[n:], alpha, beta)
+}
+
+func surveyGo(x []float64) (least, greatest, sum float64) {
+	least, greatest = math.Inf(1), math.Inf(-1)
+	for _, v := range x {
+		if sum += v; v < least || v > greatest {
+			least, greatest = min(least, v), max(greatest, v)
+		}
+	}
+	return least, greatest, sum
+}
+
+func scaleByGo(x, y, u []float64, alpha float64) {
+	for i, v := range x {
+		u[i] = v * (alpha * y[i])
+	}
+}
+
+func addVarianceGo(x, y, u []float64, alpha, beta float64) {
+	for i, v := range x {
+		if w := v * (alpha * y[i]); beta*w < 1 {
+			u[i] += w * (1 - beta*w)
+		}
+	}
+}

@@ -1,0 +1,65 @@
+package kernel
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+// longestRow takes every set through both of its loops and a tail.
+const longestRow = 90
+
+func TestSurveySeesEveryPlace(t *testing.T) {
+	underEachSet(t, func(t *testing.T, s Set, rng *rand.Rand) {
+		least, greatest, sum := s.Survey(nil)
+		require.Equal(t, [3]float64{math.Inf(1), math.Inf(-1), 0}, [3]float64{least, greatest, sum})
+		for n := range longestRow {
+			for at := range n {
+				for _, odd := range []float64{-9, 9, math.Inf(1), math.Inf(-1)} {
+					x, want := integers(rng, n+1)[:n], 0.0
+					x[at] = odd
+					for _, v := range x {
+						want += v
+					}
+					least, greatest, sum = s.Survey(x)
+					require.Equal(t, [3]float64{slices.Min(x), slices.Max(x), want}, [3]float64{least, greatest, sum}, x)
+				}
+				x := integers(rng, n)
+				x[at] = math.NaN()
+				_, _, sum = s.Survey(x)
+				require.True(t, math.IsNaN(sum), x)
+			}
+		}
+	})
+}
+
+func TestTheLoopsOverARowMatchTheirDefinitions(t *testing.T) {
+	const alpha, beta = -3, 1.0 / 16
+	underEachSet(t, func(t *testing.T, s Set, rng *rand.Rand) {
+		for n := range longestRow {
+			x, y, u := integers(rng, n), integers(rng, n+1), integers(rng, n+1)
+			scaled, varied, got := slices.Clone(u), slices.Clone(u), slices.Clone(u)
+			for i := range x {
+				scaled[i] = alpha * x[i] * y[i]
+				varied[i] += scaled[i] * max(0, 1-beta*scaled[i])
+			}
+			s.ScaleBy(x, y, got, alpha)
+			require.Equal(t, scaled, got, n)
+			s.AddVariance(x, y, u, alpha, beta)
+			require.Equal(t, varied, u, n)
+		}
+	})
+}
+
+func TestTheLoopsOverARowRefuseAShortSlice(t *testing.T) {
+	underEachSet(t, func(t *testing.T, s Set, _ *rand.Rand) {
+		x, short := make([]float64, 16), make([]float64, 15)
+		for _, pair := range [][2][]float64{{x, short}, {short, x}} {
+			require.Panics(t, func() { s.ScaleBy(x, pair[0], pair[1], 1) })
+			require.Panics(t, func() { s.AddVariance(x, pair[0], pair[1], 1, 1) })
+		}
+	})
+}
