@@ -2,6 +2,7 @@ package balance
 
 import (
 	"context"
+	"math"
 	"slices"
 )
 
@@ -75,11 +76,9 @@ func (f *flow) layer() (hasReached bool) {
 		}
 		node := f.queue[at]
 		if node < rows {
-			cols, values := f.a.row(int(node))
-			for e, j := range cols {
-				if values[e] != f.a.absent {
-					visit(rows+j, f.level[node]+1)
-				}
+			f.cursor[node] = 0
+			for next := f.neighbour(node, f.level, none, none); next != none; next = f.neighbour(node, f.level, none, none) {
+				visit(next, f.level[node]+1)
 			}
 			continue
 		}
@@ -96,20 +95,24 @@ func (f *flow) layer() (hasReached bool) {
 	return hasReached
 }
 
-// neighbour returns where the node's cursor points, after moving it past every
-// move that is closed or that accept refuses. It returns none at the end.
-func (f *flow) neighbour(node int32, accept func(int32) bool) int32 {
+// neighbour returns where the node's cursor points, after moving it past every move that is closed,
+// or leads to a node whose mark is not in [low, high]. It returns none at the end.
+func (f *flow) neighbour(node int32, marks []int32, low, high int32) int32 {
 	rows, cursor := int32(f.a.Rows), &f.cursor[node]
 	if node < rows {
-		for cols, values := f.a.row(int(node)); int(*cursor) < len(cols); *cursor++ {
-			if values[*cursor] != f.a.absent && accept(rows+cols[*cursor]) {
-				return rows + cols[*cursor]
+		cols, values := f.a.row(int(node))
+		columns, areAllEntries := marks[rows:], f.a.entries == len(f.a.Values)
+		for e := int(*cursor); e < len(cols); e++ {
+			if isMarked := uint32(columns[cols[e]]-low) <= uint32(high-low); isMarked && (areAllEntries || values[e] != f.a.absent) {
+				*cursor = int32(e)
+				return rows + cols[e]
 			}
 		}
+		*cursor = int32(len(cols))
 		return none
 	}
 	for ; *cursor != none; *cursor = f.shipments[*cursor].next {
-		if s := f.shipments[*cursor]; s.amount > 0 && accept(s.row) {
+		if s := f.shipments[*cursor]; s.amount > 0 && marks[s.row] >= low && marks[s.row] <= high {
 			return s.row
 		}
 	}
@@ -126,7 +129,7 @@ func (f *flow) augment(source int32) bool {
 			f.ship(path)
 			return true
 		}
-		if next := f.neighbour(node, func(next int32) bool { return f.level[next] == int32(len(path)) }); next != none {
+		if next := f.neighbour(node, f.level, int32(len(path)), int32(len(path))); next != none {
 			path = append(path, next)
 		} else {
 			f.level[node], path = none, path[:len(path)-1]
@@ -163,7 +166,7 @@ func (f *flow) ship(path []int32) {
 // method, so that every move leads to the same number or a lower one.
 func (f *flow) components() (component []int32, count int32) {
 	component = slices.Repeat([]int32{none}, len(f.level))
-	order, low := f.level, make([]int32, len(f.level)) // order is 0 until a node is seen
+	order, low := f.level, make([]int32, len(f.level)) // both are 0 until a node is seen
 	clear(order)
 	f.rewind()
 	path, open, seen := f.queue[:0], make([]int32, 0, len(order)), int32(0)
@@ -180,20 +183,19 @@ func (f *flow) components() (component []int32, count int32) {
 				return component, count
 			}
 			node := path[len(path)-1]
-			// A finished child is passed over here too, which hands its low link up.
-			next := f.neighbour(node, func(next int32) bool {
-				if order[next] != 0 && component[next] == none {
-					low[node] = min(low[node], low[next])
+			// The cursor stays on a child, so that its low link is handed up when it has finished.
+			if next := f.neighbour(node, low, 0, low[node]-1); next != none {
+				if low[next] == 0 {
+					enter(next)
+				} else {
+					low[node] = low[next]
 				}
-				return order[next] == 0
-			})
-			if next != none {
-				enter(next)
 				continue
 			}
 			if path = path[:len(path)-1]; low[node] == order[node] {
 				for ; component[node] == none; open = open[:len(open)-1] {
-					component[open[len(open)-1]] = count
+					last := open[len(open)-1]
+					component[last], low[last] = count, math.MaxInt32
 				}
 				count++
 			}
