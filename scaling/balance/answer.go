@@ -12,9 +12,9 @@ const widest = 1020
 
 // Evaluate sums the entries that the caller will get.
 func (p *margins) Evaluate(grams []dense.Matrix, factors []*problem.Factor, _ bool) {
-	isModerate := p.setAnswer(factors)
+	p.setAnswer(factors)
 	r, rowSums, colSums := &p.answer, grams[problem.Left].Data, grams[problem.Right].Data
-	if isModerate && p.matrix == p.input {
+	if r.isPlain {
 		p.products.pass(p.input, r.Col, colSums, func(i int, dot float64) float64 {
 			rowSums[i] = r.Row[i] * dot / p.total
 			return r.Row[i]
@@ -36,8 +36,8 @@ func (p *margins) Evaluate(grams []dense.Matrix, factors []*problem.Factor, _ bo
 	})
 }
 
-// setAnswer turns the solver's factors into x and y for the input, and reports whether all are moderate.
-func (p *margins) setAnswer(factors []*problem.Factor) bool {
+// setAnswer turns the solver's factors into x and y for the input.
+func (p *margins) setAnswer(factors []*problem.Factor) {
 	var x [2][]wide
 	for side, sums := range p.sums {
 		x[side] = make([]wide, len(sums))
@@ -66,7 +66,7 @@ func (p *margins) setAnswer(factors []*problem.Factor) bool {
 		}
 	}
 	r.reg, r.isOutOfRange = p.input.reg, reach > widest
-	return reach < 300
+	r.isPlain = r.reg == 0 && reach < halfRange && areModerate(p.sums[0]) && areModerate(p.sums[1])
 }
 
 // center moves a power of two from y to x, which changes nothing, so that the

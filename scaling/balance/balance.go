@@ -21,6 +21,8 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/dense/sparse"
+	"github.com/opscale/opscale/internal/kernel"
+	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/loop"
@@ -67,6 +69,7 @@ type Result struct {
 
 	reg          float64
 	isOutOfRange bool
+	isPlain      bool // no costs, and no factor or target so extreme that a product must be taken apart
 }
 
 // Entry returns the scaled value of the input's number a in row i and column j: x_i·a·y_j, or for a cost
@@ -96,23 +99,32 @@ func Dense(ctx context.Context, a dense.Matrix, options Options) (Result, error)
 	if err := a.Validate(); err != nil {
 		return Result{}, ending.Invalid(err.Error())
 	}
-	scaled := dense.New(a.Rows, a.Cols)
-	result, err := solve(ctx, viewDense(a), scaled.Data, options)
-	if result.Row == nil {
-		return result, err
-	}
-	result.Scaled = scaled
-	for i := range a.Rows {
-		row := scaled.Row(i)
-		if math.IsInf(result.LogRow[i], -1) {
-			clear(row)
-			continue
-		}
-		for j, v := range a.Row(i) {
-			row[j] = result.Entry(i, j, v)
-		}
+	input, scaled := viewDense(a), dense.New(a.Rows, a.Cols)
+	result, err := solve(ctx, input, scaled.Data, options)
+	if result.Row != nil {
+		result.Scaled = scaled
+		result.fillScaled(input, newProducts(input, linalg.NewWorkspace(options.Threads)))
 	}
 	return result, err
+}
+
+// fillScaled sets each entry of Scaled to what Entry returns.
+func (r *Result) fillScaled(a *matrix, p *products) {
+	isPlain := r.isPlain && r.Residual < 0x1p500 // so no entry overflows
+	p.eachBand(nil, func(first, end int, _ []float64) {
+		for i := first; i < end; i++ {
+			switch _, values := a.row(i); {
+			case math.IsInf(r.LogRow[i], -1):
+				clear(r.Scaled.Row(i))
+			case isPlain:
+				kernel.Preferred().ScaleBy(values, r.Col, r.Scaled.Row(i), r.Row[i])
+			default:
+				for j, v := range values {
+					r.Scaled.Set(i, j, r.Entry(i, j, v))
+				}
+			}
+		}
+	})
 }
 
 // Sparse balances a sparse matrix. Errors are those of [scaling.Solve].
@@ -182,7 +194,7 @@ func iterate(ctx context.Context, a *matrix, sums targets, b *blocks, storage []
 	if p == nil {
 		return Result{}, ending.Invalid("the least cost in a row or column is over 1e15 times the regularization, so rounding decides the plan")
 	}
-	p.verdict, p.isSymmetric = verdict, options.Method == scaling.Auto && slices.Equal(sums[0], sums[1]) && a.isSymmetric()
+	p.verdict, p.isSymmetric = verdict, options.Method == scaling.Auto && slices.Equal(sums[0], sums[1]) && a.isSymmetric(p.products)
 	report, _, err := scaling.Drive(ctx, loop.Task{Problem: p, Default: p.newSolver}, options)
 	result := p.answer
 	result.Report, result.Cost = report, max(-math.MaxFloat64, min(result.Cost, math.MaxFloat64))
@@ -207,10 +219,10 @@ func interrupted(ctx context.Context, dims [2]int, method scaling.Method) (Resul
 	}, &scaling.Error{Status: scaling.Canceled, Message: "interrupted before the first sweep", Cause: ctx.Err()}
 }
 
-// product returns x·a·y, even where x·a is out of range.
+// product returns x·a·y, even where x·y is out of range.
 func product(x, a, y float64) float64 {
-	if half := x * a; (half > 0x1p-1000 && half <= math.MaxFloat64) || a == 0 {
-		return half * y
+	if both := x * y; both >= 0x1p-1000 && both <= math.MaxFloat64 {
+		return a * both
 	}
 	return widen(x, 0).times(widen(a, 0)).times(widen(y, 0)).over(0)
 }

@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"sync/atomic"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/dense/sparse"
+	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/indices"
 )
@@ -89,30 +91,51 @@ func (a *matrix) survey(ctx context.Context, labels indices.Labels) error {
 	if int64(a.Rows)+int64(a.Cols) >= math.MaxInt32 {
 		return ending.Invalid(fmt.Sprintf("a %dx%d matrix has too many rows and columns", a.Rows, a.Cols))
 	}
-	least, greatest, entries, lowest := math.Inf(1), math.Inf(-1), 0, 0.0
-	if a.reg != 0 {
-		lowest = -math.MaxFloat64
-	}
+	a.least, a.greatest, a.entries = math.Inf(1), math.Inf(-1), 0
 	a.isUsed = [2][]bool{make([]bool, a.Rows), make([]bool, a.Cols)}
-	for i := 0; i < a.Rows && ctx.Err() == nil; i++ {
+	for i, hasFullRow := 0, false; i < a.Rows && ctx.Err() == nil; i++ {
 		cols, values := a.row(i)
-		before := entries
-		for e, v := range values {
-			if v == a.absent {
-				continue
+		least, greatest, sum := kernel.Preferred().Survey(values)
+		if isPlain := !math.IsNaN(sum) && a.isEntry(least) && a.isEntry(greatest); !isPlain {
+			if err := a.surveyEach(i, labels); err != nil {
+				return err
 			}
-			if isKnown := v >= least && v <= greatest; !isKnown {
-				if isUsable := v >= lowest && v <= math.MaxFloat64; !isUsable {
-					return refuseEntry(indices.Name(i, labels[0]), indices.Name(int(cols[e]), labels[1]), v)
-				}
-				least, greatest = min(least, v), max(greatest, v)
-			}
-			a.isUsed[1][cols[e]] = true
-			entries++
+			continue
 		}
-		a.isUsed[0][i] = entries > before
+		a.least, a.greatest, a.entries, a.isUsed[0][i] = min(a.least, least), max(a.greatest, greatest), a.entries+len(values), true
+		if isUsed := a.isUsed[1]; !hasFullRow {
+			for _, j := range cols {
+				isUsed[j] = true
+			}
+			hasFullRow = a.Start == nil
+		}
 	}
-	a.least, a.greatest, a.entries = least, greatest, entries
+	return nil
+}
+
+// isEntry reports a stored number that is neither absent nor refused. Such numbers form an interval.
+func (a *matrix) isEntry(v float64) bool {
+	return (v > 0 || (a.reg != 0 && v >= -math.MaxFloat64)) && v <= math.MaxFloat64
+}
+
+// surveyEach takes a row in which some stored numbers may not be entries.
+func (a *matrix) surveyEach(i int, labels indices.Labels) error {
+	cols, values := a.row(i)
+	least, greatest, entries := a.least, a.greatest, 0
+	for e, v := range values {
+		if v == a.absent {
+			continue
+		}
+		if isKnown := v >= least && v <= greatest; !isKnown {
+			if !a.isEntry(v) {
+				return refuseEntry(indices.Name(i, labels[0]), indices.Name(int(cols[e]), labels[1]), v)
+			}
+			least, greatest = min(least, v), max(greatest, v)
+		}
+		a.isUsed[1][cols[e]] = true
+		entries++
+	}
+	a.least, a.greatest, a.entries, a.isUsed[0][i] = least, greatest, a.entries+entries, entries > 0
 	return nil
 }
 
@@ -126,7 +149,7 @@ func refuseEntry(row, column string, v float64) error {
 
 // isSymmetric compares a hash of the two triangles, which needs no transposed copy. A
 // collision could only keep a solve from converging, since the answer is checked against the input.
-func (a *matrix) isSymmetric() bool {
+func (a *matrix) isSymmetric(p *products) bool {
 	if a.Rows != a.Cols {
 		return false
 	}
@@ -135,15 +158,26 @@ func (a *matrix) isSymmetric() bool {
 			return false
 		}
 	}
-	var difference uint64
-	for i := range int32(a.Rows) {
-		cols, values := a.row(int(i))
-		for e, j := range cols {
-			if v := values[e]; v != a.absent {
-				high, low := bits.Mul64(math.Float64bits(v+0)^0xa0761d6478bd642f, (uint64(min(i, j))<<32|uint64(max(i, j)))^0xe7037ed1a0b428db)
-				difference += (high ^ low) * uint64(i-j)
-			}
+	var difference atomic.Uint64
+	p.eachBand(nil, func(first, end int, _ []float64) {
+		var sum uint64
+		for i := first; i < end; i++ {
+			sum += a.hashRow(i)
+		}
+		difference.Add(sum)
+	})
+	return difference.Load() == 0
+}
+
+// hashRow adds up a hash of each entry and its place, whose sign changes with the triangle.
+func (a *matrix) hashRow(i int) (sum uint64) {
+	cols, values := a.row(i)
+	values = values[:len(cols)]
+	for e, j := range cols {
+		if v := values[e]; v != a.absent {
+			high, low := bits.Mul64(math.Float64bits(v+0)^0xa0761d6478bd642f, uint64(i+int(j))^0xe7037ed1a0b428db)
+			sum += (high ^ low) * uint64(i-int(j))
 		}
 	}
-	return difference == 0
+	return sum
 }

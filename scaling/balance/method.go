@@ -21,12 +21,13 @@ type solver struct {
 	level   float64 // the residual has not fallen to half of this
 	since   int     // since this iteration
 
-	isMirrored bool // x = y, and symmetric steps are under way
-	slowSteps  int  // among those
+	previous   float64 // the residual before the last step
+	isMirrored bool    // x = y, and symmetric steps are under way
+	slowSteps  int     // among those
 }
 
 func (p *margins) newSolver(limits loop.Limits) loop.Method {
-	return &solver{Solver: auto.New(p, limits), p: p, tol: limits.Tol, level: math.Inf(1)}
+	return &solver{Solver: auto.New(p, limits), p: p, tol: limits.Tol, level: math.Inf(1), previous: math.Inf(1)}
 }
 
 func (s *solver) Step(ctx context.Context) *loop.Stop {
@@ -45,14 +46,22 @@ func (s *solver) Step(ctx context.Context) *loop.Stop {
 			return s.warmUp(ctx, spread, min(roughly, state.Running/8))
 		}
 	}
-	if s.p.isSymmetric && s.slowSteps < mostSlowSteps && (s.isMirrored || s.IsNewtonDue()) {
+	// Near the solution, a sweep that leaves over a third of the residual is slower than symmetric steps, or they are slow too.
+	isSlow := s.IsNewtonDue() || (state.Running < roughly && state.Running > s.previous/3)
+	if s.previous = state.Running; s.p.isSymmetric && s.slowSteps < mostSlowSteps && (s.isMirrored || isSlow) {
 		return s.symmetricSweep()
 	}
 	s.isMirrored = false
-	if stop := s.Solver.Step(ctx); stop != nil || !s.p.isSymmetric || state.Running > s.tol {
+	if stop := s.alternate(ctx); stop != nil || !s.p.isSymmetric || state.Running > s.tol {
 		return stop
 	}
 	return s.mirror()
+}
+
+// alternate takes a step of the default solver, whose relaxation seldom changes.
+func (s *solver) alternate(ctx context.Context) *loop.Stop {
+	s.p.forecast.omega = s.State().Omega
+	return s.Solver.Step(ctx)
 }
 
 // mirror replaces x and y by their geometric mean, which never raises the potential of a symmetric problem.

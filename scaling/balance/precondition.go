@@ -61,16 +61,11 @@ func (p *margins) invertDiagonal(shifts []float64) func(dst, residual dense.Matr
 		p.choice.diagonal = make([]float64, p.Cols)
 	}
 	diagonal, x, y := p.choice.diagonal, p.working[0], p.working[1]
-	clear(diagonal)
-	for i, share := range p.shares[0] {
-		cols, values := p.row(i)
-		overSum := 1 / share
-		for e, j := range cols {
-			if w := x[i] * values[e] * y[j]; w*overSum < 1 {
-				diagonal[j] += w * (1 - w*overSum)
-			}
+	p.products.eachBand(diagonal, func(first, end int, own []float64) {
+		for i := first; i < end; i++ {
+			p.addVariance(own, i, x[i], y, p.shares[0][i])
 		}
-	}
+	})
 	for j, share := range p.shares[1] {
 		diagonal[j] = 1 / (diagonal[j]/share + shifts[j] + precise.Epsilon)
 	}

@@ -19,12 +19,11 @@ import (
 // are the row and column sums of diag(x)·A·diag(y), as shares of the total.
 type margins struct {
 	absorbed
-	products *products
-	sums     targets
-	shares   targets
-	total    float64
-	spaces   []problem.Space
-	verdict  problem.Verdict
+	sums    targets
+	shares  targets
+	total   float64
+	spaces  []problem.Space
+	verdict problem.Verdict
 
 	tolerance   float64
 	isSymmetric bool // so the answer is to have x = y
@@ -32,6 +31,7 @@ type margins struct {
 	start    [2][]float64 // the exponents of x and y at which the solver's factors are 1; nil for zeros
 	working  [2][]float64 // x and y for the absorbed matrix
 	weighted []float64    // scratch, for the columns
+	forecast forecast
 	choice   choice
 	answer   Result // from the last Evaluate
 }
@@ -40,8 +40,8 @@ type margins struct {
 // logarithms are too large to have any digits after the point.
 func newMargins(a *matrix, sums targets, b *blocks, storage []float64, options scaling.Options) *margins {
 	p := &margins{
-		absorbed: absorbed{matrix: a, input: a, blocks: b, storage: storage, power: 1}, products: newProducts(a, linalg.NewWorkspace(options.Threads)),
-		sums: sums, total: total(sums[0]), tolerance: ending.Tolerance(options), weighted: make([]float64, a.Cols),
+		absorbed: absorbed{matrix: a, input: a, blocks: b, storage: storage, power: 1, products: newProducts(a, linalg.NewWorkspace(options.Threads))},
+		sums:     sums, total: total(sums[0]), tolerance: ending.Tolerance(options), weighted: make([]float64, a.Cols), forecast: forecast{omega: 1},
 	}
 	for side, s := range sums {
 		p.shares[side], p.working[side] = scaledBy(1/total(s), s), slices.Repeat([]float64{1}, len(s))
@@ -68,12 +68,12 @@ func newMargins(a *matrix, sums targets, b *blocks, storage []float64, options s
 }
 
 func (p *margins) hasModerateSums() bool {
-	isModerateRow, columns := make([]bool, p.Rows), make([]float64, p.Cols)
+	rows, columns := make([]float64, p.Rows), make([]float64, p.Cols)
 	p.products.pass(p.input, p.working[1], columns, func(i int, sum float64) float64 {
-		isModerateRow[i] = isModerate(sum)
+		rows[i] = sum
 		return 1
 	})
-	return !slices.Contains(isModerateRow, false) && isModerate(slices.Min(columns)) && isModerate(slices.Max(columns))
+	return areModerate(rows) && areModerate(columns)
 }
 
 // factor returns x_i or y_i, for sums that are shares of the total.
@@ -95,8 +95,15 @@ func (p *margins) setFactor(factors []*problem.Factor, side, i int, w wide) {
 
 func (p *margins) Spaces() []problem.Space { return p.spaces }
 
-func (p *margins) Gram(dst dense.Matrix, side problem.Side) {
-	p.sum(dst.Data, side, p.working[side.Other()])
+func (p *margins) Gram(dst dense.Matrix, side problem.Side) { p.gram(dst.Data, side, 0) }
+
+// gram expects the next step on the rows to be relaxed by omega.
+func (p *margins) gram(dst []float64, side problem.Side, omega float64) {
+	if side == problem.Left && p.hasLongRows() { // only there does memory take more time than arithmetic
+		p.sumRowsAndForecast(dst, omega)
+		return
+	}
+	p.sum(dst, side, p.working[side.Other()])
 }
 
 // sum sets dst to one side's sums, with the other side weighted by other.
@@ -106,7 +113,7 @@ func (p *margins) sum(dst []float64, side problem.Side, other []float64) {
 		p.products.pass(p.matrix, other, nil, func(i int, dot float64) float64 { dst[i] = own[i] * dot; return 0 })
 		return
 	}
-	p.products.pass(p.matrix, nil, dst, func(i int, _ float64) float64 { return other[i] })
+	p.sumColumns(dst, other)
 	for j, y := range own {
 		dst[j] *= y
 	}
@@ -137,7 +144,7 @@ func (p *margins) Hessian(dst, z, grams, _ []dense.Matrix) {
 
 func (p *margins) Absorb(side problem.Side, f *problem.Factor, _ problem.Side, otherGram dense.Matrix) {
 	p.scale(side, f)
-	p.Gram(otherGram, side.Other())
+	p.gram(otherGram.Data, side.Other(), p.forecast.omega)
 }
 
 // scale multiplies x or y by f².
@@ -171,6 +178,7 @@ func (p *margins) rebase(factor func(side, i int) wide) {
 		}
 	}
 	p.form()
+	p.forecast.x = p.forecast.x[:0]
 }
 
 func (p *margins) Reload(factors []*problem.Factor) {

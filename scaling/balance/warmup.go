@@ -29,7 +29,7 @@ func (s *solver) warmUp(ctx context.Context, spread, goal float64) *loop.Stop {
 		state.Passes++
 		stop := s.Restart()
 		for step := 0; stop == nil && (step == 0 || (stages > 0 && step < mostSteps && state.Running > goal && ctx.Err() == nil)); step++ {
-			stop = s.Solver.Step(ctx)
+			stop = s.alternate(ctx)
 		}
 		if stages == 0 {
 			state.Iterations, s.isMirrored = iterations+1, false

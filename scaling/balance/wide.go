@@ -2,6 +2,7 @@ package balance
 
 import (
 	"math"
+	"slices"
 
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
@@ -36,6 +37,13 @@ func ldexp(v, exponent float64) float64 { return math.Ldexp(v, int(max(-4000, mi
 
 // isModerate reports a number whose products with a few others like it stay well in range.
 func isModerate(v float64) bool { return v > 0x1p-200 && v < 0x1p200 }
+
+func areModerate(numbers []float64) bool {
+	return !slices.ContainsFunc(numbers, func(v float64) bool { return !isModerate(v) })
+}
+
+// halfRange bounds the exponents of two factors whose product is sure to be in range.
+const halfRange = 500
 
 // wideDiagonal is a diagonal space whose accumulated factors cannot leave the range.
 type wideDiagonal struct{ problem.Space }
