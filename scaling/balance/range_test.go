@@ -29,6 +29,14 @@ func TestEntriesAtTheEndsOfTheRange(t *testing.T) {
 	}
 }
 
+// In the first row, each entry times its column's factor underflows.
+func TestTinyTargetsAreCheckedWithoutUnderflow(t *testing.T) {
+	sums := []float64{1e-300, 1e-300}
+	result, err := balance.Dense(t.Context(), dense.FromRows([][]float64{{1e-300, 1e-300}, {1e-100, 1e-100}}), balance.Options{RowSums: sums})
+	require.NoError(t, err)
+	assert.InEpsilonSlice(t, slices.Repeat([]float64{5e-301}, 4), result.Scaled.Data, scaling.DefaultTol)
+}
+
 // gaussianTransport moves a Gaussian on 0..99 to a wider one. Its targets go down to 1e-55.
 func gaussianTransport() (dense.Matrix, balance.Options) {
 	bell := func(mean, deviation float64) (weights []float64) {

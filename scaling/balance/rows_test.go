@@ -49,13 +49,15 @@ func TestLongRowsOfAnyRangeAreBalanced(t *testing.T) {
 	for seed := range uint64(40) {
 		rng := rand.New(rand.NewPCG(seed, 1))
 		a, reach := lognormal(rng, m, n, []float64{0.1, 1, 3, 20}[seed%4]), []int{1, 150, 300, 420, 490}[seed%5]
-		shifts := rng.Perm(2 * reach * (m + n))
+		shifts := make([]int, m+n)
+		for i := range shifts {
+			shifts[i] = rng.IntN(2*reach) - reach
+		}
 		for at := range m * n {
 			i, j := at/n, at%n
-			if a.Set(i, j, math.Ldexp(a.At(i, j), (shifts[i]+shifts[m+j])/(m+n)/2*2-2*reach)); rng.IntN(50) == 0 {
+			if a.Set(i, j, min(math.Ldexp(a.At(i, j), shifts[i]+shifts[m+j]), math.MaxFloat64)); rng.IntN(50) == 0 {
 				a.Set(i, j, 0)
 			}
-			a.Set(i, j, min(a.At(i, j), math.MaxFloat64))
 		}
 		result, err := Dense(t.Context(), a, Options{})
 		require.NoError(t, err, seed)
@@ -71,6 +73,14 @@ func TestLongRowsOfAnyRangeAreBalanced(t *testing.T) {
 		worst := max(slices.Max(sums)-1, 1-slices.Min(sums))
 		require.InDelta(t, worst, result.Residual, 2*n*precise.Epsilon, seed)
 	}
+}
+
+func TestAnOverflowInAnUnfinishedRunIsCut(t *testing.T) {
+	r := Result{Row: []float64{1e100}, Col: []float64{1e100}, LogRow: []float64{230}, Scaled: dense.New(1, 1), isPlain: true}
+	r.Residual = math.MaxFloat64
+	a := viewDense(dense.FromRows([][]float64{{1e200}}))
+	r.fillScaled(a, surveyedMargins(t, a).products)
+	assert.Equal(t, math.MaxFloat64, r.Scaled.At(0, 0))
 }
 
 func TestTheSurveyFindsABadEntryAnywhere(t *testing.T) {
@@ -98,12 +108,20 @@ func TestStoredZerosAreNoEntries(t *testing.T) {
 }
 
 func TestTheForecastHoldsWhileTheRelaxationStays(t *testing.T) {
-	p := surveyedMargins(t, viewDense(lognormal(rand.New(rand.NewPCG(1, 2)), 40, 43, 1.5)))
-	s, relaxed := p.newSolver(loop.Limits{Tol: 1e-12}), 0
+	a := lognormal(rand.New(rand.NewPCG(1, 2)), 40, 43, 1.5)
+	p := surveyedMargins(t, viewDense(a))
+	s, relaxed := p.newSolver(loop.Limits{Tol: 1e-12}).(*solver), 0
 	for state := s.State(); state.Running > 1e-12; {
 		before := state.Omega
 		require.Nil(t, s.Step(t.Context()))
 		require.Equal(t, state.Omega == before, slices.Equal(p.working[0], p.forecast.x), state.Iterations)
+		for j, y := range p.working[1] {
+			var sum float64
+			for i, x := range p.working[0] {
+				sum += x * a.At(i, j) * y
+			}
+			require.InEpsilon(t, sum, s.Grams[1].Data[j], float64(2*a.Rows)*precise.Epsilon)
+		}
 		if state.Omega == before && before != 1 {
 			relaxed++
 		}
