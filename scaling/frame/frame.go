@@ -59,13 +59,13 @@ func solve(ctx context.Context, field embed.Field, x dense.Matrix, options scali
 		err = ending.Impossible(&result.Report, options.Method, "no factor gives a length to the zeros in "+indices.Labels(options.Labels).Rows(zeros...))
 		return result, err
 	}
-	table := vectors.NewTable(field, x, rows, vectors.Center{})
+	table, w := vectors.NewTable(field, x, rows, vectors.Center{}), linalg.NewWorkspace(options.Threads)
 	if options.Method == scaling.Auto {
-		table.Balance(ctx)
+		table.Balance(ctx, w)
 	} else {
 		table.KeepInRange()
 	}
-	p := vectors.NewProblem(table, linalg.NewWorkspace(options.Threads))
+	p := vectors.NewProblem(table, w)
 	p.Labels = options.Labels
 	refined := &refiner{of: p, isTrial: !options.Precise}
 	report, factors, err := scaling.Drive(ctx, loop.Task{Problem: p, Refiner: refined}, options)
@@ -78,13 +78,14 @@ func solve(ctx context.Context, field embed.Field, x dense.Matrix, options scali
 	linalg.Scale(factors[problem.Right].Matrix, math.Sqrt(float64(table.Dim())))
 	result.Alpha = factors[problem.Right].Data
 	p.Whitened(dense.Matrix{}, factors[problem.Left], false, func(v dense.Matrix, first int) {
-		vectors.ScaleRows(result.Vectors.View(first, 0, v.Rows, v.Cols), v, result.Alpha[first:])
+		vectors.ScaleColumns(v, v, result.Alpha[first:])
+		vectors.Transpose(result.Vectors.View(first, 0, v.Cols, v.Rows), v)
 	})
 	if options.Precise {
 		refined.finish(&result)
 	}
 	for i, e := range table.RowExponents {
-		result.Alpha[i] = math.Ldexp(result.Alpha[i], e)
+		result.Alpha[i] = vectors.Ldexp(result.Alpha[i], e)
 		if hasUnderflowed := math.Abs(result.Alpha[i]) < 0x1p-1022; hasUnderflowed && err == nil {
 			err = ending.OutOfRange(&result.Report)
 		}

@@ -57,11 +57,13 @@ func (r *refiner) transform(p precise.Matrix, alpha []float64) dense.Matrix {
 	y := dense.New(len(alpha), p.High.Rows)
 	r.of.Linalg.Each((y.Rows+block-1)/block, func(task, _ int, w *linalg.Workspace) {
 		first := task * block
-		x := dense.New(min(block, y.Rows-first), y.Cols)
-		out := y.View(first, 0, x.Rows, x.Cols)
-		r.of.Load(x, first)
-		precise.MulT(w, precise.Matrix{High: out}, precise.Matrix{High: x}, p)
-		vectors.ScaleRows(out, out, alpha[first:])
+		v := dense.New(y.Cols, min(block, y.Rows-first))
+		rows := y.View(first, 0, v.Cols, v.Rows)
+		r.of.Load(v, first)
+		vectors.Transpose(rows, v)
+		precise.MulT(w, precise.Matrix{High: v}, p, precise.Matrix{High: rows})
+		vectors.ScaleColumns(v, v, alpha[first:])
+		vectors.Transpose(rows, v)
 	})
 	return y
 }

@@ -17,30 +17,40 @@ import (
 	"github.com/opscale/opscale/scaling/internal/vectors"
 )
 
-// addDirections adds the unit vectors along the rows of v to sum, each times weight.
-func addDirections(sum, v dense.Matrix, weight float64) {
-	for i := range v.Rows {
-		row := v.View(i, 0, 1, v.Cols)
-		if length := linalg.Norm(row); length > 0 {
-			linalg.AddScaled(sum, weight/length, row)
-		}
-	}
-}
-
-// workingDirection returns the mean direction of the working copy's rows.
+// workingDirection returns the mean direction of the working copy's vectors.
 func (p *equation) workingDirection() dense.Matrix {
 	mean := dense.New(1, p.X.Cols)
-	p.OverWork(func(v dense.Matrix, _ int) { addDirections(mean, v, 1/float64(len(p.Rows))) })
+	var weights []float64
+	p.OverWork(func(v dense.Matrix, _ int) {
+		weights = slices.Grow(weights[:0], v.Cols)[:v.Cols]
+		vectors.ColumnDots(weights, v, v)
+		for i, square := range weights {
+			length := math.Sqrt(square)
+			if isInRange := square > 0x1p-900 && square <= math.MaxFloat64; !isInRange {
+				length = linalg.Norm(v.View(0, i, v.Rows, 1))
+			}
+			if weights[i] = 0; length > 0 {
+				weights[i] = 1 / (length * float64(len(p.Rows)))
+			}
+		}
+		vectors.AddColumns(mean.Data, v, weights)
+	})
 	return mean
 }
 
 // trueImbalance returns the norm of the mean whitened direction from the centre,
 // computed from the input with the factor and lengths of the last Evaluate.
 func (p *equation) trueImbalance() float64 {
-	x, mean, whitened := dense.New(1, p.X.Cols), dense.New(1, p.X.Cols), dense.New(1, p.X.Cols)
-	for i, length := range p.lengths {
-		p.Load(x, i)
-		linalg.AddScaled(mean, 1/(length*float64(len(p.Rows))), x)
+	const block = 120
+	x, weights := dense.New(p.X.Cols, block), make([]float64, block)
+	mean, whitened := dense.New(1, p.X.Cols), dense.New(1, p.X.Cols)
+	for first := 0; first < len(p.Rows); first += block {
+		v := x.View(0, 0, x.Rows, min(block, len(p.Rows)-first))
+		p.Load(v, first)
+		for i, length := range p.lengths[first:][:v.Cols] {
+			weights[i] = 1 / (length * float64(len(p.Rows)))
+		}
+		vectors.AddColumns(mean.Data, v, weights)
 	}
 	p.Linalg.Mul(whitened, linalg.General(mean), p.factor.Operand().T())
 	return linalg.Norm(whitened)
@@ -63,9 +73,9 @@ func (p *equation) moveCenter(factors []*problem.Factor) error {
 	unit := p.RowExponents[0]
 	var total, mean float64
 	p.OverWork(func(v dense.Matrix, first int) {
-		vectors.RowDots(p.reach[first:], v, v)
-		for i := first; i < first+v.Rows; i++ {
-			p.reach[i] = math.Ldexp(math.Sqrt(p.reach[i])/math.Abs(factors[problem.Right].Data[i]), unit-p.RowExponents[i])
+		vectors.ColumnDots(p.reach[first:], v, v)
+		for i := first; i < first+v.Cols; i++ {
+			p.reach[i] = vectors.Ldexp(math.Sqrt(p.reach[i])/math.Abs(factors[problem.Right].Data[i]), unit-p.RowExponents[i])
 			total, mean = total+1/p.reach[i], mean+p.reach[i]/float64(len(p.Rows))
 		}
 	})

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/ending"
@@ -16,29 +17,58 @@ import (
 	"github.com/opscale/opscale/scaling/internal/vectors"
 )
 
+// tally sums up a column: sum + rest is a share of its total, size that of its
+// magnitudes, and step the least change, other than 0, from one row to the next.
+type tally struct{ sum, rest, size, step float64 }
+
+// tallyRows takes the rows [first, end). It goes down a few of them at a time, which keeps a tally in registers.
+func tallyRows(x dense.Matrix, first, end int, share float64) []tally {
+	const few = 64
+	tallies := slices.Repeat([]tally{{step: math.Inf(1)}}, x.Cols)
+	for ; first < end; first += few {
+		rows := x.Data[first*x.Stride : (min(first+few, end)-1)*x.Stride+x.Cols]
+		for j, previous := range x.Row(max(first-1, 0)) {
+			tallies[j] = tallies[j].down(rows[j:], x.Stride, previous, share)
+		}
+	}
+	return tallies
+}
+
+func (t tally) down(column []float64, stride int, previous, share float64) tally {
+	for at := 0; at < len(column); at += stride {
+		v := column[at]
+		sum, rest := precise.TwoSum(t.sum, share*v)
+		t.sum, t.rest, t.size = sum, t.rest+rest, t.size+math.Abs(share*v)
+		if step := math.Abs(v - previous); step < t.step && step > 0 {
+			t.step = step
+		}
+		previous = v
+	}
+	return t
+}
+
+func (t tally) plus(u tally) tally {
+	sum, rest := precise.TwoSum(t.sum, u.sum)
+	return tally{sum, t.rest + u.rest + rest, t.size + u.size, min(t.step, u.step)}
+}
+
 // meanOf returns the mean of the rows in twice the working precision. A mean that float64 holds comes
 // out exactly, so that a constant column centres to zeros. The slack is what rounding the
 // input may have moved an entry by, but far less than any step from one row to the next.
-func meanOf(x dense.Matrix) vectors.Center {
+func meanOf(x dense.Matrix, w *linalg.Workspace) vectors.Center {
 	n := x.Cols
 	count, exponent := math.Frexp(float64(x.Rows))
 	share := math.Ldexp(1, -exponent) // near 1/k, and exact
-	sums, rests, sizes, steps := make([]float64, n), make([]float64, n), make([]float64, n), slices.Repeat([]float64{math.Inf(1)}, n)
-	for i := range x.Rows {
-		previous := x.Row(max(i-1, 0))
-		for j, v := range x.Row(i) {
-			sum, rest := precise.TwoSum(sums[j], share*v)
-			sums[j], rests[j], sizes[j] = sum, rests[j]+rest, sizes[j]+share*math.Abs(v)
-			if step := math.Abs(v - previous[j]); step > 0 && step < steps[j] {
-				steps[j] = step
-			}
-		}
-	}
+	bands := make([][]tally, vectors.Bands(x.Rows, n))
+	vectors.OverBands(w, x.Rows, n, func(band, first, end int) { bands[band] = tallyRows(x, first, end, share) })
 	mean := vectors.Center{Point: slices.Clone(x.Row(0)), Low: make([]float64, n), Slack: make([]float64, n)}
-	for j, sum := range sums {
-		if rough := sum / count; !math.IsInf(steps[j], 1) {
-			mean.Point[j], mean.Low[j] = precise.TwoSum(rough, (math.FMA(-rough, count, sum)+rests[j])/count)
-			mean.Slack[j] = min(2*precise.Epsilon*sizes[j]/count, math.Sqrt(precise.Epsilon)*steps[j])
+	for j, t := range bands[0] {
+		for _, band := range bands[1:] {
+			t = t.plus(band[j])
+		}
+		if rough := t.sum / count; !math.IsInf(t.step, 1) {
+			mean.Point[j], mean.Low[j] = precise.TwoSum(rough, (math.FMA(-rough, count, t.sum)+t.rest)/count)
+			mean.Slack[j] = min(2*precise.Epsilon*t.size/count, math.Sqrt(precise.Epsilon)*t.step)
 		}
 	}
 	return mean
@@ -76,7 +106,7 @@ func (p *equation) turnByRounding() (turn float64) {
 		shift = math.Hypot(shift, precise.Dot(l.Row(i), p.Low))
 	}
 	for i, length := range p.lengths {
-		if angle := math.Ldexp(shift/length, p.RowExponents[i]); angle < 1 {
+		if angle := vectors.Ldexp(shift/length, p.RowExponents[i]); angle < 1 {
 			turn += angle
 		} else {
 			turn++
@@ -85,19 +115,36 @@ func (p *equation) turnByRounding() (turn float64) {
 	return turn / float64(len(p.Rows))
 }
 
+// countBelow returns how many entries of each column are below its level.
+func countBelow(x dense.Matrix, levels []float64, w *linalg.Workspace) []int {
+	bands := make([][]int, vectors.Bands(x.Rows, x.Cols))
+	vectors.OverBands(w, x.Rows, x.Cols, func(band, first, end int) {
+		counts, levels := make([]int, x.Cols), levels[:x.Cols]
+		for i := first; i < end; i++ {
+			for j, v := range x.Data[i*x.Stride:][:len(counts)] {
+				below := 0 // in this form there is no branch, which would be a coin toss
+				if v < levels[j] {
+					below = 1
+				}
+				counts[j] += below
+			}
+		}
+		bands[band] = counts
+	})
+	for _, counts := range bands[1:] {
+		for j, count := range counts {
+			bands[0][j] += count
+		}
+	}
+	return bands[0]
+}
+
 // dragWarnings names the first column, if any, whose mean is more than 2 + (20/k)² interquartile ranges
 // from its median. The second term allows for the quartiles of a few rows being close by chance.
 func dragWarnings(x dense.Matrix, mean []float64, options Options) []string {
-	k, below := x.Rows, make([]int, x.Cols)
-	for i := range k {
-		for j, v := range x.Row(i) {
-			if v < mean[j] {
-				below[j]++
-			}
-		}
-	}
+	k := x.Rows
 	quarter, fence := (k-1)/4, 2+400/(float64(k)*float64(k))
-	for j, count := range below {
+	for j, count := range countBelow(x, mean, linalg.NewWorkspace(options.Threads)) {
 		if isAmongTheRows := min(count, k-count) > quarter; isAmongTheRows {
 			continue
 		}

@@ -27,13 +27,14 @@ type equation struct {
 }
 
 func newEquation(ctx context.Context, table *vectors.Table, options Options) *equation {
+	w := linalg.NewWorkspace(options.Threads)
 	if options.Shrink > 0 {
-		table.BalanceRows() // the identity is meant in the columns' own units
+		table.BalanceRows(w) // the identity is meant in the columns' own units
 	} else {
-		table.Balance(ctx)
+		table.Balance(ctx, w)
 	}
 	p := &equation{
-		Problem: vectors.NewProblem(table, linalg.NewWorkspace(options.Threads)),
+		Problem: vectors.NewProblem(table, w),
 		lengths: make([]float64, len(table.Rows)), shrink: options.Shrink,
 	}
 	p.Labels = options.Labels
@@ -47,13 +48,14 @@ func newEquation(ctx context.Context, table *vectors.Table, options Options) *eq
 func (p *equation) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPrecise bool) {
 	p.factor = factors[problem.Left]
 	share, scales := 1/float64(len(p.Rows)), grams[problem.Right].Data
+	length := math.Sqrt(share)
 	p.Whitened(grams[problem.Left], p.factor, isPrecise, func(v dense.Matrix, first int) {
-		vectors.RowDots(p.lengths[first:], v, v)
-		for i := first; i < first+v.Rows; i++ {
+		vectors.ColumnDots(p.lengths[first:], v, v)
+		for i := first; i < first+v.Cols; i++ {
 			p.lengths[i] = math.Sqrt(p.lengths[i])
-			scales[i] = math.Sqrt(share) / p.lengths[i]
+			scales[i] = length / p.lengths[i]
 		}
-		vectors.ScaleRows(v, v, scales[first:])
+		vectors.ScaleColumns(v, v, scales[first:])
 	})
 	for i := range scales {
 		scales[i] = share

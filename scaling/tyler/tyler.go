@@ -105,7 +105,7 @@ func estimate(ctx context.Context, x dense.Matrix, options Options) (Result, err
 	center := vectors.Center{Point: make([]float64, x.Cols)}
 	copy(center.Point, options.Point)
 	if options.Center == Mean || options.Center == Joint {
-		center = meanOf(x)
+		center = meanOf(x, linalg.NewWorkspace(options.Threads))
 	}
 	if fits := linalg.MaxAbs(x)+linalg.MaxAbs(dense.FromSlice(1, x.Cols, center.Point)) <= math.MaxFloat64; !fits {
 		return result, ending.Invalid("the differences from the centre are outside the range of float64")
@@ -191,15 +191,14 @@ func (p *equation) distances(unit float64) (distances, weights []float64) {
 	fraction, exponent := math.Frexp(unit)
 	nearest := math.Inf(1)
 	for i, row := range p.Rows {
-		distances[row] = math.Ldexp(fraction*p.lengths[i], exponent-p.RowExponents[i])
+		distances[row] = vectors.Ldexp(fraction*p.lengths[i], exponent-p.RowExponents[i])
 		nearest = min(nearest, distances[row])
 	}
-	for _, row := range p.Rows {
-		weights[row] = (nearest / distances[row]) * (nearest / distances[row])
-	}
 	var sum float64
-	for _, weight := range weights {
-		sum += weight
+	for _, row := range p.Rows {
+		ratio := nearest / distances[row]
+		weights[row] = ratio * ratio
+		sum += weights[row]
 	}
 	linalg.Scale(dense.FromSlice(1, len(weights), weights), float64(len(p.Rows))/sum)
 	return distances, weights

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
@@ -33,26 +34,21 @@ func (s *diagonal) Identity() *problem.Factor {
 func (s *diagonal) Start() dense.Matrix { return dense.Matrix{} }
 
 func (s *diagonal) Deviation(gram dense.Matrix) float64 {
-	var sum float64
-	for i, g := range gram.Data {
-		sum += (g - s.targets[i]) * (g - s.targets[i])
-	}
-	return math.Sqrt(sum)
+	squares, _ := kernel.Preferred().SampleMisfit(gram.Data, s.targets)
+	return math.Sqrt(squares)
 }
 
 // RelativeError returns the largest |gram/T − 1|.
-func (s *diagonal) RelativeError(gram dense.Matrix) (worst float64) {
-	for i, g := range gram.Data {
-		worst = max(worst, math.Abs(g/s.targets[i]-1))
-	}
+func (s *diagonal) RelativeError(gram dense.Matrix) float64 {
+	_, worst := kernel.Preferred().SampleMisfit(gram.Data, s.targets)
 	return worst
 }
 
 func (s *diagonal) Whiten(dst *problem.Factor, gram dense.Matrix, _ problem.Root) error {
-	for i, g := range gram.Data {
-		dst.Data[i] = math.Sqrt(s.targets[i] / g)
-		if isUsable := dst.Data[i] > 0 && dst.Data[i] <= math.MaxFloat64; !isUsable {
-			return &linalg.PivotError{Index: i, Value: g}
+	kernel.Preferred().SampleRoots(dst.Data, s.targets, gram.Data)
+	for i, v := range dst.Data {
+		if isUsable := v > 0 && v <= math.MaxFloat64; !isUsable {
+			return &linalg.PivotError{Index: i, Value: gram.Data[i]}
 		}
 	}
 	return nil
@@ -87,9 +83,8 @@ func (s *diagonal) Unsquare(dst *problem.Factor, x dense.Matrix, _ problem.Root)
 }
 
 func (s *diagonal) Transform(gram dense.Matrix, f *problem.Factor) {
-	for i, v := range f.Data {
-		gram.Data[i] = v * gram.Data[i] * v
-	}
+	s.Jordan(gram, f.Matrix, gram)
+	s.Jordan(gram, gram, f.Matrix)
 }
 
 func (s *diagonal) Geodesic(x, y dense.Matrix, omega float64) error {
@@ -114,9 +109,7 @@ func (s *diagonal) Relative(z dense.Matrix) {
 
 // Jordan allows dst to be a or b.
 func (s *diagonal) Jordan(dst, a, b dense.Matrix) {
-	for i, v := range a.Data {
-		dst.Data[i] = v * b.Data[i]
-	}
+	kernel.Preferred().ScaleSamples(dst.Data[:len(a.Data)], a.Data, b.Data)
 }
 
 func (s *diagonal) Bound(z dense.Matrix) float64 { return linalg.MaxAbs(z) }
@@ -135,4 +128,12 @@ func (s *diagonal) LogDet(f *problem.Factor) float64 {
 	return sum.Value()
 }
 
-func (s *diagonal) LeastDiagonal(f *problem.Factor) float64 { return slices.Min(f.Data) }
+func (s *diagonal) LeastDiagonal(f *problem.Factor) float64 {
+	least := math.Inf(1)
+	for _, v := range f.Data {
+		if v < least { // unlike min, a branch does not wait for the entry before
+			least = v
+		}
+	}
+	return least
+}

@@ -2,12 +2,15 @@
 // scaling of A_i = x_i·e_iᵀ without forming those matrices. R is diagonal, and
 // the working copy is the table of vectors v_i = r_i·L·x_i, so a sweep takes
 // O(kn²) time and the whole solve O(kn) memory. It owns that copy, and only reads the table.
+//
+// The copy is stored in blocks with a vector in each column, so that every loop runs along the samples, however few entries each has.
 package vectors
 
 import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/chunks"
@@ -36,6 +39,7 @@ type Problem struct {
 
 	spaces     []problem.Space
 	chunks     *chunks.Plan
+	width      int // of a block, which is one item of the chunks
 	work       [][]float64
 	squares    []float64 // ‖x_i‖², in the table's units
 	divergence witness.Divergence
@@ -44,23 +48,24 @@ type Problem struct {
 // NewProblem takes a table whose units have been chosen.
 func NewProblem(t *Table, w *linalg.Workspace) *Problem {
 	k, n := len(t.Rows), t.X.Cols
-	p := &Problem{Table: t, Linalg: w, squares: make([]float64, k)}
+	p := &Problem{Table: t, Linalg: w, width: blockWidth(k, n), squares: make([]float64, k)}
 	p.spaces = []problem.Space{space.NewOver(t.Field, n, n, w), space.NewUniformDiagonal(k)}
-	p.chunks = chunks.New(k, n, n, w)
+	p.chunks = chunks.New((k+p.width-1)/p.width, p.width*n, n, w)
 	p.work = p.chunks.NewStorage()
-	p.OverWork(func(v dense.Matrix, first int) {
-		t.Load(v, first)
-		RowDots(p.squares[first:], v, v)
+	p.each(func(c piece) {
+		t.Load(c.v, c.first)
+		ColumnDots(p.squares[c.first:], c.v, c.v)
 	})
 	return p
 }
 
 func (p *Problem) block(chunk int, data []float64) (v dense.Matrix, first int) {
 	first, end := p.chunks.Items(chunk)
-	return dense.FromSlice(end-first, p.X.Cols, data[:(end-first)*p.X.Cols]), first
+	first, end = first*p.width, end*p.width
+	return dense.Matrix{Rows: p.X.Cols, Cols: min(end, len(p.Rows)) - first, Stride: end - first, Data: data}, first
 }
 
-// OverWork passes the working copy in order, a block of rows at a time.
+// OverWork passes the working copy in order, a block of columns at a time.
 func (p *Problem) OverWork(visit func(v dense.Matrix, first int)) {
 	for chunk, data := range p.work {
 		visit(p.block(chunk, data))
@@ -74,13 +79,13 @@ type piece struct {
 	chunk, first int
 }
 
-// sum sets dst = Σ aᵀ·b over the pairs that do returns for each piece. With an empty dst it only runs do.
+// sum sets dst = Σ a·bᵀ over the pairs that do returns for each piece. With an empty dst it only runs do.
 func (p *Problem) sum(dst dense.Matrix, do func(piece) (a, b dense.Matrix)) {
 	p.chunks.Sum(dst, func(chunk int, w *chunks.Worker, sum dense.Matrix, keep float64) {
 		v, first := p.block(chunk, p.work[chunk])
 		spare, _ := p.block(chunk, w.Spare)
 		if a, b := do(piece{w, v, spare, chunk, first}); dst.Rows > 0 {
-			w.MulLower(sum, linalg.General(a).T(), linalg.General(b), keep)
+			w.MulLower(sum, linalg.General(a), linalg.General(b).T(), keep)
 		}
 	})
 	p.Project(dst)
@@ -100,31 +105,6 @@ func (p *Problem) each(do func(piece)) {
 	})
 }
 
-// RowDots sets dst[i] to the dot product of the rows a_i and b_i.
-func RowDots(dst []float64, a, b dense.Matrix) {
-	for i := range a.Rows {
-		var even, odd float64
-		x, y := a.Row(i), b.Row(i)[:a.Cols]
-		for j := 1; j < len(x); j += 2 {
-			even, odd = even+x[j-1]*y[j-1], odd+x[j]*y[j]
-		}
-		if last := len(x) - 1; last%2 == 0 {
-			even += x[last] * y[last]
-		}
-		dst[i] = even + odd
-	}
-}
-
-// ScaleRows sets row i of dst to weights[i] times that of src, which may be dst.
-func ScaleRows(dst, src dense.Matrix, weights []float64) {
-	for i, weight := range weights[:src.Rows] {
-		out := dst.Row(i)
-		for j, v := range src.Row(i)[:len(out)] {
-			out[j] = weight * v
-		}
-	}
-}
-
 // Spaces implements [problem.Problem].
 func (p *Problem) Spaces() []problem.Space { return p.spaces }
 
@@ -141,7 +121,7 @@ func (p *Problem) Gram(dst dense.Matrix, side problem.Side) {
 	if side == problem.Left {
 		p.sum(dst, func(c piece) (a, b dense.Matrix) { return c.v, c.v })
 	} else {
-		p.each(func(c piece) { RowDots(dst.Data[c.first:], c.v, c.v) })
+		p.each(func(c piece) { ColumnDots(dst.Data[c.first:], c.v, c.v) })
 	}
 }
 
@@ -149,14 +129,14 @@ func (p *Problem) Gram(dst dense.Matrix, side problem.Side) {
 func (p *Problem) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
 	if side == problem.Left {
 		p.sum(dst, func(c piece) (a, b dense.Matrix) {
-			ScaleRows(c.spare, c.v, z[problem.Right].Data[c.first:])
+			ScaleColumns(c.spare, c.v, z[problem.Right].Data[c.first:])
 			return c.spare, c.v
 		})
 		return
 	}
 	p.each(func(c piece) {
-		c.Mul(c.spare, linalg.General(c.v), linalg.General(z[problem.Left]))
-		RowDots(dst.Data[c.first:], c.spare, c.v)
+		c.Mul(c.spare, linalg.General(z[problem.Left]), linalg.General(c.v))
+		ColumnDots(dst.Data[c.first:], c.spare, c.v)
 	})
 }
 
@@ -164,30 +144,33 @@ func (p *Problem) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
 func (p *Problem) Absorb(side problem.Side, f *problem.Factor, _ problem.Side, otherGram dense.Matrix) {
 	if side == problem.Right {
 		p.sum(otherGram, func(c piece) (a, b dense.Matrix) {
-			ScaleRows(c.v, c.v, f.Data[c.first:])
+			ScaleColumns(c.v, c.v, f.Data[c.first:])
 			return c.v, c.v
 		})
 		return
 	}
 	p.each(func(c piece) {
-		c.Mul(c.spare, linalg.General(c.v), f.Operand().T())
-		RowDots(otherGram.Data[c.first:], c.spare, c.spare)
+		c.Mul(c.spare, f.Operand(), linalg.General(c.v))
+		ColumnDots(otherGram.Data[c.first:], c.spare, c.spare)
 		p.work[c.chunk], c.Spare = c.Spare, p.work[c.chunk]
 	})
 }
 
-// Whitened computes the rows L·x_i afresh from the input, a block at a time and on
+// Whitened computes the columns L·x_i afresh from the input, a block at a time and on
 // all threads. finish may change a block; gram, unless empty, gets the Gram sum of the results.
 func (p *Problem) Whitened(gram dense.Matrix, l *problem.Factor, isPrecise bool, finish func(v dense.Matrix, first int)) {
 	p.Project(l.Matrix)
 	p.units().Round(problem.Left, l.Matrix)
 	p.sum(gram, func(c piece) (a, b dense.Matrix) {
-		x := c.Extra(c.v.Rows, c.v.Cols)
+		x := c.Extra(c.v.Rows, c.v.Stride).View(0, 0, c.v.Rows, c.v.Cols)
 		p.Load(x, c.first)
 		if isPrecise {
-			precise.MulT(c.Workspace, precise.Matrix{High: c.spare}, precise.Matrix{High: x}, precise.Matrix{High: l.Matrix})
+			rows := dense.FromSlice(x.Cols, x.Rows, c.Spare[:x.Cols*x.Rows])
+			Transpose(rows, x)
+			precise.MulT(c.Workspace, precise.Matrix{High: x}, precise.Matrix{High: l.Matrix}, precise.Matrix{High: rows})
+			c.spare.CopyFrom(x)
 		} else {
-			c.Mul(c.spare, linalg.General(x), l.Operand().T())
+			c.Mul(c.spare, l.Operand(), linalg.General(x))
 		}
 		finish(c.spare, c.first)
 		return c.spare, c.spare
@@ -197,8 +180,8 @@ func (p *Problem) Whitened(gram dense.Matrix, l *problem.Factor, isPrecise bool,
 // Evaluate implements [problem.Problem].
 func (p *Problem) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPrecise bool) {
 	p.Whitened(grams[problem.Left], factors[problem.Left], isPrecise, func(v dense.Matrix, first int) {
-		ScaleRows(v, v, factors[problem.Right].Data[first:])
-		RowDots(grams[problem.Right].Data[first:], v, v)
+		ScaleColumns(v, v, factors[problem.Right].Data[first:])
+		ColumnDots(grams[problem.Right].Data[first:], v, v)
 	})
 }
 
@@ -206,8 +189,8 @@ func (p *Problem) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPr
 func (p *Problem) Reload(factors []*problem.Factor) {
 	p.each(func(c piece) {
 		p.Load(c.spare, c.first)
-		c.Mul(c.v, linalg.General(c.spare), factors[problem.Left].Operand().T())
-		ScaleRows(c.v, c.v, factors[problem.Right].Data[c.first:])
+		c.Mul(c.v, factors[problem.Left].Operand(), linalg.General(c.spare))
+		ScaleColumns(c.v, c.v, factors[problem.Right].Data[c.first:])
 	})
 }
 
@@ -219,8 +202,11 @@ func (p *Problem) Residual(grams []dense.Matrix) float64 {
 // growth is about the factor by which r_i·L·x_i magnifies relative errors in the x_i.
 func (p *Problem) growth(factors []*problem.Factor) float64 {
 	var sum float64
-	for i, r := range factors[problem.Right].Data {
-		sum += r * r * p.squares[i]
+	var buffer [shortRun]float64
+	for first, r := 0, factors[problem.Right].Data; first < len(r); first += shortRun {
+		terms := buffer[:min(shortRun, len(r)-first)]
+		kernel.Preferred().ScaleSamples(terms, r[first:], p.squares[first:])
+		sum += kernel.Preferred().Dot(terms, r[first:])
 	}
 	return linalg.Norm(factors[problem.Left].Matrix) * math.Sqrt(sum/float64(p.X.Cols))
 }
@@ -232,15 +218,19 @@ func (p *Problem) Noise(factors []*problem.Factor) float64 {
 	if noise := precise.Epsilon * p.growth(factors); noise < negligible {
 		return noise
 	}
-	var sum float64
-	columns, x := space.ColumnSquares(factors[problem.Left]), dense.New(1, p.X.Cols)
-	for i, r := range factors[problem.Right].Data {
-		p.Load(x, i)
-		for j, v := range x.Data {
-			sum += (r * v) * (r * v) * columns[j]
+	columns, total := space.ColumnSquares(factors[problem.Left]), dense.New(1, 1)
+	p.chunks.Sum(total, func(chunk int, w *chunks.Worker, sum dense.Matrix, keep float64) {
+		x, first := p.block(chunk, w.Spare)
+		p.Load(x, first)
+		ScaleColumns(x, x, factors[problem.Right].Data[first:])
+		if keep == 0 {
+			sum.SetZero()
 		}
-	}
-	return precise.Epsilon * math.Sqrt(sum)
+		for j, column := range columns {
+			sum.Data[0] += column * kernel.Preferred().Dot(x.Row(j), x.Row(j))
+		}
+	})
+	return precise.Epsilon * math.Sqrt(total.Data[0])
 }
 
 // WhitenSafely implements [problem.Problem].
@@ -248,7 +238,7 @@ func (p *Problem) WhitenSafely(dst *problem.Factor, side problem.Side, gram dens
 	return p.spaces[side].WhitenSafely(dst, gram, func(c dense.Matrix) (err error) {
 		p.OverWork(func(v dense.Matrix, _ int) {
 			if err == nil {
-				err = p.Linalg.QRUpdate(c, linalg.General(v).T())
+				err = p.Linalg.QRUpdate(c, linalg.General(v))
 			}
 		})
 		return err

@@ -79,7 +79,7 @@ func spanOf(ctx context.Context, t *Table, origin []float64, w *linalg.Workspace
 	if canonical == nil {
 		return Span{Dimension: n}
 	}
-	t.fitRows(canonical.Exponents[problem.Right])
+	t.fitRows(canonical.Exponents[problem.Right], w)
 	null, hasGap := t.nullSpace(ctx, origin, w)
 	null, isBasis := witness.Echelon(ctx, null, make([]int, t.X.Cols))
 	if null.Rows < parts || !isBasis {
@@ -123,9 +123,12 @@ func (t *Table) cancelsUnder(ctx context.Context, null dense.Matrix, w *linalg.W
 func (t *Table) overBlocks(ctx context.Context, visit func(block dense.Matrix) error) error {
 	const blockRows = 128
 	buffer := dense.New(min(blockRows, len(t.Rows)), t.X.Cols)
+	columns := dense.New(buffer.Cols, buffer.Rows)
 	for first := 0; first < len(t.Rows); first += blockRows {
 		block := buffer.View(0, 0, min(blockRows, len(t.Rows)-first), t.X.Cols)
-		t.Load(block, first)
+		loaded := columns.View(0, 0, block.Cols, block.Rows)
+		t.Load(loaded, first)
+		Transpose(block, loaded)
 		for part := range t.Field.Parts() {
 			for i := 0; i < block.Rows && part > 0; i++ {
 				embed.Turn(block.Row(i), block.Row(i))

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/kernel"
+	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/units"
@@ -72,7 +74,7 @@ func SplitRows(x dense.Matrix, center Center) (others, atCenter []int) {
 	others, center = make([]int, 0, x.Rows), center.filled(x.Cols)
 rows:
 	for i := range x.Rows {
-		for j, v := range x.Row(i) {
+		for j, v := range x.Data[i*x.Stride:][:x.Cols] {
 			if center.deviation(v, j) != 0 {
 				others = append(others, i)
 				continue rows
@@ -105,27 +107,38 @@ const noExponent = -1 << 20
 
 // magnitude returns about log₂ of the largest entry in a row of X, less the centre and in the columns' units.
 func (t *Table) magnitude(row int) int {
+	x := t.X.Data[row*t.X.Stride:][:t.X.Cols]
+	point, low, scales := t.Point[:len(x)], t.Low[:len(x)], t.colScales[:len(x)]
+	var peak uint64 // without its sign, a float64 sorts like its bits
+	for j, v := range x {
+		peak = max(peak, math.Float64bits((v-point[j]-low[j])*scales[j])<<1)
+	}
+	if biased := int(peak >> 53); 1 < biased && biased < 0x7ff { // neither underflow nor overflow has touched it
+		return biased - 1022
+	}
 	largest := noExponent
-	for j, v := range t.X.Row(row) {
-		largest = max(largest, exponent(v-t.Point[j]-t.Low[j])+t.ColExponents[j])
+	for j, v := range x {
+		largest = max(largest, exponent(v-point[j]-low[j])+t.ColExponents[j])
 	}
 	return largest
 }
 
 // BalanceRows brings the largest entry of each row near 1.
-func (t *Table) BalanceRows() {
-	for i, row := range t.Rows {
-		t.RowExponents[i] = 0
-		if largest := t.magnitude(row); largest > noExponent/2 {
-			t.RowExponents[i] = -largest
+func (t *Table) BalanceRows(w *linalg.Workspace) {
+	OverBands(w, len(t.Rows), t.X.Cols, func(_, first, end int) {
+		for i := first; i < end; i++ {
+			t.RowExponents[i] = 0
+			if largest := t.magnitude(t.Rows[i]); largest > noExponent/2 {
+				t.RowExponents[i] = -largest
+			}
 		}
-	}
+	})
 }
 
 // Balance chooses units for columns and rows. The columns' come from balancing
 // a sample of rows, which a few outliers cannot sway as they would a maximum.
-func (t *Table) Balance(ctx context.Context) {
-	t.fitRows(units.Balance(ctx, t.sample()).Exponents[problem.Right])
+func (t *Table) Balance(ctx context.Context, w *linalg.Workspace) {
+	t.fitRows(units.Balance(ctx, t.sample()).Exponents[problem.Right], w)
 }
 
 // sample returns the magnitudes in some evenly spaced rows. That of a complex entry is its larger part.
@@ -133,33 +146,37 @@ func (t *Table) sample() dense.Matrix {
 	k, n := len(t.Rows), t.Dim()
 	sample := dense.New(min(k, max(256, 2*n)), n)
 	for s := range sample.Rows {
+		sizes := sample.Row(s)
 		for j, v := range t.X.Row(t.Rows[int64(s)*int64(k)/int64(sample.Rows)]) {
-			entry := &sample.Row(s)[t.column(j)]
-			*entry = max(*entry, min(math.Abs(v-t.Point[j]-t.Low[j]), math.MaxFloat64))
+			if size := math.Abs(v - t.Point[j] - t.Low[j]); size > sizes[t.column(j)] {
+				sizes[t.column(j)] = min(size, math.MaxFloat64)
+			}
 		}
 	}
 	return sample
 }
 
 // fitRows takes the columns' units from a sample, and chooses those of the rows.
-func (t *Table) fitRows(columns []int) {
+func (t *Table) fitRows(columns []int, w *linalg.Workspace) {
 	for j := range t.ColExponents {
 		t.ColExponents[j] = columns[t.column(j)]
 	}
 	t.setColumns(t.ColExponents)
-	t.BalanceRows()
+	t.BalanceRows(w)
 
 	// Raise any column that the sample missed, and that is now small in every row.
-	largest := slices.Repeat([]int{noExponent}, t.X.Cols)
-	for i, row := range t.Rows {
-		for j, v := range t.X.Row(row) {
-			largest[j] = max(largest[j], exponent(v-t.Point[j]-t.Low[j])+t.RowExponents[i])
-		}
-	}
+	const small = -8
 	parts := t.Field.Parts()
-	for j := range largest {
-		if e := slices.Max(largest[j-j%parts:][:parts]); e > noExponent/2 && e+t.ColExponents[j] < -8 {
-			t.ColExponents[j] = min(-e, 1000)
+	for j := 0; j < t.X.Cols; j += parts {
+		largest := noExponent
+		for i := 0; i < len(t.Rows) && largest+t.ColExponents[j] < small; i++ {
+			for part := j; part < j+parts; part++ {
+				largest = max(largest, exponent(t.X.At(t.Rows[i], part)-t.Point[part]-t.Low[part])+t.RowExponents[i])
+			}
+		}
+		if largest > noExponent/2 && largest+t.ColExponents[j] < small {
+			t.ColExponents[j] = min(-largest, 1000)
+			t.ColExponents[j+parts-1] = t.ColExponents[j]
 		}
 	}
 	t.setColumns(t.ColExponents)
@@ -174,23 +191,39 @@ func (t *Table) KeepInRange() {
 	}
 }
 
-// Load fills dst with the rows from first on.
+// Load fills the columns of dst with the table's rows from first on.
 func (t *Table) Load(dst dense.Matrix, first int) {
-	for i := range dst.Rows {
-		out, e := dst.Row(i), t.RowExponents[first+i]
-		in, scales := t.X.Row(t.Rows[first+i])[:len(out)], t.colScales[:len(out)]
-		point, low := t.Point[:len(out)], t.Low[:len(out)]
-		if e < -40 || e > 40 { // the product with the column's scale alone might leave the range
-			for j, v := range in {
-				out[j] = math.Ldexp(v-point[j]-low[j], e+t.ColExponents[j])
+	var scales [shortRun]float64
+	for at := 0; at < dst.Cols; at += shortRun {
+		count := min(shortRun, dst.Cols-at)
+		rows, exponents, out := t.Rows[first+at:][:count], t.RowExponents[first+at:][:count], dst.Data[at:]
+		start := 0 // of a run of adjacent rows
+		for i, row := range rows {
+			if scales[i] = units.PowerOfTwo(exponents[i]); i+1 == count || rows[i+1] != row+1 {
+				kernel.Preferred().Transpose(out[start:], dst.Stride, t.X.Data[rows[start]*t.X.Stride:], t.X.Stride, i+1-start, dst.Rows)
+				start = i + 1
 			}
-			continue
 		}
-		scale := units.PowerOfTwo(e)
-		for j, v := range in {
-			out[j] = (v - point[j] - low[j]) * scales[j] * scale
+		for j, unit := range t.colScales {
+			entries := out[j*dst.Stride:][:count]
+			kernel.Preferred().CenterSamples(entries, entries, scales[:], t.Point[j], t.Low[j], unit)
+		}
+		for i, e := range exponents {
+			if e < -40 || e > 40 { // the product with the column's scale alone might have left the range
+				for j, v := range t.X.Row(rows[i]) {
+					out[j*dst.Stride+i] = Ldexp(v-t.Point[j]-t.Low[j], e+t.ColExponents[j])
+				}
+			}
 		}
 	}
+}
+
+// Ldexp is [math.Ldexp], but quick where 2^exponent is a normal float64.
+func Ldexp(v float64, exponent int) float64 {
+	if scale := units.PowerOfTwo(exponent); scale != 0 {
+		return v * scale
+	}
+	return math.Ldexp(v, exponent)
 }
 
 // Restore returns the left factor for the table in its own units.

@@ -110,10 +110,10 @@ func TestATableLoadsItsRowsLessTheCentreInItsUnits(t *testing.T) {
 	others, atCenter := vectors.SplitRows(x, center)
 	require.Equal(t, [][]int{{0, 2}, {1}}, [][]int{others, atCenter})
 	balanced, got := vectors.NewTable(embed.Real, x, others, center), dense.New(2, n)
-	balanced.Balance(t.Context())
+	balanced.Balance(t.Context(), linalg.NewWorkspace(1))
 	balanced.Load(got, 0)
 	for at, v := range []float64{3, 0x1p90, 1, -0x1p80} {
-		assert.Equal(t, math.Ldexp(v, balanced.RowExponents[at/n]+balanced.ColExponents[at%n]), got.Data[at])
+		assert.Equal(t, math.Ldexp(v, balanced.RowExponents[at/n]+balanced.ColExponents[at%n]), got.At(at%n, at/n))
 	}
 	assert.InDelta(t, 0.75, linalg.MaxAbs(got), 0.25)
 }
