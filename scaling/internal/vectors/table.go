@@ -103,7 +103,11 @@ func exponent(v float64) int {
 	return e
 }
 
-const noExponent = -1 << 20
+const (
+	noExponent = -1 << 20
+	small      = -8 // the exponent below which an entry is small beside 1
+	ordinary   = 40 // exponents up to this size are far from the ends of the range
+)
 
 // magnitude returns about log₂ of the largest entry in a row of X, less the centre and in the columns' units.
 func (t *Table) magnitude(row int) int {
@@ -138,7 +142,30 @@ func (t *Table) BalanceRows(w *linalg.Workspace) {
 // Balance chooses units for columns and rows. The columns' come from balancing
 // a sample of rows, which a few outliers cannot sway as they would a maximum.
 func (t *Table) Balance(ctx context.Context, w *linalg.Workspace) {
-	t.fitRows(units.Balance(ctx, t.sample()).Exponents[problem.Right], w)
+	sample, columns := t.sample(), make([]int, t.Dim())
+	if !isEven(sample) {
+		columns = units.Balance(ctx, sample).Exponents[problem.Right]
+	}
+	t.fitRows(columns, w)
+}
+
+// isEven reports magnitudes of ordinary size in which no row or column is more than half small, beside each row's
+// largest. A block that forbids a scaling takes more than half of the rows or of the columns, so none is small in these units.
+func isEven(sample dense.Matrix) bool {
+	inColumn := make([]int, sample.Cols)
+	for i := range sample.Rows {
+		peak, inRow := exponent(linalg.MaxAbs(dense.FromSlice(1, sample.Cols, sample.Row(i)))), 0
+		level := units.PowerOfTwo(peak + small)
+		for j, size := range sample.Row(i) {
+			if size < level {
+				inRow, inColumn[j] = inRow+1, inColumn[j]+1
+			}
+		}
+		if peak < -ordinary || peak > ordinary || 2*inRow > sample.Cols {
+			return false
+		}
+	}
+	return 2*slices.Max(inColumn) <= sample.Rows
 }
 
 // sample returns the magnitudes in some evenly spaced rows. That of a complex entry is its larger part.
@@ -165,7 +192,6 @@ func (t *Table) fitRows(columns []int, w *linalg.Workspace) {
 	t.BalanceRows(w)
 
 	// Raise any column that the sample missed, and that is now small in every row.
-	const small = -8
 	parts := t.Field.Parts()
 	for j := 0; j < t.X.Cols; j += parts {
 		largest := noExponent
@@ -209,7 +235,7 @@ func (t *Table) Load(dst dense.Matrix, first int) {
 			kernel.Preferred().CenterSamples(entries, entries, scales[:], t.Point[j], t.Low[j], unit)
 		}
 		for i, e := range exponents {
-			if e < -40 || e > 40 { // the product with the column's scale alone might have left the range
+			if e < -ordinary || e > ordinary { // the product with the column's scale alone might have left the range
 				for j, v := range t.X.Row(rows[i]) {
 					out[j*dst.Stride+i] = Ldexp(v-t.Point[j]-t.Low[j], e+t.ColExponents[j])
 				}
