@@ -96,6 +96,8 @@ func TestThreadsDoNotChangeABit(t *testing.T) {
 	three, err := tyler.Estimate(t.Context(), x, tyler.Options{Options: scaling.Options{Threads: 3}})
 	require.NoError(t, err)
 	assert.Equal(t, one.Shape, three.Shape)
+	assert.Equal(t, one.Center, three.Center)
+	assert.Equal(t, one.Residual, three.Residual)
 }
 
 func TestBadOptionsAreNamed(t *testing.T) {

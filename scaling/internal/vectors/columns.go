@@ -3,20 +3,10 @@ package vectors
 import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/internal/kernel"
-	"github.com/opscale/opscale/scaling/internal/chunks"
 )
 
 // shortRun is the length of scratch space on the stack.
 const shortRun = 256
-
-// blockWidth returns the number of columns in a block of k vectors with n entries each. A block fills
-// a chunk, or more if its products would otherwise be too short to repay reading a factor.
-func blockWidth(k, n int) int {
-	const tile, least = 24, 120 // a multiple of every kernel's tile keeps the rows on cache lines too
-	tiles := max(least, chunks.Entries/n) / tile
-	tiles -= 1 - tiles%2 // an odd number spreads the rows over the cache's sets
-	return min(tiles*tile, (k+7)&^7)
-}
 
 // ColumnDots sets dst[i] to the dot product of the columns a_i and b_i.
 func ColumnDots(dst []float64, a, b dense.Matrix) {

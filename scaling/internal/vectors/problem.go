@@ -3,7 +3,8 @@
 // the working copy is the table of vectors v_i = r_i·L·x_i, so a sweep takes
 // O(kn²) time and the whole solve O(kn) memory. It owns that copy, and only reads the table.
 //
-// The copy is stored in blocks with a vector in each column, so that every loop runs along the samples, however few entries each has.
+// The copy is stored in blocks with a vector in each column, so that
+// every loop runs along the samples, however few entries each has.
 package vectors
 
 import (
@@ -13,7 +14,6 @@ import (
 	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
-	"github.com/opscale/opscale/scaling/internal/chunks"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/precise"
@@ -38,56 +38,37 @@ type Problem struct {
 	IsCenterFree bool
 
 	spaces     []problem.Space
-	chunks     *chunks.Plan
-	width      int // of a block, which is one item of the chunks
-	work       [][]float64
+	work       *blocks
 	squares    []float64 // ‖x_i‖², in the table's units
 	divergence witness.Divergence
+
+	// Scratch space for Noise.
+	columns []float64
+	noise   dense.Matrix
 }
 
 // NewProblem takes a table whose units have been chosen.
 func NewProblem(t *Table, w *linalg.Workspace) *Problem {
 	k, n := len(t.Rows), t.X.Cols
-	p := &Problem{Table: t, Linalg: w, width: blockWidth(k, n), squares: make([]float64, k)}
+	p := &Problem{Table: t, Linalg: w, work: newBlocks(t, w), squares: make([]float64, k), columns: make([]float64, n), noise: dense.New(1, 1)}
 	p.spaces = []problem.Space{space.NewOver(t.Field, n, n, w), space.NewUniformDiagonal(k)}
-	p.chunks = chunks.New((k+p.width-1)/p.width, p.width*n, n, w)
-	p.work = p.chunks.NewStorage()
-	p.each(func(c piece) {
+	p.work.each(operands{}, func(c piece) {
 		t.Load(c.v, c.first)
 		ColumnDots(p.squares[c.first:], c.v, c.v)
 	})
 	return p
 }
 
-func (p *Problem) block(chunk int, data []float64) (v dense.Matrix, first int) {
-	first, end := p.chunks.Items(chunk)
-	first, end = first*p.width, end*p.width
-	return dense.Matrix{Rows: p.X.Cols, Cols: min(end, len(p.Rows)) - first, Stride: end - first, Data: data}, first
-}
-
 // OverWork passes the working copy in order, a block of columns at a time.
 func (p *Problem) OverWork(visit func(v dense.Matrix, first int)) {
-	for chunk, data := range p.work {
-		visit(p.block(chunk, data))
+	for chunk, data := range p.work.storage {
+		visit(p.work.view(chunk, data))
 	}
 }
 
-// piece is a block of the working copy, with scratch space of its shape.
-type piece struct {
-	*chunks.Worker
-	v, spare     dense.Matrix
-	chunk, first int
-}
-
-// sum sets dst = Σ a·bᵀ over the pairs that do returns for each piece. With an empty dst it only runs do.
-func (p *Problem) sum(dst dense.Matrix, do func(piece) (a, b dense.Matrix)) {
-	p.chunks.Sum(dst, func(chunk int, w *chunks.Worker, sum dense.Matrix, keep float64) {
-		v, first := p.block(chunk, p.work[chunk])
-		spare, _ := p.block(chunk, w.Spare)
-		if a, b := do(piece{w, v, spare, chunk, first}); dst.Rows > 0 {
-			w.MulLower(sum, linalg.General(a), linalg.General(b).T(), keep)
-		}
-	})
+// sum sets dst to a left sum, whose terms do adds for each piece.
+func (p *Problem) sum(dst dense.Matrix, with operands, do func(piece)) {
+	p.work.sum(dst, with, do)
 	p.Project(dst)
 }
 
@@ -96,13 +77,6 @@ func (p *Problem) Project(a dense.Matrix) {
 	if p.Field == embed.Complex {
 		embed.Project(a)
 	}
-}
-
-func (p *Problem) each(do func(piece)) {
-	p.sum(dense.Matrix{}, func(c piece) (a, b dense.Matrix) {
-		do(c)
-		return a, b
-	})
 }
 
 // Spaces implements [problem.Problem].
@@ -119,40 +93,40 @@ func (p *Problem) Preconditioner(dense.Matrix) func(dst, residual dense.Matrix) 
 // Gram implements [problem.Problem].
 func (p *Problem) Gram(dst dense.Matrix, side problem.Side) {
 	if side == problem.Left {
-		p.sum(dst, func(c piece) (a, b dense.Matrix) { return c.v, c.v })
+		p.sum(dst, operands{}, func(c piece) { c.add(c.v, c.v) })
 	} else {
-		p.each(func(c piece) { ColumnDots(dst.Data[c.first:], c.v, c.v) })
+		p.work.each(operands{dots: dst.Data}, func(c piece) { ColumnDots(c.dots[c.first:], c.v, c.v) })
 	}
 }
 
 // Map implements [problem.Problem]: Φ(z) = Σ z_i·v_i·v_iᵀ, and Φ*(Z) holds v_iᵀ·Z·v_i.
 func (p *Problem) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
 	if side == problem.Left {
-		p.sum(dst, func(c piece) (a, b dense.Matrix) {
-			ScaleColumns(c.spare, c.v, z[problem.Right].Data[c.first:])
-			return c.spare, c.v
+		p.sum(dst, operands{weights: z[problem.Right].Data}, func(c piece) {
+			ScaleColumns(c.spare, c.v, c.weights[c.first:])
+			c.add(c.spare, c.v)
 		})
 		return
 	}
-	p.each(func(c piece) {
-		c.Mul(c.spare, linalg.General(z[problem.Left]), linalg.General(c.v))
-		ColumnDots(dst.Data[c.first:], c.spare, c.v)
+	p.work.each(operands{left: linalg.General(z[problem.Left]), dots: dst.Data}, func(c piece) {
+		c.Mul(c.spare, c.left, linalg.General(c.v))
+		ColumnDots(c.dots[c.first:], c.spare, c.v)
 	})
 }
 
 // Absorb implements [problem.Problem].
 func (p *Problem) Absorb(side problem.Side, f *problem.Factor, _ problem.Side, otherGram dense.Matrix) {
 	if side == problem.Right {
-		p.sum(otherGram, func(c piece) (a, b dense.Matrix) {
-			ScaleColumns(c.v, c.v, f.Data[c.first:])
-			return c.v, c.v
+		p.sum(otherGram, operands{weights: f.Data}, func(c piece) {
+			ScaleColumns(c.v, c.v, c.weights[c.first:])
+			c.add(c.v, c.v)
 		})
 		return
 	}
-	p.each(func(c piece) {
-		c.Mul(c.spare, f.Operand(), linalg.General(c.v))
-		ColumnDots(otherGram.Data[c.first:], c.spare, c.spare)
-		p.work[c.chunk], c.Spare = c.Spare, p.work[c.chunk]
+	p.work.each(operands{left: f.Operand(), dots: otherGram.Data}, func(c piece) {
+		c.Mul(c.spare, c.left, linalg.General(c.v))
+		ColumnDots(c.dots[c.first:], c.spare, c.spare)
+		c.keepSpare()
 	})
 }
 
@@ -161,7 +135,7 @@ func (p *Problem) Absorb(side problem.Side, f *problem.Factor, _ problem.Side, o
 func (p *Problem) Whitened(gram dense.Matrix, l *problem.Factor, isPrecise bool, finish func(v dense.Matrix, first int)) {
 	p.Project(l.Matrix)
 	p.units().Round(problem.Left, l.Matrix)
-	p.sum(gram, func(c piece) (a, b dense.Matrix) {
+	p.sum(gram, operands{}, func(c piece) {
 		x := c.Extra(c.v.Rows, c.v.Stride).View(0, 0, c.v.Rows, c.v.Cols)
 		p.Load(x, c.first)
 		if isPrecise {
@@ -172,8 +146,9 @@ func (p *Problem) Whitened(gram dense.Matrix, l *problem.Factor, isPrecise bool,
 		} else {
 			c.Mul(c.spare, l.Operand(), linalg.General(x))
 		}
-		finish(c.spare, c.first)
-		return c.spare, c.spare
+		if finish(c.spare, c.first); gram.Rows > 0 {
+			c.add(c.spare, c.spare)
+		}
 	})
 }
 
@@ -187,7 +162,7 @@ func (p *Problem) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPr
 
 // Reload implements [problem.Problem].
 func (p *Problem) Reload(factors []*problem.Factor) {
-	p.each(func(c piece) {
+	p.work.each(operands{}, func(c piece) {
 		p.Load(c.spare, c.first)
 		c.Mul(c.v, factors[problem.Left].Operand(), linalg.General(c.spare))
 		ScaleColumns(c.v, c.v, factors[problem.Right].Data[c.first:])
@@ -218,19 +193,18 @@ func (p *Problem) Noise(factors []*problem.Factor) float64 {
 	if noise := precise.Epsilon * p.growth(factors); noise < negligible {
 		return noise
 	}
-	columns, total := space.ColumnSquares(factors[problem.Left]), dense.New(1, 1)
-	p.chunks.Sum(total, func(chunk int, w *chunks.Worker, sum dense.Matrix, keep float64) {
-		x, first := p.block(chunk, w.Spare)
-		p.Load(x, first)
-		ScaleColumns(x, x, factors[problem.Right].Data[first:])
-		if keep == 0 {
-			sum.SetZero()
+	ColumnDots(p.columns, factors[problem.Left].Matrix, factors[problem.Left].Matrix)
+	p.work.sum(p.noise, operands{weights: factors[problem.Right].Data, dots: p.columns}, func(c piece) {
+		c.table.Load(c.spare, c.first)
+		ScaleColumns(c.spare, c.spare, c.weights[c.first:])
+		if c.keep == 0 {
+			c.total.SetZero()
 		}
-		for j, column := range columns {
-			sum.Data[0] += column * kernel.Preferred().Dot(x.Row(j), x.Row(j))
+		for j, column := range c.dots {
+			c.total.Data[0] += column * kernel.Preferred().Dot(c.spare.Row(j), c.spare.Row(j))
 		}
 	})
-	return precise.Epsilon * math.Sqrt(total.Data[0])
+	return precise.Epsilon * math.Sqrt(p.noise.Data[0])
 }
 
 // WhitenSafely implements [problem.Problem].

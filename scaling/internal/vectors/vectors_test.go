@@ -105,6 +105,75 @@ func TestHessianIsTheCurvatureOfThePotential(t *testing.T) {
 	assert.InDelta(t, (potential(h)-2*potential(0)+potential(-h))/(h*h), linalg.Dot(z[1], image[1]), 8*h*h)
 }
 
+func TestASweepAllocatesNothing(t *testing.T) {
+	p := vectors.NewProblem(vectors.NewTable(embed.Real, table, indices.Range(k), vectors.Center{}), linalg.NewWorkspace(1))
+	grams, factors := pair(), []*problem.Factor{l, r}
+	assert.Zero(t, testing.AllocsPerRun(2, func() {
+		for side, f := range factors {
+			p.Absorb(problem.Side(side), f, problem.Side(1-side), grams[1-side])
+		}
+		p.Residual(grams)
+		p.Noise(factors)
+	}))
+}
+
+// Noise is ε·‖L‖·√(Σ ‖r_i·x_i‖²/n) while that is negligible, and then ε·√(Σ (r_i·L_aj·x_ij)²).
+func TestNoiseFollowsItsFormulas(t *testing.T) {
+	var rough, sharp float64
+	for at, v := range table.Data {
+		square := math.Pow(r.Data[at/n]*v, 2)
+		rough += square * linalg.Dot(l.Matrix, l.Matrix) / n
+		sharp += square * (math.Pow(l.At(0, at%n), 2) + math.Pow(l.At(1, at%n), 2))
+	}
+	p := pose()
+	for _, c := range []struct{ scale, squares float64 }{{0x1p-20, rough}, {0x1p20, sharp}, {0x1p30, sharp}} {
+		scaled := &problem.Factor{Matrix: l.Clone()}
+		linalg.Scale(scaled.Matrix, c.scale)
+		assert.InEpsilon(t, epsilon*c.scale*math.Sqrt(c.squares), p.Noise([]*problem.Factor{scaled, r}), tol)
+	}
+}
+
+// The rows come in runs of every length, and some are too large or small for a product of two scales.
+func TestEveryRowIsLoadedWithItsLargestEntryNearOne(t *testing.T) {
+	const rows, cols, skip = 30_000, 5, 3
+	rng := bench.NewRand(4)
+	x := bench.Gaussian(rng, 1, rows, cols+2)[0].View(0, 1, rows, cols)
+	var chosen []int
+	for i := range rows {
+		if i%7 == 0 {
+			linalg.Scale(x.View(i, 0, 1, cols), math.Ldexp(1, rng.IntN(1200)-600))
+		}
+		if x.Row(i)[2] *= 0x1p200; rng.IntN(10) > 0 {
+			chosen = append(chosen, i)
+		}
+	}
+	center := vectors.Center{Point: []float64{0, 0.5, 0, 0, 0}, Low: []float64{0, 0x1p-54, 0, 0, 0}}
+	balanced, got := vectors.NewTable(embed.Real, x, chosen, center), dense.New(cols, len(chosen)-skip)
+	balanced.Balance(t.Context(), linalg.NewWorkspace(2))
+	balanced.Load(got, skip)
+	want := dense.New(got.Rows, got.Cols)
+	for i, row := range chosen[skip:] {
+		for j, v := range x.Row(row) {
+			want.Set(j, i, math.Ldexp(v-center.Point[j]-center.Low[j], balanced.RowExponents[skip+i]+balanced.ColExponents[j]))
+		}
+		require.InDelta(t, 0.75, linalg.MaxAbs(want.View(0, i, cols, 1)), 0.25)
+	}
+	assert.True(t, slices.Equal(want.Data, got.Data))
+	assert.InDelta(t, -200, balanced.ColExponents[2]-balanced.ColExponents[0], 8)
+}
+
+// Every row and column has an entry near 1, but the block of small ones would forbid a scaling if it were zero.
+func TestNoLargeBlockIsLeftSmall(t *testing.T) {
+	for _, shape := range [][2]int{{7, 2}, {3, 6}} {
+		x := dense.FromSlice(8, 8, slices.Repeat([]float64{1}, 64))
+		linalg.Scale(x.View(0, 0, shape[0], shape[1]), 0x1p-100)
+		balanced, got := vectors.NewTable(embed.Real, x, indices.Range(8), vectors.Center{}), dense.New(8, 8)
+		balanced.Balance(t.Context(), linalg.NewWorkspace(1))
+		balanced.Load(got, 0)
+		assert.Greater(t, linalg.MaxAbs(got.View(0, 0, shape[1], shape[0])), 0x1p-9, shape)
+	}
+}
+
 func TestATableLoadsItsRowsLessTheCentreInItsUnits(t *testing.T) {
 	x, center := dense.FromRows([][]float64{{4, 0x1p90}, {1, 0}, {2, -0x1p80}}), vectors.Center{Point: []float64{1, 0}}
 	others, atCenter := vectors.SplitRows(x, center)

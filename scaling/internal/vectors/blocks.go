@@ -1,0 +1,83 @@
+package vectors
+
+import (
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/chunks"
+)
+
+// blocks stores a copy of a table, a vector to a column, and runs passes over it on all threads.
+type blocks struct {
+	table   *Table
+	width   int // the columns in one item of the plan
+	plan    *chunks.Plan
+	storage [][]float64
+
+	// The pass under way. task is bound once, so that a pass whose do captures nothing allocates nothing.
+	operands
+	do   func(piece)
+	task chunks.Task
+}
+
+// operands are what a pass works with, besides the blocks.
+type operands struct {
+	left          linalg.Operand
+	weights, dots []float64
+}
+
+func newBlocks(t *Table, w *linalg.Workspace) *blocks {
+	k, n := len(t.Rows), t.X.Cols
+	b := &blocks{table: t, width: blockWidth(k, n)}
+	b.plan = chunks.New((k+b.width-1)/b.width, b.width*n, n, w)
+	b.storage, b.task = b.plan.NewStorage(), b.visit
+	return b
+}
+
+// blockWidth returns the number of columns in a block of k vectors with n entries each. A block fills
+// a chunk, or more if its products would otherwise be too short to repay reading a factor.
+func blockWidth(k, n int) int {
+	const tile, least = 24, 120 // a multiple of every kernel's tile keeps the rows on cache lines too
+	count := (k-1)/max(least, chunks.Entries/n) + 1
+	tiles := (k-1)/count/tile + 1
+	return min((tiles|1)*tile, (k+7)&^7) // an odd number spreads the rows over the cache's sets
+}
+
+// view returns data in the shape of a chunk, and the index of the chunk's first vector.
+func (b *blocks) view(chunk int, data []float64) (v dense.Matrix, first int) {
+	first, end := b.plan.Items(chunk)
+	first, end = first*b.width, end*b.width
+	return dense.Matrix{Rows: b.table.X.Cols, Cols: min(end, len(b.table.Rows)) - first, Stride: end - first, Data: data}, first
+}
+
+// sum runs do on every piece, and sets dst to the symmetric sum of what it adds.
+func (b *blocks) sum(dst dense.Matrix, with operands, do func(piece)) {
+	b.operands, b.do = with, do
+	b.plan.Sum(dst, b.task)
+}
+
+// each is a pass that sums nothing.
+func (b *blocks) each(with operands, do func(piece)) { b.sum(dense.Matrix{}, with, do) }
+
+func (b *blocks) visit(chunk int, w *chunks.Worker, total dense.Matrix, keep float64) {
+	v, first := b.view(chunk, b.storage[chunk])
+	spare, _ := b.view(chunk, w.Spare)
+	b.do(piece{b, w, v, spare, chunk, first, total, keep})
+}
+
+// piece is a block in a pass, with scratch space of its shape.
+type piece struct {
+	*blocks
+	*chunks.Worker
+	v, spare     dense.Matrix
+	chunk, first int
+	total        dense.Matrix // with keep, as in a [chunks.Task]
+	keep         float64
+}
+
+// add makes a·bᵀ the piece's share of the sum.
+func (c *piece) add(a, b dense.Matrix) {
+	c.MulLower(c.total, linalg.General(a), linalg.General(b).T(), c.keep)
+}
+
+// keepSpare makes the scratch space the block, without a copy.
+func (c *piece) keepSpare() { c.storage[c.chunk], c.Spare = c.Spare, c.storage[c.chunk] }

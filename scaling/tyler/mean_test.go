@@ -1,0 +1,41 @@
+package tyler
+
+import (
+	"math"
+	"math/big"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+)
+
+// The table spans several bands. Its columns are ordinary, full of cancellation, constant, and constant but for one step.
+func TestTheMeanOfALongTableIsTheExactOneRounded(t *testing.T) {
+	const k, n = 50_001, 4
+	rng, x, w := rand.New(rand.NewPCG(1, 2)), dense.New(k, n+1).View(0, 1, k, n), linalg.NewWorkspace(2)
+	for i := range k {
+		copy(x.Row(i), []float64{3 + rng.NormFloat64(), 1e8*float64(i-k/2) + rng.Float64(), 0.1, float64(min(i/(k/3), 1))})
+	}
+	mean := meanOf(x, w)
+	counts := countBelow(x, mean.Point, w)
+	for j := range n {
+		sum, below, size := new(big.Float).SetPrec(300), 0, 0.0
+		for i := range k {
+			sum.Add(sum, big.NewFloat(x.At(i, j)))
+			if size += math.Abs(x.At(i, j)) / k; x.At(i, j) < mean.Point[j] {
+				below++
+			}
+		}
+		point, _ := sum.Quo(sum, big.NewFloat(k)).Float64()
+		low, _ := sum.Sub(sum, big.NewFloat(point)).Float64()
+		assert.Equal(t, point, mean.Point[j], j)
+		assert.InDelta(t, low, mean.Low[j], k*0x1p-104*size, j)
+		assert.Equal(t, below, counts[j], j)
+		if j != 2 {
+			assert.InEpsilon(t, 0x1p-51*size, mean.Slack[j], k*0x1p-52, j)
+		}
+	}
+}
