@@ -107,7 +107,9 @@ func estimate(ctx context.Context, x dense.Matrix, options Options) (Result, err
 	if options.Center == Mean || options.Center == Joint {
 		center = meanOf(x, linalg.NewWorkspace(options.Threads))
 	}
-	if fits := linalg.MaxAbs(x)+linalg.MaxAbs(dense.FromSlice(1, x.Cols, center.Point)) <= math.MaxFloat64; !fits {
+	const harmless = 0x1p970 // anything less, added to the largest float64, rounds back to it
+	offset := linalg.MaxAbs(dense.FromSlice(1, x.Cols, center.Point))
+	if fits := offset < harmless || linalg.MaxAbs(x)+offset <= math.MaxFloat64; !fits {
 		return result, ending.Invalid("the differences from the centre are outside the range of float64")
 	}
 	switch options.Center {

@@ -117,8 +117,8 @@ func (t *Table) magnitude(row int) int {
 	for j, v := range x {
 		peak = max(peak, math.Float64bits((v-point[j]-low[j])*scales[j])<<1)
 	}
-	if biased := int(peak >> 53); 1 < biased && biased < 0x7ff { // neither underflow nor overflow has touched it
-		return biased - 1022
+	if e := int(peak>>53) - 1022; -ordinary <= e && e <= ordinary { // no product or scale that left the range can matter
+		return e
 	}
 	largest := noExponent
 	for j, v := range x {

@@ -162,6 +162,14 @@ func TestEveryRowIsLoadedWithItsLargestEntryNearOne(t *testing.T) {
 	assert.InDelta(t, -200, balanced.ColExponents[2]-balanced.ColExponents[0], 8)
 }
 
+func TestARowMayBeOutOfRangeInTheColumnsUnits(t *testing.T) {
+	rows := append(slices.Repeat([][]float64{{0x1p-400, 0x1p400}}, 1000), []float64{0x1p1000, 1}, []float64{0, 0x1p-1000})
+	balanced, got := vectors.NewTable(embed.Real, dense.FromRows(rows), indices.Range(len(rows)), vectors.Center{}), dense.New(2, 2)
+	balanced.Balance(t.Context(), linalg.NewWorkspace(1))
+	balanced.Load(got, 1000)
+	assert.Equal(t, []float64{0.5, 0, 0, 0.5}, got.Data)
+}
+
 // Every row and column has an entry near 1, but the block of small ones would forbid a scaling if it were zero.
 func TestNoLargeBlockIsLeftSmall(t *testing.T) {
 	for _, shape := range [][2]int{{7, 2}, {3, 6}} {
