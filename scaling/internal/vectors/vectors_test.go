@@ -121,9 +121,9 @@ func TestASweepAllocatesNothing(t *testing.T) {
 func TestNoiseFollowsItsFormulas(t *testing.T) {
 	var rough, sharp float64
 	for at, v := range table.Data {
-		square := math.Pow(r.Data[at/n]*v, 2)
+		square, column := (r.Data[at/n]*v)*(r.Data[at/n]*v), l.View(0, at%n, n, 1)
 		rough += square * linalg.Dot(l.Matrix, l.Matrix) / n
-		sharp += square * (math.Pow(l.At(0, at%n), 2) + math.Pow(l.At(1, at%n), 2))
+		sharp += square * linalg.Dot(column, column)
 	}
 	p := pose()
 	for _, c := range []struct{ scale, squares float64 }{{0x1p-20, rough}, {0x1p20, sharp}, {0x1p30, sharp}} {
