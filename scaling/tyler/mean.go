@@ -23,7 +23,7 @@ type tally struct{ sum, rest, size, step float64 }
 
 // tallyRows takes the rows [first, end). It goes down a few of them at a time, which keeps a tally in registers.
 func tallyRows(x dense.Matrix, first, end int, share float64) []tally {
-	const few = 64
+	const few = 8 // more would hide from the processor that the rows are read in order
 	tallies := slices.Repeat([]tally{{step: math.Inf(1)}}, x.Cols)
 	for ; first < end; first += few {
 		rows := x.Data[first*x.Stride : (min(first+few, end)-1)*x.Stride+x.Cols]
