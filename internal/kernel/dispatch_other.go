@@ -26,3 +26,5 @@ func (Set) rotate(data []float64, length int, pairs []Pair) { rotateGo(data, len
 func (Set) scale(x, y []float64, alpha float64) { scaleGo(x, y, alpha) }
 
 func (Set) addScaled(x, y []float64, alpha float64) { addScaledGo(x, y, alpha) }
+
+func (Set) center(x, y, u []float64, high, low, unit float64) { centerGo(x, y, u, high, low, unit) }

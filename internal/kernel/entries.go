@@ -2,24 +2,12 @@ package kernel
 
 import "math"
 
-// entryLoops are the loops over one row of a matrix that is being balanced.
-// They take a multiple of lanes numbers; the twins take the rest.
-type entryLoops struct {
-	lanes       int
-	survey      func(x []float64) (least, greatest, sum float64)
-	scaleBy     func(x, y, u []float64, alpha float64)
-	addVariance func(x, y, u []float64, alpha, beta float64)
-}
-
-var entrySets = [len(sets)]entryLoops{Go: {1, surveyGo, scaleByGo, addVarianceGo}}
-
-// whole returns how many numbers of x fill whole vectors.
-func (s Set) whole(x []float64) int { return len(x) & -entrySets[s].lanes }
+// The loops in this file run along one row of a matrix that is being balanced.
 
 // Survey returns the least and the greatest of x, and their sum. If that is NaN, the other two mean nothing.
 func (s Set) Survey(x []float64) (least, greatest, sum float64) {
 	n := s.whole(x)
-	least, greatest, sum = entrySets[s].survey(x[:n])
+	least, greatest, sum = laneSets[s].survey(x[:n])
 	low, high, rest := surveyGo(x[n:])
 	return min(least, low), max(greatest, high), sum + rest
 }
@@ -28,7 +16,7 @@ func (s Set) Survey(x []float64) (least, greatest, sum float64) {
 func (s Set) ScaleBy(x, y, u []float64, alpha float64) {
 	n := s.whole(x)
 	y, u = y[:len(x)], u[:len(x)]
-	entrySets[s].scaleBy(x[:n], y, u, alpha)
+	laneSets[s].scaleBy(x[:n], y, u, alpha)
 	scaleByGo(x[n:], y[n:], u[n:], alpha)
 }
 
@@ -36,7 +24,7 @@ func (s Set) ScaleBy(x, y, u []float64, alpha float64) {
 func (s Set) AddVariance(x, y, u []float64, alpha, beta float64) {
 	n := s.whole(x)
 	y, u = y[:len(x)], u[:len(x)]
-	entrySets[s].addVariance(x[:n], y, u, alpha, beta)
+	laneSets[s].addVariance(x[:n], y, u, alpha, beta)
 	addVarianceGo(x[n:], y[n:], u[n:], alpha, beta)
 }
 

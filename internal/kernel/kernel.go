@@ -1,5 +1,5 @@
-// Package kernel holds the inner loops under every routine of linalg: two block
-// products, two packing moves, and five operations on vectors.
+// Package kernel holds the inner loops of linalg and of the solver: two block
+// products, two packing moves, and operations on vectors.
 //
 // Each loop exists in assembly and as a Go twin that defines its meaning. The
 // methods of [Set] check every bound before they enter assembly.

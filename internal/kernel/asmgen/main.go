@@ -4,7 +4,6 @@ package main
 
 import (
 	"fmt"
-	"maps"
 	"os"
 	"strconv"
 	"strings"
@@ -21,16 +20,16 @@ func main() {
 
 // files maps each generated file to its text.
 func files() map[string]string {
-	all := map[string]string{"avx2_amd64.s": avx2.file(), "avx512_amd64.s": avx512.file(), "neon_arm64.s": neonFile()}
-	maps.Copy(all, entriesFiles())
-	maps.Copy(all, samplesFiles())
-	return all
+	avx2, avx512 := x86{name: "AVX2", prefix: "Y", lanes: 4, rows: 4}, x86{name: "AVX512", prefix: "Z", lanes: 8, rows: 8}
+	amd64, arm64 := newListing(), newListing()
+	return map[string]string{
+		"avx2_amd64.s":   avx2.file(),
+		"avx512_amd64.s": avx512.file(),
+		"neon_arm64.s":   neonFile(),
+		"lanes_amd64.s":  laneFile(amd64, x86Lanes{avx2, amd64}, x86Lanes{avx512, amd64}),
+		"lanes_arm64.s":  laneFile(arm64, neonLanewise{arm64}),
+	}
 }
-
-var (
-	avx2   = x86{name: "AVX2", prefix: "Y", lanes: 4, rows: 4}
-	avx512 = x86{name: "AVX512", prefix: "Z", lanes: 8, rows: 8}
-)
 
 // tileVectors is the width of a tile, in vector registers.
 const tileVectors = 3

@@ -92,16 +92,6 @@ func (c *Plan) Count() int { return c.count }
 // NewBuffer returns room for one chunk. Made just before it is filled, it is still in the cache from being zeroed.
 func (c *Plan) NewBuffer() []float64 { return make([]float64, c.entries) }
 
-// NewStorage returns a buffer for each chunk, all as long as a worker's spare.
-func (c *Plan) NewStorage() [][]float64 {
-	size := len(c.workers[0].Spare)
-	all, storage := make([]float64, c.count*size), make([][]float64, c.count)
-	for i := range storage {
-		storage[i] = all[i*size:][:size:size]
-	}
-	return storage
-}
-
 // Sum runs task on every chunk and sets dst to the symmetric sum of their
 // shares. dst is empty for a task that sums nothing.
 func (c *Plan) Sum(dst dense.Matrix, task Task) {

@@ -45,7 +45,8 @@ func TestSumDoesNotDependOnTheThreadCount(t *testing.T) {
 
 func TestEachChunkHasStorageOfItsOwnThatFitsTheCache(t *testing.T) {
 	plan, next := chunks.New(1000, itemEntries, dim, linalg.NewWorkspace(1)), 0
-	for chunk, data := range plan.NewStorage() {
+	for chunk := range plan.Count() {
+		data := plan.NewBuffer()
 		first, end := plan.Items(chunk)
 		assert.Equal(t, next, first)
 		assert.GreaterOrEqual(t, len(data), (end-first)*itemEntries)

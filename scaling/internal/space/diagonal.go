@@ -46,6 +46,9 @@ func (s *diagonal) RelativeError(gram dense.Matrix) float64 {
 
 func (s *diagonal) Whiten(dst *problem.Factor, gram dense.Matrix, _ problem.Root) error {
 	kernel.Preferred().SampleRoots(dst.Data, s.targets, gram.Data)
+	if least, _, sum := kernel.Preferred().Survey(dst.Data); least > 0 && sum <= math.MaxFloat64 {
+		return nil
+	}
 	for i, v := range dst.Data {
 		if isUsable := v > 0 && v <= math.MaxFloat64; !isUsable {
 			return &linalg.PivotError{Index: i, Value: gram.Data[i]}
@@ -129,11 +132,6 @@ func (s *diagonal) LogDet(f *problem.Factor) float64 {
 }
 
 func (s *diagonal) LeastDiagonal(f *problem.Factor) float64 {
-	least := math.Inf(1)
-	for _, v := range f.Data {
-		if v < least { // unlike min, a branch does not wait for the entry before
-			least = v
-		}
-	}
+	least, _, _ := kernel.Preferred().Survey(f.Data)
 	return least
 }

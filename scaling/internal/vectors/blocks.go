@@ -11,7 +11,7 @@ type blocks struct {
 	table   *Table
 	width   int // the columns in one item of the plan
 	plan    *chunks.Plan
-	storage [][]float64
+	storage [][]float64 // made by the first pass
 
 	// The pass under way. task is bound once, so that a pass whose do captures nothing allocates nothing.
 	operands
@@ -29,7 +29,7 @@ func newBlocks(t *Table, w *linalg.Workspace) *blocks {
 	k, n := len(t.Rows), t.X.Cols
 	b := &blocks{table: t, width: blockWidth(k, n)}
 	b.plan = chunks.New((k+b.width-1)/b.width, b.width*n, n, w)
-	b.storage, b.task = b.plan.NewStorage(), b.visit
+	b.storage, b.task = make([][]float64, b.plan.Count()), b.visit
 	return b
 }
 
@@ -59,6 +59,9 @@ func (b *blocks) sum(dst dense.Matrix, with operands, do func(piece)) {
 func (b *blocks) each(with operands, do func(piece)) { b.sum(dense.Matrix{}, with, do) }
 
 func (b *blocks) visit(chunk int, w *chunks.Worker, total dense.Matrix, keep float64) {
+	if b.storage[chunk] == nil {
+		b.storage[chunk] = b.plan.NewBuffer()
+	}
 	v, first := b.view(chunk, b.storage[chunk])
 	spare, _ := b.view(chunk, w.Spare)
 	b.do(piece{b, w, v, spare, chunk, first, total, keep})

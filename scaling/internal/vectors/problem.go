@@ -44,6 +44,7 @@ type Problem struct {
 
 	// Scratch space for Noise.
 	columns []float64
+	terms   [shortRun]float64
 	noise   dense.Matrix
 }
 
@@ -177,9 +178,8 @@ func (p *Problem) Residual(grams []dense.Matrix) float64 {
 // growth is about the factor by which r_i·L·x_i magnifies relative errors in the x_i.
 func (p *Problem) growth(factors []*problem.Factor) float64 {
 	var sum float64
-	var buffer [shortRun]float64
 	for first, r := 0, factors[problem.Right].Data; first < len(r); first += shortRun {
-		terms := buffer[:min(shortRun, len(r)-first)]
+		terms := p.terms[:min(shortRun, len(r)-first)]
 		kernel.Preferred().ScaleSamples(terms, r[first:], p.squares[first:])
 		sum += kernel.Preferred().Dot(terms, r[first:])
 	}

@@ -11,7 +11,10 @@ type x86Lanes struct {
 // prefetchBytes is how far ahead x is fetched. The processor's own prefetching stops at each page.
 const prefetchBytes = 4096
 
-var x86Operations = [...]string{plus: "VADDPD", minus: "VSUBPD", times: "VMULPD", lesser: "VMINPD", greater: "VMAXPD", plusProduct: "VFMADD231PD"}
+var x86Operations = [...]string{
+	plus: "VADDPD", minus: "VSUBPD", times: "VMULPD", over: "VDIVPD", root: "VSQRTPD",
+	lesser: "VMINPD", greater: "VMAXPD", plusProduct: "VFMADD231PD",
+}
 
 func (x86Lanes) pointer(slice int) string { return "R" + strconv.Itoa(8+slice) }
 
@@ -40,7 +43,7 @@ func (m x86Lanes) fill(value float64, dst int) {
 
 func (m x86Lanes) walk(slices int, body func(slot int)) {
 	const lineBytes = 64
-	for _, count := range []int{entrySlots, 1} {
+	for _, count := range []int{laneSlots, 1} {
 		loop, bytes := "by"+strconv.Itoa(count), count*m.x.vectorBytes()
 		m.label(loop)
 		m.op("CMPQ", "CX", constant(count*m.x.lanes))
@@ -69,6 +72,10 @@ func (m x86Lanes) store(src, slice, slot int) {
 }
 
 func (m x86Lanes) apply(op operation, a, b, dst int) {
+	if op == root {
+		m.op(x86Operations[op], m.x.reg(a), m.x.reg(dst))
+		return
+	}
 	m.op(x86Operations[op], m.x.reg(b), m.x.reg(a), m.x.reg(dst))
 }
 

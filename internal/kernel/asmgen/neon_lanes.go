@@ -14,6 +14,7 @@ var neonOperations = [...]struct {
 	word uint32
 }{
 	plus: {"FADD", 0x4e60d400}, minus: {"FSUB", 0x4ee0d400}, times: {"FMUL", 0x6e60dc00},
+	over: {"FDIV", 0x6e60fc00}, root: {"FSQRT", 0x6ee1f800},
 	lesser: {"FMIN", 0x4ee0f400}, greater: {"FMAX", 0x4e60f400}, plusProduct: {"FMLA", 0x4e60cc00},
 }
 
@@ -38,7 +39,7 @@ func (m neonLanewise) broadcast(argument string, dst int) { neonBroadcast(m.list
 func (m neonLanewise) fill(value float64, dst int) { m.broadcast(bitsOf(value), dst) }
 
 func (m neonLanewise) walk(slices int, body func(slot int)) {
-	for _, count := range []int{entrySlots, 1} {
+	for _, count := range []int{laneSlots, 1} {
 		loop := "by" + strconv.Itoa(count)
 		m.label(loop)
 		m.op("CMP", constant(count*neonLanes), "R4")

@@ -1,0 +1,137 @@
+package main
+
+import (
+	"fmt"
+	"math"
+)
+
+// laneFile writes every lanewise loop for each instruction set, into the listing that they share.
+func laneFile(l *listing, sets ...lanewise) string {
+	for _, m := range sets {
+		for _, loop := range []func(lanewise){survey, scaleBy, addVariance, addProducts, center, roots, misfit} {
+			loop(m)
+		}
+	}
+	return l.String()
+}
+
+func survey(m lanewise) {
+	const x, entry = 0, 3 * laneSlots
+	results := []struct {
+		name  string
+		op    operation
+		start float64
+	}{{"least", lesser, math.Inf(1)}, {"greatest", greater, math.Inf(-1)}, {"sum", plus, 0}}
+	m.begin("survey", 1, 48)
+	for reg := range entry {
+		m.fill(results[reg/laneSlots].start, reg)
+	}
+	m.walk(1, func(slot int) {
+		m.load(x, slot, entry)
+		for i, r := range results {
+			m.apply(r.op, entry, i*laneSlots+slot, i*laneSlots+slot)
+		}
+	})
+	for i, r := range results {
+		first := i * laneSlots
+		for slot := 1; slot < laneSlots; slot++ {
+			m.apply(r.op, first, first+slot, first)
+		}
+		m.fold(r.op, first, fmt.Sprintf("%s+%d(FP)", r.name, 24+8*i))
+	}
+	m.end()
+}
+
+func addVariance(m lanewise) {
+	const x, y, u, alpha, beta, zero, one, w, rest = 0, 1, 2, 3, 4, 5, 6, 7, 8
+	m.begin("addVariance", 3, 88)
+	m.broadcast("alpha+72(FP)", alpha)
+	m.broadcast("beta+80(FP)", beta)
+	m.fill(0, zero)
+	m.fill(1, one)
+	m.walk(3, func(slot int) {
+		for slice := range 3 {
+			m.load(slice, slot, slice)
+		}
+		m.apply(times, alpha, y, y)
+		m.apply(times, x, y, w)
+		m.apply(times, beta, w, rest)
+		m.apply(minus, one, rest, rest)
+		m.apply(greater, zero, rest, rest)
+		m.apply(plusProduct, w, rest, u)
+		m.store(u, u, slot)
+	})
+	m.end()
+}
+
+// intoU writes a loop that sets each number of u from those of x and y. body finds these in
+// the registers 0 and 1, and the scalar arguments from 3 on, and leaves its result in 2.
+func intoU(m lanewise, name string, scalars []string, body func(slot int)) {
+	const x, y, u = 0, 1, 2
+	m.begin(name, 3, 72+8*len(scalars))
+	for i, scalar := range scalars {
+		m.broadcast(fmt.Sprintf("%s+%d(FP)", scalar, 72+8*i), 3+i)
+	}
+	m.walk(3, func(slot int) {
+		m.load(x, slot, x)
+		m.load(y, slot, y)
+		body(slot)
+		m.store(u, u, slot)
+	})
+	m.end()
+}
+
+func scaleBy(m lanewise) {
+	const x, y, u, alpha = 0, 1, 2, 3
+	intoU(m, "scaleBy", []string{"alpha"}, func(int) {
+		m.apply(times, alpha, y, y)
+		m.apply(times, x, y, u)
+	})
+}
+
+func addProducts(m lanewise) {
+	const x, y, u = 0, 1, 2
+	intoU(m, "addProducts", nil, func(slot int) {
+		m.load(u, slot, u)
+		m.apply(times, x, y, x)
+		m.apply(plus, u, x, u)
+	})
+}
+
+func center(m lanewise) {
+	const x, y, u, high, low, unit = 0, 1, 2, 3, 4, 5
+	intoU(m, "center", []string{"high", "low", "unit"}, func(int) {
+		m.apply(minus, x, high, x)
+		m.apply(minus, x, low, x)
+		m.apply(times, x, unit, x)
+		m.apply(times, x, y, u)
+	})
+}
+
+func roots(m lanewise) {
+	const x, y, u = 0, 1, 2
+	intoU(m, "roots", nil, func(int) {
+		m.apply(over, x, y, x)
+		m.apply(root, x, 0, u)
+	})
+}
+
+func misfit(m lanewise) {
+	const x, y, t, squares, worst = 0, 1, 2, 3, 4
+	m.begin("misfit", 2, 64)
+	m.fill(0, squares)
+	m.fill(0, worst)
+	m.walk(2, func(slot int) {
+		m.load(x, slot, x)
+		m.load(y, slot, y)
+		m.apply(minus, y, x, t)
+		m.apply(minus, x, y, x)
+		m.apply(greater, x, t, x)
+		m.apply(plusProduct, x, x, squares)
+		m.apply(over, x, y, x)
+		m.apply(greater, worst, x, worst)
+	})
+	m.fold(plus, squares, "squares+48(FP)")
+	m.fold(greater, worst, "worst+56(FP)")
+	m.end()
+}

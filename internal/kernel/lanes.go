@@ -1,0 +1,18 @@
+package kernel
+
+// laneLoops treat every number of a run alike. They take a multiple of lanes numbers; the twins take the rest.
+// Set.center is called directly instead, so that its arguments can stay on the stack.
+type laneLoops struct {
+	lanes       int
+	survey      func(x []float64) (least, greatest, sum float64)
+	scaleBy     func(x, y, u []float64, alpha float64)
+	addVariance func(x, y, u []float64, alpha, beta float64)
+	addProducts func(x, y, u []float64)
+	roots       func(x, y, u []float64)
+	misfit      func(x, y []float64) (squares, worst float64)
+}
+
+var laneSets = [len(sets)]laneLoops{Go: {1, surveyGo, scaleByGo, addVarianceGo, addProductsGo, rootsGo, misfitGo}}
+
+// whole returns how many numbers of x fill whole vectors.
+func (s Set) whole(x []float64) int { return len(x) & -laneSets[s].lanes }

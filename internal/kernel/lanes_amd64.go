@@ -1,0 +1,39 @@
+//go:build !purego
+
+package kernel
+
+func init() {
+	laneSets[AVX2] = laneLoops{4, surveyAVX2, scaleByAVX2, addVarianceAVX2, addProductsAVX2, rootsAVX2, misfitAVX2}
+	laneSets[AVX512] = laneLoops{8, surveyAVX512, scaleByAVX512, addVarianceAVX512, addProductsAVX512, rootsAVX512, misfitAVX512}
+}
+
+func surveyAVX2(x []float64) (least, greatest, sum float64)
+func scaleByAVX2(x, y, u []float64, alpha float64)
+func addVarianceAVX2(x, y, u []float64, alpha, beta float64)
+func addProductsAVX2(x, y, u []float64)
+
+//go:noescape
+func centerAVX2(x, y, u []float64, high, low, unit float64)
+func rootsAVX2(x, y, u []float64)
+func misfitAVX2(x, y []float64) (squares, worst float64)
+
+func surveyAVX512(x []float64) (least, greatest, sum float64)
+func scaleByAVX512(x, y, u []float64, alpha float64)
+func addVarianceAVX512(x, y, u []float64, alpha, beta float64)
+func addProductsAVX512(x, y, u []float64)
+
+//go:noescape
+func centerAVX512(x, y, u []float64, high, low, unit float64)
+func rootsAVX512(x, y, u []float64)
+func misfitAVX512(x, y []float64) (squares, worst float64)
+
+func (s Set) center(x, y, u []float64, high, low, unit float64) {
+	switch s {
+	case AVX512:
+		centerAVX512(x, y, u, high, low, unit)
+	case AVX2:
+		centerAVX2(x, y, u, high, low, unit)
+	default:
+		centerGo(x, y, u, high, low, unit)
+	}
+}
