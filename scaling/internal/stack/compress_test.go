@@ -71,7 +71,7 @@ func TestAStackIsKeptWholeIfItsMomentWouldLoseIt(t *testing.T) {
 		"overflowing":     func(rng *rand.Rand, row []float64) { row[0], row[1] = rng.NormFloat64(), 1e160*rng.NormFloat64() },
 	} {
 		input := tallStack(4, 2, entry)
-		require.Equal(t, len(input), len(compress(input, embed.Real, linalg.NewWorkspace(1))), name)
+		require.Len(t, compress(input, embed.Real, linalg.NewWorkspace(1)), len(input), name)
 	}
 }
 
@@ -85,5 +85,5 @@ func TestReloadEndsTheCompression(t *testing.T) {
 	for i, a := range p.Working() {
 		require.Equal(t, input[i].Clone(), a.Clone())
 	}
-	require.Equal(t, len(input), len(p.Working()))
+	require.Len(t, p.Working(), len(input))
 }
