@@ -65,9 +65,9 @@ func TestBalanceMatchesTheDenseOperatorForm(t *testing.T) {
 
 // classify tries every set of rows. A scaling is impossible if a set needs more than
 // its columns hold, and only a limit if it needs exactly that while other rows reach in.
-func classify(a dense.Matrix, rowSums, colSums []int) (isPossible, isLimit bool) {
+func classify(a dense.Matrix, rowSums, colSums []int64) (isPossible, isLimit bool) {
 	for set := 1; set < 1<<a.Rows; set++ {
-		slack, isShared := 0, false
+		slack, isShared := int64(0), false
 		for j, sum := range colSums {
 			var inside, outside bool
 			for i, target := range rowSums {
@@ -80,7 +80,7 @@ func classify(a dense.Matrix, rowSums, colSums []int) (isPossible, isLimit bool)
 			}
 		}
 		for i, target := range rowSums {
-			slack -= target * (set >> i & 1)
+			slack -= target * int64(set>>i&1)
 		}
 		if slack < 0 {
 			return false, false
@@ -94,7 +94,7 @@ func TestBalanceDecidesEveryPatternAsEnumerationDoes(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		a, rng := drawNonnegative(t, drawBetween(t, "zeros", 0, 0.7), drawCondition(t, "ratio", 1e30)), drawRand(t)
 		// Sums of tenths, which float64 does not add up exactly.
-		rowSums, colSums := make([]int, a.Rows), make([]int, a.Cols)
+		rowSums, colSums := make([]int64, a.Rows), make([]int64, a.Cols)
 		options := balance.Options{RowSums: make([]float64, a.Rows), ColSums: make([]float64, a.Cols)}
 		for range rapid.IntRange(1, 20).Draw(t, "total") {
 			i, j := rng.IntN(a.Rows), rng.IntN(a.Cols)
@@ -129,7 +129,7 @@ func TestBalanceDecidesEveryPatternAsEnumerationDoes(t *testing.T) {
 // transport is a matrix with positive integer targets whose totals agree.
 type transport struct {
 	a    dense.Matrix
-	sums [2][]int
+	sums [2][]int64
 }
 
 // drawTransport takes its targets from integers laid on some of the nonzeros, so that many
@@ -137,7 +137,7 @@ type transport struct {
 func drawTransport(rng *rand.Rand) transport {
 	const greatest = 1e12
 	m, n := 1+rng.IntN(6), 1+rng.IntN(6)
-	p := transport{dense.New(m, n), [2][]int{make([]int, m), make([]int, n)}}
+	p := transport{dense.New(m, n), [2][]int64{make([]int64, m), make([]int64, n)}}
 	ratio, isRound := []float64{1, 10, 1e12}[rng.IntN(3)], rng.IntN(2) == 0
 	entry := func() float64 { return math.Pow(ratio, rng.Float64()-0.5) }
 	lay := func(i, j int) {
@@ -146,7 +146,7 @@ func drawTransport(rng *rand.Rand) transport {
 			amount = math.Pow(1000, float64(rng.IntN(5)))
 		}
 		// Room is kept for a 1 in every other place, and for the move.
-		laid := max(1, min(int(amount), greatest-20-max(p.sums[0][i], p.sums[1][j])))
+		laid := max(1, min(int64(amount), greatest-20-max(p.sums[0][i], p.sums[1][j])))
 		p.a.Set(i, j, entry())
 		p.sums[0][i], p.sums[1][j] = p.sums[0][i]+laid, p.sums[1][j]+laid
 	}
@@ -170,7 +170,7 @@ func drawTransport(rng *rand.Rand) transport {
 	}
 	sums := p.sums[rng.IntN(2)]
 	from, to := rng.IntN(len(sums)), rng.IntN(len(sums))
-	moved := min(rng.IntN(3), sums[from]-1)
+	moved := min(int64(rng.IntN(3)), sums[from]-1)
 	sums[from] -= moved
 	sums[to] += moved
 	return p
@@ -188,7 +188,7 @@ func (p transport) options() balance.Options {
 
 // isObstacle reports that the fault's rows reach only its columns, and need more than those hold.
 func (p transport) isObstacle(fault *scaling.Fault) bool {
-	room := 0
+	var room int64
 	for j, target := range p.sums[1] {
 		if slices.Contains(fault.Columns, j) {
 			room += target
