@@ -31,8 +31,10 @@ func (o Options) runAndRefine(ctx context.Context, method loop.Method, refiner l
 		report = r.Report
 	case report.Status == PrecisionLimit && o.Tol > 0 && report.Residual > resolution:
 		r.options.Precise, r.options.History, r.options.Progress = true, false, nil
-		if r.run(ctx, factors, err) == nil {
+		if trial := r.run(ctx, factors, err); trial == nil {
 			err = &Error{Status: PrecisionLimit, Message: err.Error() + preciseHint, Cause: errors.Unwrap(err)}
+		} else if r.Status == Canceled {
+			report.Status, err = Canceled, &Error{Status: Canceled, Message: "interrupted; " + err.Error(), Cause: ctx.Err()}
 		}
 	}
 	report.Elapsed = time.Since(started)
