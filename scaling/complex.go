@@ -48,7 +48,7 @@ func SolveComplex(ctx context.Context, matrices []dense.Complex, options Options
 
 func realForms(matrices []dense.Complex, maxDim int) ([]dense.Matrix, error) {
 	if err := inspect.ComplexStack(matrices, maxDim); err != nil {
-		return nil, &Error{Status: Invalid, Message: err.Error(), Cause: err}
+		return nil, refused(err)
 	}
 	return embed.Stack(matrices), nil
 }

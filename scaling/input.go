@@ -11,7 +11,7 @@ import (
 func peaksOf(matrices []dense.Matrix, maxDim int) (dense.Matrix, error) {
 	peaks, err := inspect.Stack(matrices, maxDim)
 	if err != nil {
-		return peaks, &Error{Status: Invalid, Message: err.Error(), Cause: err}
+		return peaks, refused(err)
 	}
 	return peaks, nil
 }

@@ -38,8 +38,7 @@ func Solve(ctx context.Context, matrices []dense.Matrix, options Options) (Resul
 		result.takeRefined(refiner.Answer, it.units)
 	}
 	if report.Status == NotScalable {
-		block := it.problem.Witness()
-		result.Witness = &Witness{U: block[problem.Right].Transposed(), V: block[problem.Left].Transposed()}
+		result.Witness = (*Witness)(it.problem.Witness().Bases())
 	}
 	return result, err
 }

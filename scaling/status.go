@@ -80,3 +80,6 @@ func (e *Error) Unwrap() error { return e.Cause }
 func (e *Error) Is(target error) bool { return target != nil && target == statuses[e.Status].sentinel }
 
 func invalid(message string) error { return &Error{Status: Invalid, Message: message} }
+
+// refused is invalid for a refusal that has a cause.
+func refused(cause error) error { return &Error{Status: Invalid, Message: cause.Error(), Cause: cause} }

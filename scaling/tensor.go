@@ -14,7 +14,6 @@ import (
 	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/inspect"
 	"github.com/opscale/opscale/scaling/internal/loop"
-	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/tensor"
 	"github.com/opscale/opscale/scaling/internal/units"
 )
@@ -45,7 +44,7 @@ func SolveTensor(ctx context.Context, t dense.Tensor, options Options) (TensorRe
 		return TensorResult{}, err
 	}
 	if err := inspect.Tensor(t, options.MaxDim); err != nil {
-		return TensorResult{}, &Error{Status: Invalid, Message: err.Error(), Cause: err}
+		return TensorResult{}, refused(err)
 	}
 	targets, places, err := options.targets(t.Shape[1:])
 	if err = cmp.Or(err, options.refuseForTensors()); err != nil {
@@ -65,7 +64,7 @@ func SolveTensor(ctx context.Context, t dense.Tensor, options Options) (TensorRe
 		result.Factors = append(result.Factors, p.Restore(side))
 	}
 	if result.Scaled = p.Scaled(); result.Status == NotScalable {
-		result.Witness, result.Axes = &Witness{U: p.Witness[problem.Right].Transposed(), V: p.Witness[problem.Left].Transposed()}, p.Axes
+		result.Witness, result.Axes = (*Witness)(p.Witness.Bases()), p.Axes
 	}
 	return result, err
 }

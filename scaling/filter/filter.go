@@ -110,7 +110,7 @@ func (rho density) solve(ctx context.Context, options scaling.Options) (result R
 	rho.finish(ctx, &result, p.Spaces(), tol, w)
 	switch block := p.Witness(); {
 	case report.Status == scaling.NotScalable:
-		result.Witness = &scaling.Witness{U: block[problem.Right].Transposed(), V: block[problem.Left].Transposed()}
+		result.Witness = (*scaling.Witness)(block.Bases())
 		err = ending.Impossible(&result.Report, options.Method, rho.describe(block))
 	case report.Status == scaling.Canceled:
 	case result.Residual <= tol:

@@ -106,7 +106,7 @@ func estimate(ctx context.Context, field embed.Field, samples []dense.Matrix, op
 // explain restates a verdict in terms of samples.
 func (r *Result) explain(err error, field embed.Field, block witness.Block, count sampleCount, options Options) error {
 	if r.Status == scaling.NotScalable {
-		r.Witness = &scaling.Witness{U: block[problem.Right].Transposed(), V: block[problem.Left].Transposed()}
+		r.Witness = (*scaling.Witness)(block.Bases())
 	}
 	switch {
 	case r.Status == scaling.Canceled:

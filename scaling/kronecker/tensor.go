@@ -13,7 +13,6 @@ import (
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/inspect"
-	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/tensor"
 	"github.com/opscale/opscale/scaling/internal/units"
 )
@@ -75,8 +74,8 @@ func EstimateTensor(ctx context.Context, samples dense.Tensor, options Options) 
 		factors = append(factors, solved.Restore(side))
 	}
 	result.Covariances, result.LogLikelihood, err = p.covariances(&result.Report, err, embed.Real, factors, k, options)
-	if block := solved.Witness; result.Status == scaling.NotScalable {
-		result.Witness = &scaling.Witness{U: block[problem.Right].Transposed(), V: block[problem.Left].Transposed()}
+	if result.Status == scaling.NotScalable {
+		result.Witness = (*scaling.Witness)(solved.Witness.Bases())
 		result.Axes, result.LogLikelihood = solved.Axes, math.Inf(1)
 	}
 	result.Elapsed = time.Since(started)

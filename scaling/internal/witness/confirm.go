@@ -16,6 +16,14 @@ import (
 // that no scaling exists if Vᵀ·A·U = 0 for every A, and v/m + u/n > 1.
 type Block [2]dense.Matrix
 
+// Bases has the fields of the public witness, and so converts to it.
+type Bases struct{ U, V dense.Matrix }
+
+// Bases returns the subspaces with a basis vector in each column.
+func (b Block) Bases() *Bases {
+	return &Bases{U: b[problem.Right].Transposed(), V: b[problem.Left].Transposed()}
+}
+
 // IsLarge reports whether v/m + u/n > 1.
 func (b Block) IsLarge() bool {
 	return b[problem.Left].Rows*b[problem.Right].Cols+b[problem.Right].Rows*b[problem.Left].Cols > b[problem.Left].Cols*b[problem.Right].Cols
