@@ -34,9 +34,9 @@ func (r *refiner) Try(steps []*problem.Factor) (residual, allowance float64) {
 	for i, v := range r.kept.alpha {
 		weights.Data[i] *= v
 	}
-	p, columns := precise.Compose(of.Linalg, of.Field, steps[problem.Left].Matrix, r.kept.p), units.Units{Exponents: [2][]int{of.ColExponents}}
-	columns.Round(problem.Left, p.High)
-	columns.Round(problem.Left, p.Low)
+	p := precise.Compose(of.Linalg, of.Field, steps[problem.Left].Matrix, r.kept.p)
+	units.Round(of.ColExponents, p.High)
+	units.Round(of.ColExponents, p.Low)
 	y := r.transform(p, weights.Data)
 	scaled := vectors.NewProblem(vectors.NewTable(of.Field, y, of.Rows, vectors.Center{}), of.Linalg)
 	r.tried = answer{p, weights.Data, y, scaled}

@@ -127,13 +127,9 @@ func (p *Problem) WhitenSafely(dst *problem.Factor, side problem.Side, gram dens
 	return p.spaces[side].WhitenSafely(dst, gram, func(c dense.Matrix) error { return p.axes[side].fold(c, p.work) })
 }
 
-func (p *Problem) unitsOf(side int) *units.Units {
-	return &units.Units{Exponents: [2][]int{p.Units[side]}}
-}
-
 // Restore returns a factor that Evaluate saw last, for the input in its own units.
 func (p *Problem) Restore(side int) dense.Matrix {
-	return p.unitsOf(side).Restore(problem.Left, p.Factors[side].Matrix)
+	return units.Restore(p.Units[side], p.Factors[side].Matrix)
 }
 
 // Evaluate implements [problem.Problem].
@@ -144,7 +140,7 @@ func (p *Problem) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPr
 		clear(p.scratch(&p.spare))
 	}
 	for side, a := range p.axes {
-		p.unitsOf(side).Round(problem.Left, factors[side].Matrix)
+		units.Round(p.Units[side], factors[side].Matrix)
 		if isPrecise {
 			a.applyPrecisely(p.fresh, p.spare, factors[side].Matrix)
 		} else {

@@ -58,8 +58,16 @@ func PowerOfTwo(exponent int) float64 {
 
 // Restore returns the factor for the input itself, given one for the input in these units.
 func (u *Units) Restore(side problem.Side, f dense.Matrix) dense.Matrix {
+	return Restore(u.Exponents[side], f)
+}
+
+// Round is [Round] for one side's factor.
+func (u *Units) Round(side problem.Side, f dense.Matrix) { Round(u.Exponents[side], f) }
+
+// Restore returns f with column j multiplied by 2^exponents[j].
+func Restore(exponents []int, f dense.Matrix) dense.Matrix {
 	f = f.Clone()
-	for j, exponent := range u.Exponents[side] {
+	for j, exponent := range exponents {
 		for at := j; at < len(f.Data) && exponent != 0; at += f.Stride {
 			f.Data[at] = math.Ldexp(f.Data[at], exponent)
 		}
@@ -67,10 +75,10 @@ func (u *Units) Restore(side problem.Side, f dense.Matrix) dense.Matrix {
 	return f
 }
 
-// Round changes the entries of f that [Units.Restore] would overflow or underflow
+// Round changes the entries of f that [Restore] would overflow or underflow
 // to what it would make of them, so that the factor checked is the one returned.
-func (u *Units) Round(side problem.Side, f dense.Matrix) {
-	for j, exponent := range u.Exponents[side] {
+func Round(exponents []int, f dense.Matrix) {
+	for j, exponent := range exponents {
 		for i := 0; i < f.Rows && exponent != 0; i++ {
 			v := &f.Data[i*f.Stride+j]
 			*v = math.Ldexp(max(-math.MaxFloat64, min(math.Ldexp(*v, exponent), math.MaxFloat64)), -exponent)

@@ -19,6 +19,7 @@ import (
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/space"
+	"github.com/opscale/opscale/scaling/internal/units"
 	"github.com/opscale/opscale/scaling/internal/witness"
 )
 
@@ -135,7 +136,7 @@ func (p *Problem) Absorb(side problem.Side, f *problem.Factor, _ problem.Side, o
 // all threads. finish may change a block; gram, unless empty, gets the Gram sum of the results.
 func (p *Problem) Whitened(gram dense.Matrix, l *problem.Factor, isPrecise bool, finish func(v dense.Matrix, first int)) {
 	p.Project(l.Matrix)
-	p.units().Round(problem.Left, l.Matrix)
+	units.Round(p.ColExponents, l.Matrix)
 	p.sum(gram, operands{}, func(c piece) {
 		x := c.Extra(c.v.Rows, c.v.Stride).View(0, 0, c.v.Rows, c.v.Cols)
 		p.Load(x, c.first)

@@ -253,6 +253,4 @@ func Ldexp(v float64, exponent int) float64 {
 }
 
 // Restore returns the left factor for the table in its own units.
-func (t *Table) Restore(l dense.Matrix) dense.Matrix { return t.units().Restore(problem.Left, l) }
-
-func (t *Table) units() *units.Units { return &units.Units{Exponents: [2][]int{t.ColExponents}} }
+func (t *Table) Restore(l dense.Matrix) dense.Matrix { return units.Restore(t.ColExponents, l) }
