@@ -62,11 +62,11 @@ func (rho density) filtered(l, r *problem.Factor, w *linalg.Workspace) (state de
 }
 
 // times returns K·ρ.
-func (rho density) times(l, r dense.Matrix, _ *linalg.Workspace) dense.Matrix {
+func (rho density) times(l, r dense.Matrix, w *linalg.Workspace) dense.Matrix {
 	parts, product := rho.field.Parts(), dense.New(rho.Rows, rho.Cols)
 	for j := 0; j < rho.Cols; j += parts {
 		a := rho.matrices(rho.columns([]int{j}))[0]
-		precise.Transform(a, l, r)
+		precise.TransformStack(w, dense.StackFromSlice(1, a.Rows, a.Cols, a.Data), precise.Matrix{High: l}, precise.Matrix{High: r})
 		for i := range rho.Rows {
 			for part := range parts {
 				product.Set(i, j+part, a.At(parts*(i/parts/rho.n)+i%parts, parts*(i/parts%rho.n)+part))

@@ -6,14 +6,7 @@ import (
 	"github.com/opscale/opscale/scaling/internal/embed"
 )
 
-// Transform sets a ← l·a·rᵀ, rounding only at the end.
-func Transform(a, l, r dense.Matrix) {
-	one := dense.StackFromSlice(1, a.Rows, a.Cols, a.Clone().Data)
-	TransformStack(linalg.NewWorkspace(1), one, Matrix{High: l}, Matrix{High: r})
-	a.CopyFrom(one.Matrix(0))
-}
-
-// TransformStack is [Transform] for each matrix of a, with factors in two parts.
+// TransformStack sets each matrix of a to l·a·rᵀ, rounding only at the end.
 func TransformStack(w *linalg.Workspace, a dense.Stack, l, r Matrix) {
 	tall, wide := a.Tall(), a.Wide()
 	half := New(tall.Rows, tall.Cols)

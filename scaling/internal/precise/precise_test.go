@@ -62,7 +62,7 @@ func TestTransformRoundsOnlyAtTheEnd(t *testing.T) {
 	a := dense.FromRows([][]float64{{0.1, 0.2, 0.3}, {0.3, 0.6, 0.9}})
 	r := dense.FromRows([][]float64{{0.7, 0.7, -0.7}, {0.1, 0, 0.3}, {0.9, 0.2, 0.4}})
 	got := a.Clone()
-	precise.Transform(got, l, r)
+	precise.TransformStack(linalg.NewWorkspace(1), dense.StackFromSlice(1, got.Rows, got.Cols, got.Data), precise.Matrix{High: l}, precise.Matrix{High: r})
 	for i := range a.Rows {
 		for j := range a.Cols {
 			want := exact(0)
