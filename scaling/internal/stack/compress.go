@@ -29,10 +29,9 @@ func compress(input []dense.Matrix, field embed.Field, w *linalg.Workspace) []de
 	for i := range short {
 		short[i] = dense.New(m, n)
 		for a := 0; a < m; a += parts {
-			if copy(short[i].Row(a), root.Row(i)[a/parts*n:]); field == embed.Complex {
-				embed.Turn(short[i].Row(a+1), short[i].Row(a))
-			}
+			copy(short[i].Row(a), root.Row(i)[a/parts*n:])
 		}
+		precise.Conform(field, short[i])
 	}
 	return short
 }
