@@ -46,7 +46,7 @@ lint: ## the first run builds golangci-lint, which takes some minutes
 lint-js:
 	cd cmd/playground && $(ESLINT) --max-warnings 0 .
 
-TYPED_PYTHON = bench/peers/solves.py bench/peers/transport.py
+TYPED_PYTHON = bench/peers/draws.py bench/peers/problems.py bench/peers/solves.py bench/peers/transport.py
 lint-python:
 	flake8 --max-line-length 140 $(TYPED_PYTHON)
 	mypy --disallow-untyped-defs --ignore-missing-imports --follow-imports skip --cache-dir /dev/null $(TYPED_PYTHON)

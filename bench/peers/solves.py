@@ -4,7 +4,7 @@ This contestant also supplies the input. "save FILE" writes the instance that th
 sides then read it from there. Like opscale, each peer starts from the raw input and ends with the finished result.
 """
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +12,10 @@ from scipy import sparse
 from scipy.linalg import blas, lapack
 
 import baseline
+import draws
+import problems
 from openblas import Operation, describe, serve, timed
-
-TOL, MOST_SWEEPS = 1e-8, 100_000
+from problems import MOST_SWEEPS, TOL
 
 
 def scale_stack(stack: np.ndarray) -> np.ndarray:
@@ -56,6 +57,10 @@ def balance_dense(kernel: np.ndarray) -> np.ndarray:
     raise ArithmeticError("no convergence")
 
 
+def transport_plan(cost: np.ndarray) -> np.ndarray:
+    return balance_dense(np.exp(cost * (-1 / problems.REGULARIZATION)))
+
+
 def balance_symmetric(contacts: sparse.csr_matrix) -> np.ndarray:
     """Takes the symmetry on trust, so a sweep is one product. Returns the factor."""
     factor = np.ones(contacts.shape[0])
@@ -69,13 +74,12 @@ def balance_symmetric(contacts: sparse.csr_matrix) -> np.ndarray:
 
 @cache
 def instances() -> dict[str, np.ndarray | sparse.csr_matrix]:
-    """All come from one stream of random numbers, so a new one belongs at the end."""
+    """All come from one stream of random numbers, so a new one belongs in draws.py."""
     rng, drawn = np.random.default_rng(0), {}
 
-    sources, sinks = rng.standard_normal((2, 2000, 2))
-    distances = np.square(sources[:, np.newaxis] - sinks * [1, 0.5] - [2, 1]).sum(axis=2)
+    cost = draws.squared_distances(rng, 2000)
     for reg in 0.1, 0.01, 0.001:
-        drawn[f"dense-{reg}.npy"] = np.exp(-distances / distances.max() / reg)
+        drawn[f"dense-{reg}.npy"] = np.exp(-cost / reg)
 
     # A contact map: counts fall off with the distance from the diagonal, and each site has its own visibility.
     visibility, offsets = rng.lognormal(0, 0.5, 20_000), range(1, 200)
@@ -84,24 +88,42 @@ def instances() -> dict[str, np.ndarray | sparse.csr_matrix]:
     drawn["band.npz"] = triangle + triangle.T
 
     for k, m, n in (100_000, 9, 4), (16, 32, 32), (32, 128, 128):
-        drawn[f"{k}x{m}x{n}.npy"] = rng.standard_normal((k, m, n)) * rng.lognormal(0, 1, (m, n))
+        drawn[f"{k}x{m}x{n}.npy"] = draws.unbalanced(rng, (k, m, n))
 
-    for k, n in (1000, 10), (100_000, 20), (2000, 200):  # correlated, with the tails of Student's t on 3 degrees of freedom
-        spherical = rng.standard_normal((k, n)) / np.sqrt(rng.chisquare(3, (k, 1)))
-        drawn[f"{k}x{n}.npy"] = spherical @ rng.standard_normal((n, n))
+    for k, n in (1000, 10), (100_000, 20), (2000, 200):
+        drawn[f"{k}x{n}.npy"] = draws.student(rng, k, n)
 
     drawn["300000x20.csv"] = rng.standard_normal((300_000, 20))
     return drawn
 
 
 def save(path: Path) -> None:
-    instance = instances()[path.name]
+    instance = draws.draw(path.name) if path.name in draws.RECIPES else instances()[path.name]
     if path.suffix == ".csv":
         np.savetxt(path, instance, fmt="%.6g", delimiter=",")
     elif path.suffix == ".npz":
         sparse.save_npz(path, instance, compressed=False)
     else:
         np.save(path, instance)
+
+
+PEERS: dict[str, Callable[..., np.ndarray | list[np.ndarray]]] = {
+    "solve": scale_stack,
+    "complex": problems.scale_array,
+    "tensor": problems.scale_array,
+    "kronecker": problems.kronecker_covariances,
+    "kronecker-tensor": problems.kronecker_covariances,
+    "filter": problems.filter_state,
+    "tyler": tyler_shape,
+    "tyler-complex": problems.tyler_fixed_point,
+    "tyler-joint": partial(problems.tyler_fixed_point, moves_center=True),
+    "tyler-shrink": partial(problems.tyler_fixed_point, shrinkage=problems.SHRINKAGE),
+    "maps": problems.geometric_position,
+    "dense": balance_dense,
+    "cost": transport_plan,
+    "sparse": balance_symmetric,
+    "sqrt": problems.square_root,
+}
 
 
 def prepare(request: str) -> Operation:
@@ -111,10 +133,8 @@ def prepare(request: str) -> Operation:
         return lambda: 0.0
     if kind == "read":
         return timed(lambda: np.loadtxt(file, delimiter=","))
-    peers: dict[str, Callable[..., np.ndarray]] = {
-        "solve": scale_stack, "tyler": tyler_shape, "dense": balance_dense, "sparse": balance_symmetric,
-    }
-    peer, given = peers[kind], sparse.load_npz(file) if kind == "sparse" else np.load(file)
+    peer = PEERS[kind]
+    given = sparse.load_npz(file) if kind == "sparse" else np.load(file)
     return timed(lambda: peer(given))
 
 

@@ -49,16 +49,22 @@ func run(argument string) error {
 	return printSweeps(contestants, folder, filter)
 }
 
+// noTarget marks a row that is shown for comparison only.
+const noTarget = 0
+
 // against returns three cells: the peer's time, its ratio to ours, and the target.
 func against(ours, peer, target float64) string {
+	goal := ""
+	if target != noTarget {
+		goal = fmt.Sprint(target)
+	}
 	if math.IsInf(peer, 1) {
-		return fmt.Sprintf("missing |  | %g", target)
+		return "missing |  | " + goal
 	}
-	cells := fmt.Sprintf("%s | %.2f | %g", short(peer), peer/ours, target)
 	if peer/ours < target {
-		cells += ", missed"
+		goal += ", missed"
 	}
-	return cells
+	return fmt.Sprintf("%s | %.2f | %s", short(peer), peer/ours, goal)
 }
 
 func short(seconds float64) string {

@@ -13,8 +13,6 @@ import (
 	"github.com/opscale/opscale/dense/matio"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
-	"github.com/opscale/opscale/scaling/balance"
-	"github.com/opscale/opscale/scaling/tyler"
 )
 
 // prepare is opscale as a contestant. It takes its threads from GOMAXPROCS.
@@ -54,25 +52,14 @@ func solving(kind, path string) (worker.Operation, error) {
 	if err != nil {
 		return nil, err
 	}
-	ctx := context.Background()
 	switch kind {
-	case "solve":
-		matrices, err := data.Matrices()
-		return worker.Timed(func() error { return errorOf(scaling.Solve(ctx, matrices, scaling.Options{})) }), err
-	case "tyler":
-		samples, err := data.Matrix()
-		return worker.Timed(func() error { return errorOf(tyler.Estimate(ctx, samples, tyler.Options{})) }), err
-	case "dense":
-		a, err := data.Matrix()
-		return worker.Timed(func() error { return errorOf(balance.Dense(ctx, a, balance.Options{})) }), err
-	case "sparse":
-		return worker.Timed(func() error { return errorOf(balance.Sparse(ctx, *data.Sparse, balance.Options{})) }), nil
 	case "algorithm4":
 		return meanSweep(data, scaling.OSICholeskySOR)
 	case "algorithm6":
 		return meanSweep(data, scaling.OSIGeodesicSOR)
 	}
-	return nil, fmt.Errorf("unknown request %q", kind)
+	solve, err := newCall(kind, data)
+	return worker.Timed(func() error { return errorOf(solve(context.Background())) }), err
 }
 
 func meanSweep(data matio.Data, method scaling.Method) (worker.Operation, error) {

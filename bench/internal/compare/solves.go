@@ -30,6 +30,19 @@ var workloads = []workload{
 	{"balance, dense, reg 0.001", "dense", "dense-0.001.npy", 2.5},
 	{"balance, symmetric band", "sparse", "band.npz", 1},
 	{"read CSV 300000x20", "read", "300000x20.csv", 1.5},
+	{"complex 16x32x32", "complex", "complex-16x32x32.npy", 2},
+	{"complex 32x96x96", "complex", "complex-32x96x96.npy", 1.3},
+	{"tensor 8x48x48x48", "tensor", "8x48x48x48.npy", 1.5},
+	{"kronecker 200x32x256", "kronecker", "200x32x256.npy", 3},
+	{"kronecker 2000x8x9x10", "kronecker-tensor", "2000x8x9x10.npy", 1.5},
+	{"filter 16x16", "filter", "state-16x16.npy", 1},
+	{"tyler, complex", "tyler-complex", "complex-5000x32.npy", 2},
+	{"tyler, joint centre", "tyler-joint", "20000x20.npy", 1.5},
+	{"tyler 300x400 with shrinkage", "tyler-shrink", "300x400.npy", 1.5},
+	{"Brascamp-Lieb, 300 maps of 2x20", "maps", "300x2x20.npy", 2},
+	{"cost 2000x2000", "cost", "cost-2000x2000.npy", 1.2},
+	{"sqrt 64", "sqrt", "wishart-64.npy", noTarget},
+	{"sqrt 256", "sqrt", "wishart-256.npy", noTarget},
 }
 
 // printSolves prints the table of whole solves.
@@ -39,7 +52,8 @@ func printSolves(contestants field, folder string, filter *regexp.Regexp) error 
 		return nil
 	}
 	contestants.introduce("opscale", "solves")
-	fmt.Print("| Workload | Ours | NumPy | Ratio | Target | Speed-up on 2 threads | First over repeated |\n|---|--:|--:|--:|--:|--:|--:|\n")
+	fmt.Println("| Workload | Ours | NumPy | Ratio | Target | Speed-up on 2 threads | First over repeated | Memory |")
+	fmt.Println("|---|--:|--:|--:|--:|--:|--:|--:|")
 	for _, w := range chosen {
 		cells, err := w.measure(contestants, filepath.Join(folder, w.file))
 		if err != nil {
@@ -54,7 +68,7 @@ func printSolves(contestants field, folder string, filter *regexp.Regexp) error 
 func (w workload) measure(contestants field, path string) (cells string, err error) {
 	peer := contestants.get("solves", 1)
 	if peer == nil { // and so is the input
-		return fmt.Sprintf(" | missing |  | %g |  | ", w.target), nil
+		return fmt.Sprintf(" | %s |  |  | ", against(0, math.Inf(1), w.target)), nil
 	}
 	if _, err := peer.seconds("save " + path); err != nil {
 		return "", err
@@ -66,7 +80,21 @@ func (w workload) measure(contestants field, path string) (cells string, err err
 	}
 	ours, theirs, onTwo := best[0], best[1], best[2]
 	first, err := firstCall(request)
-	return fmt.Sprintf("%s | %s | %.2f | %.2f", short(ours), against(ours, theirs, w.target), ours/onTwo, first/ours), err
+	if err != nil {
+		return "", err
+	}
+	memory, err := w.memoryCell(path)
+	comparison := against(ours, theirs, w.target)
+	return fmt.Sprintf("%s | %s | %.2f | %.2f | %s", short(ours), comparison, ours/onTwo, first/ours, memory), err
+}
+
+// memoryCell is empty for the reading of a file, which has no input in memory.
+func (w workload) memoryCell(path string) (string, error) {
+	if w.kind == "read" {
+		return "", nil
+	}
+	ratio, err := memoryRatio(w.kind, path)
+	return fmt.Sprintf("%.2f", ratio), err
 }
 
 // firstCall returns the best time of the first call in three fresh processes, on one thread.
