@@ -149,7 +149,7 @@ func solve(ctx context.Context, a *matrix, storage []float64, options Options) (
 	}
 	whole := [2]int{a.Rows, a.Cols}
 	if ctx.Err() != nil {
-		return interrupted(ctx, whole, options.Method)
+		return interrupted(ctx, whole, options.Method, a.reg)
 	}
 	sums, warnings, err := newTargets(a, options)
 	if err != nil {
@@ -161,7 +161,7 @@ func solve(ctx context.Context, a *matrix, storage []float64, options Options) (
 	}
 	blocks, obstacle := analyse(ctx, a, sums)
 	if ctx.Err() != nil {
-		return interrupted(ctx, whole, options.Method)
+		return interrupted(ctx, whole, options.Method, a.reg)
 	}
 	if obstacle != nil {
 		result.Fault, result.Warnings = kept.fault(obstacle.lines), warnings
@@ -194,6 +194,9 @@ func iterate(ctx context.Context, a *matrix, sums targets, b *blocks, storage []
 	if p == nil {
 		return Result{}, ending.Invalid("the least cost in a row or column is over 1e15 times the regularization, so rounding decides the plan")
 	}
+	if ctx.Err() != nil { // measuring the start would take every exponential again
+		return interrupted(ctx, [2]int{a.Rows, a.Cols}, options.Method, a.reg)
+	}
 	p.verdict, p.isSymmetric = verdict, options.Method == scaling.Auto && slices.Equal(sums[0], sums[1]) && a.isSymmetric(p.products)
 	report, _, err := scaling.Drive(ctx, loop.Task{Problem: p, Default: p.newSolver}, options)
 	result := p.answer
@@ -211,11 +214,12 @@ func iterate(ctx context.Context, a *matrix, sums targets, b *blocks, storage []
 
 // interrupted is the outcome when ctx ends before the solver starts. Factors of
 // zero have a residual of exactly 1, which takes no pass over the matrix to measure.
-func interrupted(ctx context.Context, dims [2]int, method scaling.Method) (Result, error) {
+func interrupted(ctx context.Context, dims [2]int, method scaling.Method, reg float64) (Result, error) {
 	logs := func(count int) []float64 { return slices.Repeat([]float64{math.Inf(-1)}, count) }
 	return Result{
 		Report: scaling.Report{Status: scaling.Canceled, Method: method, Residual: 1, Omega: 1},
 		Row:    make([]float64, dims[0]), Col: make([]float64, dims[1]), LogRow: logs(dims[0]), LogCol: logs(dims[1]),
+		reg: reg,
 	}, &scaling.Error{Status: scaling.Canceled, Message: "interrupted before the first sweep", Cause: ctx.Err()}
 }
 

@@ -2,6 +2,7 @@ package balance
 
 import (
 	"context"
+	"math"
 	"slices"
 	"testing"
 
@@ -10,6 +11,7 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/internal/loop"
 )
 
 // impatient is a context that ends after it has been asked so many times.
@@ -58,6 +60,94 @@ func TestAnInterruptedAnalysisGivesNoVerdict(t *testing.T) {
 			require.Subset(t, want.Warnings, got.Warnings, name)
 			require.Len(t, got.Row, a.Rows, name)
 		}
+	}
+}
+
+// watchful is a context that ends once some work is done.
+type watchful struct {
+	context.Context
+	isDone func() bool
+}
+
+func (c watchful) Err() error {
+	if c.isDone() {
+		return context.Canceled
+	}
+	return nil
+}
+
+// steepCosts returns a transport problem on a line whose warm-up takes several stages.
+func steepCosts() (dense.Matrix, Options) {
+	const n = 12
+	cost := dense.New(n, n)
+	for i := range n {
+		for j := range n {
+			gap := float64(i)/n - math.Sqrt(float64(j)/n)
+			cost.Set(i, j, gap*gap)
+		}
+	}
+	return cost, Options{Regularization: 1e-4}
+}
+
+func TestAnEndedContextTakesNoExponentialOfACost(t *testing.T) {
+	cost, options := steepCosts()
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	input, storage := viewDense(cost), make([]float64, len(cost.Data))
+	result, err := solve(ctx, input, storage, options)
+	require.ErrorIs(t, err, context.Canceled)
+	assert.Zero(t, input.entries, "entries read")
+	assert.Zero(t, slices.Max(storage))
+	assert.Zero(t, result.Entry(0, 0, math.Inf(1)))
+}
+
+func TestAContextThatEndsAmongTheFirstExponentialsStartsNoSolver(t *testing.T) {
+	cost, options := steepCosts()
+	options.Progress = func(scaling.Sample) { t.Error("the solver started") }
+	storage := make([]float64, len(cost.Data))
+	ctx := watchful{t.Context(), func() bool { return slices.Max(storage) > 0 }}
+	result, err := solve(ctx, viewDense(cost), storage, options)
+	require.ErrorIs(t, err, context.Canceled)
+	assert.Equal(t, make([]float64, cost.Rows), result.Row)
+}
+
+func TestAWarmUpEndsWithinAStepOfItsContext(t *testing.T) {
+	cost, options := steepCosts()
+	input := viewDense(cost)
+	input.reg, input.absent = options.Regularization, math.Inf(1)
+	require.NoError(t, input.survey(t.Context(), options.Labels))
+	sums, _, err := newTargets(input, options)
+	require.NoError(t, err)
+	for allowed := 0; ; allowed++ {
+		method := newMargins(input, sums, nil, nil, options.Options).newSolver(loop.Limits{Tol: 1e-8, MaxPasses: 1000})
+		state := method.State()
+		stop := method.Step(watchful{t.Context(), func() bool { return state.Passes >= allowed }})
+		// A Newton step that has begun with its preconditioner still takes a product, a trial and a sweep.
+		require.LessOrEqual(t, state.Passes, allowed+3)
+		if stop == nil {
+			require.Greater(t, allowed, 10, "the warm-up is too short to tell")
+			break
+		}
+		require.Equal(t, loop.Canceled, stop.Status)
+		require.Zero(t, state.Iterations)
+	}
+}
+
+func TestAnInterruptedPlanHasTheResidualThatItReports(t *testing.T) {
+	cost, options := steepCosts()
+	for patience := 0; ; patience++ {
+		result, err := Dense(&impatient{t.Context(), patience}, cost, options)
+		if err == nil {
+			break
+		}
+		require.ErrorIs(t, err, context.Canceled)
+		worst := 0.0
+		for _, plan := range []dense.Matrix{result.Scaled, result.Scaled.Transposed()} {
+			for i := range plan.Rows {
+				worst = max(worst, math.Abs(total(plan.Row(i))-1))
+			}
+		}
+		require.InDelta(t, worst, result.Residual, 4*float64(cost.Rows)*0x1p-52*(1+worst), "patience %d", patience)
 	}
 }
 

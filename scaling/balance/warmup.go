@@ -11,24 +11,34 @@ import (
 
 // warmUp solves the problem to a rough goal for entries a^θ, from a θ at which they are all alike, and
 // multiplies θ by 4 at a time. The factors' logarithms grow in proportion, so each stage starts near its end.
-// For a cost, that is a falling regularization. All of it counts as one iteration.
+// For a cost, that is a falling regularization. All of it counts as one iteration, or as none if it is interrupted.
 func (s *solver) warmUp(ctx context.Context, spread, goal float64) *loop.Stop {
 	const growth, firstSpread, mostSteps = 4, 10, 100
 	p, state := s.p, s.State()
 	iterations, columns := state.Iterations, make([]float64, p.Cols)
 	for stages := math.Ceil(math.Log(spread/firstSpread) / math.Log(growth)); ; stages-- {
-		p.power = math.Pow(growth, -stages)
-		if ctx.Err() != nil && stages > 0 {
-			continue
+		if ctx.Err() != nil {
+			return s.abandonWarmUp(ctx, iterations)
 		}
+		p.power = math.Pow(growth, -stages)
 		logs := p.fit(columns, p.shares)
+		if ctx.Err() != nil {
+			return s.abandonWarmUp(ctx, iterations)
+		}
 		p.rebase(func(side, i int) wide {
 			p.setFactor(state.Factors, side, i, expWide(logs[side][i]))
 			return p.factor(state.Factors, side, i)
 		})
 		state.Passes++
 		stop := s.Restart()
-		for step := 0; stop == nil && (step == 0 || (stages > 0 && step < mostSteps && state.Running > goal && ctx.Err() == nil)); step++ {
+		for step := 0; stop == nil; step++ {
+			wantsMore := stages > 0 && step < mostSteps && state.Running > goal
+			if step > 0 && !wantsMore {
+				break
+			}
+			if ctx.Err() != nil {
+				return s.abandonWarmUp(ctx, iterations)
+			}
 			stop = s.alternate(ctx)
 		}
 		if stages == 0 {
@@ -43,6 +53,12 @@ func (s *solver) warmUp(ctx context.Context, spread, goal float64) *loop.Stop {
 			columns[j] -= middle
 		}
 	}
+}
+
+// abandonWarmUp ends the run. The factors belong to another θ, so the answer is the best iterate before the warm-up.
+func (s *solver) abandonWarmUp(ctx context.Context, iterations int) *loop.Stop {
+	s.State().Iterations = iterations
+	return &loop.Stop{Status: loop.Canceled, Cause: ctx.Err()}
 }
 
 // spread returns the greatest −log of a scaled entry that is within the limit, but no more than
