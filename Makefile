@@ -56,7 +56,7 @@ bench: ## against NumPy, OpenBLAS and gonum; a missing peer is reported as missi
 
 bench-self: ## against our own slower paths, and growth with size
 	go test -run '^$$' -bench 'Kernels|Sweep' -cpu 1 ./linalg ./scaling
-	go test -run '^$$' -bench 'Auto|Precise|Tyler|Balance|Complex|Tensor|Passes|Read' -benchtime 1x ./bench ./dense/matio
+	go test -run '^$$' -bench 'Auto|Precise|Tyler|Balance|Complex|Tensor|Growth|Passes|Read' -benchtime 1x ./bench ./dense/matio
 	go test -run '^$$' -bench Frame ./bench
 
 dist: ## an archive for each platform; needs tar and zip
