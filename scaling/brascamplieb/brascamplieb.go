@@ -23,8 +23,7 @@ import (
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/inspect"
 	"github.com/opscale/opscale/scaling/internal/loop"
-	"github.com/opscale/opscale/scaling/internal/problem"
-	"github.com/opscale/opscale/scaling/internal/space"
+	"github.com/opscale/opscale/scaling/internal/vectors"
 )
 
 // Result holds the constant, or the best lower bound found. Its residual is the
@@ -44,39 +43,31 @@ type Result struct {
 	Subspace dense.Matrix
 }
 
-// Constant solves for the given maps and exponents. Errors are those of [scaling.Solve], and an
-// infinite constant is NotScalable. With N = Σ n_j, a pass takes time in proportion to N·(n + N)·n for each map.
-func Constant(ctx context.Context, maps []dense.Matrix, exponents []float64, options scaling.Options) (result Result, err error) {
+// Constant solves for the given maps and exponents. Errors are those of [scaling.Solve], and an infinite constant
+// is NotScalable. With N = Σ n_j, a pass takes time in proportion to N·n². If ctx has ended before the call,
+// the result has no maps, and its lower bound is 0.
+func Constant(ctx context.Context, maps []dense.Matrix, exponents []float64, options scaling.Options) (Result, error) {
 	started := time.Now()
 	if err := cmp.Or(options.Validate(), check(maps, exponents, options.MaxDim)); err != nil {
-		return result, ending.Refused(err)
+		return Result{}, ending.Refused(err)
 	}
-	n := maps[0].Cols
-	result.Constant, result.LogConstant, result.Exponents = math.Inf(1), math.Inf(1), slices.Clone(exponents)
-	sum := weightedRows(maps, exponents)
+	n, sum := maps[0].Cols, weightedRows(maps, exponents)
 	if math.Abs(sum-float64(n)) >= rounding*float64(n) {
-		err = ending.Impossible(&result.Report, options.Method,
-			fmt.Sprintf("the constant is infinite, since the exponents times the maps' numbers of rows sum to %.9g, and not to the dimension %d", sum, n))
-		return result, err
+		const reason = "the exponents times the maps' numbers of rows sum to %.9g, and not to the dimension %d"
+		return infinite(slices.Clone(exponents), options.Method, fmt.Sprintf(reason, sum, n))
 	}
-	result.Exponents = unrounded(maps, exponents)
-	if result, err = solve(ctx, maps, result.Exponents, options); ending.IsInvalid(err) {
+	result, err := solve(ctx, maps, unrounded(maps, exponents), options)
+	if ending.IsInvalid(err) {
 		return Result{}, err
 	}
-	// Near a maximum, the constant's error is the square of the residual. Near a mere limit it is
-	// the residual itself, which the solver warns of, so that needs a smaller one.
-	if finer := options; err == nil && result.Iterations > 0 && result.Residual > finest && slices.ContainsFunc(result.Warnings, auto.IsLimitWarning) {
-		finer.Tol, finer.History, finer.Progress = finest, false, nil
-		if again, _ := solve(ctx, maps, result.Exponents, finer); again.Status != scaling.NotScalable && again.Residual < result.Residual {
-			report := result.Report
-			report.Residual, report.Passes = again.Residual, report.Passes+again.Passes
-			result = again
-			result.Report = report
-		}
+	isLimit := err == nil && result.Iterations > 0 && slices.ContainsFunc(result.Warnings, auto.IsLimitWarning)
+	if isLimit && result.Residual > finest {
+		result = nearerToLimit(ctx, maps, result, options)
 	}
 	if !isExact(sum, n) {
-		result.Warnings = append(result.Warnings, fmt.Sprintf("the exponents times the maps' numbers of rows sum to %.9g, not %d; "+
-			"took that for rounding, and used the exponents %.12g", sum, n, result.Exponents))
+		const warning = "the exponents times the maps' numbers of rows sum to %.9g, not %d; " +
+			"took that for rounding, and used the exponents %s"
+		result.Warnings = append(result.Warnings, fmt.Sprintf(warning, sum, n, abridged(result.Exponents)))
 	}
 	result.Elapsed = time.Since(started)
 	return result, err
@@ -85,13 +76,30 @@ func Constant(ctx context.Context, maps []dense.Matrix, exponents []float64, opt
 // finest is the tolerance for a supremum that is only a limit.
 const finest = 1e-12
 
+// nearerToLimit asks for a smaller residual, and returns the better result. Near a maximum, the
+// constant's error is the square of the residual. Near a mere limit it is the residual itself.
+func nearerToLimit(ctx context.Context, maps []dense.Matrix, rough Result, options scaling.Options) Result {
+	options.Tol = finest
+	options.History = false
+	options.Progress = nil
+	fine, _ := solve(ctx, maps, rough.Exponents, options)
+	isBetter := fine.Maps != nil && fine.Residual < rough.Residual && fine.isInRange()
+	if !isBetter {
+		return rough
+	}
+	rough.Residual = fine.Residual
+	rough.Passes += fine.Passes
+	fine.Report = rough.Report
+	return fine
+}
+
 func check(maps []dense.Matrix, exponents []float64, maxDim int) error {
 	if len(maps) == 0 || len(maps) != len(exponents) {
-		return fmt.Errorf("there are %d maps and %d exponents; there must be as many of each, and at least one", len(maps), len(exponents))
+		const message = "there are %d maps and %d exponents; there must be as many of each, and at least one"
+		return fmt.Errorf(message, len(maps), len(exponents))
 	}
-	rows := 0
 	for j, b := range maps {
-		if err := inspect.Table(b, maxDim); err != nil {
+		if err := cmp.Or(inspect.Table(b, maxDim), inspect.Dim(b.Rows, maxDim)); err != nil {
 			return fmt.Errorf("map %d: %w", j+1, err)
 		}
 		if b.Cols != maps[0].Cols {
@@ -100,49 +108,48 @@ func check(maps []dense.Matrix, exponents []float64, maxDim int) error {
 		if isUsable := exponents[j] >= 0 && exponents[j] <= math.MaxFloat64; !isUsable {
 			return fmt.Errorf("exponent %d is %v; it must be finite and not negative", j+1, exponents[j])
 		}
-		rows += b.Rows
 	}
-	// The solver's stack has len(maps)·n·rows entries. It may be as large as a few factors.
-	return cmp.Or(inspect.Dim(rows, maxDim), inspect.Dim(int(math.Sqrt(float64(len(maps))*float64(maps[0].Cols)*float64(rows)/4)), maxDim))
+	return nil
 }
 
+// infinite is the answer for a constant that is seen to be infinite without a run.
+func infinite(exponents []float64, method scaling.Method, reason string) (Result, error) {
+	result := Result{Constant: math.Inf(1), LogConstant: math.Inf(1), Exponents: exponents}
+	err := ending.Impossible(&result.Report, method, "the constant is infinite, since "+reason)
+	return result, err
+}
+
+// solve takes input that has been checked, with exponents that have the right sum.
 func solve(ctx context.Context, maps []dense.Matrix, exponents []float64, options scaling.Options) (Result, error) {
-	w := linalg.NewWorkspace(options.Threads)
-	p := newDatum(ctx, maps, exponents, w)
+	for j, b := range maps {
+		if b.Rows > b.Cols && exponents[j] > 0 {
+			result, err := infinite(exponents, options.Method, vectors.NotOnto(j))
+			result.Subspace = dense.Identity(b.Cols)
+			return result, err
+		}
+	}
+	if cause := ctx.Err(); cause != nil {
+		report := scaling.Report{Status: scaling.Canceled, Method: options.Method, Residual: 1, Omega: 1}
+		err := &scaling.Error{Status: scaling.Canceled, Message: "interrupted before the first iteration", Cause: cause}
+		return Result{Report: report, LogConstant: math.Inf(-1), Exponents: exponents}, err
+	}
+
+	p := vectors.NewMaps(ctx, maps, exponents, linalg.NewWorkspace(options.Threads))
 	report, factors, err := scaling.Drive(ctx, loop.Task{Problem: p}, options)
 	result := Result{Report: report, Constant: math.Inf(1), LogConstant: math.Inf(1), Exponents: exponents}
-	if report.Status == scaling.NotScalable {
-		result.Subspace = p.Witness()[problem.Left].Transposed()
-	}
-	if report.Status == scaling.NotScalable || ending.IsInvalid(err) {
+	switch {
+	case ending.IsInvalid(err):
+		return Result{}, err
+	case report.Status == scaling.NotScalable:
+		result.Subspace = p.Subspace.Transposed()
 		return result, err
 	}
-	l, r := p.units.Restore(problem.Left, factors[problem.Left].Matrix), p.units.Restore(problem.Right, factors[problem.Right].Matrix)
-	n := float64(l.Rows)
-	result.Basis, result.LogConstant = l.Transposed(), n*space.MeanLogPivot(space.Triangle(l))
-	scaled, first, mass := p.Evaluated(), 0, 0.0
-	for j, b := range maps {
-		placed, c := dense.New(b.Rows, b.Cols), dense.Identity(b.Rows)
-		if exponents[j] == 0 {
-			w.Mul(placed, linalg.General(b), linalg.General(result.Basis))
-		} else {
-			placed, c = scaled[0].View(0, first, b.Cols, b.Rows).Transposed(), r.View(first, first, b.Rows, b.Rows).Clone()
-			scaled, first, mass = scaled[1:], first+b.Rows, mass+linalg.Dot(placed, placed)
-			linalg.Scale(placed, math.Sqrt(n/exponents[j]))
-			linalg.Scale(c, math.Sqrt(n/exponents[j]))
-			result.LogConstant += exponents[j] * float64(b.Rows) * space.MeanLogPivot(space.Triangle(c))
+	result.convert(p, maps, factors)
+	if !result.isInRange() {
+		result.clamp()
+		if err == nil {
+			err = ending.OutOfRange(&result.Report)
 		}
-		x := dense.New(b.Rows, b.Rows)
-		w.Gram(x, linalg.General(c).T())
-		result.Maps, result.X = append(result.Maps, placed), append(result.X, x)
-		err = ending.InRange(&result.Report, err, placed.Data, x.Data)
 	}
-	// The determinant in the denominator is at most this power of its trace, and equal to it to second order.
-	result.LogConstant -= n / 2 * math.Log(mass)
-	constant := []float64{math.Exp(result.LogConstant)}
-	if err = ending.InRange(&result.Report, err, constant); err == nil && constant[0] < 0x1p-1022 {
-		err = ending.OutOfRange(&result.Report)
-	}
-	result.Constant = constant[0]
 	return result, err
 }

@@ -1,6 +1,7 @@
 package brascamplieb
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -11,17 +12,29 @@ import (
 // rounding is the relative error up to which exponents count as rounded, and not as wrong.
 const rounding = 1e-6
 
-// weightedRows returns Σ p_j·n_j.
+// weightedRows returns Σ p_j·n_j, or +Inf if that overflows.
 func weightedRows(maps []dense.Matrix, exponents []float64) float64 {
 	var sum precise.Double
 	for j, b := range maps {
 		sum.AddProduct(exponents[j], float64(b.Rows))
+	}
+	if math.IsNaN(sum.Value()) { // the rounding error of an infinite sum
+		return math.Inf(1)
 	}
 	return sum.Value()
 }
 
 func isExact(sum float64, n int) bool {
 	return math.Abs(sum-float64(n)) <= 4*precise.Epsilon*float64(n)
+}
+
+// abridged lists the first few exponents.
+func abridged(exponents []float64) string {
+	const most = 12
+	if len(exponents) <= most {
+		return fmt.Sprintf("%.12g", exponents)
+	}
+	return fmt.Sprintf("%.12g and %d more", exponents[:most], len(exponents)-most)
 }
 
 // unrounded returns exponents with Σ p_j·n_j = n. It prefers the simple fractions that they are near, since

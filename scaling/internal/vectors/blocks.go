@@ -4,12 +4,13 @@ import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/chunks"
+	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
 // blocks stores a copy of a table, a vector to a column, and runs passes over it on all threads.
 type blocks struct {
 	table   *Table
-	width   int // the columns in one item of the plan
+	layout  layout // its runs are the items of the plan
 	plan    *chunks.Plan
 	storage [][]float64 // made by the first pass
 
@@ -22,14 +23,15 @@ type blocks struct {
 // operands are what a pass works with, besides the blocks.
 type operands struct {
 	left          linalg.Operand
+	right         problem.Factor
 	weights, dots []float64
 }
 
-func newBlocks(t *Table, w *linalg.Workspace) *blocks {
-	k, n := len(t.Rows), t.X.Cols
-	b := &blocks{table: t, width: blockWidth(k, n)}
-	b.plan = chunks.New((k+b.width-1)/b.width, b.width*n, n, w)
-	b.storage, b.task = make([][]float64, b.plan.Count()), b.visit
+func newBlocks(t *Table, l layout, w *linalg.Workspace) *blocks {
+	n := t.X.Cols
+	b := &blocks{table: t, layout: l, plan: chunks.New(len(l.runs)-1, l.width*n, n, w)}
+	b.storage = make([][]float64, b.plan.Count())
+	b.task = b.visit
 	return b
 }
 
@@ -42,11 +44,19 @@ func blockWidth(k, n int) int {
 	return min((tiles|1)*tile, (k+7)&^7) // an odd number spreads the rows over the cache's sets
 }
 
+// batchesOf returns the batches in a chunk.
+func (b *blocks) batchesOf(chunk int) []batch {
+	first, end := b.plan.Items(chunk)
+	return b.layout.batches[b.layout.runs[first]:b.layout.runs[end]]
+}
+
 // view returns data in the shape of a chunk, and the index of the chunk's first vector.
 func (b *blocks) view(chunk int, data []float64) (v dense.Matrix, first int) {
-	first, end := b.plan.Items(chunk)
-	first, end = first*b.width, end*b.width
-	return dense.Matrix{Rows: b.table.X.Cols, Cols: min(end, len(b.table.Rows)) - first, Stride: end - first, Data: data}, first
+	firstRun, endRun := b.plan.Items(chunk)
+	batches := b.batchesOf(chunk)
+	first = batches[0].first
+	cols := batches[len(batches)-1].end() - first
+	return dense.Matrix{Rows: b.table.X.Cols, Cols: cols, Stride: (endRun - firstRun) * b.layout.width, Data: data}, first
 }
 
 // sum runs do on every piece, and sets dst to the symmetric sum of what it adds.
@@ -64,7 +74,7 @@ func (b *blocks) visit(chunk int, w *chunks.Worker, total dense.Matrix, keep flo
 	}
 	v, first := b.view(chunk, b.storage[chunk])
 	spare, _ := b.view(chunk, w.Spare)
-	b.do(piece{b, w, v, spare, chunk, first, total, keep})
+	b.do(piece{b, w, v, spare, b.batchesOf(chunk), chunk, first, total, keep})
 }
 
 // piece is a block in a pass, with scratch space of its shape.
@@ -72,6 +82,7 @@ type piece struct {
 	*blocks
 	*chunks.Worker
 	v, spare     dense.Matrix
+	batches      []batch
 	chunk, first int
 	total        dense.Matrix // with keep, as in a [chunks.Task]
 	keep         float64
@@ -80,6 +91,11 @@ type piece struct {
 // add makes a·bᵀ the piece's share of the sum.
 func (c *piece) add(a, b dense.Matrix) {
 	c.MulLower(c.total, linalg.General(a), linalg.General(b).T(), c.keep)
+}
+
+// extra returns more scratch space of the block's shape.
+func (c *piece) extra() dense.Matrix {
+	return c.Extra(c.v.Rows, c.v.Stride).View(0, 0, c.v.Rows, c.v.Cols)
 }
 
 // keepSpare makes the scratch space the block, without a copy.

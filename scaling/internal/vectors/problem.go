@@ -1,7 +1,9 @@
-// Package vectors poses frame scaling, and so Tyler's estimator, as operator
-// scaling of A_i = x_i·e_iᵀ without forming those matrices. R is diagonal, and
-// the working copy is the table of vectors v_i = r_i·L·x_i, so a sweep takes
-// O(kn²) time and the whole solve O(kn) memory. It owns that copy, and only reads the table.
+// Package vectors scales a table whose rows come in groups, each group with a weight. That is operator scaling
+// with a block-diagonal R, which has a block for each group. A frame, and so Tyler's estimator, has groups
+// of one row, and a Brascamp-Lieb datum has a group for each map.
+//
+// The working copy is the table with each group's rows X replaced by R·X·Lᵀ, so a sweep over k rows takes
+// O(kn²) time and the whole solve O(kn) memory. The package owns that copy, and only reads the table.
 //
 // The copy is stored in blocks with a vector in each column, so that
 // every loop runs along the samples, however few entries each has.
@@ -23,10 +25,10 @@ import (
 	"github.com/opscale/opscale/scaling/internal/witness"
 )
 
-// Problem is the [problem.Problem] of a table. Its left Gram sum is Σ v_i·v_iᵀ
-// and its right one holds the squared lengths ‖v_i‖².
+// Problem is the [problem.Problem] of a table. Its left Gram sum is Σ v_i·v_iᵀ, and its right one holds the
+// products v_iᵀ·v_j within each group. Its verdicts are those for a frame; [Maps] has its own.
 //
-// A complex vector stands for the two real ones v/√2 and i·v/√2. Only v is stored: the
+// A complex vector stands for the group of the two real ones v/√2 and i·v/√2. Only v is stored: the
 // pair's term in a left sum is the projection of v·vᵀ onto the real forms of complex matrices.
 type Problem struct {
 	*Table
@@ -49,11 +51,24 @@ type Problem struct {
 	noise   dense.Matrix
 }
 
-// NewProblem takes a table whose units have been chosen.
+// NewProblem takes a table whose units have been chosen. Each row is a group, and all have the same weight.
 func NewProblem(t *Table, w *linalg.Workspace) *Problem {
-	k, n := len(t.Rows), t.X.Cols
-	p := &Problem{Table: t, Linalg: w, work: newBlocks(t, w), squares: make([]float64, k), columns: make([]float64, n), noise: dense.New(1, 1)}
-	p.spaces = []problem.Space{space.NewOver(t.Field, n, n, w), space.NewUniformDiagonal(k)}
+	k := len(t.Rows)
+	return newProblem(t, singles(k, t.X.Cols), space.NewUniformDiagonal(k), w)
+}
+
+// newProblem makes the working copy and the scratch space.
+func newProblem(t *Table, groups layout, right problem.Space, w *linalg.Workspace) *Problem {
+	n := t.X.Cols
+	p := &Problem{
+		Table:   t,
+		Linalg:  w,
+		spaces:  []problem.Space{space.NewOver(t.Field, n, n, w), right},
+		work:    newBlocks(t, groups, w),
+		squares: make([]float64, len(t.Rows)),
+		columns: make([]float64, n),
+		noise:   dense.New(1, 1),
+	}
 	p.work.each(operands{}, func(c piece) {
 		t.Load(c.v, c.first)
 		ColumnDots(p.squares[c.first:], c.v, c.v)
@@ -97,77 +112,128 @@ func (p *Problem) Gram(dst dense.Matrix, side problem.Side) {
 	if side == problem.Left {
 		p.sum(dst, operands{}, func(c piece) { c.add(c.v, c.v) })
 	} else {
-		p.work.each(operands{dots: dst.Data}, func(c piece) { ColumnDots(c.dots[c.first:], c.v, c.v) })
+		p.work.each(operands{dots: dst.Data}, func(c piece) { c.pair(c.dots, c.v, c.v) })
 	}
 }
 
-// Map implements [problem.Problem]: Φ(z) = Σ z_i·v_i·v_iᵀ, and Φ*(Z) holds v_iᵀ·Z·v_i.
+// Map implements [problem.Problem]: with a group's vectors in the columns of V,
+// Φ(Y) is the sum of the V·Y·Vᵀ, and Φ*(X) has the blocks Vᵀ·X·V.
 func (p *Problem) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
 	if side == problem.Left {
-		p.sum(dst, operands{weights: z[problem.Right].Data}, func(c piece) {
-			ScaleColumns(c.spare, c.v, c.weights[c.first:])
+		p.sum(dst, operands{right: problem.Factor{Matrix: z[problem.Right]}}, func(c piece) {
+			c.mix(c.spare, c.v, &c.right)
 			c.add(c.spare, c.v)
 		})
 		return
 	}
 	p.work.each(operands{left: linalg.General(z[problem.Left]), dots: dst.Data}, func(c piece) {
 		c.Mul(c.spare, c.left, linalg.General(c.v))
-		ColumnDots(c.dots[c.first:], c.spare, c.v)
+		c.pair(c.dots, c.spare, c.v)
 	})
 }
 
 // Absorb implements [problem.Problem].
 func (p *Problem) Absorb(side problem.Side, f *problem.Factor, _ problem.Side, otherGram dense.Matrix) {
 	if side == problem.Right {
-		p.sum(otherGram, operands{weights: f.Data}, func(c piece) {
-			ScaleColumns(c.v, c.v, c.weights[c.first:])
-			c.add(c.v, c.v)
+		p.sum(otherGram, operands{right: *f}, func(c piece) {
+			c.mix(c.spare, c.v, &c.right)
+			c.add(c.spare, c.spare)
+			c.keepSpare()
 		})
 		return
 	}
 	p.work.each(operands{left: f.Operand(), dots: otherGram.Data}, func(c piece) {
 		c.Mul(c.spare, c.left, linalg.General(c.v))
-		ColumnDots(c.dots[c.first:], c.spare, c.spare)
+		c.pair(c.dots, c.spare, c.spare)
 		c.keepSpare()
 	})
 }
 
 // Whitened computes the columns L·x_i afresh from the input, a block at a time and on
 // all threads. finish may change a block; gram, unless empty, gets the Gram sum of the results.
-func (p *Problem) Whitened(gram dense.Matrix, l *problem.Factor, isPrecise bool, finish func(v dense.Matrix, first int)) {
-	p.Project(l.Matrix)
-	units.Round(p.ColExponents, l.Matrix)
+func (p *Problem) Whitened(
+	gram dense.Matrix, l *problem.Factor, isPrecise bool, finish func(v dense.Matrix, first int),
+) {
+	p.round(l)
 	p.sum(gram, operands{}, func(c piece) {
-		x := c.Extra(c.v.Rows, c.v.Stride).View(0, 0, c.v.Rows, c.v.Cols)
-		p.Load(x, c.first)
-		if isPrecise {
-			rows := dense.FromSlice(x.Cols, x.Rows, c.Spare[:x.Cols*x.Rows])
-			Transpose(rows, x)
-			precise.MulT(c.Workspace, precise.Matrix{High: x}, precise.Matrix{High: l.Matrix}, precise.Matrix{High: rows})
-			c.spare.CopyFrom(x)
-		} else {
-			c.Mul(c.spare, l.Operand(), linalg.General(x))
-		}
-		if finish(c.spare, c.first); gram.Rows > 0 {
+		c.whiten(l, isPrecise)
+		finish(c.spare, c.first)
+		if gram.Rows > 0 {
 			c.add(c.spare, c.spare)
 		}
 	})
 }
 
+// round changes l to what the caller can be given.
+func (p *Problem) round(l *problem.Factor) {
+	p.Project(l.Matrix)
+	units.Round(p.ColExponents, l.Matrix)
+}
+
+// whiten sets the spare block to the columns L·x_i, from the input.
+func (c *piece) whiten(l *problem.Factor, isPrecise bool) {
+	x := c.extra()
+	c.table.Load(x, c.first)
+	if !isPrecise {
+		c.Mul(c.spare, l.Operand(), linalg.General(x))
+		return
+	}
+	rows := dense.FromSlice(x.Cols, x.Rows, c.Spare[:x.Cols*x.Rows])
+	Transpose(rows, x)
+	precise.MulT(c.Workspace, precise.Matrix{High: x}, precise.Matrix{High: l.Matrix}, precise.Matrix{High: rows})
+	c.spare.CopyFrom(x)
+}
+
 // Evaluate implements [problem.Problem].
 func (p *Problem) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPrecise bool) {
-	p.Whitened(grams[problem.Left], factors[problem.Left], isPrecise, func(v dense.Matrix, first int) {
-		ScaleColumns(v, v, factors[problem.Right].Data[first:])
-		ColumnDots(grams[problem.Right].Data[first:], v, v)
+	p.evaluate(grams, factors, isPrecise, func(piece, dense.Matrix) {})
+}
+
+// evaluate is Evaluate, and shows each block of the result to visit.
+func (p *Problem) evaluate(
+	grams []dense.Matrix, factors []*problem.Factor, isPrecise bool, visit func(c piece, v dense.Matrix),
+) {
+	l, r := factors[problem.Left], factors[problem.Right]
+	p.round(l)
+	p.sum(grams[problem.Left], operands{}, func(c piece) {
+		v := c.extra()
+		c.whiten(l, isPrecise)
+		c.mix(v, c.spare, r)
+		if isPrecise {
+			c.remixPrecisely(v, l, r)
+		}
+		c.pair(grams[problem.Right].Data, v, v)
+		c.add(v, v)
+		visit(c, v)
 	})
+}
+
+// remixPrecisely forms each group of several vectors again, as L·Xᵀ·Rᵀ with one rounding. Its block of R may cancel too.
+func (c *piece) remixPrecisely(v dense.Matrix, l, r *problem.Factor) {
+	n := v.Rows
+	for _, b := range c.batches {
+		if b.Size == 1 {
+			continue
+		}
+		rows, block := dense.New(b.Size, n), dense.New(b.Size, b.Size)
+		half, result := precise.New(n, b.Size), dense.New(n, b.Size)
+		for group := range b.Count {
+			c.table.loadGroup(rows, &b, group)
+			b.Get(block, r.Data, group)
+			precise.MulT(c.Workspace, half, precise.Matrix{High: l.Matrix}, precise.Matrix{High: rows})
+			precise.MulT(c.Workspace, precise.Matrix{High: result}, half, precise.Matrix{High: block})
+			for i := range b.Size {
+				v.View(0, b.position(group, i)-c.first, n, 1).CopyFrom(result.View(0, i, n, 1))
+			}
+		}
+	}
 }
 
 // Reload implements [problem.Problem].
 func (p *Problem) Reload(factors []*problem.Factor) {
 	p.work.each(operands{}, func(c piece) {
-		p.Load(c.spare, c.first)
-		c.Mul(c.v, factors[problem.Left].Operand(), linalg.General(c.spare))
-		ScaleColumns(c.v, c.v, factors[problem.Right].Data[c.first:])
+		c.whiten(factors[problem.Left], false)
+		c.mix(c.v, c.spare, factors[problem.Right])
 	})
 }
 
@@ -177,25 +243,30 @@ func (p *Problem) Residual(grams []dense.Matrix) float64 {
 }
 
 // growth is about the factor by which r_i·L·x_i magnifies relative errors in the x_i.
-func (p *Problem) growth(factors []*problem.Factor) float64 {
+func (p *Problem) growth(l *problem.Factor, r []float64) float64 {
 	var sum float64
-	for first, r := 0, factors[problem.Right].Data; first < len(r); first += shortRun {
+	for first := 0; first < len(r); first += shortRun {
 		terms := p.terms[:min(shortRun, len(r)-first)]
 		kernel.Preferred().ScaleSamples(terms, r[first:], p.squares[first:])
 		sum += kernel.Preferred().Dot(terms, r[first:])
 	}
-	return linalg.Norm(factors[problem.Left].Matrix) * math.Sqrt(sum/float64(p.X.Cols))
+	return linalg.Norm(l.Matrix) * math.Sqrt(sum/float64(p.X.Cols))
 }
 
-// Noise implements [problem.Problem]. Where the cheap estimate is large enough
-// to matter, it takes the sharper one that follows each entry.
+// Noise implements [problem.Problem].
 func (p *Problem) Noise(factors []*problem.Factor) float64 {
+	return p.noiseOf(factors[problem.Left], factors[problem.Right].Data)
+}
+
+// noiseOf estimates the rounding error in the r_i·L·x_i. Where the cheap estimate is
+// large enough to matter, it takes the sharper one that follows each entry.
+func (p *Problem) noiseOf(l *problem.Factor, r []float64) float64 {
 	const negligible = 1e-13
-	if noise := precise.Epsilon * p.growth(factors); noise < negligible {
+	if noise := precise.Epsilon * p.growth(l, r); noise < negligible {
 		return noise
 	}
-	ColumnDots(p.columns, factors[problem.Left].Matrix, factors[problem.Left].Matrix)
-	p.work.sum(p.noise, operands{weights: factors[problem.Right].Data, dots: p.columns}, func(c piece) {
+	ColumnDots(p.columns, l.Matrix, l.Matrix)
+	p.work.sum(p.noise, operands{weights: r, dots: p.columns}, func(c piece) {
 		c.table.Load(c.spare, c.first)
 		ScaleColumns(c.spare, c.spare, c.weights[c.first:])
 		if c.keep == 0 {

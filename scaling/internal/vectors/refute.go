@@ -25,7 +25,7 @@ func (p *Problem) Refute(ctx context.Context, iteration int, factors []*problem.
 		}
 		return problem.Verdict{}
 	}
-	noise := precise.Epsilon * p.growth(factors)
+	noise := precise.Epsilon * p.growth(factors[problem.Left], factors[problem.Right].Data)
 	isDue := p.divergence.Observe(iteration, noise)
 	if iteration == 1 && p.mayBeSingular(noise) {
 		return p.refuteByRank(ctx)

@@ -22,7 +22,8 @@ type Span struct {
 	// IsClear says that the rows miss a direction, and that neither their units nor ill-conditioning explains it.
 	IsClear bool
 
-	null dense.Matrix // the directions that they miss, in echelon form
+	null      dense.Matrix // the directions that they miss, in echelon form
+	exponents []int        // the units of those directions
 }
 
 // span returns the span of some rows, as seen from the centre. With a the row
@@ -67,7 +68,7 @@ func (t *Table) differences(rows []int) (differences dense.Matrix, nearest int) 
 func (p *Problem) spanOfAll(ctx context.Context, differences dense.Matrix, origin []float64) Span {
 	rows, _ := SplitRows(differences, Center{})
 	if len(rows) == 0 {
-		return Span{IsClear: true, null: dense.Identity(differences.Cols)}
+		return Span{IsClear: true, null: dense.Identity(differences.Cols), exponents: make([]int, differences.Cols)}
 	}
 	return spanOf(ctx, NewTable(p.Field, differences, rows, Center{}), origin, p.Linalg)
 }
@@ -85,7 +86,8 @@ func spanOf(ctx context.Context, t *Table, origin []float64, w *linalg.Workspace
 	if null.Rows < parts || !isBasis {
 		return Span{Dimension: n}
 	}
-	return Span{Dimension: n - null.Rows/parts, IsClear: hasGap && null.Rows%parts == 0 && t.cancelsUnder(ctx, null, w), null: null}
+	isClear := hasGap && null.Rows%parts == 0 && t.cancelsUnder(ctx, null, w)
+	return Span{Dimension: n - null.Rows/parts, IsClear: isClear, null: null, exponents: t.ColExponents}
 }
 
 // nullSpace returns the directions in which the rows vanish to within rounding, and whether the others are clear of it.

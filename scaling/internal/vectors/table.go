@@ -168,10 +168,13 @@ func isEven(sample dense.Matrix) bool {
 	return 2*slices.Max(inColumn) <= sample.Rows
 }
 
+// sampleSize returns the most rows in a sample of a table with n columns.
+func sampleSize(n int) int { return max(256, 2*n) }
+
 // sample returns the magnitudes in some evenly spaced rows. That of a complex entry is its larger part.
 func (t *Table) sample() dense.Matrix {
 	k, n := len(t.Rows), t.Dim()
-	sample := dense.New(min(k, max(256, 2*n)), n)
+	sample := dense.New(min(k, sampleSize(n)), n)
 	for s := range sample.Rows {
 		sizes := sample.Row(s)
 		for j, v := range t.X.Row(t.Rows[int64(s)*int64(k)/int64(sample.Rows)]) {
@@ -240,6 +243,17 @@ func (t *Table) Load(dst dense.Matrix, first int) {
 					out[j*dst.Stride+i] = Ldexp(v-t.Point[j]-t.Low[j], e+t.ColExponents[j])
 				}
 			}
+		}
+	}
+}
+
+// loadGroup fills the rows of dst with those of a group.
+func (t *Table) loadGroup(dst dense.Matrix, b *batch, group int) {
+	for i := range b.Size {
+		at := b.position(group, i)
+		row := dst.Row(i)
+		for j, v := range t.X.Row(t.Rows[at]) {
+			row[j] = Ldexp(v-t.Point[j]-t.Low[j], t.RowExponents[at]+t.ColExponents[j])
 		}
 	}
 }
