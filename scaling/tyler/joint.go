@@ -122,13 +122,14 @@ func estimateJointly(ctx context.Context, x dense.Matrix, mean []float64, option
 		return result, err
 	}
 	p := newEquation(ctx, vectors.NewTable(options.field, x, rows, start), options)
+	p.freeCenter()
 	result, err := p.solve(ctx, options)
 	if result.Status == scaling.PrecisionLimit && result.Residual > ending.Tolerance(options.Options) && result.Residual < 10*p.grain {
 		err = ending.Stop(&result.Report, scaling.PrecisionLimit, fmt.Sprintf("rounding stops the residual at %.2g: %s", result.Residual, coarse))
 	}
 	if row, isDrawn := p.attractingRow(err); isDrawn {
 		if pinned, isMedian, pinnedErr := estimateAtRow(ctx, x, row, options); pinnedErr != nil || isMedian {
-			pinned.Iterations, pinned.Passes = pinned.Iterations+result.Iterations, pinned.Passes+result.Passes
+			pinned.addWork(result.Report)
 			return pinned, pinnedErr
 		}
 	}
@@ -151,10 +152,9 @@ func (p *equation) attractingRow(err error) (row int, ok bool) {
 // estimateAtRow pins the centre to a row, which is left out with its copies. That is the
 // spatial median if the other rows pull on it with no more than the weight of those.
 func estimateAtRow(ctx context.Context, x dense.Matrix, row int, options Options) (result Result, isMedian bool, err error) {
-	options.Center = Given
-	result, p, err := estimateAround(ctx, x, vectors.Center{Point: slices.Clone(x.Row(row))}, options)
+	result, solved, err := estimateAround(ctx, x, vectors.Center{Point: slices.Clone(x.Row(row))}, options)
 	result.Warnings = append(result.Warnings, "the joint centre is "+indices.Labels(options.Labels).Rows(row))
-	if p != nil {
+	if p, ok := solved.(*equation); ok {
 		isMedian = err == nil && p.trueImbalance()*float64(len(p.Rows)) <= float64(x.Rows-len(p.Rows))
 		err = p.blameFlat(ctx, &result, err)
 	}

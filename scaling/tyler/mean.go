@@ -83,13 +83,13 @@ func estimateAtMean(ctx context.Context, x dense.Matrix, mean vectors.Center, op
 	}
 	// A unit vector u that turns by θ changes u·uᵀ by at most 2θ, and the sum has the factor n/k.
 	turn := p.turnByRounding()
-	exact.Residual = min(exact.Residual+2*float64(p.Dim())*turn, math.MaxFloat64)
+	exact.Residual = min(exact.Residual+2*float64(x.Cols/options.field.Parts())*turn, math.MaxFloat64)
 	if err != nil || exact.Residual <= cmp.Or(options.Tol, scaling.DefaultTol) {
 		return exact, err
 	}
 	mean.Low = nil
 	rounded, _, err := estimateAround(ctx, x, mean, options)
-	rounded.Iterations, rounded.Passes = rounded.Iterations+exact.Iterations, rounded.Passes+exact.Passes
+	rounded.addWork(exact.Report)
 	effect := fmt.Sprintf("rounding the mean to float64 turns the whitened rows by about %.0e", turn)
 	if rounded.Status == scaling.NotScalable {
 		err = ending.Stop(&exact.Report, scaling.PrecisionLimit, effect+", and leaves them without a shape: subtract the columns' offsets first")
@@ -99,20 +99,27 @@ func estimateAtMean(ctx context.Context, x dense.Matrix, mean vectors.Center, op
 	return rounded, err
 }
 
-// turnByRounding returns the mean of ‖L·δ‖/‖L·(x_i − μ)‖ at the last Evaluate, where δ is the centre's rounding error.
-func (p *equation) turnByRounding() (turn float64) {
-	l, shift := p.Restore(p.factor.Matrix), 0.0
+func (p *equation) turnByRounding() float64 {
+	l := p.Restore(p.factor.Matrix)
+	var shift float64
 	for i := range l.Rows {
 		shift = math.Hypot(shift, precise.Dot(l.Row(i), p.Low))
 	}
-	for i, length := range p.lengths {
-		if angle := vectors.Ldexp(shift/length, p.RowExponents[i]); angle < 1 {
-			turn += angle
+	return meanTurn(p.Table, p.lengths, shift)
+}
+
+// meanTurn returns the mean of ‖L·δ‖/‖L·(x_i − μ)‖, each at most 1, given shift = ‖L·δ‖ and those lengths.
+func meanTurn(table *vectors.Table, lengths []float64, shift float64) float64 {
+	var sum float64
+	for i, length := range lengths {
+		angle := vectors.Ldexp(shift/length, table.RowExponents[i])
+		if angle < 1 {
+			sum += angle
 		} else {
-			turn++
+			sum++
 		}
 	}
-	return turn / float64(len(p.Rows))
+	return sum / float64(len(lengths))
 }
 
 // countBelow returns how many entries of each column are below its level.

@@ -38,11 +38,14 @@ func newEquation(ctx context.Context, table *vectors.Table, options Options) *eq
 		lengths: make([]float64, len(table.Rows)), shrink: options.Shrink,
 	}
 	p.Labels = options.Labels
-	if p.IsCenterFree = options.Center == Joint; p.IsCenterFree {
-		p.reach = make([]float64, len(table.Rows))
-	}
 	p.prior = p.priorAt(p.Spaces()[problem.Left].Identity())
 	return p
+}
+
+// freeCenter makes the centre an unknown.
+func (p *equation) freeCenter() {
+	p.IsCenterFree = true
+	p.reach = make([]float64, len(p.Rows))
 }
 
 func (p *equation) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPrecise bool) {

@@ -19,6 +19,7 @@ import (
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/ending"
+	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/inspect"
 	"github.com/opscale/opscale/scaling/internal/loop"
 	"github.com/opscale/opscale/scaling/internal/problem"
@@ -146,20 +147,61 @@ func (o Options) check(n int) error {
 	return o.Validate()
 }
 
+// A fit is a problem that has been solved.
+type fit interface {
+	// turnByRounding returns the mean angle by which rounding the centre turns the whitened rows.
+	turnByRounding() float64
+}
+
 // estimateAround keeps the centre fixed. It also returns the solved problem, if there was one.
-func estimateAround(ctx context.Context, x dense.Matrix, center vectors.Center, options Options) (Result, *equation, error) {
+func estimateAround(ctx context.Context, x dense.Matrix, center vectors.Center, options Options) (Result, fit, error) {
 	rows, atCenter := vectors.SplitRows(x, center)
 	if len(rows) == 0 {
 		result := Result{Center: center.Point, Fault: &scaling.Fault{Rows: atCenter}}
 		err := ending.Impossible(&result.Report, options.Method, "every row equals the centre, so the table has rank 0")
 		return result, nil, err
 	}
-	p := newEquation(ctx, vectors.NewTable(options.field, x, rows, center), options)
-	result, err := p.solve(ctx, options)
+	result, p, err := estimateTable(ctx, vectors.NewTable(options.field, x, rows, center), options)
 	if atCenter != nil {
-		result.Warnings = append(result.Warnings, "left out "+p.Labels.Rows(atCenter...)+": a row at the centre has no direction")
+		names := indices.Labels(options.Labels).Rows(atCenter...)
+		result.Warnings = append(result.Warnings, "left out "+names+": a row at the centre has no direction")
 	}
 	return result, p, err
+}
+
+// estimateTable solves a wide table for its weights. That works on Σ itself, so where rounding
+// stops it, the sweeps take over: they work on a factor of Σ, and lose half as many digits.
+func estimateTable(ctx context.Context, table *vectors.Table, options Options) (Result, fit, error) {
+	var spent scaling.Report
+	if isWide(table, options) {
+		p := newWide(table, options)
+		result, err := p.solve(ctx, options)
+		if result.Status != scaling.PrecisionLimit {
+			return result, p, err
+		}
+		if ctx.Err() != nil {
+			err = interrupt(ctx, &result.Report)
+			return result, p, err
+		}
+		spent = result.Report
+	}
+	p := newEquation(ctx, table, options)
+	result, err := p.solve(ctx, options)
+	result.addWork(spent)
+	return result, p, err
+}
+
+// addWork counts an earlier solve in the result.
+func (r *Result) addWork(earlier scaling.Report) {
+	r.Iterations += earlier.Iterations
+	r.Passes += earlier.Passes
+}
+
+// interrupt gives a report the status Canceled, and returns the error that goes with it.
+func interrupt(ctx context.Context, report *scaling.Report) error {
+	report.Status = scaling.Canceled
+	message := fmt.Sprintf("interrupted after %d iterations, at a residual of %.2g", report.Iterations, report.Residual)
+	return &scaling.Error{Status: scaling.Canceled, Message: message, Cause: ctx.Err()}
 }
 
 func (p *equation) solve(ctx context.Context, options Options) (Result, error) {
@@ -180,28 +222,28 @@ func (p *equation) solve(ctx context.Context, options Options) (Result, error) {
 	var loss float64
 	result.Shape, loss = scatter.Over(unit)
 	p.Project(result.Shape)
-	result.Distances, result.Weights = p.distances(unit)
+	result.Distances, result.Weights = distancesAndWeights(p.Table, p.lengths, unit)
 	err = ending.InRange(&result.Report, err, result.Shape.Data, result.Distances, result.Weights)
 	err = ending.AsStored(&result.Report, err, loss, options.Options)
 	return result, err
 }
 
-// distances returns each row's distance and weight under the factor last
-// evaluated, where the shape is that factor's scatter over unit².
-func (p *equation) distances(unit float64) (distances, weights []float64) {
-	distances, weights = make([]float64, p.X.Rows), make([]float64, p.X.Rows)
+// distancesAndWeights takes the rows' whitened lengths in the table's units, under a shape that is then divided by unit².
+func distancesAndWeights(table *vectors.Table, lengths []float64, unit float64) (distances, weights []float64) {
+	distances = make([]float64, table.X.Rows)
+	weights = make([]float64, table.X.Rows)
 	fraction, exponent := math.Frexp(unit)
 	nearest := math.Inf(1)
-	for i, row := range p.Rows {
-		distances[row] = vectors.Ldexp(fraction*p.lengths[i], exponent-p.RowExponents[i])
+	for i, row := range table.Rows {
+		distances[row] = vectors.Ldexp(fraction*lengths[i], exponent-table.RowExponents[i])
 		nearest = min(nearest, distances[row])
 	}
 	var sum float64
-	for _, row := range p.Rows {
+	for _, row := range table.Rows {
 		ratio := nearest / distances[row]
 		weights[row] = ratio * ratio
 		sum += weights[row]
 	}
-	linalg.Scale(dense.FromSlice(1, len(weights), weights), float64(len(p.Rows))/sum)
+	linalg.Scale(dense.FromSlice(1, len(weights), weights), float64(len(table.Rows))/sum)
 	return distances, weights
 }
