@@ -1,7 +1,6 @@
 package fuzz_test
 
 import (
-	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -88,7 +87,7 @@ func drawDatum(t *rapid.T) (maps []dense.Matrix, exponents []float64, rng *rand.
 func TestTheMapsAreInGeometricPositionAndTheConstantIsAttained(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		maps, exponents, _ := drawDatum(t)
-		method := scaling.Method(rapid.IntRange(0, 4).Draw(t, "method"))
+		method := scaling.Method(rapid.IntRange(0, 6).Draw(t, "method"))
 		result, err := brascamplieb.Constant(t.Context(), maps, exponents, scaling.Options{Method: method})
 		require.NoError(t, err)
 		n := maps[0].Cols
@@ -164,20 +163,25 @@ func TestAnInfiniteConstantComesWithItsSubspace(t *testing.T) {
 			maps[j] = exactProduct(bench.Haar(rng, b.Rows), b, basis)
 		}
 		result, err := brascamplieb.Constant(t.Context(), maps, exponents, scaling.Options{})
-		if errors.Is(err, scaling.ErrPrecisionLimit) {
-			t.Skip("no subspace was found")
-		}
 		require.ErrorIs(t, err, scaling.ErrNotScalable)
-		require.True(t, math.IsInf(result.Constant, 1))
-		images = 0
-		for j, b := range maps {
-			image, values := dense.New(n, n), make([]float64, n)
-			image.View(0, 0, b.Rows, result.Subspace.Cols).CopyFrom(mul(b, result.Subspace))
-			require.NoError(t, linalg.NewWorkspace(1).Singular(values, image, image))
-			images += exponents[j] * float64(len(slices.DeleteFunc(values, func(v float64) bool { return v <= rounding(2*n, linalg.Norm(b)) })))
-		}
-		require.Greater(t, float64(result.Subspace.Cols), images)
+		requireBreach(t, maps, exponents, result)
 	})
+}
+
+// requireBreach checks that the result's subspace has dim U > Σ p_j·dim B_j·U.
+func requireBreach(t *rapid.T, maps []dense.Matrix, exponents []float64, result brascamplieb.Result) {
+	n, u := maps[0].Cols, result.Subspace
+	require.True(t, math.IsInf(result.Constant, 1))
+	requireClose(t, dense.Identity(u.Cols), square(u), rounding(n, 1), "UᵀU = I")
+	var images float64
+	for j, b := range maps {
+		image, values := dense.New(n, n), make([]float64, n)
+		image.View(0, 0, b.Rows, u.Cols).CopyFrom(mul(b, u))
+		require.NoError(t, linalg.NewWorkspace(1).Singular(values, image, image))
+		isZero := func(v float64) bool { return v <= rounding(2*n, linalg.Norm(b)) }
+		images += exponents[j] * float64(len(slices.DeleteFunc(values, isZero)))
+	}
+	require.Greater(t, float64(u.Cols), images+rounding(n, 1))
 }
 
 func TestExponentsThatAreRoundedOrWrong(t *testing.T) {
