@@ -29,8 +29,12 @@ func (r *Result) convert(p *vectors.Maps, maps []dense.Matrix, factors [2]*probl
 	logConstant.AddProduct(1, logDet(l, p.ColExponents))
 	p.EachScaled(factors[problem.Right], func(j int, s *vectors.Scaled) {
 		gain := math.Sqrt(n / r.Exponents[j])
-		mass.AddProduct(1, linalg.Dot(s.Map, s.Map))
-		linalg.Scale(s.Map, gain)
+		var squares float64
+		for at, v := range s.Map.Data {
+			squares += v * v
+			s.Map.Data[at] *= gain
+		}
+		mass.AddProduct(1, squares)
 		linalg.Scale(s.Factor, gain)
 		logConstant.AddProduct(r.Exponents[j], logDet(s.Factor, s.Exponents))
 		r.Maps[j] = s.Map
@@ -74,7 +78,11 @@ func logDet(f dense.Matrix, exponents []int) float64 {
 
 // square sets dst = CᵀC for that C.
 func square(w *linalg.Workspace, dst, f dense.Matrix, exponents []int) {
-	w.Gram(dst, linalg.General(f).T())
+	if f.Rows == 1 { // a product's set-up would take longer than such a map's share of the solve
+		dst.Data[0] = f.Data[0] * f.Data[0]
+	} else {
+		w.Gram(dst, linalg.General(f).T())
+	}
 	for i, exponent := range exponents {
 		row := dst.Row(i)
 		for j, v := range row {

@@ -21,32 +21,34 @@ type Batch struct {
 }
 
 // End returns where the next batch's numbers start.
-func (b Batch) End() int { return b.At + b.Size*b.Size*b.Count }
+func (b *Batch) End() int { return b.At + b.Size*b.Size*b.Count }
 
 // IsLarge reports a single block, to be handled as a [Batch.Matrix].
-func (b Batch) IsLarge() bool { return b.Size > LargestBatched }
+func (b *Batch) IsLarge() bool { return b.Size > LargestBatched }
 
 // Matrix returns a view of the only block.
-func (b Batch) Matrix(data []float64) dense.Matrix {
+func (b *Batch) Matrix(data []float64) dense.Matrix {
 	return dense.FromSlice(b.Size, b.Size, data[b.At:b.End()])
 }
 
 // Entries returns entry (i, j) of every block.
-func (b Batch) Entries(data []float64, i, j int) []float64 {
+func (b *Batch) Entries(data []float64, i, j int) []float64 {
 	return data[b.At+(i*b.Size+j)*b.Count:][:b.Count]
 }
 
 // Get copies a block into dst, which has no gaps between its rows.
-func (b Batch) Get(dst dense.Matrix, data []float64, block int) {
-	for at := range b.Size * b.Size {
-		dst.Data[at] = data[b.At+at*b.Count+block]
+func (b *Batch) Get(dst dense.Matrix, data []float64, block int) {
+	data = data[b.At+block:]
+	for at := range dst.Data[:b.Size*b.Size] {
+		dst.Data[at] = data[at*b.Count]
 	}
 }
 
 // put is the inverse of Get.
-func (b Batch) put(data []float64, block int, src dense.Matrix) {
-	for at := range b.Size * b.Size {
-		data[b.At+at*b.Count+block] = src.Data[at]
+func (b *Batch) put(data []float64, block int, src dense.Matrix) {
+	data = data[b.At+block:]
+	for at, v := range src.Data[:b.Size*b.Size] {
+		data[at*b.Count] = v
 	}
 }
 
@@ -59,14 +61,14 @@ type blockOperand struct {
 func plain(a dense.Matrix) blockOperand      { return blockOperand{a.Data, false} }
 func transposed(a dense.Matrix) blockOperand { return blockOperand{a.Data, true} }
 
-func (o blockOperand) entries(b Batch, i, j int) []float64 {
+func (o blockOperand) entries(b *Batch, i, j int) []float64 {
 	if o.isTransposed {
 		return b.Entries(o.data, j, i)
 	}
 	return b.Entries(o.data, i, j)
 }
 
-func (o blockOperand) matrix(b Batch) linalg.Operand {
+func (o blockOperand) matrix(b *Batch) linalg.Operand {
 	if o.isTransposed {
 		return linalg.General(b.Matrix(o.data)).T()
 	}
@@ -74,7 +76,7 @@ func (o blockOperand) matrix(b Batch) linalg.Operand {
 }
 
 // mul sets the batch's blocks of dst to those of x·y.
-func (b Batch) mul(w *linalg.Workspace, dst []float64, x, y blockOperand) {
+func (b *Batch) mul(w *linalg.Workspace, dst []float64, x, y blockOperand) {
 	if b.IsLarge() {
 		w.Mul(b.Matrix(dst), x.matrix(b), y.matrix(b))
 		return
@@ -90,7 +92,7 @@ func (b Batch) mul(w *linalg.Workspace, dst []float64, x, y blockOperand) {
 }
 
 // symmetrize sets each block a to (a + aᵀ)/2.
-func (b Batch) symmetrize(data []float64) {
+func (b *Batch) symmetrize(data []float64) {
 	for i := range b.Size {
 		for j := range i {
 			below, above := b.Entries(data, i, j), b.Entries(data, j, i)

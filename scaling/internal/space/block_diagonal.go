@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/dense"
-	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/precise"
@@ -42,8 +41,9 @@ func NewBlockDiagonal(batches []Batch, w *linalg.Workspace) *BlockDiagonal {
 }
 
 // eachBlock calls do for the blocks in turn, until it fails.
-func (s *BlockDiagonal) eachBlock(do func(one *single, b Batch, block int) error) error {
-	for _, b := range s.batches {
+func (s *BlockDiagonal) eachBlock(do func(one *single, b *Batch, block int) error) error {
+	for at := range s.batches {
+		b := &s.batches[at]
 		one := s.singles[b.Size]
 		for block := range b.Count {
 			if err := do(one, b, block); err != nil {
@@ -54,14 +54,11 @@ func (s *BlockDiagonal) eachBlock(do func(one *single, b Batch, block int) error
 	return nil
 }
 
-// eachEntry calls do for each position in each batch's blocks.
-func (s *BlockDiagonal) eachEntry(do func(b *Batch, i, j int)) {
-	for at := range s.batches {
-		b := &s.batches[at]
+// eachDiagonal calls do with where each diagonal entry of each batch's blocks is stored, and with their targets.
+func (s *BlockDiagonal) eachDiagonal(do func(at int, targets []float64)) {
+	for _, b := range s.batches {
 		for i := range b.Size {
-			for j := range b.Size {
-				do(b, i, j)
-			}
+			do(b.At+i*(b.Size+1)*b.Count, b.Targets)
 		}
 	}
 }
@@ -80,27 +77,22 @@ func (s *BlockDiagonal) mulSymmetric(dst dense.Matrix, x, y blockOperand) {
 	}
 }
 
-// delta returns entry (i, j) of the identity.
-func delta(i, j int) float64 {
-	if i == j {
-		return 1
-	}
-	return 0
-}
-
 // New implements [problem.Space].
 func (s *BlockDiagonal) New() dense.Matrix { return dense.New(1, s.batches[len(s.batches)-1].End()) }
 
 // Identity implements [problem.Space].
 func (s *BlockDiagonal) Identity() *problem.Factor {
 	f := &problem.Factor{Matrix: s.New(), IsLower: true}
-	s.eachEntry(func(b *Batch, i, j int) {
-		entries := b.Entries(f.Data, i, j)
-		for block := range entries {
-			entries[block] = delta(i, j)
+	s.addToDiagonal(f.Matrix, 1)
+	return f
+}
+
+func (s *BlockDiagonal) addToDiagonal(a dense.Matrix, v float64) {
+	s.eachDiagonal(func(at int, targets []float64) {
+		for block := range targets {
+			a.Data[at+block] += v
 		}
 	})
-	return f
 }
 
 // Start implements [problem.Space].
@@ -109,22 +101,19 @@ func (s *BlockDiagonal) Start() dense.Matrix { return dense.Matrix{} }
 // Deviation implements [problem.Space].
 func (s *BlockDiagonal) Deviation(gram dense.Matrix) float64 {
 	s.scratch.CopyFrom(gram)
-	for _, b := range s.batches {
-		for i := range b.Size {
-			kernel.Preferred().AddScaled(b.Entries(s.scratch.Data, i, i), b.Targets, -1)
+	s.eachDiagonal(func(at int, targets []float64) {
+		for block, target := range targets {
+			s.scratch.Data[at+block] -= target
 		}
-	}
+	})
 	return linalg.Norm(s.scratch)
 }
 
 // RelativeError returns the largest entry of T⁻¹·gram − I.
 func (s *BlockDiagonal) RelativeError(gram dense.Matrix) float64 {
-	s.eachEntry(func(b *Batch, i, j int) {
-		errors, wanted := b.Entries(s.scratch.Data, i, j), delta(i, j)
-		for block, v := range b.Entries(gram.Data, i, j) {
-			errors[block] = v/b.Targets[block] - wanted
-		}
-	})
+	s.scratch.CopyFrom(gram)
+	s.Relative(s.scratch)
+	s.addToDiagonal(s.scratch, -1)
 	return linalg.MaxAbs(s.scratch)
 }
 
@@ -137,7 +126,7 @@ func (s *BlockDiagonal) Whiten(dst *problem.Factor, gram dense.Matrix, root prob
 func (s *BlockDiagonal) WhitenPower(dst *problem.Factor, gram dense.Matrix, root problem.Root, omega float64) error {
 	dst.IsLower = root == problem.Cholesky
 	isPlain := dst.IsLower && omega == 1
-	return s.eachBlock(func(one *single, b Batch, block int) error {
+	return s.eachBlock(func(one *single, b *Batch, block int) error {
 		if isPlain && !b.IsLarge() && b.whiten(dst.Data, gram.Data, block, 0) {
 			return nil
 		}
@@ -196,7 +185,7 @@ func (s *BlockDiagonal) WhitenEachSafely(
 	dst.IsLower = true
 	index := -1
 	fold := func(c dense.Matrix) error { return foldData(c, index) }
-	return s.eachBlock(func(one *single, b Batch, block int) error {
+	return s.eachBlock(func(one *single, b *Batch, block int) error {
 		index++
 		if !b.IsLarge() && b.whiten(dst.Data, gram.Data, block, trustedShare) {
 			return nil
@@ -224,7 +213,7 @@ func (s *BlockDiagonal) Square(dst dense.Matrix, f *problem.Factor) {
 // Unsquare implements [problem.Space].
 func (s *BlockDiagonal) Unsquare(dst *problem.Factor, x dense.Matrix, root problem.Root) error {
 	dst.IsLower = root == problem.Cholesky
-	return s.eachBlock(func(one *single, b Batch, block int) error {
+	return s.eachBlock(func(one *single, b *Batch, block int) error {
 		b.Get(one.x, x.Data, block)
 		err := one.Unsquare(one.factor, one.x, root)
 		b.put(dst.Data, block, one.factor.Matrix)
@@ -240,7 +229,7 @@ func (s *BlockDiagonal) Transform(gram dense.Matrix, f *problem.Factor) {
 
 // Geodesic implements [problem.Space].
 func (s *BlockDiagonal) Geodesic(x, y dense.Matrix, omega float64) error {
-	return s.eachBlock(func(one *single, b Batch, block int) error {
+	return s.eachBlock(func(one *single, b *Batch, block int) error {
 		b.Get(one.x, x.Data, block)
 		b.Get(one.y, y.Data, block)
 		err := one.Geodesic(one.x, one.y, omega)
@@ -251,21 +240,25 @@ func (s *BlockDiagonal) Geodesic(x, y dense.Matrix, omega float64) error {
 
 // Inner implements [problem.Calculus].
 func (s *BlockDiagonal) Inner(x, y dense.Matrix) (sum float64) {
-	kernel.Preferred().ScaleSamples(s.scratch.Data, x.Data, y.Data)
-	s.eachEntry(func(b *Batch, i, j int) {
-		sum += kernel.Preferred().Dot(b.Entries(s.scratch.Data, i, j), b.Targets)
-	})
+	for _, b := range s.batches {
+		for at := b.At; at < b.End(); at += b.Count {
+			for block, target := range b.Targets {
+				sum += target * x.Data[at+block] * y.Data[at+block]
+			}
+		}
+	}
 	return sum
 }
 
 // Relative implements [problem.Calculus].
 func (s *BlockDiagonal) Relative(z dense.Matrix) {
-	s.eachEntry(func(b *Batch, i, j int) {
-		entries := b.Entries(z.Data, i, j)
-		for block, target := range b.Targets {
-			entries[block] /= target
+	for _, b := range s.batches {
+		for at := b.At; at < b.End(); at += b.Count {
+			for block, target := range b.Targets {
+				z.Data[at+block] /= target
+			}
 		}
-	})
+	}
 }
 
 // Jordan implements [problem.Calculus].
@@ -273,7 +266,7 @@ func (s *BlockDiagonal) Jordan(dst, x, y dense.Matrix) { s.mulSymmetric(dst, pla
 
 // Bound implements [problem.Calculus].
 func (s *BlockDiagonal) Bound(z dense.Matrix) (bound float64) {
-	_ = s.eachBlock(func(one *single, b Batch, block int) error {
+	_ = s.eachBlock(func(one *single, b *Batch, block int) error {
 		b.Get(one.x, z.Data, block)
 		bound = max(bound, one.Bound(one.x))
 		return nil
@@ -283,7 +276,7 @@ func (s *BlockDiagonal) Bound(z dense.Matrix) (bound float64) {
 
 // Exp implements [problem.Calculus].
 func (s *BlockDiagonal) Exp(dst, z dense.Matrix, t float64) {
-	_ = s.eachBlock(func(one *single, b Batch, block int) error {
+	_ = s.eachBlock(func(one *single, b *Batch, block int) error {
 		b.Get(one.x, z.Data, block)
 		one.Exp(one.y, one.x, t)
 		b.put(dst.Data, block, one.y)
@@ -294,23 +287,19 @@ func (s *BlockDiagonal) Exp(dst, z dense.Matrix, t float64) {
 // LogDet implements [problem.Calculus].
 func (s *BlockDiagonal) LogDet(f *problem.Factor) float64 {
 	var sum precise.Double // as in a diagonal space
-	for _, b := range s.batches {
-		for i := range b.Size {
-			for block, v := range b.Entries(f.Data, i, i) {
-				sum.AddProduct(b.Targets[block], math.Log(v))
-			}
+	s.eachDiagonal(func(at int, targets []float64) {
+		for block, target := range targets {
+			sum.AddProduct(target, math.Log(f.Data[at+block]))
 		}
-	}
+	})
 	return sum.Value()
 }
 
 // LeastDiagonal implements [problem.Calculus].
 func (s *BlockDiagonal) LeastDiagonal(f *problem.Factor) float64 {
 	least := math.Inf(1)
-	for _, b := range s.batches {
-		for i := range b.Size {
-			least = min(least, slices.Min(b.Entries(f.Data, i, i)))
-		}
-	}
+	s.eachDiagonal(func(at int, targets []float64) {
+		least = min(least, slices.Min(f.Data[at:][:len(targets)]))
+	})
 	return least
 }

@@ -1,14 +1,14 @@
 package vectors
 
 import (
-	"cmp"
-
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/inspect"
 )
 
-// Interleave checks a complex table as [inspect.Table] does a real one, and returns it with each
-// real part before its imaginary part. The real form of a matrix acts on such a row as the matrix does on the vector.
+// Interleave checks a complex table as [inspect.Table] does a real one, and returns it with each real part before
+// its imaginary part. The real form of a matrix acts on such a row as the matrix does on the vector.
+// The result may share x's memory.
 func Interleave(x dense.Complex, maxDim int) (dense.Matrix, error) {
 	if err := x.Validate(); err != nil {
 		return dense.Matrix{}, err
@@ -16,15 +16,12 @@ func Interleave(x dense.Complex, maxDim int) (dense.Matrix, error) {
 	if x.Rows == 0 || x.Cols == 0 {
 		return dense.Matrix{}, inspect.Table(dense.Matrix{Rows: x.Rows, Cols: x.Cols}, maxDim)
 	}
-	if err := cmp.Or(inspect.Dim(x.Cols, min(maxDim, inspect.LargestDim/2)), inspect.FiniteComplex(x)); err != nil {
+	if err := inspect.Dim(x.Cols, min(maxDim, inspect.LargestDim/2)); err != nil {
 		return dense.Matrix{}, err
 	}
-	parts := dense.New(x.Rows, 2*x.Cols)
-	for i := range x.Rows {
-		row := parts.Row(i)
-		for j, v := range x.Row(i) {
-			row[2*j], row[2*j+1] = real(v), imag(v)
-		}
+	parts := partsOf(x)
+	if !linalg.IsFinite(parts) {
+		return dense.Matrix{}, inspect.FiniteComplex(x)
 	}
 	return parts, nil
 }

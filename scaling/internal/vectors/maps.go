@@ -188,7 +188,16 @@ func (p *Maps) Noise(factors []*problem.Factor) float64 {
 // its target t: the norm of the row's column in R, divided by √(k·t).
 func (p *Maps) gainsOf(r *problem.Factor) []float64 {
 	clear(p.gains)
-	for _, b := range p.work.layout.batches {
+	for at := range p.work.layout.batches {
+		b := &p.work.layout.batches[at]
+		if b.IsLarge() {
+			gains, block := p.gains[b.first:b.end()], b.Matrix(r.Data)
+			ColumnDots(gains, block, block)
+			for j, square := range gains {
+				gains[j] = math.Sqrt(square / b.Targets[0])
+			}
+			continue
+		}
 		for j := range b.Size {
 			gains := p.gains[b.position(0, j):][:b.Count]
 			for i := range b.Size {

@@ -45,6 +45,8 @@ type Problem struct {
 	squares    []float64 // ‖x_i‖², in the table's units
 	divergence witness.Divergence
 
+	quarters dense.Matrix // scratch space for a complex Gram sum
+
 	// Scratch space for Noise.
 	columns []float64
 	terms   [shortRun]float64
@@ -69,6 +71,9 @@ func newProblem(t *Table, groups layout, right problem.Space, w *linalg.Workspac
 		columns: make([]float64, n),
 		noise:   dense.New(1, 1),
 	}
+	if t.Field == embed.Complex {
+		p.quarters = dense.New(n, n/2)
+	}
 	p.work.each(operands{}, func(c piece) {
 		t.Load(c.v, c.first)
 		ColumnDots(p.squares[c.first:], c.v, c.v)
@@ -81,12 +86,6 @@ func (p *Problem) OverWork(visit func(v dense.Matrix, first int)) {
 	for chunk, data := range p.work.storage {
 		visit(p.work.view(chunk, data))
 	}
-}
-
-// sum sets dst to a left sum, whose terms do adds for each piece.
-func (p *Problem) sum(dst dense.Matrix, with operands, do func(piece)) {
-	p.work.sum(dst, with, do)
-	p.Project(dst)
 }
 
 // Project makes a the real form of a matrix over the table's field.
@@ -110,7 +109,7 @@ func (p *Problem) Preconditioner(dense.Matrix) func(dst, residual dense.Matrix) 
 // Gram implements [problem.Problem].
 func (p *Problem) Gram(dst dense.Matrix, side problem.Side) {
 	if side == problem.Left {
-		p.sum(dst, operands{}, func(c piece) { c.add(c.v, c.v) })
+		p.sumSquares(dst, operands{}, func(c piece) { c.addSquare(c.v, c.spare) })
 	} else {
 		p.work.each(operands{dots: dst.Data}, func(c piece) { c.pair(c.dots, c.v, c.v) })
 	}
@@ -120,10 +119,11 @@ func (p *Problem) Gram(dst dense.Matrix, side problem.Side) {
 // Φ(Y) is the sum of the V·Y·Vᵀ, and Φ*(X) has the blocks Vᵀ·X·V.
 func (p *Problem) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
 	if side == problem.Left {
-		p.sum(dst, operands{right: problem.Factor{Matrix: z[problem.Right]}}, func(c piece) {
+		p.work.sum(dst, operands{right: problem.Factor{Matrix: z[problem.Right]}}, func(c piece) {
 			c.mix(c.spare, c.v, &c.right)
 			c.add(c.spare, c.v)
 		})
+		p.Project(dst)
 		return
 	}
 	p.work.each(operands{left: linalg.General(z[problem.Left]), dots: dst.Data}, func(c piece) {
@@ -135,9 +135,9 @@ func (p *Problem) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
 // Absorb implements [problem.Problem].
 func (p *Problem) Absorb(side problem.Side, f *problem.Factor, _ problem.Side, otherGram dense.Matrix) {
 	if side == problem.Right {
-		p.sum(otherGram, operands{right: *f}, func(c piece) {
+		p.sumSquares(otherGram, operands{right: *f}, func(c piece) {
 			c.mix(c.spare, c.v, &c.right)
-			c.add(c.spare, c.spare)
+			c.addSquare(c.spare, c.v)
 			c.keepSpare()
 		})
 		return
@@ -155,11 +155,11 @@ func (p *Problem) Whitened(
 	gram dense.Matrix, l *problem.Factor, isPrecise bool, finish func(v dense.Matrix, first int),
 ) {
 	p.round(l)
-	p.sum(gram, operands{}, func(c piece) {
+	p.sumSquares(gram, operands{}, func(c piece) {
 		c.whiten(l, isPrecise)
 		finish(c.spare, c.first)
 		if gram.Rows > 0 {
-			c.add(c.spare, c.spare)
+			c.addSquare(c.spare, c.extra())
 		}
 	})
 }
@@ -195,7 +195,7 @@ func (p *Problem) evaluate(
 ) {
 	l, r := factors[problem.Left], factors[problem.Right]
 	p.round(l)
-	p.sum(grams[problem.Left], operands{}, func(c piece) {
+	p.sumSquares(grams[problem.Left], operands{}, func(c piece) {
 		v := c.extra()
 		c.whiten(l, isPrecise)
 		c.mix(v, c.spare, r)
@@ -203,7 +203,7 @@ func (p *Problem) evaluate(
 			c.remixPrecisely(v, l, r)
 		}
 		c.pair(grams[problem.Right].Data, v, v)
-		c.add(v, v)
+		c.addSquare(v, c.spare)
 		visit(c, v)
 	})
 }

@@ -1,0 +1,57 @@
+package vectors
+
+import (
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/kernel"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/embed"
+)
+
+// A complex Gram sum takes three real half products, where the Gram sum of its parts would take four. For V = A + iB,
+//
+//	V·Vᴴ = (S − C − Cᵀ) + i·(C − Cᵀ),    S = (A + B)·(A + B)ᵀ,    C = B·Aᵀ.
+//
+// During a pass, the sum holds S in its upper left quarter, and C below that.
+
+// sumSquares sets dst to the left Gram sum of the blocks that do passes to addSquare.
+func (p *Problem) sumSquares(dst dense.Matrix, with operands, do func(piece)) {
+	p.work.sum(dst, with, do)
+	if p.Field == embed.Complex && dst.Rows > 0 {
+		p.quarters.CopyFrom(dst.View(0, 0, dst.Rows, p.Dim()))
+		toRealForm(dst, p.quarters)
+	}
+}
+
+// addSquare makes the Gram sum of v the piece's share of the sum. It may overwrite scratch, which has v's shape.
+func (c *piece) addSquare(v, scratch dense.Matrix) {
+	if c.table.Field == embed.Real {
+		c.add(v, v)
+		return
+	}
+	n := v.Rows / 2
+	a := dense.Matrix{Rows: n, Cols: v.Cols, Stride: 2 * v.Stride, Data: v.Data}
+	b := dense.Matrix{Rows: n, Cols: v.Cols, Stride: 2 * v.Stride, Data: v.Data[v.Stride:]}
+	both := scratch.View(0, 0, n, v.Cols)
+	for j := range n {
+		copy(both.Row(j), a.Row(j))
+		kernel.Preferred().AddScaled(both.Row(j), b.Row(j), 1)
+	}
+	c.MulLower(c.total.View(0, 0, n, n), linalg.General(both), linalg.General(both).T(), c.keep)
+	c.MulAdd(c.total.View(n, 0, n, n), 1, linalg.General(b), linalg.General(a).T(), c.keep)
+}
+
+// toRealForm sets dst to the real form of V·Vᴴ/2, given S above C.
+func toRealForm(dst, quarters dense.Matrix) {
+	n := quarters.Cols
+	for i := range n {
+		s, c := quarters.Row(i), quarters.Row(n+i)
+		upper, lower := dst.Row(2*i), dst.Row(2*i+1)
+		for j := range n {
+			mirrored := quarters.Data[(n+j)*quarters.Stride+i]
+			re := (s[j] - (c[j] + mirrored)) / 2
+			im := (c[j] - mirrored) / 2
+			upper[2*j], upper[2*j+1] = re, -im
+			lower[2*j], lower[2*j+1] = im, re
+		}
+	}
+}
