@@ -15,8 +15,9 @@ var filterCommand = command{
 	name: "filter", operand: "FILE", summary: "filter normal form of a bipartite quantum state",
 	details: `Finds L and R so that state = (L x R) rho (L x R)' has the partial traces I/M and
 I/N, where x is numpy.kron and ' the conjugate transpose. FILE holds rho, a real or
-complex Hermitian semidefinite matrix of side M N. --out gets L, R and state, and
-the witness U, V when no normal form exists; a .csv file gets the state.
+complex Hermitian semidefinite matrix of side M N. Noise of up to 1e-5 of its largest
+entry gets a warning, and the answer is for the Hermitian part. --out gets L, R and
+state, and the witness U, V when no normal form exists; a .csv file gets the state.
 
 Example:
   opscale filter rho.npy --dims 2x3 --out form.npz`,
@@ -32,7 +33,8 @@ Example:
 		})
 		return func(c *console, file string) (int, error) {
 			if s.sampleShape == nil {
-				return exitBadInput, errors.New("missing --dims MxN, the dimensions of the state's two parts; see opscale filter --help")
+				return exitBadInput, errors.New("missing --dims MxN, the dimensions of the state's two parts; " +
+					"see opscale filter --help")
 			}
 			return act(c, file)
 		}

@@ -4,14 +4,16 @@
 //	(L ⊗ R)·ρ·(L ⊗ R)ᴴ    has the partial traces I/m and I/n.
 //
 // Index a·n + b of ρ belongs to the basis vectors a and b, as in NumPy's kron. If
-// ρ = Σ vec(A_i)·vec(A_i)ᴴ, with vec by rows, this is operator scaling of the A_i. ρ may be singular, and have any trace.
+// ρ = Σ vec(A_i)·vec(A_i)ᴴ, with vec by rows, this is operator scaling of the A_i.
+//
+// ρ may be singular, and have any trace. It may miss being Hermitian and semidefinite by noise of up to 1e-5
+// of its largest entry. A warning then gives the noise's size, and the answer is for (ρ + ρᴴ)/2.
 package filter
 
 import (
 	"cmp"
 	"context"
 	"fmt"
-	"math/cmplx"
 	"time"
 
 	"github.com/opscale/opscale/dense"
@@ -21,14 +23,11 @@ import (
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/inspect"
 	"github.com/opscale/opscale/scaling/internal/loop"
-	"github.com/opscale/opscale/scaling/internal/problem"
-	"github.com/opscale/opscale/scaling/internal/stack"
-	"github.com/opscale/opscale/scaling/internal/units"
-	"github.com/opscale/opscale/scaling/internal/witness"
+	"github.com/opscale/opscale/scaling/internal/moment"
 )
 
 // Result is a normal form, or the best one found. Its residual is √(‖ρ₁ − I/m‖² + ‖ρ₂ − I/n‖²) for
-// the partial traces of State, which is computed from the input.
+// the partial traces of the filtered input, which State holds.
 type Result struct {
 	scaling.Report
 	L, R, State dense.Matrix
@@ -48,10 +47,8 @@ func Solve(ctx context.Context, state dense.Matrix, m, n int, options scaling.Op
 	if err := checkShape(state.Validate(), state.Rows, state.Cols, m, n, options); err != nil {
 		return Result{}, err
 	}
-	if err := inspect.Finite(state); err != nil {
-		return Result{}, ending.Refused(err)
-	}
-	return density{state, embed.Real, m, n}.solve(ctx, options)
+	form, err := solve(ctx, moment.Input{Field: embed.Real, M: m, N: n, Real: state}, options)
+	return Result{Report: form.Report, L: form.L, R: form.R, State: form.State.Real, Witness: form.witness}, err
 }
 
 // SolveComplex takes a complex state of side m·n.
@@ -59,15 +56,11 @@ func SolveComplex(ctx context.Context, state dense.Complex, m, n int, options sc
 	if err := checkShape(state.Validate(), state.Rows, state.Cols, m, n, options); err != nil {
 		return ComplexResult{}, err
 	}
-	if err := inspect.FiniteComplex(state); err != nil {
-		return ComplexResult{}, ending.Refused(err)
+	form, err := solve(ctx, moment.Input{Field: embed.Complex, M: m, N: n, Complex: state}, options)
+	result := ComplexResult{
+		Report: form.Report, L: embed.Extract(form.L), R: embed.Extract(form.R), State: form.State.Complex,
 	}
-	form, err := density{embed.Matrix(state), embed.Complex, m, n}.solve(ctx, options)
-	result := ComplexResult{Report: form.Report, L: embed.Extract(form.L), R: embed.Extract(form.R), State: embed.Extract(form.State)}
-	for i, v := range result.R.Data { // (L ⊗ R)·vec A is vec(L·A·Rᵀ), and the solver's is L·A·Rᴴ
-		result.R.Data[i] = cmplx.Conj(v)
-	}
-	if w := form.Witness; w != nil {
+	if w := form.witness; w != nil {
 		result.Witness = &scaling.ComplexWitness{U: embed.Extract(w.U), V: embed.Extract(w.V)}
 	}
 	return result, err
@@ -81,56 +74,57 @@ func checkShape(malformed error, rows, cols, m, n int, options scaling.Options) 
 		return ending.Invalid(fmt.Sprintf("the dimensions are %dx%d; both must be positive", m, n))
 	}
 	if rows != m*n || cols != m*n {
-		return ending.Invalid(fmt.Sprintf("the state is %dx%d, but the dimensions %dx%d need one of %dx%[5]d", rows, cols, m, n, m*n))
+		return ending.Invalid(fmt.Sprintf("the state is %dx%d, but the dimensions %dx%d need one of %dx%[5]d",
+			rows, cols, m, n, m*n))
 	}
 	return nil
 }
 
-func (rho density) solve(ctx context.Context, options scaling.Options) (result Result, err error) {
-	started, w := time.Now(), linalg.NewWorkspace(options.Threads)
-	if err := rho.checkHermitian(); err != nil {
-		return result, err
-	}
-	roots, pivots, err := rho.factor(ctx, w)
-	if err != nil {
-		return result, err
-	}
-	matrices := rho.matrices(roots)
-	peaks, _ := inspect.Stack(matrices, inspect.LargestDim) // they are finite, and their sides were checked
-	balanced := units.BalanceOver(ctx, rho.field, peaks)
-	p := stack.New(matrices, balanced, w)
-	p.Search = witness.NewSearch(rho.field, rho.matrices(rho.columns(pivots)), w) // the same span, without the factor's rounding errors
+// outcome is a result over either field, with its factors and its witness as real forms.
+type outcome struct {
+	scaling.Report
+	moment.Answer
+	witness *scaling.Witness
+}
 
-	tol := cmp.Or(options.Tol, scaling.DefaultTol)
-	report, factors, err := scaling.Drive(ctx, loop.Task{Problem: p}, options)
+func solve(ctx context.Context, input moment.Input, options scaling.Options) (outcome, error) {
+	started := time.Now()
+	state, err := moment.Check(ctx, input, linalg.NewWorkspace(options.Threads))
+	if err != nil {
+		return outcome{}, ending.Refused(err)
+	}
+	var result outcome
+	if ctx.Err() == nil {
+		result, err = run(ctx, state.Pose(ctx, cmp.Or(options.Tol, scaling.DefaultTol)), options)
+	} else {
+		result.Report = scaling.Report{Status: scaling.Canceled, Method: options.Method, Omega: 1}
+		result.Answer, result.Residual = state.Unfiltered()
+		err = &scaling.Error{Status: scaling.Canceled, Message: "interrupted before the first iteration", Cause: ctx.Err()}
+	}
 	if ending.IsInvalid(err) {
-		return result, err
+		return outcome{}, err
 	}
-	result = Result{Report: report, L: balanced.Restore(problem.Left, factors[problem.Left].Matrix), R: balanced.Restore(problem.Right, factors[problem.Right].Matrix)}
-	rho.finish(ctx, &result, p.Spaces(), tol, w)
-	switch block := p.Witness(); {
-	case report.Status == scaling.NotScalable:
-		result.Witness = (*scaling.Witness)(block.Bases())
-		err = ending.Impossible(&result.Report, options.Method, rho.describe(block))
-	case report.Status == scaling.Canceled:
-	case result.Residual <= tol:
-		result.Status, err = scaling.Converged, nil
-	case err == nil:
-		err = ending.Stop(&result.Report, scaling.PrecisionLimit, fmt.Sprintf("rounding stops the residual at %.2g: "+
-			"the filters are so ill-conditioned that they magnify the rounding errors of the state", result.Residual))
-	}
-	err = ending.InRange(&result.Report, err, result.State.Data)
+	result.Warnings = append(result.Warnings, state.Warnings...)
 	result.Elapsed = time.Since(started)
 	return result, err
 }
 
-func (rho density) describe(block witness.Block) string {
-	v, u := block[problem.Left].Rows/rho.field.Parts(), block[problem.Right].Rows/rho.field.Parts()
-	switch {
-	case u == rho.n:
-		return fmt.Sprintf("the partial trace on the first system, of dimension %d, is singular", rho.m)
-	case v == rho.m:
-		return fmt.Sprintf("the partial trace on the second system, of dimension %d, is singular", rho.n)
+func run(ctx context.Context, p *moment.Problem, options scaling.Options) (outcome, error) {
+	report, factors, err := scaling.Drive(ctx, loop.Task{Problem: p, Default: p.Method}, options)
+	if ending.IsInvalid(err) {
+		return outcome{}, err
 	}
-	return fmt.Sprintf("the state vanishes on a product of subspaces of dimensions %d and %d, and %[1]d/%[3]d + %[2]d/%[4]d > 1", v, u, rho.m, rho.n)
+	state := p.Filter(factors[:])
+	if !linalg.IsFinite(state) {
+		err = ending.InRange(&report, err, state.Data)
+	}
+	if err == nil && p.IsSwamped(factors[:]) {
+		err = ending.Stop(&report, scaling.PrecisionLimit, "the filters are so ill-conditioned that they magnify "+
+			"the state's noise or rounding errors until the result is far from positive semidefinite")
+	}
+	result := outcome{Report: report, Answer: p.Answer(factors[:])}
+	if report.Status == scaling.NotScalable {
+		result.witness = (*scaling.Witness)(p.Witness().Bases())
+	}
+	return result, err
 }
