@@ -375,3 +375,16 @@ func TestFilteringStopsInTheSweepInWhichItsContextEnds(t *testing.T) {
 	assert.Equal(t, 2, result.Iterations)
 	assert.InDelta(t, offTarget(partialTraces(result.State, 3, 4)), result.Residual, rounding(12, 1))
 }
+
+func TestErrorsThatTheFiltersWouldMagnifyAreNotTakenForAState(t *testing.T) {
+	// Its least eigenvalue is −3e-12, and that of its normal form is −1/4.
+	indefinite := dense.FromRows([][]float64{{1, 0, 0, 2e-6}, {0, 1e-6, 0, 0}, {0, 0, 1e-6, 0}, {2e-6, 0, 0, 1e-12}})
+	_, err := filter.Solve(t.Context(), indefinite, 2, 2, scaling.Options{})
+	require.ErrorIs(t, err, scaling.ErrPrecisionLimit)
+	require.ErrorContains(t, err, "far from positive semidefinite")
+
+	// Rounding errors on its diagonal make this product state positive definite.
+	dusty := cplus(stateOf([]dense.Complex{dense.ComplexFromRows([][]complex128{{1, 1}, {1, 1}})}), 4*epsilon, ceye(4))
+	_, err = filter.SolveComplex(t.Context(), dusty, 2, 2, scaling.Options{})
+	require.ErrorIs(t, err, scaling.ErrNotScalable)
+}

@@ -97,8 +97,6 @@ func (s *State) measureBlur(ctx context.Context, largest float64) error {
 	s.isNoisy = true
 	s.Warnings = append(s.Warnings, fmt.Sprintf("the state is positive semidefinite only to within noise: "+
 		"its least eigenvalue is about %.0e, or %.0e of its largest entry", -enough*largest, -enough))
-	const float32Rounding = 0x1p-22
-	_ = s.tryBlur(ctx, own, float32Rounding) // a graded state keeps its small entries, if they are that accurate
 	return nil
 }
 
