@@ -21,7 +21,7 @@ func (s *State) checkDefinite(ctx context.Context, rho grid, scales []float64, s
 		weights[i] = min(1/scale, math.MaxFloat64)
 	}
 	u, side := s.scratch, rho.Cols
-	u.weigh(rho, weights)
+	u.weighUpper(rho, weights)
 	for first := 0; first < side && ctx.Err() == nil; first += band {
 		height := min(band, side-first)
 		s.subtract(u.block(first, first, height, side-first), u.block(0, first, first, side-first), 0)

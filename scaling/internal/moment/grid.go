@@ -58,12 +58,13 @@ func (g grid) realForm(memory []float64) dense.Matrix {
 	return form
 }
 
-// weigh sets entry (i, j) to that of src times weights[i]·weights[j].
-func (g grid) weigh(src grid, weights []float64) {
+// weighUpper sets each entry (i, j) with i ≤ j to that of src times weights[i]·weights[j].
+func (g grid) weighUpper(src grid, weights []float64) {
 	for i := range g.Rows {
-		row := g.Row(i)
-		kernel.Preferred().ScaleSamples(row, src.Row(i), weights)
-		kernel.Preferred().Scale(row, row, weights[i/g.parts])
+		j := i / g.parts
+		row := g.Row(i)[j:]
+		kernel.Preferred().ScaleSamples(row, src.Row(i)[j:], weights[j:])
+		kernel.Preferred().Scale(row, row, weights[j])
 	}
 }
 

@@ -18,19 +18,21 @@ func (p *Problem) transform(factors []*problem.Factor, isPrecise bool) {
 	}
 	left, right := factors[problem.Left], factors[problem.Right]
 	conjugateLeft, conjugateRight := p.conjugate(left), p.conjugate(right)
-	side := p.state.Cols
+	m, n, side := p.given.M, p.given.N, p.state.Cols
+	// The result's lower triangle is enough, and a triangular L makes it from about half of K·ρ.
 	for first := 0; first < side; first += panelWidth {
-		p.filterPanel(half, state, first, left, conjugateRight)
+		wanted := panel{first: first, highA: m}
+		if left.IsLower {
+			wanted.lowA = first / n * n / panelWidth * panelWidth / n // of the first panel below that reads this one
+		}
+		p.filterPanel(half, state, wanted, left, conjugateRight)
 	}
 	for first := 0; first < side; first += panelWidth {
-		// The lower triangle is enough, and a triangular L makes it from its leading block.
-		l := conjugateLeft
-		if l.IsLower {
-			last := min(first+panelWidth, side) - 1
-			reach := p.state.parts * (last/p.given.N + 1)
-			l = &problem.Factor{Matrix: l.View(0, 0, reach, reach), IsLower: true}
+		wanted := panel{first: first, highA: m}
+		if left.IsLower {
+			wanted.highA = min(m, (first+panelWidth-1)/n+1)
 		}
-		p.filterPanel([]grid{p.filtered}, half, first, l, right)
+		p.filterPanel([]grid{p.filtered}, half, wanted, conjugateLeft, right)
 	}
 	p.filtered.mirror()
 }
@@ -50,34 +52,39 @@ func (p *Problem) conjugate(f *problem.Factor) *problem.Factor {
 	return conjugate
 }
 
-// filterPanel applies l ⊗ r to a panel of src's columns, from the given one on, and makes them rows of dst.
-// Both are lists of layers: a high part, and perhaps a low one. A column has the axes a and b, and
-// that of a number's parts. They are put in an order in which the next factor needs one product.
-func (p *Problem) filterPanel(dst, src []grid, first int, l, r *problem.Factor) {
-	parts, stride, width := p.state.parts, p.state.Stride, min(panelWidth, p.state.Cols-first)
-	m, n := l.Rows/parts, r.Rows/parts
+// panel is some columns of a product, from the first on, in the rows a·n + b with lowA ≤ a < highA.
+type panel struct{ first, lowA, highA int }
+
+// filterPanel computes a panel of (l ⊗ r)·src, and stores its columns as rows of dst. Unless highA = m, l must be
+// triangular. dst and src are lists of layers: a high part, and perhaps a low one. A column has the axes
+// a and b, and that of a number's parts. They are put in an order in which the next factor needs one product.
+func (p *Problem) filterPanel(dst, src []grid, wanted panel, l, r *problem.Factor) {
+	parts, stride, n := p.state.parts, p.state.Stride, p.given.N
+	width, count := min(panelWidth, p.state.Cols-wanted.first), wanted.highA-wanted.lowA
 	in := [][]float64{p.panels[0], p.lowPanels[0]}[:len(src)]
 	out := [][]float64{p.panels[1], p.lowPanels[1]}[:len(src)]
 	move := kernel.Preferred()
 	for layer, g := range src { // from (a, b, part) to (a, part, b)
-		for i := range parts * m {
+		for i := range parts * wanted.highA {
 			a, part := i/parts, i%parts
-			move.Copy(in[layer][i*n*width:], width, g.Data[(a*n*parts+part)*stride+first:], parts*stride, n, width)
+			move.Copy(in[layer][i*n*width:], width, g.Data[(a*n*parts+part)*stride+wanted.first:], parts*stride, n, width)
 		}
 	}
-	p.multiply(out, l, in, n*width)
+	leading := l.View(0, 0, parts*wanted.highA, parts*wanted.highA)
+	p.multiply(out, &problem.Factor{Matrix: leading, IsLower: l.IsLower}, in, n*width)
 	for layer := range src { // to (b, part, a)
-		for i := range parts * m {
+		rest := out[layer][parts*wanted.lowA*n*width:]
+		for i := range parts * count {
 			a, part := i/parts, i%parts
-			move.Copy(in[layer][(part*m+a)*width:], parts*m*width, out[layer][i*n*width:], width, n, width)
+			move.Copy(in[layer][(part*count+a)*width:], parts*count*width, rest[i*n*width:], width, n, width)
 		}
 	}
-	p.multiply(out, r, in, m*width)
+	p.multiply(out, r, in, count*width)
 	for layer, g := range dst { // to rows of (part, a, b)
-		for i := range parts * m {
-			part, a := i/m, i%m
-			rows := g.Data[(first*parts+part)*stride+a*n:]
-			move.Transpose(rows, parts*stride, out[layer][i*width:], parts*m*width, n, width)
+		for i := range parts * count {
+			part, a := i/count, wanted.lowA+i%count
+			rows := g.Data[(wanted.first*parts+part)*stride+a*n:]
+			move.Transpose(rows, parts*stride, out[layer][i*width:], parts*count*width, n, width)
 		}
 	}
 }
