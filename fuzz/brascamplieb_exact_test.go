@@ -125,7 +125,9 @@ func TestAConstantIsInfiniteJustWhenExactRanksSaySo(t *testing.T) {
 		}
 		result, err := brascamplieb.Constant(t.Context(), d.maps, d.exponents(), scaling.Options{})
 		if d.isFinite(rng) {
-			require.Contains(t, []scaling.Status{scaling.Converged, scaling.PrecisionLimit}, result.Status, "%v: %v", d, err)
+			// Nested limits may need more digits than float64 has.
+			allowed := []scaling.Status{scaling.Converged, scaling.PrecisionLimit}
+			require.Contains(t, allowed, result.Status, "%v: %v", d, err)
 			return
 		}
 		require.ErrorIs(t, err, scaling.ErrNotScalable, "%v", d)

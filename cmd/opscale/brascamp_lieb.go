@@ -36,7 +36,8 @@ func (d *datum) solve(ctx context.Context, _ matio.Data, options scaling.Options
 	if r.Status == scaling.Invalid {
 		return outcome{}, err
 	}
-	o := outcome{Report: r.Report, input: fmt.Sprintf("%s on a space of dimension %d", counted(len(d.maps), "map", "maps"), d.maps[0].Cols)}
+	input := fmt.Sprintf("%s on a space of dimension %d", counted(len(d.maps), "map", "maps"), d.maps[0].Cols)
+	o := outcome{Report: r.Report, input: input}
 	o.arrays = append(o.arrays, matio.Vector("exponents", r.Exponents))
 	o.addMatrix("basis", ofReal(r.Basis))
 	o.addMatrix("subspace", ofReal(r.Subspace))

@@ -30,6 +30,11 @@ func TestAnInfiniteConstantHasItsReason(t *testing.T) {
 	assert.Regexp(t, `"subspace": \[\s*\[-?1\],\s*\[-?0\]`, readFile(t, out))
 }
 
+func TestAHugeExponentIsAnInfiniteConstant(t *testing.T) {
+	got := report(t, exitNotScalable, `{"maps": [[[1,2],[3,4]]], "exponents": [1e308]}`, "brascamp-lieb", "-")
+	assert.Contains(t, got.Message, "sum to +Inf")
+}
+
 func TestABadDatumIsRefused(t *testing.T) {
 	for text, message := range map[string]string{
 		"":                                 "line 1",

@@ -19,14 +19,16 @@ type datum struct {
 	exponents []float64
 }
 
-// decode reads the JSON. For the memory budget, it returns the shape of the stack that the solver will make.
+// decode reads the JSON. For the memory budget, it returns the shape of the table of all the maps' rows.
 func (d *datum) decode(b budget, in io.Reader, options matio.Options) (matio.Data, error) {
 	// A number takes at least two bytes of text, and each byte takes up to heldPerByte while it is parsed.
 	const heldPerByte = 64
 	limit := 2 * float64(cmp.Or(options.MaxElements, matio.DefaultMaxElements))
-	errLong := fmt.Errorf("%w: the text runs past 2 bytes for each number allowed, and the limit is %.0f numbers", matio.ErrTooLarge, limit/2)
+	errLong := fmt.Errorf("%w: the text runs past 2 bytes for each number allowed, and the limit is %.0f numbers",
+		matio.ErrTooLarge, limit/2)
 	if b.source != "" && b.room/heldPerByte < limit {
-		limit, errLong = b.room/heldPerByte, errors.New("too large: "+b.shortfall(fmt.Sprint("about ", heldPerByte, " times the file's size")))
+		limit = b.room / heldPerByte
+		errLong = errors.New("too large: " + b.shortfall(fmt.Sprint("about ", heldPerByte, " times the file's size")))
 	}
 	text, err := io.ReadAll(io.LimitReader(in, int64(limit)+1))
 	if err == nil && float64(len(text)) > limit {
@@ -42,7 +44,7 @@ func (d *datum) decode(b budget, in io.Reader, options matio.Options) (matio.Dat
 	for _, a := range d.maps {
 		rows += a.Rows
 	}
-	return matio.Data{Shape: []int{len(d.maps), d.maps[0].Cols, rows}}, nil
+	return matio.Data{Shape: []int{rows, d.maps[0].Cols}}, nil
 }
 
 func (d *datum) parse(text []byte) (err error) {
@@ -52,9 +54,11 @@ func (d *datum) parse(text []byte) (err error) {
 	}
 	const form = `the file must be JSON of the form {"maps": [...], "exponents": [...]}`
 	err = json.Unmarshal(text, &file)
-	if syntax := (*json.SyntaxError)(nil); errors.As(err, &syntax) {
+	var syntax *json.SyntaxError
+	if errors.As(err, &syntax) {
 		return fmt.Errorf("line %d: %w; %s", 1+bytes.Count(text[:syntax.Offset], []byte("\n")), err, form)
-	} else if err != nil || file.Maps == nil || file.Exponents == nil {
+	}
+	if err != nil || file.Maps == nil || file.Exponents == nil {
 		return errors.New(form)
 	}
 	for j, raw := range file.Maps {
@@ -83,7 +87,8 @@ func parseMap(raw json.RawMessage) (dense.Matrix, error) {
 		case len(row) == 0:
 			return dense.Matrix{}, fmt.Errorf("row %d is empty", i+1)
 		case len(values) != i*len(row):
-			return dense.Matrix{}, fmt.Errorf("row %d has %s, but row 1 has %d", i+1, counted(len(row), "entry", "entries"), len(values)/i)
+			entries := counted(len(row), "entry", "entries")
+			return dense.Matrix{}, fmt.Errorf("row %d has %s, but row 1 has %d", i+1, entries, len(values)/i)
 		}
 		values = append(values, row...)
 	}

@@ -98,8 +98,9 @@ func check(maps []dense.Matrix, exponents []float64, maxDim int) error {
 		const message = "there are %d maps and %d exponents; there must be as many of each, and at least one"
 		return fmt.Errorf(message, len(maps), len(exponents))
 	}
+	tallRows := 0 // an X_j is larger than its map only if that is taller than wide
 	for j, b := range maps {
-		if err := cmp.Or(inspect.Table(b, maxDim), inspect.Dim(b.Rows, maxDim)); err != nil {
+		if err := inspect.Table(b, maxDim); err != nil {
 			return fmt.Errorf("map %d: %w", j+1, err)
 		}
 		if b.Cols != maps[0].Cols {
@@ -108,8 +109,11 @@ func check(maps []dense.Matrix, exponents []float64, maxDim int) error {
 		if isUsable := exponents[j] >= 0 && exponents[j] <= math.MaxFloat64; !isUsable {
 			return fmt.Errorf("exponent %d is %v; it must be finite and not negative", j+1, exponents[j])
 		}
+		if b.Rows > b.Cols {
+			tallRows += b.Rows
+		}
 	}
-	return nil
+	return inspect.Dim(tallRows, maxDim)
 }
 
 // infinite is the answer for a constant that is seen to be infinite without a run.

@@ -194,3 +194,16 @@ func TestATableLoadsItsRowsLessTheCentreInItsUnits(t *testing.T) {
 	}
 	assert.InDelta(t, 0.75, linalg.MaxAbs(got), 0.25)
 }
+
+// R takes the difference of two rows that agree to 40 bits, which rounding their products with L would lose.
+func TestAPreciseEvaluationLetsAGroupCancel(t *testing.T) {
+	b := dense.FromRows([][]float64{{0.5, 0.5}, {0.5, 0.5 + 0x1p-40}})
+	p := vectors.NewMaps(t.Context(), []dense.Matrix{b}, []float64{1}, linalg.NewWorkspace(1))
+	left := &problem.Factor{Matrix: dense.FromRows([][]float64{{0.3, 0.7}, {0.1, 0.9}})}
+	right := &problem.Factor{Matrix: dense.FromSlice(1, 4, []float64{1, 0, -0x1p40, 0x1p40})}
+	p.Evaluate([]dense.Matrix{dense.New(2, 2), dense.New(1, 4)}, []*problem.Factor{left, right}, true)
+	var got []float64
+	p.EachScaled(right, func(_ int, s *vectors.Scaled) { got = s.Map.Data })
+	assert.InEpsilonSlice(t, []float64{0.5, 0.5, 0.7, 0.9}, got, 2*epsilon)
+	assert.Greater(t, p.Noise([]*problem.Factor{left, right}), 0x1p38*epsilon)
+}
