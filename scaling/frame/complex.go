@@ -28,14 +28,21 @@ type ComplexResult struct {
 func SolveComplex(ctx context.Context, x dense.Complex, options scaling.Options) (ComplexResult, error) {
 	started := time.Now()
 	parts, err := vectors.Interleave(x, options.MaxDim)
-	if err = cmp.Or(options.Validate(), err); err != nil {
+	err = cmp.Or(options.Validate(), err)
+	if err != nil {
 		return ComplexResult{}, ending.Refused(err)
 	}
 	form, err := solve(ctx, embed.Complex, parts, options)
 	if ending.IsInvalid(err) {
 		return ComplexResult{}, err
 	}
-	result := ComplexResult{Report: form.Report, P: embed.Extract(form.P), Alpha: form.Alpha, Vectors: vectors.Join(form.Vectors), Fault: form.Fault}
+	result := ComplexResult{
+		Report:  form.Report,
+		P:       embed.Extract(form.P),
+		Alpha:   form.Alpha,
+		Vectors: vectors.Join(form.Vectors),
+		Fault:   form.Fault,
+	}
 	if options.Precise {
 		result.PLow = embed.Extract(form.PLow)
 	}

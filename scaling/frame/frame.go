@@ -56,10 +56,12 @@ func solve(ctx context.Context, field embed.Field, x dense.Matrix, options scali
 	rows, zeros := vectors.SplitRows(x, vectors.Center{})
 	if zeros != nil {
 		result.Fault = &scaling.Fault{Rows: zeros}
-		err = ending.Impossible(&result.Report, options.Method, "no factor gives a length to the zeros in "+indices.Labels(options.Labels).Rows(zeros...))
+		reason := "no factor gives a length to the zeros in " + indices.Labels(options.Labels).Rows(zeros...)
+		err = ending.Impossible(&result.Report, options.Method, reason)
 		return result, err
 	}
-	table, w := vectors.NewTable(field, x, rows, vectors.Center{}), linalg.NewWorkspace(options.Threads)
+	w := linalg.NewWorkspace(options.Threads)
+	table := vectors.NewTable(field, x, rows, vectors.Center{})
 	if options.Method == scaling.Auto {
 		table.Balance(ctx, w)
 	} else {
@@ -73,8 +75,9 @@ func solve(ctx context.Context, field embed.Field, x dense.Matrix, options scali
 		return result, err
 	}
 
+	result = Result{Report: report, Vectors: dense.New(x.Rows, x.Cols), Fault: p.Fault}
+	result.P = table.Restore(factors[problem.Left].Matrix)
 	// The operator's targets are I/n and I/k, so the frame is √n times its solution.
-	result = Result{Report: report, P: table.Restore(factors[problem.Left].Matrix), Vectors: dense.New(x.Rows, x.Cols), Fault: p.Fault}
 	linalg.Scale(factors[problem.Right].Matrix, math.Sqrt(float64(table.Dim())))
 	result.Alpha = factors[problem.Right].Data
 	p.Whitened(dense.Matrix{}, factors[problem.Left], false, func(v dense.Matrix, first int) {
@@ -86,7 +89,8 @@ func solve(ctx context.Context, field embed.Field, x dense.Matrix, options scali
 	}
 	for i, e := range table.RowExponents {
 		result.Alpha[i] = vectors.Ldexp(result.Alpha[i], e)
-		if hasUnderflowed := math.Abs(result.Alpha[i]) < 0x1p-1022; hasUnderflowed && err == nil {
+		hasUnderflowed := math.Abs(result.Alpha[i]) < 0x1p-1022
+		if hasUnderflowed && err == nil {
 			err = ending.OutOfRange(&result.Report)
 		}
 	}

@@ -30,7 +30,8 @@ type answer struct {
 
 // Try implements [loop.Refiner].
 func (r *refiner) Try(steps []*problem.Factor) (residual, allowance float64) {
-	of, weights := r.of, steps[problem.Right].Clone()
+	of := r.of
+	weights := steps[problem.Right].Clone()
 	for i, v := range r.kept.alpha {
 		weights.Data[i] *= v
 	}
@@ -44,11 +45,12 @@ func (r *refiner) Try(steps []*problem.Factor) (residual, allowance float64) {
 		return math.Inf(1), 0
 	}
 	highs := []*problem.Factor{{Matrix: p.High}, {Matrix: weights}}
-	return loop.Measure(scaled, func(grams []dense.Matrix) {
+	residual = loop.Measure(scaled, func(grams []dense.Matrix) {
 		for side, gram := range grams {
 			scaled.Gram(gram, problem.Side(side))
 		}
-	}), loop.Allowance(of.Noise(highs), highs)
+	})
+	return residual, loop.Allowance(of.Noise(highs), highs)
 }
 
 // transform returns the rows α_i·P·x_i.

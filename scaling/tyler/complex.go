@@ -45,8 +45,12 @@ func EstimateComplex(ctx context.Context, x dense.Complex, options Options) (Com
 		return ComplexResult{}, err
 	}
 	result := ComplexResult{
-		Report: form.Report, Shape: embed.Extract(form.Shape), Center: vectors.Join(dense.FromSlice(1, len(form.Center), form.Center)).Data,
-		Distances: form.Distances, Weights: form.Weights, Fault: form.Fault,
+		Report:    form.Report,
+		Shape:     embed.Extract(form.Shape),
+		Center:    vectors.Join(dense.FromSlice(1, len(form.Center), form.Center)).Data,
+		Distances: form.Distances,
+		Weights:   form.Weights,
+		Fault:     form.Fault,
 	}
 	result.Elapsed = time.Since(started)
 	return result, err

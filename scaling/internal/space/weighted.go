@@ -1,7 +1,6 @@
 package space
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 
@@ -19,7 +18,8 @@ type weighted struct {
 	start   dense.Matrix
 }
 
-// NewWeighted returns the space with these positive targets, which sum to 1. start, unless empty, is its first factor.
+// NewWeighted returns the space with these positive targets, which sum to 1.
+// start, unless empty, is its first factor.
 func NewWeighted(targets []float64, start dense.Matrix, w *linalg.Workspace) problem.Space {
 	return weighted{newFull(len(targets), 1, w), targets, start}
 }
@@ -31,11 +31,14 @@ func NewSpectral(targets []float64, w *linalg.Workspace) problem.Space {
 	if targets[0] == targets[d-1] {
 		return NewFull(d, w)
 	}
-	rng, random, triangle := rand.New(rand.NewPCG(1, uint64(d))), dense.New(d, d), dense.New(d, d)
+	rng := rand.New(rand.NewPCG(1, uint64(d)))
+	random, triangle := dense.New(d, d), dense.New(d, d)
 	for i := range random.Data {
 		random.Data[i] = rng.NormFloat64()
 	}
-	_ = cmp.Or(w.QRUpdate(triangle, linalg.General(random)), w.Solve(random, linalg.Lower(triangle))) // Gaussian rows are independent
+	// Neither step can fail, since Gaussian rows are independent.
+	_ = w.QRUpdate(triangle, linalg.General(random))
+	_ = w.Solve(random, linalg.Lower(triangle))
 	return NewWeighted(targets, random, w)
 }
 
@@ -63,22 +66,25 @@ func (s weighted) Whiten(dst *problem.Factor, gram dense.Matrix, root problem.Ro
 }
 
 func (s weighted) WhitenPower(dst *problem.Factor, gram dense.Matrix, _ problem.Root, omega float64) error {
-	if err := s.weigh(dst, s.full.Whiten(dst, gram, problem.Cholesky)); err != nil || omega == 1 {
+	err := s.full.Whiten(dst, gram, problem.Cholesky)
+	s.weigh(dst)
+	if err != nil || omega == 1 {
 		return err
 	}
 	return s.raiseLower(dst.Matrix, omega)
 }
 
 func (s weighted) WhitenSafely(dst *problem.Factor, gram dense.Matrix, foldData func(dense.Matrix) error) error {
-	return s.weigh(dst, s.full.WhitenSafely(dst, gram, foldData))
+	err := s.full.WhitenSafely(dst, gram, foldData)
+	s.weigh(dst)
+	return err
 }
 
-// weigh turns C⁻¹ into √T·C⁻¹, and passes on the error of finding it.
-func (s weighted) weigh(f *problem.Factor, err error) error {
+// weigh turns C⁻¹ into √T·C⁻¹.
+func (s weighted) weigh(f *problem.Factor) {
 	for i, p := range s.targets {
 		linalg.Scale(f.View(i, 0, 1, s.dim), math.Sqrt(p))
 	}
-	return err
 }
 
 // Inner weighs entry (i, j) by max(p_i, p_j), as the Hessian does at the target.

@@ -56,12 +56,14 @@ func (b *blocks) view(chunk int, data []float64) (v dense.Matrix, first int) {
 	batches := b.batchesOf(chunk)
 	first = batches[0].first
 	cols := batches[len(batches)-1].end() - first
-	return dense.Matrix{Rows: b.table.X.Cols, Cols: cols, Stride: (endRun - firstRun) * b.layout.width, Data: data}, first
+	stride := (endRun - firstRun) * b.layout.width
+	return dense.Matrix{Rows: b.table.X.Cols, Cols: cols, Stride: stride, Data: data}, first
 }
 
 // sum runs do on every piece, and sets dst to the symmetric sum of what it adds.
 func (b *blocks) sum(dst dense.Matrix, with operands, do func(piece)) {
-	b.operands, b.do = with, do
+	b.operands = with
+	b.do = do
 	b.plan.Sum(dst, b.task)
 }
 

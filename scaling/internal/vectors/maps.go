@@ -92,8 +92,8 @@ func (p *Maps) eachGroup(l layout, visit func(j int, b *batch, group int)) {
 	}
 }
 
-// balanceGroups is [Table.Balance] for rows of unequal weight. The sample repeats each row in proportion to its weight.
-// That is only rough, so the sample may have no balanced form; its canonical units exist all the same.
+// balanceGroups is [Table.Balance] for rows of unequal weight. Its sample repeats each row in proportion to that.
+// This is only rough, so the sample may have no balanced form; its canonical units exist all the same.
 func (t *Table) balanceGroups(ctx context.Context, groups layout, w *linalg.Workspace) {
 	size := sampleSize(t.X.Cols)
 	rows := make([]int, 0, size)
@@ -124,7 +124,7 @@ func (t *Table) shareUnits() {
 	const most = 1000
 	shift := (slices.Min(t.RowExponents) + slices.Max(t.RowExponents)) / 3
 	isInRange := slices.Min(t.ColExponents)+shift > -most && slices.Max(t.ColExponents)+shift < most
-	if !isInRange || max(shift, -shift) <= ordinary {
+	if !isInRange || isOrdinary(shift) {
 		return
 	}
 	for i := range t.RowExponents {
@@ -143,7 +143,8 @@ func (p *Maps) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPreci
 		for at := range c.batches {
 			b := &c.batches[at]
 			for i := range b.Size {
-				rows := dense.Matrix{Rows: b.Count, Cols: n, Stride: b.Size * n, Data: p.evaluated.Data[(b.first+i)*n:]}
+				data := p.evaluated.Data[(b.first+i)*n:]
+				rows := dense.Matrix{Rows: b.Count, Cols: n, Stride: b.Size * n, Data: data}
 				Transpose(rows, c.members(v, b, i))
 			}
 		}
@@ -210,7 +211,7 @@ func (p *Maps) gainsOf(r *problem.Factor) []float64 {
 	return p.gains
 }
 
-// WhitenSafely implements [problem.Problem]. The first half step is on the right, so there the working copy is the table.
+// WhitenSafely implements [problem.Problem]. The right side comes first, while the working copy is still the table.
 func (p *Maps) WhitenSafely(dst *problem.Factor, side problem.Side, gram dense.Matrix) error {
 	blocks, hasBlocks := p.spaces[side].(*space.BlockDiagonal)
 	if !hasBlocks {

@@ -14,7 +14,9 @@ import (
 )
 
 // Refute implements [problem.Problem]. For maps, a witness is a subspace U with dim U > Σ p_j·dim B_j·U.
-func (p *Maps) Refute(ctx context.Context, iteration int, factors []*problem.Factor, _ []dense.Matrix) problem.Verdict {
+func (p *Maps) Refute(
+	ctx context.Context, iteration int, factors []*problem.Factor, _ []dense.Matrix,
+) problem.Verdict {
 	if iteration == 0 {
 		return problem.Verdict{}
 	}
@@ -43,7 +45,9 @@ func (p *Maps) Settle(
 }
 
 // against returns the verdict for a subspace u, in the given units of the columns, and keeps u if it is a proof.
-func (p *Maps) against(ctx context.Context, u dense.Matrix, exponents []int, isClear bool, reason string) problem.Verdict {
+func (p *Maps) against(
+	ctx context.Context, u dense.Matrix, exponents []int, isClear bool, reason string,
+) problem.Verdict {
 	u, isBasis := witness.Orthonormal(ctx, u, exponents)
 	isProof := isClear && isBasis
 	if isProof {
@@ -54,14 +58,15 @@ func (p *Maps) against(ctx context.Context, u dense.Matrix, exponents []int, isC
 
 // NotOnto is the reason against a solution if map j, counted from 0, has dependent rows.
 func NotOnto(j int) string {
-	return fmt.Sprintf("the rows of map %d are dependent, so that the whole space is a subspace U that breaks the inequality", j+1)
+	const consequence = "so that the whole space is a subspace U that breaks the inequality"
+	return fmt.Sprintf("the rows of map %d are dependent, %s", j+1, consequence)
 }
 
 // refuteByRanks looks for a common kernel, and for a map that is not onto.
 func (p *Maps) refuteByRanks(ctx context.Context) (verdict problem.Verdict) {
 	n := p.X.Cols
-	origin := make([]float64, n)
-	if span := p.spanOfAll(ctx, p.X, origin); span.Dimension < n {
+	span := p.spanOfAll(ctx, p.X, make([]float64, n))
+	if span.Dimension < n {
 		reason := fmt.Sprintf("every map vanishes on a subspace U of dimension %d", span.null.Rows)
 		verdict = p.against(ctx, span.null, span.exponents, span.IsClear, reason)
 	}
@@ -69,7 +74,8 @@ func (p *Maps) refuteByRanks(ctx context.Context) (verdict problem.Verdict) {
 		if verdict.Answer == problem.Impossible || ctx.Err() != nil {
 			break
 		}
-		if isDependent, isClear := p.hasDependentRows(ctx, p.maps[j]); isDependent {
+		isDependent, isClear := p.hasDependentRows(ctx, p.maps[j])
+		if isDependent {
 			verdict = p.against(ctx, dense.Identity(n), make([]int, n), isClear, NotOnto(j))
 		}
 	}
@@ -93,8 +99,9 @@ func (p *Maps) refuteByGrowth(ctx context.Context) problem.Verdict {
 	}
 	largest := p.maps[p.order[len(p.order)-1]].Rows
 	isClear := p.divergence.CanProve(p.X.Cols+largest) && p.holdsEveryEntry(s.maps)
-	reason := fmt.Sprintf("a subspace U of dimension %d has images whose dimensions, times the exponents, sum to at most %.*g",
-		s.u.Rows, digitsToTell(s.images(), float64(s.u.Rows)), s.images())
+	const message = "a subspace U of dimension %d has images whose dimensions, times the exponents, sum to at most %.*g"
+	images := s.images()
+	reason := fmt.Sprintf(message, s.u.Rows, digitsToTell(images, float64(s.u.Rows)), images)
 	return p.against(ctx, s.u, p.ColExponents, isClear, reason)
 }
 

@@ -208,7 +208,7 @@ func (p *Problem) evaluate(
 	})
 }
 
-// remixPrecisely forms each group of several vectors again, as L·Xᵀ·Rᵀ with one rounding. Its block of R may cancel too.
+// remixPrecisely forms each group of several vectors again, with one rounding, since its block of R may cancel too.
 func (c *piece) remixPrecisely(v dense.Matrix, l, r *problem.Factor) {
 	n := v.Rows
 	for _, b := range c.batches {

@@ -18,7 +18,9 @@ import (
 
 // Refute implements [problem.Problem]. For vectors, a witness is a subspace of
 // dimension d that holds more than the share d/n of them.
-func (p *Problem) Refute(ctx context.Context, iteration int, factors []*problem.Factor, grams []dense.Matrix) problem.Verdict {
+func (p *Problem) Refute(
+	ctx context.Context, iteration int, factors []*problem.Factor, grams []dense.Matrix,
+) problem.Verdict {
 	if iteration == 0 {
 		if len(p.Rows) < p.Dim() {
 			return p.refuteByCount(ctx)
@@ -29,14 +31,17 @@ func (p *Problem) Refute(ctx context.Context, iteration int, factors []*problem.
 	isDue := p.divergence.Observe(iteration, noise)
 	if iteration == 1 && p.mayBeSingular(noise) {
 		return p.refuteByRank(ctx)
-	} else if isDue {
+	}
+	if isDue {
 		return p.refuteByCrowding(ctx, grams[problem.Right].Data)
 	}
 	return problem.Verdict{}
 }
 
 // Settle implements [problem.Problem]. The rows' sizes play no part, so no other form is easier.
-func (p *Problem) Settle(context.Context, float64, func(problem.Problem, float64) problem.Verdict) (problem.Verdict, string) {
+func (p *Problem) Settle(
+	context.Context, float64, func(problem.Problem, float64) problem.Verdict,
+) (problem.Verdict, string) {
 	return problem.Verdict{}, ""
 }
 
@@ -82,7 +87,8 @@ func (p *Problem) refuteByRank(ctx context.Context) problem.Verdict {
 
 func (p *Problem) describeRank(span Span) (*scaling.Fault, string) {
 	null := span.null
-	columns, cause := witness.Support(null, 0), "a linear dependence among"
+	columns := witness.Support(null, 0)
+	cause := "a linear dependence among"
 	if len(columns) == null.Rows {
 		cause = "no variation in"
 	}
@@ -90,8 +96,9 @@ func (p *Problem) describeRank(span Span) (*scaling.Fault, string) {
 		columns[i] = p.column(j)
 	}
 	columns = slices.Compact(columns)
-	return &scaling.Fault{Columns: columns},
-		fmt.Sprintf("the table has rank %d, not %d, with %s %s", span.Dimension, p.Dim(), cause, p.Labels.Columns(columns...))
+	reason := fmt.Sprintf("the table has rank %d, not %d, with %s %s",
+		span.Dimension, p.Dim(), cause, p.Labels.Columns(columns...))
+	return &scaling.Fault{Columns: columns}, reason
 }
 
 // refuteByCrowding looks at the shortest vectors of the working copy. The left
@@ -105,8 +112,10 @@ func (p *Problem) refuteByCrowding(ctx context.Context, lengths []float64) probl
 	var sum, widest float64
 	for count := int64(1); count < k; count++ {
 		sum += lengths[order[count-1]]
-		room, fair := float64((count*n-1)/k)/float64(n), float64(count)/float64(k)
-		if gap := lengths[order[count]] - lengths[order[count-1]]; sum <= room+(fair-room)/2 && gap > widest {
+		room := float64((count*n-1)/k) / float64(n) // in the largest subspace that so many would crowd
+		fair := float64(count) / float64(k)
+		gap := lengths[order[count]] - lengths[order[count-1]]
+		if sum <= room+(fair-room)/2 && gap > widest {
 			best, widest = count, gap
 		}
 	}

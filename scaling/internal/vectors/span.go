@@ -55,7 +55,8 @@ func (t *Table) differences(rows []int) (differences dense.Matrix, nearest int) 
 			nearest, least = i, size
 		}
 	}
-	differences, anchor := dense.New(len(rows), t.X.Cols), t.X.Row(rows[nearest])
+	differences = dense.New(len(rows), t.X.Cols)
+	anchor := t.X.Row(rows[nearest])
 	for i, row := range rows {
 		for j, v := range t.X.Row(row) {
 			differences.Set(i, j, v-anchor[j])
@@ -68,7 +69,8 @@ func (t *Table) differences(rows []int) (differences dense.Matrix, nearest int) 
 func (p *Problem) spanOfAll(ctx context.Context, differences dense.Matrix, origin []float64) Span {
 	rows, _ := SplitRows(differences, Center{})
 	if len(rows) == 0 {
-		return Span{IsClear: true, null: dense.Identity(differences.Cols), exponents: make([]int, differences.Cols)}
+		n := differences.Cols
+		return Span{IsClear: true, null: dense.Identity(n), exponents: make([]int, n)}
 	}
 	return spanOf(ctx, NewTable(p.Field, differences, rows, Center{}), origin, p.Linalg)
 }
@@ -90,15 +92,19 @@ func spanOf(ctx context.Context, t *Table, origin []float64, w *linalg.Workspace
 	return Span{Dimension: n - null.Rows/parts, IsClear: isClear, null: null, exponents: t.ColExponents}
 }
 
-// nullSpace returns the directions in which the rows vanish to within rounding, and whether the others are clear of it.
+// nullSpace returns the directions in which the rows vanish to within rounding, and whether the rest are clear of it.
 func (t *Table) nullSpace(ctx context.Context, origin []float64, w *linalg.Workspace) (null dense.Matrix, hasGap bool) {
 	n := t.X.Cols
 	c, values := dense.New(n, n), make([]float64, n)
 	err := t.overBlocks(ctx, func(block dense.Matrix) error { return w.QRUpdate(c, linalg.General(block).T()) })
-	typical, offsets := linalg.Norm(c)/math.Sqrt(float64(n)), t.offsets(origin)
-	if err != nil || w.WithContext(ctx).Singular(values, c, c) != nil {
+	typical := linalg.Norm(c) / math.Sqrt(float64(n))
+	if err == nil {
+		err = w.WithContext(ctx).Singular(values, c, c)
+	}
+	if err != nil {
 		return null, false
 	}
+	offsets := t.offsets(origin)
 	for i, value := range values {
 		var offset float64
 		for j, v := range c.Row(i) {
@@ -106,7 +112,8 @@ func (t *Table) nullSpace(ctx context.Context, origin []float64, w *linalg.Works
 		}
 		// Data may differ only in their last bits, so an offset can excuse no more than half the digits.
 		excused := min(2*precise.Epsilon*offset, math.Sqrt(precise.Epsilon)*typical)
-		if level := witness.RoundingLevel(2*n)*typical + excused; value > level {
+		level := witness.RoundingLevel(2*n)*typical + excused
+		if value > level {
 			return c.View(0, 0, i, n), value > witness.ClearGap*level
 		}
 	}
@@ -115,9 +122,10 @@ func (t *Table) nullSpace(ctx context.Context, origin []float64, w *linalg.Works
 
 // cancelsUnder reports that each row's product with each direction is a sum whose terms cancel.
 func (t *Table) cancelsUnder(ctx context.Context, null dense.Matrix, w *linalg.Workspace) bool {
-	return nil == t.overBlocks(ctx, func(block dense.Matrix) error {
+	err := t.overBlocks(ctx, func(block dense.Matrix) error {
 		return witness.Block{dense.Identity(block.Rows), null}.CheckCancellation(w, []dense.Matrix{block})
 	})
+	return err == nil
 }
 
 // overBlocks passes the table a few rows at a time, until visit fails or ctx ends.

@@ -57,7 +57,8 @@ func (s *subspaceSearch) find(ctx context.Context, l dense.Matrix) bool {
 		}
 		for _, nullities := range s.choices() {
 			s.nullities = nullities
-			if s.moveTo(ctx, guess) && s.sharpen(ctx) && s.confirm(ctx) {
+			isFound := s.moveTo(ctx, guess) && s.sharpen(ctx) && s.confirm(ctx)
+			if isFound {
 				return true
 			}
 		}
@@ -82,7 +83,11 @@ func (s *subspaceSearch) moveTo(ctx context.Context, basis dense.Matrix) bool {
 			continue
 		}
 		turn.SetZero()
-		if s.linalg.QRUpdate(turn, linalg.General(image)) != nil || s.linalg.Singular(s.values[j], turn, turn) != nil {
+		err := s.linalg.QRUpdate(turn, linalg.General(image))
+		if err == nil {
+			err = s.linalg.Singular(s.values[j], turn, turn)
+		}
+		if err != nil {
 			return false
 		}
 	}
@@ -109,7 +114,7 @@ func (s *subspaceSearch) isShort(images float64) bool {
 }
 
 // choices returns nullities that would break the inequality, if U is near to having any. Both take the least singular
-// values of all the maps: the first up to the widest gap, which pins U down best, and the second only as many as needed.
+// values of all the maps: the first up to the widest gap, which pins U down best, and the second no more than needed.
 func (s *subspaceSearch) choices() (choices [][]int) {
 	const near = 0.1
 	type singular struct {

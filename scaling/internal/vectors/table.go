@@ -53,7 +53,8 @@ type Table struct {
 
 // NewTable returns the table in its own units.
 func NewTable(field embed.Field, x dense.Matrix, rows []int, center Center) *Table {
-	t := &Table{Field: field, X: x, Rows: rows, Center: center.filled(x.Cols), RowExponents: make([]int, len(rows))}
+	t := &Table{Field: field, X: x, Rows: rows, Center: center.filled(x.Cols)}
+	t.RowExponents = make([]int, len(rows))
 	t.setColumns(make([]int, x.Cols))
 	return t
 }
@@ -71,7 +72,8 @@ func (t *Table) column(j int) int {
 
 // SplitRows separates the rows at the centre from the others.
 func SplitRows(x dense.Matrix, center Center) (others, atCenter []int) {
-	others, center = make([]int, 0, x.Rows), center.filled(x.Cols)
+	others = make([]int, 0, x.Rows)
+	center = center.filled(x.Cols)
 rows:
 	for i := range x.Rows {
 		for j, v := range x.Data[i*x.Stride:][:x.Cols] {
@@ -86,7 +88,8 @@ rows:
 }
 
 func (t *Table) setColumns(exponents []int) {
-	t.ColExponents, t.colScales = exponents, make([]float64, len(exponents))
+	t.ColExponents = exponents
+	t.colScales = make([]float64, len(exponents))
 	for j, exponent := range exponents {
 		t.colScales[j] = math.Ldexp(1, exponent)
 	}
@@ -96,7 +99,8 @@ func (t *Table) setColumns(exponents []int) {
 func exponent(v float64) int {
 	if biased := int(math.Float64bits(v) >> 52 & 0x7ff); biased != 0 {
 		return biased - 1022
-	} else if v == 0 {
+	}
+	if v == 0 {
 		return noExponent
 	}
 	_, e := math.Frexp(v)
@@ -109,6 +113,8 @@ const (
 	ordinary   = 40 // exponents up to this size are far from the ends of the range
 )
 
+func isOrdinary(exponent int) bool { return -ordinary <= exponent && exponent <= ordinary }
+
 // magnitude returns about log₂ of the largest entry in a row of X, less the centre and in the columns' units.
 func (t *Table) magnitude(row int) int {
 	x := t.X.Data[row*t.X.Stride:][:t.X.Cols]
@@ -117,7 +123,7 @@ func (t *Table) magnitude(row int) int {
 	for j, v := range x {
 		peak = max(peak, math.Float64bits((v-point[j]-low[j])*scales[j])<<1)
 	}
-	if e := int(peak>>53) - 1022; -ordinary <= e && e <= ordinary { // no product or scale that left the range can matter
+	if e := int(peak>>53) - 1022; isOrdinary(e) { // no product or scale that left the range can matter
 		return e
 	}
 	largest := noExponent
@@ -142,7 +148,8 @@ func (t *Table) BalanceRows(w *linalg.Workspace) {
 // Balance chooses units for columns and rows. The columns' come from balancing
 // a sample of rows, which a few outliers cannot sway as they would a maximum.
 func (t *Table) Balance(ctx context.Context, w *linalg.Workspace) {
-	sample, columns := t.sample(), make([]int, t.Dim())
+	sample := t.sample()
+	columns := make([]int, t.Dim())
 	if !isEven(sample) {
 		columns = units.Balance(ctx, sample).Exponents[problem.Right]
 	}
@@ -150,18 +157,20 @@ func (t *Table) Balance(ctx context.Context, w *linalg.Workspace) {
 }
 
 // isEven reports magnitudes of ordinary size in which no row or column is more than half small, beside each row's
-// largest. A block that forbids a scaling takes more than half of the rows or of the columns, so none is small in these units.
+// largest. A block that forbids a scaling takes more than half of the rows or of the columns, so none is small here.
 func isEven(sample dense.Matrix) bool {
 	inColumn := make([]int, sample.Cols)
 	for i := range sample.Rows {
-		peak, inRow := exponent(linalg.MaxAbs(dense.FromSlice(1, sample.Cols, sample.Row(i)))), 0
+		peak := exponent(linalg.MaxAbs(sample.View(i, 0, 1, sample.Cols)))
 		level := units.PowerOfTwo(peak + small)
+		inRow := 0
 		for j, size := range sample.Row(i) {
 			if size < level {
-				inRow, inColumn[j] = inRow+1, inColumn[j]+1
+				inRow++
+				inColumn[j]++
 			}
 		}
-		if peak < -ordinary || peak > ordinary || 2*inRow > sample.Cols {
+		if !isOrdinary(peak) || 2*inRow > sample.Cols {
 			return false
 		}
 	}
@@ -200,7 +209,8 @@ func (t *Table) fitRows(columns []int, w *linalg.Workspace) {
 		largest := noExponent
 		for i := 0; i < len(t.Rows) && largest+t.ColExponents[j] < small; i++ {
 			for part := j; part < j+parts; part++ {
-				largest = max(largest, exponent(t.X.At(t.Rows[i], part)-t.Point[part]-t.Low[part])+t.RowExponents[i])
+				entry := t.X.At(t.Rows[i], part) - t.Point[part] - t.Low[part]
+				largest = max(largest, exponent(entry)+t.RowExponents[i])
 			}
 		}
 		if largest > noExponent/2 && largest+t.ColExponents[j] < small {
@@ -225,11 +235,14 @@ func (t *Table) Load(dst dense.Matrix, first int) {
 	var scales [shortRun]float64
 	for at := 0; at < dst.Cols; at += shortRun {
 		count := min(shortRun, dst.Cols-at)
-		rows, exponents, out := t.Rows[first+at:][:count], t.RowExponents[first+at:][:count], dst.Data[at:]
+		rows, exponents := t.Rows[first+at:][:count], t.RowExponents[first+at:][:count]
+		out := dst.Data[at:]
 		start := 0 // of a run of adjacent rows
 		for i, row := range rows {
-			if scales[i] = units.PowerOfTwo(exponents[i]); i+1 == count || rows[i+1] != row+1 {
-				kernel.Preferred().Transpose(out[start:], dst.Stride, t.X.Data[rows[start]*t.X.Stride:], t.X.Stride, i+1-start, dst.Rows)
+			scales[i] = units.PowerOfTwo(exponents[i])
+			if i+1 == count || rows[i+1] != row+1 {
+				run := t.X.Data[rows[start]*t.X.Stride:]
+				kernel.Preferred().Transpose(out[start:], dst.Stride, run, t.X.Stride, i+1-start, dst.Rows)
 				start = i + 1
 			}
 		}
@@ -238,7 +251,7 @@ func (t *Table) Load(dst dense.Matrix, first int) {
 			kernel.Preferred().CenterSamples(entries, entries, scales[:], t.Point[j], t.Low[j], unit)
 		}
 		for i, e := range exponents {
-			if e < -ordinary || e > ordinary { // the product with the column's scale alone might have left the range
+			if !isOrdinary(e) { // the product with the column's scale alone might have left the range
 				for j, v := range t.X.Row(rows[i]) {
 					out[j*dst.Stride+i] = Ldexp(v-t.Point[j]-t.Low[j], e+t.ColExponents[j])
 				}
