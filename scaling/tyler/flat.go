@@ -44,10 +44,10 @@ func (p *equation) blameFlat(ctx context.Context, result *Result, err error) err
 // first. As the shape collapses onto a flat, the distances of the rows outside it grow without end.
 func (p *equation) nearRows() (sets [][]int) {
 	const farther = 100
-	order := indices.Range(len(p.reach))
-	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(p.reach[i], p.reach[j]) })
+	order := indices.Range(len(p.nearness))
+	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(p.nearness[j], p.nearness[i]) })
 	for count := len(order) - 1; count > 1; count-- {
-		if p.reach[order[count]] > farther*p.reach[order[count-1]] {
+		if p.nearness[order[count-1]] > farther*p.nearness[order[count]] {
 			sets = append(sets, slices.Sorted(slices.Values(order[:count])))
 		}
 	}

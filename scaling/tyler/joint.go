@@ -8,106 +8,11 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/dense"
-	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/indices"
-	"github.com/opscale/opscale/scaling/internal/precise"
-	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/vectors"
 )
-
-// workingDirection returns the mean direction of the working copy's vectors.
-func (p *equation) workingDirection() dense.Matrix {
-	mean := dense.New(1, p.X.Cols)
-	var weights []float64
-	p.OverWork(func(v dense.Matrix, _ int) {
-		weights = slices.Grow(weights[:0], v.Cols)[:v.Cols]
-		vectors.ColumnDots(weights, v, v)
-		for i, square := range weights {
-			length := math.Sqrt(square)
-			if isInRange := square > 0x1p-900 && square <= math.MaxFloat64; !isInRange {
-				length = linalg.Norm(v.View(0, i, v.Rows, 1))
-			}
-			if weights[i] = 0; length > 0 {
-				weights[i] = 1 / (length * float64(len(p.Rows)))
-			}
-		}
-		vectors.AddColumns(mean.Data, v, weights)
-	})
-	return mean
-}
-
-// trueImbalance returns the norm of the mean whitened direction from the centre,
-// computed from the input with the factor and lengths of the last Evaluate.
-func (p *equation) trueImbalance() float64 {
-	const block = 120
-	x, weights := dense.New(p.X.Cols, block), make([]float64, block)
-	mean, whitened := dense.New(1, p.X.Cols), dense.New(1, p.X.Cols)
-	for first := 0; first < len(p.Rows); first += block {
-		v := x.View(0, 0, x.Rows, min(block, len(p.Rows)-first))
-		p.Load(v, first)
-		for i, length := range p.lengths[first:][:v.Cols] {
-			weights[i] = 1 / (length * float64(len(p.Rows)))
-		}
-		vectors.AddColumns(mean.Data, v, weights)
-	}
-	p.Linalg.Mul(whitened, linalg.General(mean), p.factor.Operand().T())
-	return linalg.Norm(whitened)
-}
-
-// collapseError says that the centre is running into a row, where its direction is undefined.
-type collapseError struct {
-	row    int
-	labels indices.Labels
-}
-
-func (e *collapseError) Error() string {
-	return fmt.Sprintf("the joint centre falls on %s, where its equations have no solution", e.labels.Rows(e.row))
-}
-
-// moveCenter takes one of Weiszfeld's steps toward the spatial median of the
-// whitened rows: the mean of the rows under the weights 1/d_i.
-func (p *equation) moveCenter(factors []*problem.Factor) error {
-	// The distances are in the first row's units to keep them in range.
-	unit := p.RowExponents[0]
-	var total, mean float64
-	p.OverWork(func(v dense.Matrix, first int) {
-		vectors.ColumnDots(p.reach[first:], v, v)
-		for i := first; i < first+v.Cols; i++ {
-			p.reach[i] = vectors.Ldexp(math.Sqrt(p.reach[i])/math.Abs(factors[problem.Right].Data[i]), unit-p.RowExponents[i])
-			total, mean = total+1/p.reach[i], mean+p.reach[i]/float64(len(p.Rows))
-		}
-	})
-	var lastBit float64 // of the centre, as a distance
-	for j, c := range p.Point {
-		column := factors[problem.Left].View(0, j, len(p.Point), 1)
-		lastBit += precise.Epsilon * math.Abs(math.Ldexp(c, unit+p.ColExponents[j])) * linalg.Norm(column)
-	}
-	const collapsed = 1e-7
-	if least := slices.Min(p.reach); least <= max(collapsed*mean, 4*lastBit) {
-		// Outliers inflate the mean, so confirm it on a high quantile.
-		if sorted := slices.Sorted(slices.Values(p.reach)); least <= max(collapsed*sorted[3*len(sorted)/4], 4*lastBit) {
-			return &collapseError{p.Rows[slices.Index(p.reach, least)], p.Labels}
-		}
-	}
-	p.grain = lastBit * total / float64(len(p.Rows))
-	step := p.workingDirection().Transposed()
-	linalg.Scale(step, float64(len(p.Rows))/total)
-	if err := p.Linalg.Solve(step, factors[problem.Left].Operand()); err != nil {
-		return err
-	}
-	for j, v := range step.Data {
-		p.Point[j] += math.Ldexp(v, -unit-p.ColExponents[j])
-	}
-	for i := range p.X.Rows {
-		if slices.Equal(p.X.Row(i), p.Point) {
-			return &collapseError{i, p.Labels}
-		}
-	}
-	p.Reload(factors)
-	return nil
-}
 
 // estimateJointly moves the centre along with the shape. In small or discrete samples the spatial median may be a row.
 func estimateJointly(ctx context.Context, x dense.Matrix, mean []float64, options Options) (Result, error) {

@@ -32,10 +32,18 @@ func (p *equation) newMoving(limits loop.Limits) loop.Method {
 	return m
 }
 
+// Step moves the centre, then the shape, then the prior.
 func (m *moving) Step(ctx context.Context) *loop.Stop {
-	state, left, isNewton := m.State(), m.Sides[problem.Left], m.IsNewtonDue()
+	p, state := m.equation, m.State()
+	left, right := m.Sides[problem.Left], m.Sides[problem.Right]
+	if p.IsCenterFree && state.Iterations > 0 {
+		if err := p.moveCenter(state.Factors, right.Gram.Data); err != nil {
+			return &loop.Stop{Status: loop.Breakdown, Message: err.Error(), Cause: err}
+		}
+	}
+	isNewton := m.IsNewtonDue()
 	if isNewton {
-		if err := paper.OSI(left, 1); err != nil { // the last move has upset the left condition
+		if err := m.restoreLeft(); err != nil {
 			return auto.Rounded(left.Breakdown(state.Iterations+1, err))
 		}
 		m.adjustShare(state.Running)
@@ -43,20 +51,26 @@ func (m *moving) Step(ctx context.Context) *loop.Stop {
 	if stop := m.Advance(ctx); stop != nil {
 		return stop
 	}
-	m.equation.prior = m.equation.priorAt(left.Factor)
-	if m.equation.IsCenterFree {
-		if err := m.equation.moveCenter(state.Factors); err != nil {
-			return &loop.Stop{Status: loop.Breakdown, Message: err.Error(), Cause: err}
+	if p.shrink > 0 {
+		p.setPrior(&p.prior, left.Factor)
+		if stop := m.Refresh(); stop != nil {
+			return auto.Rounded(stop)
 		}
 	}
-	if stop := m.Refresh(); stop != nil {
-		return auto.Rounded(stop)
-	}
-	state.Floor = loop.NoiseMargin * m.equation.Noise(state.Factors) // the working copy is rounded anew each time
+	state.Floor = loop.NoiseMargin * p.Noise(state.Factors) // each move rounds the working copy anew
 	stop := m.Review(ctx)
 	m.IsLeftExact = m.IsLeftExact && !isNewton
 	m.Newton.Trail = nil // chasing a target is no sign of a limit
 	return stop
+}
+
+// restoreLeft meets the left condition, which the last move has upset.
+func (m *moving) restoreLeft() error {
+	left := m.Sides[problem.Left]
+	if m.equation.IsCenterFree {
+		m.equation.Gram(left.Gram, problem.Left)
+	}
+	return paper.OSI(left, 1)
 }
 
 // adjustShare shortens the steps after one that did not help. In the end only the sweeps remain, and those converge.

@@ -18,12 +18,12 @@ type equation struct {
 	lengths []float64 // ‖L·x_i‖ at the last Evaluate, in the table's units
 	factor  *problem.Factor
 
-	reach     []float64 // the rows' distances at the centre's last move, up to a scalar
-	imbalance float64   // the norm of the mean direction, as last measured
-	grain     float64   // what the last bit of the centre can change that norm by
+	centerSearch         // empty unless the centre is free
+	imbalance    float64 // the norm of the mean direction, as last measured
 
 	shrink float64
 	prior  prior // for the working copy
+	fresh  prior // for Evaluate
 }
 
 func newEquation(ctx context.Context, table *vectors.Table, options Options) *equation {
@@ -38,14 +38,13 @@ func newEquation(ctx context.Context, table *vectors.Table, options Options) *eq
 		lengths: make([]float64, len(table.Rows)), shrink: options.Shrink,
 	}
 	p.Labels = options.Labels
-	p.prior = p.priorAt(p.Spaces()[problem.Left].Identity())
+	if p.shrink > 0 {
+		left := p.Spaces()[problem.Left]
+		p.prior.term = left.New()
+		p.fresh.term = left.New()
+		p.setPrior(&p.prior, left.Identity())
+	}
 	return p
-}
-
-// freeCenter makes the centre an unknown.
-func (p *equation) freeCenter() {
-	p.IsCenterFree = true
-	p.reach = make([]float64, len(p.Rows))
 }
 
 func (p *equation) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPrecise bool) {
@@ -63,7 +62,10 @@ func (p *equation) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isP
 	for i := range scales {
 		scales[i] = share
 	}
-	p.priorAt(p.factor).mixInto(grams[problem.Left])
+	if p.shrink > 0 {
+		p.setPrior(&p.fresh, p.factor)
+		p.fresh.mixInto(grams[problem.Left])
+	}
 	if p.IsCenterFree {
 		p.imbalance = p.trueImbalance()
 	}
@@ -82,7 +84,7 @@ func (p *equation) Gram(dst dense.Matrix, side problem.Side) {
 	if side == problem.Left {
 		p.prior.mixInto(dst)
 	} else if p.IsCenterFree {
-		p.imbalance = linalg.Norm(p.workingDirection())
+		p.sumDirections(dst.Data)
 	}
 }
 
@@ -90,8 +92,13 @@ func (p *equation) Absorb(side problem.Side, f *problem.Factor, next problem.Sid
 	p.Problem.Absorb(side, f, next, otherGram)
 	if side == problem.Right {
 		p.prior.mixInto(otherGram)
-	} else if p.shrink > 0 {
+		return
+	}
+	if p.shrink > 0 {
 		p.Spaces()[side].Transform(p.prior.term, f)
+	}
+	if p.IsCenterFree {
+		p.sumDirections(otherGram.Data)
 	}
 }
 
@@ -127,18 +134,15 @@ type prior struct {
 	term dense.Matrix // a multiple of L·Lᵀ; empty without shrinkage
 }
 
-func (p *equation) priorAt(l *problem.Factor) prior {
-	if p.shrink == 0 {
-		return prior{}
-	}
-	n := float64(l.Rows)
-	term := dense.New(l.Rows, l.Rows)
+// setPrior sets dst to the prior as the factor l sees it.
+func (p *equation) setPrior(dst *prior, l *problem.Factor) {
+	n, term := float64(l.Rows), dst.term
 	_ = p.Linalg.InvertLower(term, l.Matrix) // a failure leaves a term that the sweep reports as not finite
 	weight := p.shrink * linalg.Dot(term, term) / (n * n)
 	p.Linalg.Gram(term, l.Operand())
 	total := 1 - p.shrink + weight*space.Trace(term)
 	linalg.Scale(term, weight/total)
-	return prior{(1 - p.shrink) / total, term}
+	dst.keep = (1 - p.shrink) / total
 }
 
 func (p prior) mixInto(gram dense.Matrix) {
