@@ -10,9 +10,16 @@ type laneLoops struct {
 	addProducts func(x, y, u []float64)
 	roots       func(x, y, u []float64)
 	misfit      func(x, y []float64) (squares, worst float64)
+
+	addExactly    func(x, y, u []float64, alpha float64)
+	addMagnitudes func(x, y []float64, alpha float64)
+	leastGaps     func(x, y, u []float64)
 }
 
-var laneSets = [len(sets)]laneLoops{Go: {1, surveyGo, scaleByGo, addVarianceGo, addProductsGo, rootsGo, misfitGo}}
+var laneSets = [len(sets)]laneLoops{Go: {
+	1, surveyGo, scaleByGo, addVarianceGo, addProductsGo, rootsGo, misfitGo,
+	addExactlyGo, addMagnitudesGo, leastGapsGo,
+}}
 
 // whole returns how many numbers of x fill whole vectors.
 func (s Set) whole(x []float64) int { return len(x) & -laneSets[s].lanes }

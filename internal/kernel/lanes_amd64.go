@@ -3,8 +3,14 @@
 package kernel
 
 func init() {
-	laneSets[AVX2] = laneLoops{4, surveyAVX2, scaleByAVX2, addVarianceAVX2, addProductsAVX2, rootsAVX2, misfitAVX2}
-	laneSets[AVX512] = laneLoops{8, surveyAVX512, scaleByAVX512, addVarianceAVX512, addProductsAVX512, rootsAVX512, misfitAVX512}
+	laneSets[AVX2] = laneLoops{
+		4, surveyAVX2, scaleByAVX2, addVarianceAVX2, addProductsAVX2, rootsAVX2, misfitAVX2,
+		addExactlyAVX2, addMagnitudesAVX2, leastGapsAVX2,
+	}
+	laneSets[AVX512] = laneLoops{
+		8, surveyAVX512, scaleByAVX512, addVarianceAVX512, addProductsAVX512, rootsAVX512, misfitAVX512,
+		addExactlyAVX512, addMagnitudesAVX512, leastGapsAVX512,
+	}
 }
 
 func surveyAVX2(x []float64) (least, greatest, sum float64)
@@ -16,6 +22,9 @@ func addProductsAVX2(x, y, u []float64)
 func centerAVX2(x, y, u []float64, high, low, unit float64)
 func rootsAVX2(x, y, u []float64)
 func misfitAVX2(x, y []float64) (squares, worst float64)
+func addExactlyAVX2(x, y, u []float64, alpha float64)
+func addMagnitudesAVX2(x, y []float64, alpha float64)
+func leastGapsAVX2(x, y, u []float64)
 
 func surveyAVX512(x []float64) (least, greatest, sum float64)
 func scaleByAVX512(x, y, u []float64, alpha float64)
@@ -26,6 +35,9 @@ func addProductsAVX512(x, y, u []float64)
 func centerAVX512(x, y, u []float64, high, low, unit float64)
 func rootsAVX512(x, y, u []float64)
 func misfitAVX512(x, y []float64) (squares, worst float64)
+func addExactlyAVX512(x, y, u []float64, alpha float64)
+func addMagnitudesAVX512(x, y []float64, alpha float64)
+func leastGapsAVX512(x, y, u []float64)
 
 func (s Set) center(x, y, u []float64, high, low, unit float64) {
 	switch s {

@@ -3,7 +3,10 @@
 package kernel
 
 func init() {
-	laneSets[NEON] = laneLoops{2, surveyNEON, scaleByNEON, addVarianceNEON, addProductsNEON, rootsNEON, misfitNEON}
+	laneSets[NEON] = laneLoops{
+		2, surveyNEON, scaleByNEON, addVarianceNEON, addProductsNEON, rootsNEON, misfitNEON,
+		addExactlyNEON, addMagnitudesNEON, leastGapsNEON,
+	}
 }
 
 func surveyNEON(x []float64) (least, greatest, sum float64)
@@ -15,6 +18,9 @@ func addProductsNEON(x, y, u []float64)
 func centerNEON(x, y, u []float64, high, low, unit float64)
 func rootsNEON(x, y, u []float64)
 func misfitNEON(x, y []float64) (squares, worst float64)
+func addExactlyNEON(x, y, u []float64, alpha float64)
+func addMagnitudesNEON(x, y []float64, alpha float64)
+func leastGapsNEON(x, y, u []float64)
 
 func (s Set) center(x, y, u []float64, high, low, unit float64) {
 	if s == NEON {

@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"math"
+	"math/big"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -67,6 +68,42 @@ func TestSampleMisfitSeesEverySample(t *testing.T) {
 				}
 				require.Equal(t, math.Abs(outlier-y[at])/y[at], worst, s)
 				require.True(t, squares == want || math.Abs(squares/want-1) <= count*0x1p-52, s)
+			}
+		}
+	}
+}
+
+func TestTalliesFollowTheirFormulasToTheBit(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	values := []float64{0, 5e-324, -3e-310, 0.1, -0.7, 3, 1e17, -math.MaxFloat64, math.MaxFloat64}
+	draw := func(count int) []float64 {
+		x := make([]float64, count)
+		for i := range x {
+			x[i] = values[rng.IntN(len(values))]
+		}
+		return x
+	}
+	for _, s := range Available() {
+		for count := range 70 {
+			x, y := draw(count), draw(count)
+			start := positiveSamples(rng, count+1)
+			sums, sizes, gaps := slices.Clone(start), slices.Clone(start), slices.Clone(start)
+			rests := make([]float64, count+1)
+			s.AddExactly(sums, rests, x, 0.25)
+			s.AddMagnitudes(sizes, x, 0.25)
+			s.LeastGaps(gaps, x, y)
+			x, y = append(x, 0), append(y, 0) // beyond the end, nothing changes
+			for i, old := range start {
+				term := float64(x[i] / 4)
+				exact := new(big.Float).SetPrec(2200).SetFloat64(old)
+				exact.Add(exact, big.NewFloat(term))
+				rest, _ := exact.Sub(exact, big.NewFloat(old+term)).Float64()
+				gap := old
+				if x[i] != y[i] {
+					gap = min(old, math.Abs(x[i]-y[i]))
+				}
+				want := []float64{old + term, rest, old + math.Abs(term), gap}
+				require.Equal(t, want, []float64{sums[i], rests[i], sizes[i], gaps[i]}, s)
 			}
 		}
 	}

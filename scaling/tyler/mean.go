@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/embed"
@@ -21,35 +22,43 @@ import (
 // magnitudes, and step the least change, other than 0, from one row to the next.
 type tally struct{ sum, rest, size, step float64 }
 
-// tallyRows takes the rows [first, end). It goes down a few of them at a time, which keeps a tally in registers.
-func tallyRows(x dense.Matrix, first, end int, share float64) []tally {
-	const few = 8 // more would hide from the processor that the rows are read in order
-	tallies := slices.Repeat([]tally{{step: math.Inf(1)}}, x.Cols)
-	for ; first < end; first += few {
-		rows := x.Data[first*x.Stride : (min(first+few, end)-1)*x.Stride+x.Cols]
-		for j, previous := range x.Row(max(first-1, 0)) {
-			tallies[j] = tallies[j].down(rows[j:], x.Stride, previous, share)
-		}
-	}
-	return tallies
-}
-
-func (t tally) down(column []float64, stride int, previous, share float64) tally {
-	for at := 0; at < len(column); at += stride {
-		v := column[at]
-		sum, rest := precise.TwoSum(t.sum, share*v)
-		t.sum, t.rest, t.size = sum, t.rest+rest, t.size+math.Abs(share*v)
-		if step := math.Abs(v - previous); step < t.step && step > 0 {
-			t.step = step
-		}
-		previous = v
-	}
-	return t
-}
+// noStep is the step of a constant column.
+const noStep = math.MaxFloat64
 
 func (t tally) plus(u tally) tally {
 	sum, rest := precise.TwoSum(t.sum, u.sum)
 	return tally{sum, t.rest + u.rest + rest, t.size + u.size, min(t.step, u.step)}
+}
+
+// tallyRows takes the rows [first, end). To make its loops long, it
+// treats a few rows as one run, and keeps a tally for each entry of the run.
+func tallyRows(x dense.Matrix, first, end int, share float64) []tally {
+	const leastRun = 128
+	n := x.Cols
+	few := (leastRun + n - 1) / n
+	lanes := dense.New(4, few*n)
+	sums, rests, sizes, steps := lanes.Row(0), lanes.Row(1), lanes.Row(2), lanes.Row(3)
+	for at := range steps {
+		steps[at] = noStep
+	}
+	for row := first; row < end; {
+		count := min(few-row%few, end-row)
+		if row == 0 || x.Stride != n {
+			count = 1
+		}
+		at := row % few * n
+		run := x.Data[row*x.Stride:][:count*n]
+		previous := x.Data[max(row-1, 0)*x.Stride:]
+		kernel.Preferred().AddExactly(sums[at:], rests[at:], run, share)
+		kernel.Preferred().AddMagnitudes(sizes[at:], run, share)
+		kernel.Preferred().LeastGaps(steps[at:], run, previous)
+		row += count
+	}
+	tallies := slices.Repeat([]tally{{step: noStep}}, n)
+	for at := range sums {
+		tallies[at%n] = tallies[at%n].plus(tally{sums[at], rests[at], sizes[at], steps[at]})
+	}
+	return tallies
 }
 
 // meanOf returns the mean of the rows in twice the working precision. A mean that float64 holds comes
@@ -66,10 +75,13 @@ func meanOf(x dense.Matrix, w *linalg.Workspace) vectors.Center {
 		for _, band := range bands[1:] {
 			t = t.plus(band[j])
 		}
-		if rough := t.sum / count; !math.IsInf(t.step, 1) {
-			mean.Point[j], mean.Low[j] = precise.TwoSum(rough, (math.FMA(-rough, count, t.sum)+t.rest)/count)
-			mean.Slack[j] = min(2*precise.Epsilon*t.size/count, math.Sqrt(precise.Epsilon)*t.step)
+		if t.step == noStep {
+			continue
 		}
+		rough := t.sum / count
+		correction := (math.FMA(-rough, count, t.sum) + t.rest) / count
+		mean.Point[j], mean.Low[j] = precise.TwoSum(rough, correction)
+		mean.Slack[j] = min(2*precise.Epsilon*t.size/count, math.Sqrt(precise.Epsilon)*t.step)
 	}
 	return mean
 }

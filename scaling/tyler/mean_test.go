@@ -20,6 +20,7 @@ func TestTheMeanOfALongTableIsTheExactOneRounded(t *testing.T) {
 		copy(x.Row(i), []float64{3 + rng.NormFloat64(), 1e8*float64(i-k/2) + rng.Float64(), 0.1, float64(min(i/(k/3), 1))})
 	}
 	mean := meanOf(x, w)
+	assert.Equal(t, mean, meanOf(x.Clone(), w), "the stride changes no bit")
 	counts := countBelow(x, mean.Point, w)
 	for j := range n {
 		sum, below, size := new(big.Float).SetPrec(300), 0, 0.0
@@ -37,5 +38,16 @@ func TestTheMeanOfALongTableIsTheExactOneRounded(t *testing.T) {
 		if j != 2 {
 			assert.InEpsilon(t, 0x1p-51*size, mean.Slack[j], k*0x1p-52, j)
 		}
+	}
+}
+
+func TestASingleStepIsSeenInAnyRow(t *testing.T) {
+	const k, step = 150, 0x1p-40
+	for row := 1; row < k; row++ {
+		x := dense.New(k, 2)
+		for i := range k {
+			x.Set(i, 1, 1+step*float64(min(i/row, 1)))
+		}
+		assert.Equal(t, []float64{0, 0x1p-26 * step}, meanOf(x, linalg.NewWorkspace(1)).Slack, row)
 	}
 }
