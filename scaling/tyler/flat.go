@@ -28,6 +28,9 @@ func (p *equation) blameFlat(ctx context.Context, result *Result, err error) err
 	}
 	k, n := p.X.Rows, p.Dim()
 	for _, rows := range suspects {
+		if ctx.Err() != nil {
+			return interrupt(ctx, &result.Report)
+		}
 		flat := p.Flat(ctx, rows)
 		if d := flat.Dimension; flat.IsClear && d > 0 && int64(len(rows))*int64(n) > int64(k)*int64(d) {
 			place := cmp.Or(map[int]string{1: "on a line", 2: "in a plane"}[d], fmt.Sprint("in a flat of dimension ", d))

@@ -32,6 +32,11 @@ func estimateJointly(ctx context.Context, x dense.Matrix, mean []float64, option
 	if result.Status == scaling.PrecisionLimit && result.Residual > ending.Tolerance(options.Options) && result.Residual < 10*p.grain {
 		err = ending.Stop(&result.Report, scaling.PrecisionLimit, fmt.Sprintf("rounding stops the residual at %.2g: %s", result.Residual, coarse))
 	}
+	if err != nil && ctx.Err() != nil { // what follows may take another solve
+		result.Fault = nil
+		err = interrupt(ctx, &result.Report)
+		return result, err
+	}
 	if row, isDrawn := p.attractingRow(err); isDrawn {
 		if pinned, isMedian, pinnedErr := estimateAtRow(ctx, x, row, options); pinnedErr != nil || isMedian {
 			pinned.addWork(result.Report)

@@ -99,6 +99,10 @@ func estimateAtMean(ctx context.Context, x dense.Matrix, mean vectors.Center, op
 	if err != nil || exact.Residual <= cmp.Or(options.Tol, scaling.DefaultTol) {
 		return exact, err
 	}
+	if ctx.Err() != nil {
+		err = interrupt(ctx, &exact.Report)
+		return exact, err
+	}
 	mean.Low = nil
 	rounded, _, err := estimateAround(ctx, x, mean, options)
 	rounded.addWork(exact.Report)
@@ -160,10 +164,13 @@ func countBelow(x dense.Matrix, levels []float64, w *linalg.Workspace) []int {
 
 // dragWarnings names the first column, if any, whose mean is more than 2 + (20/k)² interquartile ranges
 // from its median. The second term allows for the quartiles of a few rows being close by chance.
-func dragWarnings(x dense.Matrix, mean []float64, options Options) []string {
+func dragWarnings(ctx context.Context, x dense.Matrix, mean []float64, options Options) []string {
 	k := x.Rows
 	quarter, fence := (k-1)/4, 2+400/(float64(k)*float64(k))
 	for j, count := range countBelow(x, mean, linalg.NewWorkspace(options.Threads)) {
+		if ctx.Err() != nil {
+			break
+		}
 		if isAmongTheRows := min(count, k-count) > quarter; isAmongTheRows {
 			continue
 		}

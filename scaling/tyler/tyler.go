@@ -87,6 +87,7 @@ type Result struct {
 }
 
 // Estimate computes the shape of the rows of x. Errors are those of [scaling.Solve].
+// If ctx has already ended, the shape is the identity, and the distances and weights are zeros.
 func Estimate(ctx context.Context, x dense.Matrix, options Options) (Result, error) {
 	if err := inspect.Table(x, options.MaxDim); err != nil {
 		return Result{}, ending.Refused(err)
@@ -100,6 +101,11 @@ func estimate(ctx context.Context, x dense.Matrix, options Options) (Result, err
 	started := time.Now()
 	if err := options.check(x.Cols); err != nil {
 		return Result{}, err
+	}
+	if ctx.Err() != nil {
+		result := unstarted(x, options)
+		err := interrupt(ctx, &result.Report)
+		return result, err
 	}
 	var result Result
 	var err error
@@ -118,7 +124,7 @@ func estimate(ctx context.Context, x dense.Matrix, options Options) (Result, err
 		result, err = estimateJointly(ctx, x, center.Point, options)
 	case Mean:
 		result, err = estimateAtMean(ctx, x, center, options)
-		result.Warnings = append(result.Warnings, dragWarnings(x, center.Point, options)...)
+		result.Warnings = append(result.Warnings, dragWarnings(ctx, x, center.Point, options)...)
 	default:
 		result, _, err = estimateAround(ctx, x, center, options)
 	}
@@ -195,6 +201,19 @@ func estimateTable(ctx context.Context, table *vectors.Table, options Options) (
 func (r *Result) addWork(earlier scaling.Report) {
 	r.Iterations += earlier.Iterations
 	r.Passes += earlier.Passes
+}
+
+// unstarted is the result of a solve that did nothing.
+func unstarted(x dense.Matrix, options Options) Result {
+	result := Result{
+		Report:    scaling.Report{Method: options.Method, Residual: 1, Omega: 1},
+		Shape:     dense.Identity(x.Cols),
+		Center:    make([]float64, x.Cols),
+		Distances: make([]float64, x.Rows),
+		Weights:   make([]float64, x.Rows),
+	}
+	copy(result.Center, options.Point)
+	return result
 }
 
 // interrupt gives a report the status Canceled, and returns the error that goes with it.

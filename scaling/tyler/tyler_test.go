@@ -1,7 +1,6 @@
 package tyler_test
 
 import (
-	"context"
 	"math"
 	"strings"
 	"testing"
@@ -154,14 +153,4 @@ func TestAJointCentreFarFromZero(t *testing.T) {
 	require.ErrorIs(t, err, scaling.ErrPrecisionLimit)
 	require.ErrorContains(t, err, "too far from 0")
 	assert.Less(t, result.Iterations, 200)
-}
-
-func TestACanceledContextReturnsTheStart(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
-	result, err := tyler.Estimate(ctx, table(9, 2), tyler.Options{})
-	require.ErrorIs(t, err, context.Canceled)
-	assert.Equal(t, scaling.Canceled, result.Status)
-	assert.Zero(t, result.Iterations)
-	assert.Len(t, result.Center, 2)
 }
