@@ -103,15 +103,25 @@ func (m *leveling) Step(ctx context.Context) *loop.Stop {
 	return rounded
 }
 
-// try measures g at z + t·step. It is infinite where rounding leaves I + B indefinite.
-func (m *leveling) try(t float64) {
-	n := float64(m.table.Dim())
-	trace := n
+// moveWeights sets w to the iterate's times exp(t·step), and returns Σw. For a small ρ, g is far more
+// sensitive to that sum than to any one weight, so a common factor keeps log Σw linear in t.
+func (m *leveling) moveWeights(t float64) float64 {
+	var before, after, slope float64
 	for i, root := range m.state.Factors[problem.Right].Data {
 		m.roots[i] = root * math.Exp(t*m.step.Data[i]/2)
-		trace += m.roots[i] * m.roots[i]
+		before += root * root
+		after += m.roots[i] * m.roots[i]
+		slope += root * root * m.step.Data[i]
 	}
-	m.floor = n / trace
+	sum := before * math.Exp(t*slope/before)
+	linalg.Scale(dense.FromSlice(1, len(m.roots), m.roots), math.Sqrt(sum/after))
+	return sum
+}
+
+// try measures g at the share t of the step. It is infinite where rounding leaves I + B indefinite.
+func (m *leveling) try(t float64) {
+	n := float64(m.table.Dim())
+	m.floor = n / (n + m.moveWeights(t))
 	if m.findLeverages() != nil {
 		clear(m.leverages)
 	}
@@ -121,12 +131,18 @@ func (m *leveling) try(t float64) {
 	}
 }
 
-// accept makes the point last tried the iterate.
+// accept makes the point last tried the iterate. A leverage near 1 hardly responds to its weight, so a small g_i
+// can hide a large error. The running residual is therefore that error, the largest |g_i|/(1 − h_i).
 func (m *leveling) accept() {
+	const unknown = 1 / precise.Epsilon
 	m.state.Factors[problem.Left].Data[0] = m.floor
 	copy(m.state.Factors[problem.Right].Data, m.roots)
-	m.state.Running = 1 // the most that a relative error can tell
-	if worst := linalg.MaxAbs(m.misfits); worst < 1 {
+	var worst float64
+	for i, g := range m.misfits.Data {
+		worst = max(worst, math.Abs(g/m.inverse.At(i, i)))
+	}
+	m.state.Running = unknown
+	if worst < unknown {
 		m.state.Running = worst
 	}
 }

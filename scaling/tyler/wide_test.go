@@ -213,6 +213,30 @@ func TestAWideShapeMayHaveDeterminantOne(t *testing.T) {
 	assert.InDelta(t, 1, root, allowed)
 }
 
+func TestLittleShrinkageTakesFewStepsToo(t *testing.T) {
+	for _, center := range []tyler.Centering{tyler.Mean, tyler.None} {
+		got, err := tyler.Estimate(t.Context(), table(10, 18), tyler.Options{Center: center, Shrink: 1e-4})
+		require.NoError(t, err)
+		assert.LessOrEqual(t, got.Passes, 12)
+	}
+}
+
+// As ρ → 0, the weights of independent rows tend to the diagonal of (X·Xᵀ)⁻¹, with an error of the order of ρ.
+func TestLittleShrinkageStillPinsTheWeights(t *testing.T) {
+	const k, n, rho = 6, 19, 1e-5
+	x, w := table(k, n), linalg.NewWorkspace(1)
+	got, err := tyler.Estimate(t.Context(), x, tyler.Options{Center: tyler.None, Shrink: rho})
+	require.NoError(t, err)
+	gram, inverse := dense.New(k, k), dense.New(k, k)
+	w.Gram(gram, linalg.General(x))
+	require.NoError(t, w.Cholesky(gram, gram))
+	require.NoError(t, w.InvertLower(inverse, gram))
+	for i, weight := range got.Weights {
+		share := linalg.Norm(inverse.View(0, i, k, 1)) / linalg.Norm(inverse)
+		assert.InEpsilon(t, k*share*share, weight, rho)
+	}
+}
+
 func TestAWideTableTakesAnyShrinkage(t *testing.T) {
 	for name, x := range wideTables(bench.NewRand(3), 0) {
 		for _, rho := range []float64{1e-5, 1 - 1e-12, 1} {
