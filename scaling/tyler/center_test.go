@@ -24,7 +24,8 @@ func shifted(x dense.Matrix, offset float64) dense.Matrix {
 
 func TestAnOffsetDoesNotHideACrowdedSubspace(t *testing.T) {
 	x := dense.FromRows([][]float64{
-		{1, 1, 1, 1}, {1, 2, 1, 2}, {1, 1, 1, 2}, {2, 2, 1, 1}, {1, 1, 1, 1}, {2, 2, 1, 2}, {1, 2, 2, 2}, {1, 2, 2, 1}, {1, 1, 2, 1}, {2, 2, 1, 2},
+		{1, 1, 1, 1}, {1, 2, 1, 2}, {1, 1, 1, 2}, {2, 2, 1, 1}, {1, 1, 1, 1},
+		{2, 2, 1, 2}, {1, 2, 2, 2}, {1, 2, 2, 1}, {1, 1, 2, 1}, {2, 2, 1, 2},
 	})
 	want, _ := tyler.Estimate(t.Context(), x, tyler.Options{})
 	for _, offset := range []float64{0, 1e9, 1e12, 1e15} {
@@ -102,7 +103,12 @@ func TestADraggedMeanGetsAWarning(t *testing.T) {
 	for _, c := range []struct {
 		k, outliers int
 		row         []float64
-	}{{201, 1, []float64{9999, 9999, 9999}}, {201, 1, []float64{0, -999, 0}}, {201, 30, []float64{50, 0, 50}}, {8, 1, []float64{9999, 9999, 9999}}} {
+	}{
+		{201, 1, []float64{9999, 9999, 9999}},
+		{201, 1, []float64{0, -999, 0}},
+		{201, 30, []float64{50, 0, 50}},
+		{8, 1, []float64{9999, 9999, 9999}},
+	} {
 		x := table(c.k, 3)
 		for i := range c.outliers {
 			copy(x.Row(4+i), c.row)

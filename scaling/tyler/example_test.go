@@ -18,7 +18,8 @@ func ExampleEstimate() {
 		fmt.Println(err)
 		return
 	}
-	fmt.Printf("variances %.4f %.4f, last weight %.0e\n", result.Shape.At(0, 0), result.Shape.At(1, 1), result.Weights[5])
+	fmt.Printf("variances %.4f %.4f, last weight %.0e\n",
+		result.Shape.At(0, 0), result.Shape.At(1, 1), result.Weights[5])
 	// Output: variances 1.6000 0.4000, last weight 1e-06
 }
 

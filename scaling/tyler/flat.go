@@ -15,32 +15,49 @@ import (
 // blameFlat restates the failure of a joint estimate whose centre ran into a flat with more than its
 // share of the rows. That is a breakdown and no verdict, since it proves nothing about another centre.
 func (p *equation) blameFlat(ctx context.Context, result *Result, err error) error {
+	if err == nil || p.shrink > 0 {
+		return err
+	}
 	var suspects [][]int
 	switch {
-	case err == nil || p.shrink > 0:
 	case result.Fault != nil && len(result.Fault.Rows) > 0:
 		_, atCenter := vectors.SplitRows(p.X, vectors.Center{Point: result.Center})
-		suspects, result.Fault = [][]int{slices.Sorted(slices.Values(slices.Concat(result.Fault.Rows, atCenter)))}, nil
-		err = ending.Stop(&result.Report, scaling.Breakdown, "the joint centre ran into a point that has no shape: seen from there, "+
-			p.Labels.Rows(suspects[0]...)+" lie in a subspace that holds more than its share of the rows")
+		crowd := slices.Concat(result.Fault.Rows, atCenter)
+		slices.Sort(crowd)
+		suspects = [][]int{crowd}
+		result.Fault = nil
+		message := "the joint centre ran into a point that has no shape: seen from there, " +
+			p.Labels.Rows(crowd...) + " lie in a subspace that holds more than its share of the rows"
+		err = ending.Stop(&result.Report, scaling.Breakdown, message)
 	case result.Status != scaling.NotScalable && result.Status != scaling.Canceled:
 		suspects = p.nearRows()
 	}
-	k, n := p.X.Rows, p.Dim()
+	k, n := int64(p.X.Rows), int64(p.Dim())
 	for _, rows := range suspects {
 		if ctx.Err() != nil {
 			return interrupt(ctx, &result.Report)
 		}
 		flat := p.Flat(ctx, rows)
-		if d := flat.Dimension; flat.IsClear && d > 0 && int64(len(rows))*int64(n) > int64(k)*int64(d) {
-			place := cmp.Or(map[int]string{1: "on a line", 2: "in a plane"}[d], fmt.Sprint("in a flat of dimension ", d))
-			return ending.Stop(&result.Report, scaling.Breakdown, fmt.Sprintf(
-				"%d of the %d rows lie %s (%s), and the joint centre ran into it: no shape exists around a centre there, "+
-					"since a subspace of dimension %d may hold only the share %[5]d/%d of the rows",
-				len(rows), k, place, p.Labels.Rows(rows...), d, n))
+		isCrowded := int64(len(rows))*n > k*int64(flat.Dimension)
+		if flat.IsClear && flat.Dimension > 0 && isCrowded {
+			return ending.Stop(&result.Report, scaling.Breakdown, p.describeFlat(rows, flat.Dimension))
 		}
 	}
 	return err
+}
+
+func (p *equation) describeFlat(rows []int, dimension int) string {
+	place := fmt.Sprint("in a flat of dimension ", dimension)
+	switch dimension {
+	case 1:
+		place = "on a line"
+	case 2:
+		place = "in a plane"
+	}
+	return fmt.Sprintf(
+		"%d of the %d rows lie %s (%s), and the joint centre ran into it: no shape exists around a centre there, "+
+			"since a subspace of dimension %d may hold only the share %[5]d/%d of the rows",
+		len(rows), p.X.Rows, place, p.Labels.Rows(rows...), dimension, p.Dim())
 }
 
 // nearRows returns the sets of rows that are far nearer to the centre than all others, largest

@@ -14,31 +14,36 @@ import (
 	"github.com/opscale/opscale/scaling/internal/vectors"
 )
 
+const coarseCenter = "the centre is too far from 0, or too near a row, for float64 to place it more finely"
+
 // estimateJointly moves the centre along with the shape. In small or discrete samples the spatial median may be a row.
 func estimateJointly(ctx context.Context, x dense.Matrix, mean []float64, options Options) (Result, error) {
-	const coarse = "the centre is too far from 0, or too near a row, for float64 to place it more finely"
 	start := vectors.Center{Point: offEveryRow(x, mean)}
 	rows, atStart := vectors.SplitRows(x, start)
 	if atStart != nil { // all rows are equal, or they differ only in their last bits
 		result, isMedian, err := estimateAtRow(ctx, x, atStart[0], options)
 		if err == nil && !isMedian {
-			err = ending.Stop(&result.Report, scaling.PrecisionLimit, coarse)
+			err = ending.Stop(&result.Report, scaling.PrecisionLimit, coarseCenter)
 		}
 		return result, err
 	}
 	p := newEquation(ctx, vectors.NewTable(options.field, x, rows, start), options)
 	p.freeCenter()
 	result, err := p.solve(ctx, options)
-	if result.Status == scaling.PrecisionLimit && result.Residual > ending.Tolerance(options.Options) && result.Residual < 10*p.grain {
-		err = ending.Stop(&result.Report, scaling.PrecisionLimit, fmt.Sprintf("rounding stops the residual at %.2g: %s", result.Residual, coarse))
-	}
 	if err != nil && ctx.Err() != nil { // what follows may take another solve
 		result.Fault = nil
 		err = interrupt(ctx, &result.Report)
 		return result, err
 	}
-	if row, isDrawn := p.attractingRow(err); isDrawn {
-		if pinned, isMedian, pinnedErr := estimateAtRow(ctx, x, row, options); pinnedErr != nil || isMedian {
+	row, isDrawn := p.attractingRow(err)
+	isCoarse := p.isStoppedByGrain(result.Report, options)
+	if isCoarse {
+		message := fmt.Sprintf("rounding stops the residual at %.2g: %s", result.Residual, coarseCenter)
+		err = ending.Stop(&result.Report, scaling.PrecisionLimit, message)
+	}
+	if isDrawn {
+		pinned, isMedian, pinnedErr := estimateAtRow(ctx, x, row, options)
+		if pinnedErr != nil || isMedian {
 			pinned.addWork(result.Report)
 			return pinned, pinnedErr
 		}
@@ -47,28 +52,43 @@ func estimateJointly(ctx context.Context, x dense.Matrix, mean []float64, option
 	return result, err
 }
 
+// isStoppedByGrain reports that the last bit of the centre explains a residual above the tolerance.
+func (p *equation) isStoppedByGrain(report scaling.Report, options Options) bool {
+	isShort := report.Status == scaling.PrecisionLimit && report.Residual > ending.Tolerance(options.Options)
+	return isShort && report.Residual < 10*p.grain
+}
+
 // attractingRow returns the row that a failed run ran into, or whose copies crowd a line as seen from any other point.
 func (p *equation) attractingRow(err error) (row int, ok bool) {
-	if collapse := (*collapseError)(nil); errors.As(err, &collapse) {
+	var collapse *collapseError
+	if errors.As(err, &collapse) {
 		return collapse.row, true
 	}
 	if p.Fault == nil || p.Fault.Rows == nil {
 		return 0, false
 	}
 	row = p.Fault.Rows[0]
-	return row, !slices.ContainsFunc(p.Fault.Rows, func(i int) bool { return !slices.Equal(p.X.Row(i), p.X.Row(row)) })
+	differs := func(i int) bool { return !slices.Equal(p.X.Row(i), p.X.Row(row)) }
+	return row, !slices.ContainsFunc(p.Fault.Rows, differs)
 }
 
-// estimateAtRow pins the centre to a row, which is left out with its copies. That is the
-// spatial median if the other rows pull on it with no more than the weight of those.
-func estimateAtRow(ctx context.Context, x dense.Matrix, row int, options Options) (result Result, isMedian bool, err error) {
-	result, solved, err := estimateAround(ctx, x, vectors.Center{Point: slices.Clone(x.Row(row))}, options)
+// estimateAtRow pins the centre to a row, which is left out with its copies. It reports whether that
+// is the spatial median, which it is if the other rows pull on it with no more than the weight of those.
+func estimateAtRow(ctx context.Context, x dense.Matrix, row int, options Options) (Result, bool, error) {
+	center := vectors.Center{Point: slices.Clone(x.Row(row))}
+	result, solved, err := estimateAround(ctx, x, center, options)
 	result.Warnings = append(result.Warnings, "the joint centre is "+indices.Labels(options.Labels).Rows(row))
-	if p, ok := solved.(*equation); ok {
-		isMedian = err == nil && p.trueImbalance()*float64(len(p.Rows)) <= float64(x.Rows-len(p.Rows))
-		err = p.blameFlat(ctx, &result, err)
+	p, ok := solved.(*equation)
+	if !ok {
+		return result, false, err
 	}
-	return result, isMedian, err
+	if err != nil {
+		err = p.blameFlat(ctx, &result, err)
+		return result, false, err
+	}
+	pull := p.trueImbalance() * float64(len(p.Rows))
+	copies := x.Rows - len(p.Rows)
+	return result, pull <= float64(copies), nil
 }
 
 // offEveryRow returns the mean, or if that is a row, a point beside it among the rows.

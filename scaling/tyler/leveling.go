@@ -60,8 +60,8 @@ func (p *wide) newLeveling(loop.Limits) loop.Method {
 	return m
 }
 
-// firstWeight returns the w of orthogonal rows, whose leverage is w/(1 + w): the root of (k/n)·w² + (1 − odds)·w = odds.
-// It is capped where I + B could not be factored if the rows were all alike.
+// firstWeight returns the w of orthogonal rows, whose leverage is w/(1 + w): the root of
+// (k/n)·w² + (1 − odds)·w = odds. It is capped where I + B could not be factored if the rows were all alike.
 func (m *leveling) firstWeight() float64 {
 	k, n := float64(len(m.roots)), float64(m.table.Dim())
 	odds := min(m.odds(), 1/precise.Epsilon)

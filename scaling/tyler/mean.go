@@ -11,9 +11,7 @@ import (
 	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
-	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/ending"
-	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/vectors"
 )
@@ -95,7 +93,8 @@ func estimateAtMean(ctx context.Context, x dense.Matrix, mean vectors.Center, op
 	}
 	// A unit vector u that turns by θ changes u·uᵀ by at most 2θ, and the sum has the factor n/k.
 	turn := p.turnByRounding()
-	exact.Residual = min(exact.Residual+2*float64(x.Cols/options.field.Parts())*turn, math.MaxFloat64)
+	n := float64(x.Cols / options.field.Parts())
+	exact.Residual = min(exact.Residual+2*n*turn, math.MaxFloat64)
 	if err != nil || exact.Residual <= cmp.Or(options.Tol, scaling.DefaultTol) {
 		return exact, err
 	}
@@ -108,7 +107,8 @@ func estimateAtMean(ctx context.Context, x dense.Matrix, mean vectors.Center, op
 	rounded.addWork(exact.Report)
 	effect := fmt.Sprintf("rounding the mean to float64 turns the whitened rows by about %.0e", turn)
 	if rounded.Status == scaling.NotScalable {
-		err = ending.Stop(&exact.Report, scaling.PrecisionLimit, effect+", and leaves them without a shape: subtract the columns' offsets first")
+		message := effect + ", and leaves them without a shape: subtract the columns' offsets first"
+		err = ending.Stop(&exact.Report, scaling.PrecisionLimit, message)
 		return exact, err
 	}
 	rounded.Warnings = append(rounded.Warnings, effect+": the shape is that around the rounded mean")
@@ -136,60 +136,4 @@ func meanTurn(table *vectors.Table, lengths []float64, shift float64) float64 {
 		}
 	}
 	return sum / float64(len(lengths))
-}
-
-// countBelow returns how many entries of each column are below its level.
-func countBelow(x dense.Matrix, levels []float64, w *linalg.Workspace) []int {
-	bands := make([][]int, vectors.Bands(x.Rows, x.Cols))
-	vectors.OverBands(w, x.Rows, x.Cols, func(band, first, end int) {
-		counts, levels := make([]int, x.Cols), levels[:x.Cols]
-		for i := first; i < end; i++ {
-			for j, v := range x.Data[i*x.Stride:][:len(counts)] {
-				below := 0 // in this form there is no branch, which would be a coin toss
-				if v < levels[j] {
-					below = 1
-				}
-				counts[j] += below
-			}
-		}
-		bands[band] = counts
-	})
-	for _, counts := range bands[1:] {
-		for j, count := range counts {
-			bands[0][j] += count
-		}
-	}
-	return bands[0]
-}
-
-// dragWarnings names the first column, if any, whose mean is more than 2 + (20/k)² interquartile ranges
-// from its median. The second term allows for the quartiles of a few rows being close by chance.
-func dragWarnings(ctx context.Context, x dense.Matrix, mean []float64, options Options) []string {
-	k := x.Rows
-	quarter, fence := (k-1)/4, 2+400/(float64(k)*float64(k))
-	for j, count := range countBelow(x, mean, linalg.NewWorkspace(options.Threads)) {
-		if ctx.Err() != nil {
-			break
-		}
-		if isAmongTheRows := min(count, k-count) > quarter; isAmongTheRows {
-			continue
-		}
-		column := x.View(0, j, k, 1).Clone().Data
-		sorted := slices.Sorted(slices.Values(column))
-		spread, shift := sorted[k-1-quarter]-sorted[quarter], mean[j]-sorted[k/2]
-		if spread > 0 && math.Abs(shift) > fence*spread {
-			farthest := sorted[0]
-			if shift > 0 {
-				farthest = sorted[k-1]
-			}
-			labels := indices.Labels(options.Labels)
-			name := labels.Columns(j)
-			if options.field == embed.Complex {
-				name = [2]string{"the real part of ", "the imaginary part of "}[j%2] + labels.Columns(j/2)
-			}
-			return []string{fmt.Sprintf("outliers such as %s have dragged the mean of %s to %.3g interquartile ranges from its median, "+
-				"which distorts the shape: --center joint (tyler.Joint) resists them", labels.Rows(slices.Index(column, farthest)), name, min(math.Abs(shift)/spread, math.MaxFloat64))}
-		}
-	}
-	return nil
 }

@@ -25,7 +25,8 @@ func (p *equation) newMoving(limits loop.Limits) loop.Method {
 	right := m.Sides[problem.Right]
 	m.Newton.Caution = auto.Caution{
 		Accuracy: 0.1, // the target will have moved again before more accuracy pays
-		Longest:  0.999 * auto.SafeStep, Share: 1,
+		Longest:  0.999 * auto.SafeStep,
+		Share:    1,
 		// With a prior, I is no longer a direction in which nothing changes.
 		Project: func(z dense.Matrix) { linalg.AddScaled(z, -right.Inner(z, right.I.Matrix), right.I.Matrix) },
 	}
@@ -37,7 +38,8 @@ func (m *moving) Step(ctx context.Context) *loop.Stop {
 	p, state := m.equation, m.State()
 	left, right := m.Sides[problem.Left], m.Sides[problem.Right]
 	if p.IsCenterFree && state.Iterations > 0 {
-		if err := p.moveCenter(state.Factors, right.Gram.Data); err != nil {
+		err := p.moveCenter(state.Factors, right.Gram.Data)
+		if err != nil {
 			return &loop.Stop{Status: loop.Breakdown, Message: err.Error(), Cause: err}
 		}
 	}

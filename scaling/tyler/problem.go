@@ -3,9 +3,13 @@ package tyler
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/internal/ending"
+	"github.com/opscale/opscale/scaling/internal/loop"
 	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/space"
 	"github.com/opscale/opscale/scaling/internal/vectors"
@@ -35,7 +39,8 @@ func newEquation(ctx context.Context, table *vectors.Table, options Options) *eq
 	}
 	p := &equation{
 		Problem: vectors.NewProblem(table, w),
-		lengths: make([]float64, len(table.Rows)), shrink: options.Shrink,
+		lengths: make([]float64, len(table.Rows)),
+		shrink:  options.Shrink,
 	}
 	p.Labels = options.Labels
 	if p.shrink > 0 {
@@ -47,9 +52,34 @@ func newEquation(ctx context.Context, table *vectors.Table, options Options) *eq
 	return p
 }
 
+func (p *equation) solve(ctx context.Context, options Options) (Result, error) {
+	task := loop.Task{Problem: p}
+	if p.IsCenterFree || p.shrink > 0 {
+		task.Default = p.newMoving
+	}
+	report, factors, err := scaling.Drive(ctx, task, options.Options)
+	if ending.IsInvalid(err) {
+		return Result{}, err
+	}
+	result := Result{Report: report, Center: slices.Clone(p.Point), Fault: p.Fault}
+	scatter := space.NewScatter(p.Restore(factors[problem.Left].Matrix), p.Linalg)
+	unit := scatter.TraceUnit()
+	if options.Normalize == Determinant {
+		unit = math.Exp(scatter.LogDetUnit())
+	}
+	var loss float64
+	result.Shape, loss = scatter.Over(unit)
+	p.Project(result.Shape)
+	result.Distances, result.Weights = distancesAndWeights(p.Table, p.lengths, unit)
+	err = ending.InRange(&result.Report, err, result.Shape.Data, result.Distances, result.Weights)
+	err = ending.AsStored(&result.Report, err, loss, options.Options)
+	return result, err
+}
+
 func (p *equation) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPrecise bool) {
 	p.factor = factors[problem.Left]
-	share, scales := 1/float64(len(p.Rows)), grams[problem.Right].Data
+	share := 1 / float64(len(p.Rows))
+	scales := grams[problem.Right].Data
 	length := math.Sqrt(share)
 	p.Whitened(grams[problem.Left], p.factor, isPrecise, func(v dense.Matrix, first int) {
 		vectors.ColumnDots(p.lengths[first:], v, v)
@@ -120,7 +150,9 @@ func (p *equation) WhitenSafely(dst *problem.Factor, side problem.Side, gram den
 	return p.Problem.WhitenSafely(dst, side, gram)
 }
 
-func (p *equation) Refute(ctx context.Context, iteration int, factors []*problem.Factor, grams []dense.Matrix) problem.Verdict {
+func (p *equation) Refute(
+	ctx context.Context, iteration int, factors []*problem.Factor, grams []dense.Matrix,
+) problem.Verdict {
 	if p.shrink > 0 {
 		return problem.Verdict{}
 	}
@@ -136,7 +168,8 @@ type prior struct {
 
 // setPrior sets dst to the prior as the factor l sees it.
 func (p *equation) setPrior(dst *prior, l *problem.Factor) {
-	n, term := float64(l.Rows), dst.term
+	n := float64(l.Rows)
+	term := dst.term
 	_ = p.Linalg.InvertLower(term, l.Matrix) // a failure leaves a term that the sweep reports as not finite
 	weight := p.shrink * linalg.Dot(term, term) / (n * n)
 	p.Linalg.Gram(term, l.Operand())

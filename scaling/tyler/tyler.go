@@ -11,7 +11,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/opscale/opscale/dense"
@@ -21,9 +20,6 @@ import (
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/inspect"
-	"github.com/opscale/opscale/scaling/internal/loop"
-	"github.com/opscale/opscale/scaling/internal/problem"
-	"github.com/opscale/opscale/scaling/internal/space"
 	"github.com/opscale/opscale/scaling/internal/vectors"
 )
 
@@ -107,18 +103,12 @@ func estimate(ctx context.Context, x dense.Matrix, options Options) (Result, err
 		err := interrupt(ctx, &result.Report)
 		return result, err
 	}
+	center := firstCenter(x, options)
+	if !differencesFit(x, center.Point) {
+		return Result{}, ending.Invalid("the differences from the centre are outside the range of float64")
+	}
 	var result Result
 	var err error
-	center := vectors.Center{Point: make([]float64, x.Cols)}
-	copy(center.Point, options.Point)
-	if options.Center == Mean || options.Center == Joint {
-		center = meanOf(x, linalg.NewWorkspace(options.Threads))
-	}
-	const harmless = 0x1p970 // anything less, added to the largest float64, rounds back to it
-	offset := linalg.MaxAbs(dense.FromSlice(1, x.Cols, center.Point))
-	if fits := offset < harmless || linalg.MaxAbs(x)+offset <= math.MaxFloat64; !fits {
-		return result, ending.Invalid("the differences from the centre are outside the range of float64")
-	}
 	switch options.Center {
 	case Joint:
 		result, err = estimateJointly(ctx, x, center.Point, options)
@@ -132,8 +122,27 @@ func estimate(ctx context.Context, x dense.Matrix, options Options) (Result, err
 	return result, err
 }
 
+// firstCenter returns the fixed centre, or the point from which a joint one starts.
+func firstCenter(x dense.Matrix, options Options) vectors.Center {
+	if options.Center == Mean || options.Center == Joint {
+		return meanOf(x, linalg.NewWorkspace(options.Threads))
+	}
+	center := vectors.Center{Point: make([]float64, x.Cols)}
+	copy(center.Point, options.Point)
+	return center
+}
+
+// differencesFit reports that no entry of x less the point's can overflow.
+func differencesFit(x dense.Matrix, point []float64) bool {
+	const harmless = 0x1p970 // anything less, added to the largest float64, rounds back to it
+	offset := linalg.MaxAbs(dense.FromSlice(1, x.Cols, point))
+	return offset < harmless || linalg.MaxAbs(x)+offset <= math.MaxFloat64
+}
+
 func (o Options) check(n int) error {
-	switch isFraction := o.Shrink >= 0 && o.Shrink <= 1; {
+	isFraction := o.Shrink >= 0 && o.Shrink <= 1
+	isPoint := len(o.Point) == n && linalg.IsFinite(dense.FromSlice(1, n, o.Point))
+	switch {
 	case o.Center < Mean || o.Center > Given:
 		return ending.Invalid(fmt.Sprintf("unknown centering %d", o.Center))
 	case o.Normalize != Trace && o.Normalize != Determinant:
@@ -142,10 +151,10 @@ func (o Options) check(n int) error {
 		return ending.Invalid(fmt.Sprintf("the shrinkage is %g, outside the interval [0, 1]", o.Shrink))
 	case o.Center != Given && o.Point != nil:
 		return ending.Invalid("a centre point needs the centering Given")
-	case o.Center == Given && (len(o.Point) != n || !linalg.IsFinite(dense.FromSlice(1, n, o.Point))):
-		if o.field == embed.Complex {
-			return ending.Invalid(fmt.Sprintf("the centre must be %d finite real numbers, one for each column, or %d real and imaginary parts", n/2, n))
-		}
+	case o.Center == Given && !isPoint && o.field == embed.Complex:
+		return ending.Invalid(fmt.Sprintf(
+			"the centre must be %d finite real numbers, one for each column, or %d real and imaginary parts", n/2, n))
+	case o.Center == Given && !isPoint:
 		return ending.Invalid(fmt.Sprintf("the centre must be %d finite numbers, one for each column", n))
 	case o.Method != scaling.Auto && (o.Center == Joint || o.Shrink > 0):
 		return ending.Invalid(fmt.Sprintf("a joint centre and shrinkage need the method auto, not %v", o.Method))
@@ -195,74 +204,4 @@ func estimateTable(ctx context.Context, table *vectors.Table, options Options) (
 	result, err := p.solve(ctx, options)
 	result.addWork(spent)
 	return result, p, err
-}
-
-// addWork counts an earlier solve in the result.
-func (r *Result) addWork(earlier scaling.Report) {
-	r.Iterations += earlier.Iterations
-	r.Passes += earlier.Passes
-}
-
-// unstarted is the result of a solve that did nothing.
-func unstarted(x dense.Matrix, options Options) Result {
-	result := Result{
-		Report:    scaling.Report{Method: options.Method, Residual: 1, Omega: 1},
-		Shape:     dense.Identity(x.Cols),
-		Center:    make([]float64, x.Cols),
-		Distances: make([]float64, x.Rows),
-		Weights:   make([]float64, x.Rows),
-	}
-	copy(result.Center, options.Point)
-	return result
-}
-
-// interrupt gives a report the status Canceled, and returns the error that goes with it.
-func interrupt(ctx context.Context, report *scaling.Report) error {
-	report.Status = scaling.Canceled
-	message := fmt.Sprintf("interrupted after %d iterations, at a residual of %.2g", report.Iterations, report.Residual)
-	return &scaling.Error{Status: scaling.Canceled, Message: message, Cause: ctx.Err()}
-}
-
-func (p *equation) solve(ctx context.Context, options Options) (Result, error) {
-	task := loop.Task{Problem: p}
-	if p.IsCenterFree || p.shrink > 0 {
-		task.Default = p.newMoving
-	}
-	report, factors, err := scaling.Drive(ctx, task, options.Options)
-	if ending.IsInvalid(err) {
-		return Result{}, err
-	}
-	result := Result{Report: report, Center: slices.Clone(p.Point), Fault: p.Fault}
-	scatter := space.NewScatter(p.Restore(factors[problem.Left].Matrix), p.Linalg)
-	unit := scatter.TraceUnit()
-	if options.Normalize == Determinant {
-		unit = math.Exp(scatter.LogDetUnit())
-	}
-	var loss float64
-	result.Shape, loss = scatter.Over(unit)
-	p.Project(result.Shape)
-	result.Distances, result.Weights = distancesAndWeights(p.Table, p.lengths, unit)
-	err = ending.InRange(&result.Report, err, result.Shape.Data, result.Distances, result.Weights)
-	err = ending.AsStored(&result.Report, err, loss, options.Options)
-	return result, err
-}
-
-// distancesAndWeights takes the rows' whitened lengths in the table's units, under a shape that is then divided by unit².
-func distancesAndWeights(table *vectors.Table, lengths []float64, unit float64) (distances, weights []float64) {
-	distances = make([]float64, table.X.Rows)
-	weights = make([]float64, table.X.Rows)
-	fraction, exponent := math.Frexp(unit)
-	nearest := math.Inf(1)
-	for i, row := range table.Rows {
-		distances[row] = vectors.Ldexp(fraction*lengths[i], exponent-table.RowExponents[i])
-		nearest = min(nearest, distances[row])
-	}
-	var sum float64
-	for _, row := range table.Rows {
-		ratio := nearest / distances[row]
-		weights[row] = ratio * ratio
-		sum += weights[row]
-	}
-	linalg.Scale(dense.FromSlice(1, len(weights), weights), float64(len(table.Rows))/sum)
-	return distances, weights
 }

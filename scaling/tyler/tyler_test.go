@@ -141,7 +141,8 @@ func TestShrinkageCopesWithRepeatedRows(t *testing.T) {
 }
 
 func TestAJointCentreFarFromZero(t *testing.T) {
-	result, err := tyler.Estimate(t.Context(), dense.FromSlice(3, 1, []float64{1.7e9, 1.7e9 + 1, 1.7e9 + 5}), tyler.Options{Center: tyler.Joint})
+	times := dense.FromSlice(3, 1, []float64{1.7e9, 1.7e9 + 1, 1.7e9 + 5})
+	result, err := tyler.Estimate(t.Context(), times, tyler.Options{Center: tyler.Joint})
 	require.NoError(t, err)
 	assert.Equal(t, []float64{1.7e9 + 1}, result.Center)
 

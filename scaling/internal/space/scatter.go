@@ -16,7 +16,8 @@ type Scatter struct {
 // NewScatter inverts f. A singular f gives a scatter whose loss is infinite.
 func NewScatter(f dense.Matrix, w *linalg.Workspace) Scatter {
 	s := Scatter{dense.New(f.Rows, f.Rows), w}
-	if w.InvertLower(s.root, Triangle(f)) != nil {
+	err := w.InvertLower(s.root, Triangle(f))
+	if err != nil {
 		s.root.SetIdentity()
 		linalg.Scale(s.root, math.MaxFloat64)
 	}
@@ -40,7 +41,11 @@ func (s Scatter) Over(unit float64) (covariance dense.Matrix, loss float64) {
 	covariance = dense.New(root.Rows, root.Rows)
 	s.linalg.Gram(covariance, linalg.Lower(root))
 	c := dense.New(root.Rows, root.Rows)
-	if s.linalg.Cholesky(c, covariance) != nil || s.linalg.Solve(root, linalg.Lower(c)) != nil {
+	err := s.linalg.Cholesky(c, covariance)
+	if err == nil {
+		err = s.linalg.Solve(root, linalg.Lower(c))
+	}
+	if err != nil {
 		return covariance, math.Inf(1)
 	}
 	c.SetIdentity()

@@ -1,0 +1,87 @@
+package tyler
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/embed"
+	"github.com/opscale/opscale/scaling/internal/indices"
+	"github.com/opscale/opscale/scaling/internal/vectors"
+)
+
+// countBelow returns how many entries of each column are below its level.
+func countBelow(x dense.Matrix, levels []float64, w *linalg.Workspace) []int {
+	bands := make([][]int, vectors.Bands(x.Rows, x.Cols))
+	vectors.OverBands(w, x.Rows, x.Cols, func(band, first, end int) {
+		counts := make([]int, x.Cols)
+		levels := levels[:x.Cols]
+		for i := first; i < end; i++ {
+			for j, v := range x.Data[i*x.Stride:][:len(counts)] {
+				below := 0 // in this form there is no branch, which would be a coin toss
+				if v < levels[j] {
+					below = 1
+				}
+				counts[j] += below
+			}
+		}
+		bands[band] = counts
+	})
+	for _, counts := range bands[1:] {
+		for j, count := range counts {
+			bands[0][j] += count
+		}
+	}
+	return bands[0]
+}
+
+// dragWarnings names the first column, if any, whose mean is more than 2 + (20/k)² interquartile ranges
+// from its median. The second term allows for the quartiles of a few rows being close by chance.
+func dragWarnings(ctx context.Context, x dense.Matrix, mean []float64, options Options) []string {
+	k := x.Rows
+	quarter := (k - 1) / 4
+	fence := 2 + 400/(float64(k)*float64(k))
+	for j, count := range countBelow(x, mean, linalg.NewWorkspace(options.Threads)) {
+		if ctx.Err() != nil {
+			break
+		}
+		isAmongTheRows := min(count, k-count) > quarter
+		if isAmongTheRows {
+			continue
+		}
+		column := x.View(0, j, k, 1).Clone().Data
+		sorted := slices.Sorted(slices.Values(column))
+		spread := sorted[k-1-quarter] - sorted[quarter]
+		shift := mean[j] - sorted[k/2]
+		isDragged := spread > 0 && math.Abs(shift) > fence*spread
+		if !isDragged {
+			continue
+		}
+		farthest := sorted[0]
+		if shift > 0 {
+			farthest = sorted[k-1]
+		}
+		outlier := indices.Labels(options.Labels).Rows(slices.Index(column, farthest))
+		ranges := min(math.Abs(shift)/spread, math.MaxFloat64)
+		return []string{fmt.Sprintf(
+			"outliers such as %s have dragged the mean of %s to %.3g interquartile ranges from its median, "+
+				"which distorts the shape: --center joint (tyler.Joint) resists them",
+			outlier, options.nameColumn(j), ranges)}
+	}
+	return nil
+}
+
+// nameColumn names a column of the table as it is stored.
+func (o Options) nameColumn(j int) string {
+	labels := indices.Labels(o.Labels)
+	switch {
+	case o.field != embed.Complex:
+		return labels.Columns(j)
+	case j%2 == 0:
+		return "the real part of " + labels.Columns(j/2)
+	}
+	return "the imaginary part of " + labels.Columns(j/2)
+}

@@ -1,0 +1,59 @@
+package tyler
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/internal/vectors"
+)
+
+// distancesAndWeights takes the rows' whitened lengths in the table's units,
+// under a shape that is then divided by unit².
+func distancesAndWeights(table *vectors.Table, lengths []float64, unit float64) (distances, weights []float64) {
+	distances = make([]float64, table.X.Rows)
+	weights = make([]float64, table.X.Rows)
+	fraction, exponent := math.Frexp(unit)
+	nearest := math.Inf(1)
+	for i, row := range table.Rows {
+		distances[row] = vectors.Ldexp(fraction*lengths[i], exponent-table.RowExponents[i])
+		nearest = min(nearest, distances[row])
+	}
+	var sum float64
+	for _, row := range table.Rows {
+		ratio := nearest / distances[row]
+		weights[row] = ratio * ratio
+		sum += weights[row]
+	}
+	linalg.Scale(dense.FromSlice(1, len(weights), weights), float64(len(table.Rows))/sum)
+	return distances, weights
+}
+
+// addWork counts an earlier solve in the result.
+func (r *Result) addWork(earlier scaling.Report) {
+	r.Iterations += earlier.Iterations
+	r.Passes += earlier.Passes
+}
+
+// unstarted is the result of a solve that did nothing.
+func unstarted(x dense.Matrix, options Options) Result {
+	result := Result{
+		Report:    scaling.Report{Method: options.Method, Residual: 1, Omega: 1},
+		Shape:     dense.Identity(x.Cols),
+		Center:    make([]float64, x.Cols),
+		Distances: make([]float64, x.Rows),
+		Weights:   make([]float64, x.Rows),
+	}
+	copy(result.Center, options.Point)
+	return result
+}
+
+// interrupt gives a report the status Canceled, and returns the error that goes with it.
+func interrupt(ctx context.Context, report *scaling.Report) error {
+	report.Status = scaling.Canceled
+	message := fmt.Sprintf("interrupted after %d iterations, at a residual of %.2g", report.Iterations, report.Residual)
+	return &scaling.Error{Status: scaling.Canceled, Message: message, Cause: ctx.Err()}
+}
