@@ -2,6 +2,7 @@ package tyler_test
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -148,4 +149,23 @@ func TestOrdinaryDataGetNoWarningOfDrag(t *testing.T) {
 			assert.LessOrEqual(t, warned, 20/k, "%s, %d rows: only a few rows may look dragged by chance", name, k)
 		}
 	}
+}
+
+// Far from 0, rounding stops the centre a few bits short of the row that draws it.
+func TestAnOffsetDoesNotKeepAJointCentreOffItsRow(t *testing.T) {
+	options, pinned := tyler.Options{Center: tyler.Joint}, 0
+	for seed := range uint64(60) {
+		x := bench.Gaussian(bench.NewRand(seed), 1, 10, 2)[0]
+		want, err := tyler.Estimate(t.Context(), x, options)
+		row := slices.Index(want.Weights, 0)
+		if err != nil || row < 0 {
+			continue
+		}
+		pinned++
+		x = shifted(x, 1e9)
+		got, err := tyler.Estimate(t.Context(), x, options)
+		require.NoError(t, err, "seed %d", seed)
+		assert.Equal(t, x.Row(row), got.Center)
+	}
+	assert.Positive(t, pinned)
 }

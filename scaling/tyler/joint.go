@@ -40,10 +40,12 @@ func estimateJointly(ctx context.Context, x dense.Matrix, mean []float64, option
 	if isCoarse {
 		message := fmt.Sprintf("rounding stops the residual at %.2g: %s", result.Residual, coarseCenter)
 		err = ending.Stop(&result.Report, scaling.PrecisionLimit, message)
+		row = slices.Index(result.Distances, slices.Min(result.Distances)) // which it may have been on its way to
 	}
-	if isDrawn {
+	if isDrawn || isCoarse {
 		pinned, isMedian, pinnedErr := estimateAtRow(ctx, x, row, options)
-		if pinnedErr != nil || isMedian {
+		isFinal := isDrawn && pinnedErr != nil || pinned.Status == scaling.Canceled
+		if isMedian || isFinal {
 			pinned.addWork(result.Report)
 			return pinned, pinnedErr
 		}
