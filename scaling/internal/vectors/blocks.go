@@ -100,5 +100,8 @@ func (c *piece) extra() dense.Matrix {
 	return c.Extra(c.v.Rows, c.v.Stride).View(0, 0, c.v.Rows, c.v.Cols)
 }
 
-// keepSpare makes the scratch space the block, without a copy.
-func (c *piece) keepSpare() { c.storage[c.chunk], c.Spare = c.Spare, c.storage[c.chunk] }
+// keepSpare swaps the block with the scratch space, without a copy.
+func (c *piece) keepSpare() {
+	c.storage[c.chunk], c.Spare = c.Spare, c.storage[c.chunk]
+	c.v, c.spare = c.spare, c.v
+}

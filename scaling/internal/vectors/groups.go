@@ -91,6 +91,7 @@ func (c *piece) pair(dst []float64, x, y dense.Matrix) {
 }
 
 // mix sets each group's columns of dst to those of src·fᵀ, with the group's own block of f.
+// dst may be src if each group has one vector.
 func (c *piece) mix(dst, src dense.Matrix, f *problem.Factor) {
 	for at := range c.batches {
 		b := &c.batches[at]
@@ -110,6 +111,17 @@ func (c *piece) mix(dst, src dense.Matrix, f *problem.Factor) {
 			}
 		}
 	}
+}
+
+// absorb mixes the block itself by f. Where that can be done in place, it moves less memory.
+func (c *piece) absorb(f *problem.Factor) {
+	largest := c.batches[len(c.batches)-1].Size
+	if largest == 1 {
+		c.mix(c.v, c.v, f)
+		return
+	}
+	c.mix(c.spare, c.v, f)
+	c.keepSpare()
 }
 
 // addScaledColumns adds weights[i] times column i of src to that of dst.

@@ -136,9 +136,8 @@ func (p *Problem) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
 func (p *Problem) Absorb(side problem.Side, f *problem.Factor, _ problem.Side, otherGram dense.Matrix) {
 	if side == problem.Right {
 		p.sumSquares(otherGram, operands{right: *f}, func(c piece) {
-			c.mix(c.spare, c.v, &c.right)
-			c.addSquare(c.spare, c.v)
-			c.keepSpare()
+			c.absorb(&c.right)
+			c.addSquare(c.v, c.spare)
 		})
 		return
 	}
