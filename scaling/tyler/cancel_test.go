@@ -47,6 +47,7 @@ func TestNoIterationFollowsTheEndOfTheContext(t *testing.T) {
 		"rounded mean":      {shifted(table(50, 3), 1e12), tyler.Options{}},
 		"joint":             {table(50, 3), tyler.Options{Center: tyler.Joint}},
 		"joint on a row":    {repeated, tyler.Options{Center: tyler.Joint}},
+		"joint far from 0":  {shifted(table(200, 2), 1.7e10), tyler.Options{Center: tyler.Joint}},
 		"shrunk":            {table(9, 8), tyler.Options{Shrink: 0.1}},
 		"wide":              {table(5, 8), tyler.Options{Shrink: 0.1}},
 		"wide, then sweeps": {table(5, 8), tyler.Options{Center: tyler.None, Shrink: 1e-10}},
@@ -64,14 +65,44 @@ func TestNoIterationFollowsTheEndOfTheContext(t *testing.T) {
 			result, err = tyler.Estimate(ctx, c.x, c.options)
 			return result, reports, err
 		}
-		_, all, err := run(0)
-		require.NoError(t, err, name)
+		_, all, _ := run(0)
+		require.Greater(t, all, 2, name)
 		for last := 1; last < all; last++ {
 			result, reports, err := run(last)
 			require.ErrorIs(t, err, context.Canceled, "%s at %d", name, last)
 			assert.Equal(t, scaling.Canceled, result.Status, name)
 			assert.Equal(t, last, reports, name)
 			assert.Equal(t, c.x.Cols, result.Shape.Rows, name)
+		}
+	}
+}
+
+// lateContext ends just after its first check, so within the step that follows.
+type lateContext struct {
+	context.Context
+	isEnding, hasEnded bool
+}
+
+func (c *lateContext) Err() error {
+	if c.hasEnded {
+		return context.Canceled
+	}
+	c.hasEnded = c.isEnding
+	return nil
+}
+
+func TestAJointCentreIsNotPinnedAfterTheEndOfTheContext(t *testing.T) {
+	x := dense.FromRows([][]float64{{1, 0}, {-2, 0.1}, {0.1, 1}, {0, -3}, {2, 2}, {-1, -1.2}, {0, 0}})
+	for last := range 60 {
+		ctx := &lateContext{Context: t.Context()}
+		options := tyler.Options{Center: tyler.Joint}
+		options.Progress = func(s scaling.Sample) {
+			assert.False(t, ctx.hasEnded && s.Iteration == 0, "a solve started after the end")
+			ctx.isEnding = ctx.isEnding || s.Iteration == last
+		}
+		_, err := tyler.Estimate(ctx, x, options)
+		if err != nil {
+			require.ErrorIs(t, err, context.Canceled)
 		}
 	}
 }

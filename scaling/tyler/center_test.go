@@ -169,3 +169,17 @@ func TestAnOffsetDoesNotKeepAJointCentreOffItsRow(t *testing.T) {
 	}
 	assert.Positive(t, pinned)
 }
+
+// The centre starts at the mean, and comes back through 28 orders of magnitude.
+func TestAJointCentreForgetsHowFarAnOutlierIs(t *testing.T) {
+	estimate := func(wild float64) tyler.Result {
+		x := table(200, 4)
+		copy(x.Row(7), []float64{wild, 0, 0, 0})
+		result, err := tyler.Estimate(t.Context(), x, tyler.Options{Center: tyler.Joint})
+		require.NoError(t, err)
+		return result
+	}
+	near, far := estimate(1e10), estimate(1e30)
+	assert.InDeltaSlice(t, near.Center, far.Center, 4*scaling.DefaultTol)
+	assert.Less(t, far.Passes, 7*near.Passes/2, "three times the orders take about three times the passes")
+}

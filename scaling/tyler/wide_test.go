@@ -254,6 +254,22 @@ func TestAWideTableTakesAnyShrinkage(t *testing.T) {
 	assert.True(t, linalg.IsFinite(got.Shape))
 }
 
+// Factoring this shape errs by up to ε times its condition number, which is about 30.
+func TestAWideResidualWithinItsOwnNoiseIsLeftToTheSweeps(t *testing.T) {
+	for tol, want := range map[float64]int{1e-12: 1, 3e-14: 2} {
+		solves := 0
+		options := tyler.Options{Center: tyler.None, Shrink: 0.1, Options: scaling.Options{Tol: tol}}
+		options.Progress = func(s scaling.Sample) {
+			if s.Iteration == 0 {
+				solves++
+			}
+		}
+		_, err := tyler.Estimate(t.Context(), table(5, 8), options)
+		require.NoError(t, err)
+		assert.Equal(t, want, solves, tol)
+	}
+}
+
 func TestAWideShapeIsThatAroundTheReturnedMean(t *testing.T) {
 	x := shifted(table(5, 8), 1e12)
 	got, err := tyler.Estimate(t.Context(), x, tyler.Options{Shrink: 0.1})
