@@ -177,6 +177,30 @@ func TestTheWStateAndUnreachableSpectraEndPromptly(t *testing.T) {
 	})
 }
 
+// Diagonal factors keep the entries of weight 0, and shrink those of positive weight without removing them.
+func TestATensorThatScalesOnlyInTheLimitIsNotGuessedToHaveNoSolution(t *testing.T) {
+	var stopped int
+	for seed := range uint64(40) {
+		rng := bench.NewRand(seed)
+		x := dense.Tensor{Shape: []int{1, 3, 3, 3}, Data: make([]float64, 27)}
+		for at := range x.Data {
+			if weight := at/9 + at/3%3 + at%3 - 3; weight >= 0 {
+				x.Data[at] = rng.NormFloat64()
+			}
+		}
+		x = acted(x, []dense.Matrix{invertible(rng, 3, 3), invertible(rng, 3, 3), invertible(rng, 3, 3)})
+		result, err := scaling.SolveTensor(t.Context(), x, scaling.Options{Tol: 1e-12})
+		if err != nil {
+			require.ErrorIs(t, err, scaling.ErrPrecisionLimit)
+			require.NotContains(t, err.Error(), "probably", "seed %d", seed)
+		}
+		if result.Residual > 1e-6 {
+			stopped++
+		}
+	}
+	require.Positive(t, stopped, "some runs must stop far from a solution")
+}
+
 // The W state's marginals may be any with λ₁ + λ₂ + λ₃ ≥ 2 for the greater eigenvalues. Its
 // basis is special, and triangular factors reach such spectra only from a generic one.
 func TestSpectraAreReachedFromASpecialBasis(t *testing.T) {

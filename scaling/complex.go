@@ -6,8 +6,10 @@ import (
 	"time"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/scaling/internal/array"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/inspect"
+	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
 // ComplexResult is the outcome of [SolveComplex]. Its fields are those of [Result].
@@ -26,31 +28,29 @@ type ComplexResult struct {
 // matrices B_i = L·A_i·Rᴴ get Σ B_i·B_iᴴ = I/m and Σ B_iᴴ·B_i = I/n. Starting factors are real.
 func SolveComplex(ctx context.Context, matrices []dense.Complex, options Options) (ComplexResult, error) {
 	started := time.Now()
-	forms, err := realForms(matrices, options.MaxDim)
-	if err = cmp.Or(options.Validate(), err); err == nil {
-		err = checkStart(options, matrices[0].Rows, matrices[0].Cols)
-	}
+	input, err := array.OfComplex(matrices, options.MaxDim)
 	if err != nil {
+		return ComplexResult{}, cmp.Or(options.Validate(), refused(err))
+	}
+	s, err := solveArray(ctx, posing{input: input, options: options}, started)
+	if s.Status == Invalid {
 		return ComplexResult{}, err
 	}
-	options.field, options.MaxDim, options.L0, options.R0 = embed.Complex, inspect.LargestDim, embed.OfReal(options.L0), embed.OfReal(options.R0)
-	form, err := Solve(ctx, forms, options)
-	result := ComplexResult{Report: form.Report, L: embed.Extract(form.L), R: embed.Extract(form.R), Scaled: embed.ExtractStack(form.Scaled)}
-	if options.Precise {
-		result.LLow, result.RLow = embed.Extract(form.LLow), embed.Extract(form.RLow)
+	left, right := s.factors[problem.Left], s.factors[problem.Right]
+	result := ComplexResult{
+		Report: s.Report,
+		L:      embed.Extract(left.High),
+		R:      embed.Extract(right.High),
+		Scaled: s.scaled.Complex(matrices[0].Cols),
 	}
-	if w := form.Witness; w != nil {
+	if options.Precise {
+		result.LLow, result.RLow = embed.Extract(left.Low), embed.Extract(right.Low)
+	}
+	if w := s.witness; w != nil {
 		result.Witness = &ComplexWitness{U: embed.Extract(w.U), V: embed.Extract(w.V)}
 	}
 	result.Elapsed = time.Since(started)
 	return result, err
-}
-
-func realForms(matrices []dense.Complex, maxDim int) ([]dense.Matrix, error) {
-	if err := inspect.ComplexStack(matrices, maxDim); err != nil {
-		return nil, refused(err)
-	}
-	return embed.Stack(matrices), nil
 }
 
 // Condition is [Result.Condition].
@@ -76,14 +76,13 @@ type ComplexWitness struct {
 
 // Check is [Witness.Check] on the real forms, in which a + ib is the block [[a, −b], [b, a]]. So its bound has 2(m + n) for m + n.
 func (w ComplexWitness) Check(matrices []dense.Complex) error {
-	forms, err := realForms(matrices, inspect.LargestDim)
-	if err != nil {
-		return err
+	if _, err := inspect.ComplexStack(matrices, inspect.LargestDim); err != nil {
+		return refused(err)
 	}
 	for side, basis := range []dense.Complex{w.V, w.U} {
 		if err := checkShape("VU"[side:side+1], basis.Validate(), basis.Rows, basis.Cols, [2]int{matrices[0].Rows, matrices[0].Cols}[side]); err != nil {
 			return err
 		}
 	}
-	return Witness{U: embed.Matrix(w.U), V: embed.Matrix(w.V)}.check(forms, embed.Complex)
+	return Witness{U: embed.Matrix(w.U), V: embed.Matrix(w.V)}.check(embed.Stack(matrices), embed.Complex)
 }

@@ -1,79 +1,47 @@
 package scaling
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/opscale/opscale/dense"
-	"github.com/opscale/opscale/linalg"
-	"github.com/opscale/opscale/scaling/internal/loop"
+	"github.com/opscale/opscale/scaling/internal/array"
 	"github.com/opscale/opscale/scaling/internal/problem"
-	"github.com/opscale/opscale/scaling/internal/stack"
-	"github.com/opscale/opscale/scaling/internal/units"
 )
 
 // Iteration runs a method one step at a time, so that a caller can look at the
 // iterates in between. It never stops by itself: Tol, MaxIter, Precise, History
 // and Progress belong to [Solve]. Make one with [NewIteration].
 type Iteration struct {
-	options *Options // a pointer, so that an Iteration is comparable
-	method  loop.Method
-	failure error // once set, the state is no longer an iterate
-	problem *stack.Matrices
-	units   *units.Units
+	run     *posed // a pointer, so that an Iteration is comparable
+	failure error  // once set, the state is no longer an iterate
 }
 
 // NewIteration prepares a method. The matrices must not change while it is in use.
 func NewIteration(matrices []dense.Matrix, options Options) (*Iteration, error) {
-	return newIteration(context.Background(), matrices, options, false)
-}
-
-// newIteration may compress the working copy of the default solver, if nobody will look at it.
-func newIteration(ctx context.Context, matrices []dense.Matrix, options Options, isUnseen bool) (*Iteration, error) {
-	options, err := options.withDefaults()
+	input, err := array.OfMatrices(matrices, options.MaxDim)
 	if err != nil {
-		return nil, err
-	}
-	peaks, err := peaksOf(matrices, options.MaxDim)
-	if err != nil {
-		return nil, err
+		return nil, cmp.Or(options.Validate(), refused(err))
 	}
 	if options.Spectra != nil {
-		return nil, errSpectra()
+		return nil, cmp.Or(options.Validate(), errSpectra())
 	}
-	if err := checkStart(options, peaks.Rows, peaks.Cols); err != nil {
+	run, err := posing{input: input, options: options, isWatched: true}.pose(context.Background())
+	if err != nil {
 		return nil, err
 	}
-	it := &Iteration{options: &options}
-	switch {
-	case options.hasStart():
-		it.units = units.Uniform(peaks.Rows, peaks.Cols, 0)
-	case options.Method == Auto:
-		it.units = units.BalanceOver(ctx, options.field, peaks)
-	default:
-		// The paper does not balance. A common scalar is harmless: one plain sweep undoes it.
-		it.units = units.InRange(peaks)
-	}
-	it.units.Field = options.field
-	pose := stack.New
-	if isUnseen && options.Method == Auto {
-		pose = stack.NewCompressed
-	}
-	it.problem = pose(matrices, it.units, linalg.NewWorkspace(options.Threads))
-	if it.method, err = options.start(loop.Task{Problem: it.problem}); err != nil {
-		return nil, err
-	}
-	return it, nil
+	return &Iteration{run: &run}, nil
 }
 
 // Step runs one iteration: a sweep, or for Auto perhaps a Newton step. On one
 // thread, a named method allocates nothing once it is under way.
 // After an error the iteration is over, and its state is no longer an iterate.
 func (it *Iteration) Step() error {
-	if it.method == nil {
+	if it.run == nil {
 		return invalid("the Iteration has no problem to work on: make it with NewIteration")
 	}
 	if it.failure == nil {
-		it.failure = errorOf(it.method.Step(context.Background()))
+		it.failure = errorOf(it.run.method.Step(context.Background()))
 	}
 	return it.failure
 }
@@ -97,22 +65,23 @@ type Iterate struct {
 
 // Iterate returns the current state, at about the cost of a sweep. That of a zero Iteration is empty.
 func (it *Iteration) Iterate() Iterate {
-	if it.method == nil {
+	if it.run == nil {
 		return Iterate{}
 	}
-	s := it.method.State()
+	s := it.run.method.State()
 	state := Iterate{
 		Iterations: s.Iterations, Running: s.Running, Omega: s.Omega,
-		L: it.units.Restore(problem.Left, s.Factors[problem.Left].Matrix),
-		R: it.units.Restore(problem.Right, s.Factors[problem.Right].Matrix),
+		L: it.run.units.Restore(problem.Left, s.Factors[problem.Left].Matrix),
+		R: it.run.units.Restore(problem.Right, s.Factors[problem.Right].Matrix),
 	}
-	if state.Residual, _ = s.TrueResidual(); s.Drifts {
-		state.StepL, state.StepR, state.Scaled = s.Steps[problem.Left].Clone(), s.Steps[problem.Right].Clone(), it.problem.Working()
+	state.Residual, _ = s.TrueResidual()
+	if s.Drifts {
+		state.StepL = s.Steps[problem.Left].Clone()
+		state.StepR = s.Steps[problem.Right].Clone()
+		state.Scaled = it.run.problem.Working().Matrices(state.R.Rows)
 	} else {
-		state.Scaled = it.problem.Evaluated()
-	}
-	for i, view := range state.Scaled {
-		state.Scaled[i] = view.Clone()
+		evaluated := dense.Matrix(it.run.problem.Scaled).Clone()
+		state.Scaled = array.Table(evaluated).Matrices(state.R.Rows)
 	}
 	return state
 }

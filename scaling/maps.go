@@ -5,11 +5,9 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
-	"github.com/opscale/opscale/scaling/internal/embed"
+	"github.com/opscale/opscale/scaling/internal/array"
 	"github.com/opscale/opscale/scaling/internal/inspect"
 	"github.com/opscale/opscale/scaling/internal/problem"
-	"github.com/opscale/opscale/scaling/internal/stack"
-	"github.com/opscale/opscale/scaling/internal/units"
 )
 
 // Phi returns Φ(Y) = Σ A_i·Y·A_iᵀ, the completely positive map of the matrices.
@@ -50,22 +48,13 @@ func sumCongruences(matrices []dense.Matrix, name string, z dense.Matrix, view f
 //	√(‖Σ A_i A_iᵀ − I/m‖² + ‖Σ A_iᵀ A_i − I/n‖²),
 //
 // in the Frobenius norm.
-func GradNorm(matrices []dense.Matrix) (float64, error) { return gradNorm(matrices, embed.Real) }
-
-func gradNorm(matrices []dense.Matrix, field embed.Field) (float64, error) {
-	peaks, err := peaksOf(matrices, inspect.LargestDim)
+func GradNorm(matrices []dense.Matrix) (float64, error) {
+	input, err := array.OfMatrices(matrices, inspect.LargestDim)
 	if err != nil {
-		return 0, err
+		return 0, refused(err)
 	}
-	m, n := peaks.Rows, peaks.Cols
-	plain := units.Uniform(m, n, 0)
-	plain.Field = field
-	p := stack.New(matrices, plain, linalg.NewWorkspace(0))
-	grams := []dense.Matrix{dense.New(m, m), dense.New(n, n)}
-	for side, gram := range grams {
-		p.Gram(gram, problem.Side(side))
-	}
-	if norm := p.Residual(grams); norm <= math.MaxFloat64 {
+	norm := array.GradNorm(input, nil, linalg.NewWorkspace(0))
+	if norm <= math.MaxFloat64 {
 		return norm, nil
 	}
 	return 0, invalid("the grad norm is outside the range of float64")

@@ -6,7 +6,6 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
-	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/inspect"
 	"github.com/opscale/opscale/scaling/internal/paper"
 )
@@ -69,8 +68,6 @@ type Options struct {
 	// Progress, if set, is called at the start and after every iteration.
 	Progress func(Sample)
 
-	field embed.Field // what the matrices stand for
-
 	spentIterations, spentPasses int // by earlier rounds of refinement
 }
 
@@ -97,14 +94,24 @@ func (o Options) Validate() error {
 	return nil
 }
 
-// withDefaults checks the options and fills in what was left 0.
-func (o Options) withDefaults() (Options, error) {
-	err := o.Validate()
-	o.Tol, o.MaxIter = cmp.Or(o.Tol, DefaultTol), cmp.Or(o.MaxIter, DefaultMaxIter)
+// checkMethod refuses an FPI form where the paper defines none.
+func (o Options) checkMethod(axes int) error {
+	isFPI := o.Method != Auto && !paper.Algorithms[o.Method].Absorbs
+	if isFPI && (axes > 2 || o.Spectra != nil) {
+		return invalid(fmt.Sprintf("the method %v does not apply to tensors or to prescribed spectra: "+
+			"use auto, or one of the osi methods", o.Method))
+	}
+	return nil
+}
+
+// withDefaults fills in what was left 0.
+func (o Options) withDefaults() Options {
+	o.Tol = cmp.Or(o.Tol, DefaultTol)
+	o.MaxIter = cmp.Or(o.MaxIter, DefaultMaxIter)
 	if o.Omega == 0 {
 		o.Warmup = cmp.Or(o.Warmup, defaultWarmup)
 	}
-	return o, err
+	return o
 }
 
 func (o Options) hasStart() bool { return o.L0.Rows != 0 || o.R0.Rows != 0 }

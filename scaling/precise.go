@@ -12,8 +12,6 @@ import (
 	"github.com/opscale/opscale/scaling/internal/loop"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
-	"github.com/opscale/opscale/scaling/internal/stack"
-	"github.com/opscale/opscale/scaling/internal/units"
 )
 
 const preciseHint = "; --precise (Options.Precise) reaches the tolerance"
@@ -41,18 +39,6 @@ func (o Options) runAndRefine(ctx context.Context, method loop.Method, refiner l
 	return report, factors, err
 }
 
-// takeRefined puts in the two-part factors. A solve that ended before refinement has low parts of zero.
-func (r *Result) takeRefined(answer stack.Answer, u *units.Units) {
-	if answer.Scaled == nil {
-		r.LLow, r.RLow = dense.New(r.L.Rows, r.L.Cols), dense.New(r.R.Rows, r.R.Cols)
-		return
-	}
-	left, right := answer.Factors[problem.Left], answer.Factors[problem.Right]
-	r.L, r.LLow = u.Restore(problem.Left, left.High), u.Restore(problem.Left, left.Low)
-	r.R, r.RLow = u.Restore(problem.Right, right.High), u.Restore(problem.Right, right.Low)
-	r.Scaled = answer.Scaled
-}
-
 // refinement gets past the floor that rounding L and R sets. Their product with the input, formed in
 // twice the working precision, is well conditioned. Each round scales that, and multiplies the factors.
 type refinement struct {
@@ -65,8 +51,12 @@ type refinement struct {
 
 // run goes on from the first round's factors and error, for as long as each round halves the residual.
 func (r *refinement) run(ctx context.Context, factors []*problem.Factor, first error) error {
+	unrefined := r.Residual
 	r.Residual = math.Inf(1)
-	r.offer(factors)
+	r.offer(ctx, factors)
+	if isKept := r.Residual <= math.MaxFloat64; !isKept {
+		r.Residual = unrefined
+	}
 	start, last := r.Residual, first
 	for before := math.Inf(1); r.Residual > r.options.Tol && r.Residual < before/2 && !r.isSpent() && ctx.Err() == nil; {
 		before = r.Residual
@@ -86,10 +76,17 @@ func (r *refinement) isSpent() bool {
 	return r.Iterations >= limits.MaxIterations || r.Passes >= limits.MaxPasses
 }
 
-// offer keeps the answer that these steps lead to, if it is better.
-func (r *refinement) offer(steps []*problem.Factor) {
+// offer keeps the answer that these steps lead to, if it is better. A trial that ctx may have cut short does not count.
+func (r *refinement) offer(ctx context.Context, steps []*problem.Factor) {
+	if ctx.Err() != nil {
+		return
+	}
 	residual, allowance := r.refiner.Try(steps)
-	if residual += allowance; math.IsNaN(residual) || math.IsInf(residual, 0) {
+	if ctx.Err() != nil {
+		return
+	}
+	residual += allowance
+	if math.IsNaN(residual) || math.IsInf(residual, 0) {
 		residual = math.MaxFloat64
 	}
 	if residual < r.Residual {
@@ -118,9 +115,7 @@ func (r *refinement) round(ctx context.Context) error {
 			r.Warnings = append(r.Warnings, warning)
 		}
 	}
-	if ctx.Err() == nil {
-		r.offer(steps)
-	}
+	r.offer(ctx, steps)
 	return err
 }
 

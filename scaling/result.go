@@ -15,8 +15,7 @@ type Result struct {
 	// LLow and RLow are empty unless Options.Precise is set. The factors are then
 	// the unrounded sums L + LLow and R + RLow, to which Scaled and Residual belong.
 	LLow, RLow dense.Matrix
-	// Scaled holds each L·A_i·Rᵀ. These are views with gaps between their rows;
-	// Clone gives a compact copy.
+	// Scaled holds each L·A_i·Rᵀ.
 	Scaled []dense.Matrix
 	// Witness is set exactly when the status is NotScalable.
 	Witness *Witness

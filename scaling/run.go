@@ -2,7 +2,6 @@ package scaling
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"time"
 
@@ -17,20 +16,11 @@ import (
 // argument's type, and should call Solve.
 func Drive(ctx context.Context, task loop.Task, options Options) (Report, [2]*problem.Factor, error) {
 	started := time.Now()
-	options, err := options.withDefaults()
-	if err == nil && options.hasStart() {
-		err = invalid("starting factors apply only to scaling.Solve")
+	if err := options.checkFor(task); err != nil {
+		return Report{}, [2]*problem.Factor{}, err
 	}
-	if err == nil && options.Precise && task.Refiner == nil {
-		err = invalid("--precise (Options.Precise) applies only to solve and frame")
-	}
-	if err == nil && options.Spectra != nil {
-		err = errSpectra()
-	}
-	var method loop.Method
-	if err == nil {
-		method, err = options.start(task)
-	}
+	options = options.withDefaults()
+	method, err := options.start(task)
 	if err != nil {
 		return Report{}, [2]*problem.Factor{}, err
 	}
@@ -38,11 +28,25 @@ func Drive(ctx context.Context, task loop.Task, options Options) (Report, [2]*pr
 	return report, [2]*problem.Factor(factors), err
 }
 
+// checkFor refuses options that a structured problem cannot honour.
+func (o Options) checkFor(task loop.Task) error {
+	err := o.Validate()
+	switch {
+	case err != nil:
+		return err
+	case o.hasStart():
+		return invalid("starting factors apply only to scaling.Solve")
+	case o.Precise && task.Refiner == nil:
+		return invalid("--precise (Options.Precise) applies only to solve and frame")
+	case o.Spectra != nil:
+		return errSpectra()
+	}
+	return o.checkMethod(len(task.Spaces()))
+}
+
 // start makes the method that the options ask for. They must have their defaults.
 func (o Options) start(task loop.Task) (method loop.Method, err error) {
 	switch algorithm := paper.Algorithms[o.Method]; {
-	case o.Method != Auto && !algorithm.Absorbs && (len(task.Spaces()) > 2 || o.Spectra != nil):
-		return nil, invalid(fmt.Sprintf("the method %v does not apply to tensors or to prescribed spectra: use auto, or one of the osi methods", o.Method))
 	case o.Method != Auto:
 		if o.Factor != DefaultFactor {
 			algorithm.Root = [...]problem.Root{Cholesky: problem.Cholesky, Sqrt: problem.Sqrt}[o.Factor]

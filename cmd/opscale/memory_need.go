@@ -26,8 +26,8 @@ var footprints = map[string]footprint{
 	"kronecker":     {number: 60, row: 180, factor: 170, isStack: true, complexRatio: 7},
 	"frame":         {number: 66, row: 180, factor: 160, complexRatio: 5},
 	"tyler":         {number: 22, row: 170, factor: 130, complexRatio: 7},
-	"filter":        {number: 90, factor: 150, isStack: true, complexRatio: 6},
-	"brascamp-lieb": {number: 60, row: 130, factor: 180, isStack: true},
+	"filter":        {number: 160, factor: 150, isStack: true, complexRatio: 3.3},
+	"brascamp-lieb": {number: 140, row: 2200, factor: 160},
 	"balance":       {number: 36, entry: 56, row: 170, column: 170},
 }
 

@@ -2,15 +2,17 @@ package kronecker
 
 import (
 	"context"
+	"time"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/internal/array"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/ending"
-	"github.com/opscale/opscale/scaling/internal/inspect"
 )
 
 // ComplexResult is a [Result] for complex samples, with U = Σ Z·V⁻¹·Zᴴ/kn and V = Σ Zᴴ·U⁻¹·Z/km.
+// The covariance E[Z_ab·conj(Z_cd)] of two entries is U[a,c]·V[d,b].
 type ComplexResult struct {
 	scaling.Report
 	Mean, RowCov, ColCov dense.Complex
@@ -21,16 +23,21 @@ type ComplexResult struct {
 
 // EstimateComplex is [Estimate] for complex samples.
 func EstimateComplex(ctx context.Context, samples []dense.Complex, options Options) (ComplexResult, error) {
-	if err := inspect.ComplexStack(samples, options.MaxDim); err != nil {
-		return ComplexResult{}, ending.Refused(err)
+	started := time.Now()
+	input, err := array.OfComplex(samples, options.MaxDim)
+	if err := options.refusal(err); err != nil {
+		return ComplexResult{}, err
 	}
-	options.MaxDim = inspect.LargestDim
-	form, err := estimate(ctx, embed.Complex, embed.Stack(samples), options)
-	result := ComplexResult{
-		Report: form.Report, LogLikelihood: form.LogLikelihood,
-		Mean: embed.Extract(form.Mean), RowCov: embed.Extract(form.RowCov), ColCov: embed.Extract(form.ColCov),
+	f, err := estimate(ctx, input, options, started)
+	if ending.IsInvalid(err) {
+		return ComplexResult{}, err
 	}
-	if w := form.Witness; w != nil {
+	result := ComplexResult{Report: f.Report, LogLikelihood: f.logLikelihood}
+	result.Mean = f.mean.Complex(samples[0].Cols)[0]
+	if f.covariances != nil {
+		result.RowCov, result.ColCov = embed.Extract(f.covariances[0]), embed.Extract(f.covariances[1])
+	}
+	if w := f.witness; w != nil {
 		result.Witness = &scaling.ComplexWitness{U: embed.Extract(w.U), V: embed.Extract(w.V)}
 	}
 	return result, err

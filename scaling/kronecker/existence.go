@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/scaling/internal/array"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/problem"
@@ -12,9 +13,18 @@ import (
 
 // sampleCount decides what the number of samples alone allows.
 type sampleCount struct {
-	m, n  int
+	m, n  int // both 0 for tensors, of which only no samples at all are known to be too few
+	field embed.Field
 	free  int // samples left for the covariances
 	spent int // on the mean
+}
+
+func newSampleCount(samples array.Input, free int) sampleCount {
+	c := sampleCount{field: samples.Field, free: free, spent: samples.Len() - free}
+	if shape := samples.Shape(); len(shape) == 2 {
+		c.m, c.n = shape[0], shape[1]
+	}
+	return c
 }
 
 // excess is m² + n² − k·m·n: the parameters of both changes of basis, less the data.
@@ -36,6 +46,9 @@ func (c sampleCount) enough() int {
 }
 
 func (c sampleCount) shortage() string {
+	if c.m == 0 {
+		return "too few samples: the only one is spent on the mean"
+	}
 	return fmt.Sprintf("too few samples for the shape %dx%d: it has %d, and %d are enough", c.m, c.n, c.free+c.spent, c.enough())
 }
 

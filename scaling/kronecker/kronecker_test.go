@@ -3,6 +3,7 @@ package kronecker_test
 import (
 	"context"
 	"math"
+	"math/cmplx"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -75,4 +76,40 @@ func TestACanceledContextReturnsTheStart(t *testing.T) {
 	assert.Equal(t, scaling.Canceled, fit.Status)
 	assert.Zero(t, fit.Iterations)
 	assert.Len(t, fit.Mean.Data, 6)
+}
+
+// With D₃ + D₄ ≈ 5·D₂, the first contrast is mostly rounding error, which obeys no dependence.
+func TestATensorsWitnessIsForTheExactDifferences(t *testing.T) {
+	const size = 3 * 2 * 2
+	rng := bench.NewRand(1)
+	samples := dense.Tensor{Shape: []int{4, 3, 2, 2}, Data: make([]float64, 4*size)}
+	second, third, fourth := samples.Data[size:], samples.Data[2*size:], samples.Data[3*size:]
+	for at := range size {
+		second[at], third[at] = float64(rng.IntN(1<<20)), float64(rng.IntN(1<<20))
+		if at >= 8 { // along the first axis, slice 3 is 3·(slice 1) + slice 2
+			second[at], third[at] = 3*second[at-8]+second[at-4], 3*third[at-8]+third[at-4]
+		}
+		fourth[at] = 5*second[at] - third[at]
+	}
+	fourth[0], fourth[8] = fourth[0]+0x1p-20, fourth[8]+3*0x1p-20
+	fit, err := kronecker.EstimateTensor(t.Context(), samples, kronecker.Options{})
+	require.ErrorIs(t, err, scaling.ErrNotScalable)
+	require.Equal(t, [2]int{0, 1}, fit.Axes)
+	normal := []float64{3, 1, -1}
+	assert.InDelta(t, math.Sqrt(11), math.Abs(linalg.Dot(fit.Witness.V, dense.FromSlice(3, 1, normal))), 64*0x1p-52)
+}
+
+// With one row, the estimate is the second moment of the samples.
+func TestTheComplexCovarianceIsAsDocumented(t *testing.T) {
+	rows := [][]complex128{{1, 2i}, {1i, 1 - 1i}, {2, 1 + 3i}}
+	var samples []dense.Complex
+	var want complex128
+	for _, row := range rows {
+		samples = append(samples, dense.ComplexFromRows([][]complex128{row}))
+		want += row[0] * cmplx.Conj(row[1]) / 3
+	}
+	fit, err := kronecker.EstimateComplex(t.Context(), samples, kronecker.Options{ZeroMean: true})
+	require.NoError(t, err)
+	const a, b, c, d = 0, 0, 0, 1
+	assert.Less(t, cmplx.Abs(fit.RowCov.At(a, c)*fit.ColCov.At(d, b)-want), scaling.DefaultTol*cmplx.Abs(want))
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/internal/array"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/loop"
@@ -19,8 +20,10 @@ import (
 // likelihood is scaling of the deviations, judged by the likelihood equations around the rounded mean.
 type likelihood struct {
 	problem.Problem
-	// shift poses the one sample √k·δ, unless the mean is taken to be zero.
-	shift problem.Problem
+	field   embed.Field
+	samples int
+	// shift scales the one sample √k·δ, unless the mean is taken to be zero.
+	shift *array.Product
 
 	// These are from the last Evaluate.
 	factors   []*problem.Factor
@@ -66,29 +69,35 @@ func (p *likelihood) maximise(ctx context.Context, options Options) (scaling.Rep
 	return report, err
 }
 
-// covariances turns the factors into the estimate, and checks that as it is stored. It uses
+// takeCovariances turns the factors into the estimate, and checks that as it is stored. It uses
 // Σ Z·Y·Zᵀ = X⁻¹/m: with V = Y⁻¹/c², that makes U = c²·X⁻¹/kmn, and so on for more axes.
-func (p *likelihood) covariances(report *scaling.Report, err error, field embed.Field, factors []dense.Matrix, k int, options Options) ([]dense.Matrix, float64, error) {
-	parts, w := float64(field.Parts()), linalg.NewWorkspace(options.Threads)
-	entries, others := float64(k), 1.0
-	for _, f := range factors {
-		entries *= float64(f.Rows) / parts
+func (f *fit) takeCovariances(p *likelihood, factors []dense.Matrix, err error, options Options) error {
+	w := linalg.NewWorkspace(options.Threads)
+	parts := float64(p.field.Parts())
+	entries := float64(p.samples)
+	for _, factor := range factors {
+		entries *= float64(factor.Rows) / parts
 	}
 	var loss float64
-	covariances, meanLogDets := make([]dense.Matrix, len(factors)), -math.Log(entries)
-	for side, f := range slices.Backward(factors) {
-		scatter := space.NewScatter(f, w)
+	otherUnits := 1.0
+	meanLogDets := -math.Log(entries)
+	f.covariances = make([]dense.Matrix, len(factors))
+	for side, factor := range slices.Backward(factors) {
+		scatter := space.NewScatter(factor, w)
 		unit := scatter.TraceUnit()
 		if side == 0 {
-			unit = math.Sqrt(entries) / others
+			unit = math.Sqrt(entries) / otherUnits
 		}
 		covariance, lost := scatter.Over(unit)
-		if field == embed.Complex {
+		if p.field == embed.Complex {
 			embed.Project(covariance)
 		}
-		covariances[side], loss, others, meanLogDets = covariance, max(loss, lost), others*unit, meanLogDets+2*scatter.LogDetUnit()
-		err = ending.InRange(report, err, covariance.Data)
+		f.covariances[side] = covariance
+		loss = max(loss, lost)
+		otherUnits *= unit
+		meanLogDets += 2 * scatter.LogDetUnit()
+		err = ending.InRange(&f.Report, err, covariance.Data)
 	}
-	logLikelihood := -entries * parts / 2 * (math.Log(2*math.Pi/parts) + meanLogDets + p.mass/parts)
-	return covariances, logLikelihood, ending.AsStored(report, err, loss, options.Options)
+	f.logLikelihood = -entries * parts / 2 * (math.Log(2*math.Pi/parts) + meanLogDets + p.mass/parts)
+	return ending.AsStored(&f.Report, err, loss, options.Options)
 }

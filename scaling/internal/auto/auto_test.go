@@ -11,10 +11,10 @@ import (
 	"github.com/opscale/opscale/bench"
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/array"
 	"github.com/opscale/opscale/scaling/internal/auto"
 	"github.com/opscale/opscale/scaling/internal/loop"
 	"github.com/opscale/opscale/scaling/internal/problem"
-	"github.com/opscale/opscale/scaling/internal/stack"
 	"github.com/opscale/opscale/scaling/internal/units"
 )
 
@@ -32,7 +32,9 @@ func coupled(k int, coupling float64) []dense.Matrix {
 }
 
 func start(input []dense.Matrix) *auto.Solver {
-	return auto.New(stack.New(input, units.Uniform(dim, dim, 0), linalg.NewWorkspace(1)), limits)
+	checked, _ := array.OfMatrices(input, 0)
+	plain := array.Options{Units: units.Uniform(dim, dim, 0)}
+	return auto.New(array.New(context.Background(), checked, plain, linalg.NewWorkspace(1)), limits)
 }
 
 // potential returns Σ ‖L·A·Rᵀ‖² − (2/d)·log det LR for triangular factors, and a bound on its rounding error.

@@ -14,6 +14,8 @@ const (
 	// groupWork is the least number of multiply-adds worth a partial sum of its own.
 	groupWork  = 1 << 21
 	mostGroups = 64
+	// leastDepth is the number of terms that repays packing a factor, and fetching a sum, once for each chunk.
+	leastDepth = 256
 )
 
 // Plan cuts a list of equal items into cache-sized runs and sums over them on
@@ -36,6 +38,7 @@ type Worker struct {
 	// storage, which updates that chunk without a copy.
 	Spare []float64
 	extra []float64
+	small []float64
 }
 
 // Extra returns a second scratch matrix, no larger than a chunk.
@@ -46,6 +49,14 @@ func (w *Worker) Extra(rows, cols int) dense.Matrix {
 	return dense.FromSlice(rows, cols, w.extra[:rows*cols])
 }
 
+// Small returns a third scratch matrix, which takes no more memory than was asked for.
+func (w *Worker) Small(rows, cols int) dense.Matrix {
+	if len(w.small) < rows*cols {
+		w.small = make([]float64, rows*cols)
+	}
+	return dense.FromSlice(rows, cols, w.small[:rows*cols])
+}
+
 // Task is the work on one chunk. It sets the lower triangle of sum to its share
 // plus keep·sum, where keep is 0 or 1.
 type Task func(chunk int, w *Worker, sum dense.Matrix, keep float64)
@@ -53,7 +64,7 @@ type Task func(chunk int, w *Worker, sum dense.Matrix, keep float64)
 // New plans for items of itemEntries numbers each, and sums up to dim x dim.
 func New(items, itemEntries, dim int, w *linalg.Workspace) *Plan {
 	c := &Plan{items: items, linalg: w}
-	c.perChunk = ceilDiv(items, ceilDiv(items, max(1, Entries/itemEntries)))
+	c.perChunk = ceilDiv(items, ceilDiv(items, max(1, max(Entries, leastDepth*dim)/itemEntries)))
 	// With eight items at a time, every row of a chunk's wide unfolding starts on a cache line.
 	if aligned := ceilDiv(c.perChunk, 8) * 8; aligned < items && aligned*itemEntries <= 2*Entries {
 		c.perChunk = aligned
@@ -75,7 +86,6 @@ func New(items, itemEntries, dim int, w *linalg.Workspace) *Plan {
 	for i := range c.workers {
 		c.workers[i].Spare = c.NewBuffer()
 	}
-	c.partial = make([]float64, (c.groups-1)*dim*dim)
 	return c
 }
 
@@ -95,6 +105,15 @@ func (c *Plan) NewBuffer() []float64 { return make([]float64, c.entries) }
 // Sum runs task on every chunk and sets dst to the symmetric sum of their
 // shares. dst is empty for a task that sums nothing.
 func (c *Plan) Sum(dst dense.Matrix, task Task) {
+	c.Add(dst, task)
+	linalg.Mirror(dst)
+}
+
+// Add is [Plan.Sum] for a dst of any shape, which it takes as the tasks leave it.
+func (c *Plan) Add(dst dense.Matrix, task Task) {
+	if need := (c.groups - 1) * dst.Rows * dst.Cols; len(c.partial) < need {
+		c.partial = make([]float64, need)
+	}
 	switch {
 	case c.count == 1:
 		c.workers[0].Workspace = c.linalg
@@ -109,7 +128,6 @@ func (c *Plan) Sum(dst dense.Matrix, task Task) {
 	for group := 1; group < c.groups; group++ {
 		linalg.AddScaled(dst, 1, c.partialSum(dst, group))
 	}
-	linalg.Mirror(dst)
 }
 
 func (c *Plan) sumSideBySide(dst dense.Matrix, task Task) {

@@ -49,18 +49,31 @@ func shapes(k, maxDim int, shape func(i int) (rows, cols int, malformed error)) 
 	return Dim(max(m, n), maxDim)
 }
 
-// ComplexStack checks complex input. Its real form is twice as large, which halves the greatest limit.
-func ComplexStack(matrices []dense.Complex, maxDim int) error {
+// ComplexStack is [Stack] for complex input, whose peaks are those of the parts.
+// A factor's real form is twice as large, which halves the greatest limit.
+func ComplexStack(matrices []dense.Complex, maxDim int) (dense.Matrix, error) {
 	shape := func(i int) (int, int, error) { return matrices[i].Rows, matrices[i].Cols, matrices[i].Validate() }
 	if err := shapes(len(matrices), min(maxDim, LargestDim/2), shape); err != nil {
-		return err
+		return dense.Matrix{}, err
+	}
+	peaks := dense.New(matrices[0].Rows, matrices[0].Cols)
+	for _, a := range matrices {
+		for i := range a.Rows {
+			row := peaks.Row(i)
+			for j, v := range a.Row(i) {
+				row[j] = raised(raised(row[j], real(v)), imag(v))
+			}
+		}
+	}
+	if linalg.IsFinite(peaks) {
+		return peaks, nil
 	}
 	for i, a := range matrices {
 		if err := FiniteComplex(a); err != nil {
-			return fmt.Errorf("matrix %d, %w", i+1, err)
+			return dense.Matrix{}, fmt.Errorf("matrix %d, %w", i+1, err)
 		}
 	}
-	return nil
+	return peaks, nil
 }
 
 // FiniteComplex is [Finite] for a complex matrix.
@@ -85,14 +98,22 @@ func peaksOf(matrices []dense.Matrix) dense.Matrix {
 			runs, length = 1, runs*length
 		}
 		for a := range runs {
-			row := peaks.Data[a*length:][:length]
-			for b, v := range data[a*stride:][:len(row)] {
-				// Without its sign, a float64 sorts like its bits, with NaN on top.
-				row[b] = math.Float64frombits(max(math.Float64bits(row[b]), math.Float64bits(v)&^(1<<63)))
-			}
+			RaisePeaks(peaks.Data[a*length:][:length], data[a*stride:])
 		}
 	}
 	return peaks
+}
+
+// RaisePeaks sets each peak to |x| where that is greater, or NaN.
+func RaisePeaks(peaks, x []float64) {
+	for j, v := range x[:len(peaks)] {
+		peaks[j] = raised(peaks[j], v)
+	}
+}
+
+// raised returns max(peak, |v|). Without its sign, a float64 sorts like its bits, with NaN on top.
+func raised(peak, v float64) float64 {
+	return math.Float64frombits(max(math.Float64bits(peak), math.Float64bits(v)&^(1<<63)))
 }
 
 // Finite names the first entry of a that is NaN or Inf.
@@ -139,21 +160,25 @@ func Table(x dense.Matrix, maxDim int) error {
 	return cmp.Or(Dim(x.Cols, maxDim), Finite(x))
 }
 
-// Tensor refuses a k x n₁ x … x n_d tensor that is malformed, too large or not finite, or that has d < 2.
-func Tensor(t dense.Tensor, maxDim int) error {
+// Tensor is [Stack] for a k x n₁ x … x n_d tensor, which must have d ≥ 2.
+func Tensor(t dense.Tensor, maxDim int) (peaks []float64, err error) {
 	if len(t.Shape) < 3 {
-		return fmt.Errorf("the shape is %v; it needs an axis that counts the tensors, and at least two more", t.Shape)
+		return nil, fmt.Errorf("the shape is %v; it needs an axis that counts the tensors, and at least two more", t.Shape)
 	}
 	if err := cmp.Or(t.Validate(), Dim(slices.Max(t.Shape[1:]), maxDim)); err != nil {
-		return err
+		return nil, err
 	}
-	if linalg.IsFinite(dense.FromSlice(1, len(t.Data), t.Data)) {
-		return nil
+	peaks = make([]float64, len(t.Data)/t.Shape[0])
+	for sample := range slices.Chunk(t.Data, len(peaks)) {
+		RaisePeaks(peaks, sample)
+	}
+	if linalg.IsFinite(dense.FromSlice(1, len(peaks), peaks)) {
+		return peaks, nil
 	}
 	at := slices.IndexFunc(t.Data, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
 	index, rest := make([]string, len(t.Shape)), at
 	for axis, length := range slices.Backward(t.Shape) {
 		index[axis], rest = strconv.Itoa(rest%length+1), rest/length
 	}
-	return fmt.Errorf("entry (%s) is %v", strings.Join(index, ", "), t.Data[at])
+	return nil, fmt.Errorf("entry (%s) is %v", strings.Join(index, ", "), t.Data[at])
 }

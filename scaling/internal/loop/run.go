@@ -15,8 +15,8 @@ func Run(ctx context.Context, method Method, limits Limits, observe func(*State)
 	r := run{State: method.State(), Limits: limits, method: method, checkBelow: limits.Tol, checkNoise: 0.1, reloadBelow: math.Inf(1)}
 	r.trusted.residual = math.Inf(1)
 	o := Outcome{Stop: r.iterate(ctx, observe)}
-	answer := r.answer(o.Status)
-	o.Factors, o.Residual, o.HasStalled = answer.factors, r.certify(answer.iteration, answer.factors, r.Tol), r.isStale()
+	answer := r.answer(ctx, o.Status)
+	o.Factors, o.Residual, o.HasStalled = answer.factors, r.certify(ctx, answer.iteration, answer.factors, r.Tol), r.isStale()
 	if o.Residual <= r.Tol && o.Status != Canceled && o.Status != NotScalable {
 		o.Stop = Stop{Status: Converged}
 	}
@@ -63,11 +63,12 @@ func (r *run) iterate(ctx context.Context, observe func(*State)) Stop {
 		if observe != nil {
 			observe(r.State)
 		}
-		if status := r.judge(); status != undecided {
-			return Stop{Status: status}
+		status := r.judge(ctx)
+		if status != Converged && ctx.Err() != nil { // a judgement that was cut short proves nothing
+			return Stop{Status: Canceled, Cause: ctx.Err()}
 		}
-		if err := ctx.Err(); err != nil {
-			return Stop{Status: Canceled, Cause: err}
+		if status != undecided {
+			return Stop{Status: status}
 		}
 		if stop := r.method.Step(ctx); stop != nil {
 			return *stop
@@ -76,11 +77,11 @@ func (r *run) iterate(ctx context.Context, observe func(*State)) Stop {
 }
 
 // answer picks the iterate to return.
-func (r *run) answer(status Status) snapshot {
+func (r *run) answer(ctx context.Context, status Status) snapshot {
 	switch {
 	case status == Converged:
 		return snapshot{iteration: r.Iterations, factors: r.Factors}
-	case r.trusted.residual < r.certify(r.best.iteration, r.best.factors, r.Tol):
+	case r.trusted.residual < r.certify(ctx, r.best.iteration, r.best.factors, r.Tol):
 		return r.trusted
 	}
 	return r.best

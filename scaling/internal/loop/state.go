@@ -1,6 +1,7 @@
 package loop
 
 import (
+	"context"
 	"math"
 	"time"
 
@@ -48,18 +49,25 @@ const NoiseMargin = 4
 
 // certify returns the true residual of an iteration's factors, for a decision. If it is within
 // the tolerance by less than its own rounding error, it is measured again in higher precision.
-func (s *State) certify(iteration int, factors []*problem.Factor, tol float64) float64 {
+// A problem may give that up when ctx ends, and the rounding error then counts in full.
+func (s *State) certify(ctx context.Context, iteration int, factors []*problem.Factor, tol float64) float64 {
 	s.measure(iteration, factors, false)
 	if s.measured.residual > tol || s.measured.isPrecise {
 		return s.measured.residual
 	}
 	noise := NoiseMargin * s.Problem.Noise(factors)
-	if isCertain := s.measured.residual+noise <= tol; !isCertain {
-		s.measure(iteration, factors, true)
-		if beyond := precise.Epsilon * noise; beyond > tol/100 {
-			s.measured.residual = min(s.measured.residual+beyond, math.MaxFloat64) // even twice the digits may flatter it
-		}
+	bound := s.measured.residual + noise
+	if bound <= tol {
+		return s.measured.residual
 	}
+	s.measure(iteration, factors, true)
+	if beyond := precise.Epsilon * noise; beyond > tol/100 {
+		s.measured.residual += beyond // even twice the digits may flatter it
+	}
+	if ctx.Err() != nil {
+		s.measured.residual = max(s.measured.residual, bound)
+	}
+	s.measured.residual = min(s.measured.residual, math.MaxFloat64)
 	return s.measured.residual
 }
 

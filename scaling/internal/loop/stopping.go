@@ -1,6 +1,10 @@
 package loop
 
-import "github.com/opscale/opscale/scaling/internal/precise"
+import (
+	"context"
+
+	"github.com/opscale/opscale/scaling/internal/precise"
+)
 
 const (
 	// noiseRatio is how far the running residual must be below the true one to
@@ -12,9 +16,9 @@ const (
 )
 
 // judge decides whether the run is over.
-func (r *run) judge() Status {
+func (r *run) judge(ctx context.Context) Status {
 	if !r.IsFixed && r.isWorthChecking() {
-		residual := r.certify(r.Iterations, r.Factors, r.Tol)
+		residual := r.certify(ctx, r.Iterations, r.Factors, r.Tol)
 		if residual <= r.Tol {
 			return Converged
 		}

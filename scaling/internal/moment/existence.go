@@ -6,12 +6,11 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/scaling/internal/array"
 	"github.com/opscale/opscale/scaling/internal/auto"
 	"github.com/opscale/opscale/scaling/internal/embed"
-	"github.com/opscale/opscale/scaling/internal/inspect"
 	"github.com/opscale/opscale/scaling/internal/loop"
 	"github.com/opscale/opscale/scaling/internal/problem"
-	"github.com/opscale/opscale/scaling/internal/stack"
 	"github.com/opscale/opscale/scaling/internal/units"
 	"github.com/opscale/opscale/scaling/internal/witness"
 )
@@ -19,21 +18,15 @@ import (
 // krausSearch decides existence on Kraus matrices A_i of the state. They leave its blur out, and so
 // their factors can diverge where those of the state itself would start to scale its rounding errors.
 type krausSearch struct {
-	*witness.Search
-	problem  problem.Problem // nil if the state has full rank, and so a solution
+	problem  *array.Problem  // nil if the state has full rank, and so a solution
 	verdict  problem.Verdict // a proof that there is no solution, or nothing
 	warnings []string        // that a solution is only a limit
 }
 
 // Witness returns the block behind a proof that there is no solution.
-func (p *Problem) Witness() witness.Block { return p.search.Witness }
+func (p *Problem) Witness() witness.Block { return p.search.problem.Proof.Block }
 
-// decisive returns a residual that proves a solution to exist. A witness keeps the grad norm at or
-// above (u/n + v/m − 1)/√(m + n), and that numerator is at least 1/mn.
-func (p *Problem) decisive() float64 {
-	m, n := float64(p.given.M), float64(p.given.N)
-	return 0.5 / (m * n * math.Sqrt(m+n))
-}
+func (p *Problem) decisive() float64 { return witness.Decisive(p.given.M, p.given.N) }
 
 // Refute implements [problem.Problem]. It looks once the factors have magnified the blur enough to hide
 // a witness, or, if they keep growing, enough to hide that a solution is only a limit.
@@ -102,8 +95,11 @@ func (p *Problem) searched(ctx context.Context) *krausSearch {
 		roots = []dense.Matrix{dense.New(rho.parts*p.given.M, rho.parts*p.given.N)}
 		rows = roots
 	}
-	p.search.Search = witness.NewSearch(p.given.Field, rows, p.linalg)
-	p.search.problem = p.poseKraus(ctx, roots, p.search.Search)
+	input := array.OfRealForms(p.given.Field, roots)
+	p.search.problem = array.New(ctx, input, array.Options{
+		Units: units.Choose(ctx, input.Field, input.Peaks, p.linalg),
+		Exact: array.OfRealForms(p.given.Field, rows),
+	}, p.linalg)
 
 	const finest = 1e-8 // a residual at which a limit shows
 	limits := loop.Limits{Tol: min(max(p.tol, finest), p.decisive()), MaxIterations: 1000, MaxPasses: 10000}
@@ -126,14 +122,6 @@ func (p *Problem) kraus(g grid, i int) dense.Matrix {
 		a.Data[j] = complex(g.At(2*i, j), -g.At(2*i+1, j))
 	}
 	return embed.Matrix(a)
-}
-
-// poseKraus poses real forms as a stack whose witnesses the given search finds.
-func (p *Problem) poseKraus(ctx context.Context, matrices []dense.Matrix, search *witness.Search) problem.Problem {
-	peaks, _ := inspect.Stack(matrices, inspect.LargestDim) // they are finite, and their sides were checked
-	posed := stack.New(matrices, units.BalanceOver(ctx, p.given.Field, peaks), p.linalg)
-	posed.Search = search
-	return posed
 }
 
 // describe says what a witness shows of the state.

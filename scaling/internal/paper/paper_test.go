@@ -9,8 +9,8 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/array"
 	"github.com/opscale/opscale/scaling/internal/paper"
-	"github.com/opscale/opscale/scaling/internal/stack"
 	"github.com/opscale/opscale/scaling/internal/units"
 )
 
@@ -68,7 +68,10 @@ func TestTheSixAlgorithmsFollowTheirFormulas(t *testing.T) {
 		1: {choleskyStep, 1}, 3: {choleskyStep, relaxed}, 5: {geodesicStep, relaxed},
 		2: {choleskyStep, 1}, 4: {choleskyStep, relaxed}, 6: {geodesicStep, relaxed},
 	} {
-		method := paper.Algorithms[number].Start(stack.New(input, units.Uniform(2, 2, 0), linalg.NewWorkspace(1)), paper.Relaxation{Omega: relaxed})
+		checked, err := array.OfMatrices(input, 0)
+		require.NoError(t, err)
+		p := array.New(t.Context(), checked, array.Options{Units: units.Uniform(2, 2, 0)}, linalg.NewWorkspace(1))
+		method := paper.Algorithms[number].Start(p, paper.Relaxation{Omega: relaxed})
 		factors := [2]square{{1, 0, 0, 1}, {1, 0, 0, 1}}
 		for range sweeps {
 			require.Nil(t, method.Step(t.Context()))

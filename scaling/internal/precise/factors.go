@@ -6,15 +6,6 @@ import (
 	"github.com/opscale/opscale/scaling/internal/embed"
 )
 
-// TransformStack sets each matrix of a to l·a·rᵀ, rounding only at the end.
-func TransformStack(w *linalg.Workspace, a dense.Stack, l, r Matrix) {
-	tall, wide := a.Tall(), a.Wide()
-	half := New(tall.Rows, tall.Cols)
-	MulT(w, half, Matrix{High: tall}, r)
-	half = Matrix{dense.FromSlice(wide.Rows, wide.Cols, half.High.Data), dense.FromSlice(wide.Rows, wide.Cols, half.Low.Data)}
-	MulT(w, Matrix{High: wide}, l, half.Transposed())
-}
-
 // Compose returns the factor step·f with both its parts. An empty f is the identity.
 func Compose(w *linalg.Workspace, field embed.Field, step dense.Matrix, f Matrix) Matrix {
 	product := New(step.Rows, step.Cols)

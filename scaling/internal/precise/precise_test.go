@@ -11,7 +11,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/opscale/opscale/bench"
-	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/precise"
 )
@@ -53,24 +52,6 @@ func TestDotKeepsWhatCancellationLeaves(t *testing.T) {
 		rounded, _ := exactDot(x[1:], y[1:]).Float64()
 		x[0], y[0] = rounded, -1
 		assertTwiceAsPrecise(t, exactDot(x, y), precise.Dot(x, y), n, linalg.Norm(pair[0])*linalg.Norm(pair[1]))
-	}
-}
-
-func TestTransformRoundsOnlyAtTheEnd(t *testing.T) {
-	// The first rows of l and r nearly annihilate a.
-	l := dense.FromRows([][]float64{{0.3, -0.1}, {0, 0.7}})
-	a := dense.FromRows([][]float64{{0.1, 0.2, 0.3}, {0.3, 0.6, 0.9}})
-	r := dense.FromRows([][]float64{{0.7, 0.7, -0.7}, {0.1, 0, 0.3}, {0.9, 0.2, 0.4}})
-	got := a.Clone()
-	precise.TransformStack(linalg.NewWorkspace(1), dense.StackFromSlice(1, got.Rows, got.Cols, got.Data), precise.Matrix{High: l}, precise.Matrix{High: r})
-	for i := range a.Rows {
-		for j := range a.Cols {
-			want := exact(0)
-			for p, weight := range l.Row(i) {
-				want.Add(want, exact(0).Mul(exact(weight), exactDot(a.Row(p), r.Row(j))))
-			}
-			assertTwiceAsPrecise(t, want, got.At(i, j), len(a.Data), linalg.Norm(l)*linalg.Norm(a)*linalg.Norm(r))
-		}
 	}
 }
 

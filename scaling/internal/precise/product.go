@@ -22,6 +22,11 @@ func (a Matrix) low(i, j int) float64 {
 	return a.Low.Data[i*a.Low.Stride+j]
 }
 
+// FirstRows returns a view of the first rows of a matrix that has both parts.
+func (a Matrix) FirstRows(rows int) Matrix {
+	return Matrix{a.High.View(0, 0, rows, a.High.Cols), a.Low.View(0, 0, rows, a.Low.Cols)}
+}
+
 // Transposed returns a transposed copy.
 func (a Matrix) Transposed() Matrix { return Matrix{a.High.Transposed(), a.Low.Transposed()} }
 

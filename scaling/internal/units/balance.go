@@ -55,22 +55,7 @@ func BalanceOver(ctx context.Context, field embed.Field, peaks dense.Matrix) *Un
 			moduli.Set(i, j, linalg.MaxAbs(peaks.View(2*i, 2*j, 2, 2)))
 		}
 	}
-	u := Balance(ctx, moduli)
-	u.Field = field
-	for side, exponents := range u.Exponents {
-		u.Exponents[side] = nil
-		for _, exponent := range exponents {
-			u.Exponents[side] = append(u.Exponents[side], exponent, exponent)
-		}
-		if u.Empty != nil {
-			lines := u.Empty[side]
-			u.Empty[side] = nil
-			for _, line := range lines {
-				u.Empty[side] = append(u.Empty[side], 2*line, 2*line+1)
-			}
-		}
-	}
-	return u
+	return Balance(ctx, moduli).Over(field)
 }
 
 // blankLines returns the block of all zero rows, or else of all zero columns, if there are any.

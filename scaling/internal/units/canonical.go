@@ -7,7 +7,6 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
-	"github.com/opscale/opscale/scaling/internal/cg"
 	"github.com/opscale/opscale/scaling/internal/chunks"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/problem"
@@ -29,10 +28,10 @@ type Canonical struct {
 // then calls [Balance], since a few tiny entries can drag a least-squares fit far. It
 // returns nil if ctx ends, or if the entries are too far apart in any units for float64.
 func NewCanonical(ctx context.Context, field embed.Field, matrices []dense.Matrix, w *linalg.Workspace) *Canonical {
-	k, m, n := len(matrices), matrices[0].Rows, matrices[0].Cols
+	m, n := matrices[0].Rows, matrices[0].Cols
 	fitted := fitExponents(ctx, matrices, w)
-	sizes := fitted[:k]
-	c := &Canonical{Exponents: [2][]int{fitted[k : k+m], fitted[k+m:]}}
+	sizes := fitted[0]
+	c := &Canonical{Exponents: [2][]int(fitted[1:])}
 	for _, exponents := range c.Exponents {
 		for j := range exponents {
 			exponents[j] = exponents[j-j%field.Parts()] // they are equal but for rounding
@@ -97,53 +96,17 @@ func (c *Canonical) Matrices() (views []dense.Matrix) {
 	return views
 }
 
-// fitExponents returns s, r and c, one after another, that minimise the sum over the
-// nonzeros of (log₂|A_i[a, b]| + s_i + r_a + c_b)² (Curtis and Reid, 1972). The normal
-// equations need only the number of nonzeros at each pair of indices.
-func fitExponents(ctx context.Context, matrices []dense.Matrix, w *linalg.Workspace) []int {
-	dims := [3]int{len(matrices), matrices[0].Rows, matrices[0].Cols}
-	starts, size := [3]int{0, dims[0], dims[0] + dims[1]}, dims[0]+dims[1]+dims[2]
-	fit, weights := cg.New(1, size, linalg.Dot), make([]float64, size)
-	var pairs [3]dense.Matrix // of each axis with the next
-	for axis := range pairs {
-		pairs[axis] = dense.New(dims[axis], dims[(axis+1)%3])
-	}
-	counts := make([]float64, size)
+// fitExponents returns the exponents of the matrices, of the rows and of the columns.
+func fitExponents(ctx context.Context, matrices []dense.Matrix, w *linalg.Workspace) [][]int {
+	f := newFit([]int{len(matrices), matrices[0].Rows, matrices[0].Cols})
 	for i, matrix := range matrices {
 		for a := 0; a < matrix.Rows && ctx.Err() == nil; a++ {
 			for b, v := range matrix.Row(a) {
-				if v == 0 {
-					continue
-				}
-				at, exponent := [3]int{i, a, b}, float64(math.Ilogb(v))
-				for axis, index := range at {
-					pairs[axis].Data[index*pairs[axis].Stride+at[(axis+1)%3]]++
-					counts[starts[axis]+index]++
-					fit.Residual.Data[starts[axis]+index] -= exponent
+				if v != 0 {
+					f.add([]int{i, a, b}, v)
 				}
 			}
 		}
 	}
-	for j, count := range counts {
-		weights[j] = 1 / max(count, 1)
-	}
-	part := func(x dense.Matrix, axis int) dense.Matrix { return x.View(0, starts[axis%3], 1, dims[axis%3]) }
-	products := 0
-	fit.Precondition = cg.Weighted(weights)
-	fit.Solve(1e-12*linalg.Norm(fit.Residual), func() bool {
-		for j, count := range counts {
-			fit.Image.Data[j] = count * fit.Direction.Data[j]
-		}
-		for axis, pair := range pairs {
-			w.MulAdd(part(fit.Image, axis+1), 1, linalg.General(part(fit.Direction, axis)), linalg.General(pair), 1)
-			w.MulAdd(part(fit.Image, axis), 1, linalg.General(part(fit.Direction, axis+1)), linalg.General(pair).T(), 1)
-		}
-		products++
-		return products < 10*(dims[1]+dims[2]) && ctx.Err() == nil
-	})
-	exponents := make([]int, size)
-	for j, v := range fit.Solution.Data {
-		exponents[j] = int(math.Round(v))
-	}
-	return exponents
+	return f.solve(ctx, w)
 }

@@ -11,11 +11,10 @@ import (
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
-// Units rescale the rows and columns of the input by powers of two, which costs
-// no rounding: entry (a, b) of every matrix is multiplied by
-// 2^(Exponents[Left][a] + Exponents[Right][b]).
+// Units rescale each axis of the input by powers of two, which costs no rounding:
+// entry (a, b) of every matrix is multiplied by 2^(Exponents[Left][a] + Exponents[Right][b]).
 type Units struct {
-	Exponents [2][]int
+	Exponents [][]int
 	// Field is what the input stands for. The two rows or columns of a complex number share an exponent.
 	Field embed.Field
 
@@ -25,10 +24,43 @@ type Units struct {
 	Empty *[2][]int
 }
 
+// None returns the units that change nothing.
+func None(field embed.Field, shape []int) *Units {
+	u := &Units{Field: field, Exponents: make([][]int, len(shape))}
+	for axis, n := range shape {
+		u.Exponents[axis] = make([]int, field.Parts()*n)
+	}
+	return u
+}
+
+// Over turns units for the moduli of a field's numbers into those for its real form.
+func (u *Units) Over(field embed.Field) *Units {
+	u.Field = field
+	if field == embed.Real {
+		return u
+	}
+	for axis, exponents := range u.Exponents {
+		u.Exponents[axis] = nil
+		for _, exponent := range exponents {
+			u.Exponents[axis] = append(u.Exponents[axis], exponent, exponent)
+		}
+	}
+	if u.Empty == nil {
+		return u
+	}
+	for side, lines := range *u.Empty {
+		u.Empty[side] = nil
+		for _, line := range lines {
+			u.Empty[side] = append(u.Empty[side], 2*line, 2*line+1)
+		}
+	}
+	return u
+}
+
 // Uniform multiplies every entry of m x n matrices by 2^exponent, with half
 // of the exponent on each side.
 func Uniform(m, n, exponent int) *Units {
-	u := &Units{Exponents: [2][]int{make([]int, m), make([]int, n)}}
+	u := None(embed.Real, []int{m, n})
 	for side, share := range [2]int{exponent / 2, exponent - exponent/2} {
 		for i := range u.Exponents[side] {
 			u.Exponents[side][i] = share

@@ -56,14 +56,15 @@ func TestTheCanonicalCopyForgetsTheInputsUnits(t *testing.T) {
 func TestBalanceBringsThePeakOfEveryRowAndColumnNearOne(t *testing.T) {
 	const grain = 4
 	for seed := range uint64(20) {
-		input, loaded := inRandomUnits(seed, 200)[:1], dense.NewStack(1, m, n)
+		input := inRandomUnits(seed, 200)[:1]
 		for at, v := range input[0].Data {
 			input[0].Data[at] = math.Abs(v)
 		}
 		u := units.Balance(t.Context(), input[0])
 		require.True(t, u.IsBalanced)
-		u.NewLoader().Load(loaded, input)
-		for _, lines := range []dense.Matrix{loaded.Matrix(0), loaded.Matrix(0).Transposed()} {
+		converter := u.NewConverter()
+		converter.Convert(dense.FromSlice(1, m*n, input[0].Data))
+		for _, lines := range []dense.Matrix{input[0], input[0].Transposed()} {
 			for i := range lines.Rows {
 				assert.InDelta(t, 0, math.Log2(slices.Max(lines.Row(i))), grain)
 			}
@@ -77,7 +78,7 @@ func TestBalanceFindsABlockOfZerosThatIsTooLarge(t *testing.T) {
 }
 
 func TestRestoreScalesColumnsAndRoundKeepsThemInRange(t *testing.T) {
-	u, f := units.Units{Exponents: [2][]int{{3, 1000}}}, dense.FromRows([][]float64{{1, 0x1p100}, {-2, 1}})
+	u, f := units.Units{Exponents: [][]int{{3, 1000}}}, dense.FromRows([][]float64{{1, 0x1p100}, {-2, 1}})
 	u.Round(problem.Left, f)
 	assert.Equal(t, []float64{8, math.MaxFloat64, -16, 0x1p1000}, u.Restore(problem.Left, f).Data)
 }

@@ -29,6 +29,10 @@ func (b Block) IsLarge() bool {
 	return b[problem.Left].Rows*b[problem.Right].Cols+b[problem.Right].Rows*b[problem.Left].Cols > b[problem.Left].Cols*b[problem.Right].Cols
 }
 
+// Decisive returns a residual that proves m x n matrices to have a solution. A witness keeps the grad
+// norm at or above (u/n + v/m − 1)/√(m + n), and that numerator is at least 1/mn.
+func Decisive(m, n int) float64 { return 0.5 / (float64(m) * float64(n) * math.Sqrt(float64(m+n))) }
+
 // Confirm returns nil if a block, orthonormal in the input's own units, counts as
 // zero in every matrix. Unless its entries are exact zeros, it must be at rounding level
 // both in those units and in the canonical ones, and must owe that to cancellation.

@@ -1,7 +1,9 @@
-package stack_test
+package array_test
 
 import (
+	"context"
 	"math"
+	"math/big"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -10,8 +12,8 @@ import (
 	"github.com/opscale/opscale/bench"
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/array"
 	"github.com/opscale/opscale/scaling/internal/problem"
-	"github.com/opscale/opscale/scaling/internal/stack"
 	"github.com/opscale/opscale/scaling/internal/units"
 )
 
@@ -27,7 +29,10 @@ var (
 	identities = []dense.Matrix{dense.Identity(m), dense.Identity(n)}
 )
 
-func pose() *stack.Matrices { return stack.New(input, units.Uniform(m, n, 0), linalg.NewWorkspace(2)) }
+func pose() *array.Problem {
+	checked, _ := array.OfMatrices(input, 0)
+	return array.New(context.Background(), checked, array.Options{Units: units.Uniform(m, n, 0)}, linalg.NewWorkspace(2))
+}
 
 func pair() []dense.Matrix { return []dense.Matrix{dense.New(m, m), dense.New(n, n)} }
 
@@ -108,4 +113,29 @@ func TestHessianIsTheCurvatureOfThePotential(t *testing.T) {
 	}
 	h := math.Pow(tol, 0.25) // makes truncation, h², equal to rounding, tol/h²
 	assert.InDelta(t, (potential(h)-2*potential(0)+potential(-h))/(h*h), linalg.Dot(z[1], image[1]), 8*h*h)
+}
+
+func TestAPreciseProductRoundsOnlyAtTheEnd(t *testing.T) {
+	// The first rows of l and r nearly annihilate a.
+	l := dense.FromRows([][]float64{{0.3, -0.1}, {0, 0.7}})
+	a := dense.FromRows([][]float64{{0.1, 0.2, 0.3}, {0.3, 0.6, 0.9}})
+	r := dense.FromRows([][]float64{{0.7, 0.7, -0.7}, {0.1, 0, 0.3}, {0.9, 0.2, 0.4}})
+	checked, err := array.OfMatrices([]dense.Matrix{a}, 0)
+	require.NoError(t, err)
+	options := array.Options{Units: units.Uniform(m, n, 0), KeepsScaled: true}
+	p := array.New(t.Context(), checked, options, linalg.NewWorkspace(1))
+	p.Evaluate(pair(), []*problem.Factor{{Matrix: l}, {Matrix: r}}, true)
+
+	exact := func(v float64) *big.Rat { return new(big.Rat).SetFloat64(v) }
+	hidden := (m * n * epsilon) * (m * n * epsilon) * linalg.Norm(l) * linalg.Norm(a) * linalg.Norm(r)
+	for at, got := range p.Scaled.Data {
+		miss := exact(-got)
+		for from, v := range a.Data {
+			term := exact(v)
+			term.Mul(term, exact(l.At(at/n, from/n))).Mul(term, exact(r.At(at%n, from%n)))
+			miss.Add(miss, term)
+		}
+		size, _ := miss.Abs(miss).Float64()
+		assert.LessOrEqual(t, size, epsilon*math.Abs(got)+hidden)
+	}
 }

@@ -1,4 +1,4 @@
-package tensor
+package array
 
 import (
 	"math/rand/v2"
@@ -9,10 +9,11 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/chunks"
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
-// Small integers keep every sum exact. The shapes cover narrow slabs, wide ones, and several pieces of each.
+// Small integers keep every sum exact. The shapes cover fibres, narrow slabs and wide ones.
 func TestAnAxisAgreesWithIndexArithmetic(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	draw := func(count int) []float64 {
@@ -31,13 +32,16 @@ func TestAnAxisAgreesWithIndexArithmetic(t *testing.T) {
 			for j := range n {
 				other := at + (j-i)*inner
 				applied[at] += f.At(i, j) * x[other]
-				crossed.Data[i*n+j] += (x[at]*y[other] + y[at]*x[other]) / 2
+				crossed.Data[i*n+j] += x[at] * y[other]
 			}
 		}
-		a, got := newAxis(n, inner, linalg.NewWorkspace(1)), dense.New(n, n)
-		a.cross(got, x, y)
-		require.Equal(t, crossed, got, shape)
-		a.apply(x, &problem.Factor{Matrix: f}, make([]float64, a.room()))
-		require.True(t, slices.Equal(applied, x), shape)
+		s, w := slabs{outer, n, inner}, &chunks.Worker{Workspace: linalg.NewWorkspace(1)}
+		got := dense.New(n, n)
+		s.cross(w, got, x, y, 0)
+		for i := range n {
+			require.Equal(t, crossed.Row(i)[:i+1], got.Row(i)[:i+1], shape)
+		}
+		s.apply(w, y, 1, &problem.Factor{Matrix: f}, x, 0)
+		require.True(t, slices.Equal(applied, y), shape)
 	}
 }

@@ -1,4 +1,4 @@
-package stack
+package array
 
 import (
 	"math"
@@ -15,16 +15,22 @@ import (
 	"github.com/opscale/opscale/scaling/internal/units"
 )
 
-func momentByDefinition(matrices []dense.Matrix) []float64 {
-	size := len(matrices[0].Clone().Data)
+func momentByDefinition(input Input) []float64 {
+	table, size := dense.Matrix(input.ReadAll()), input.Width()
 	moment := make([]float64, size*size)
-	for _, a := range matrices {
-		x := a.Clone().Data
+	for i := range table.Rows {
+		x := table.Row(i)
 		for at := range moment {
 			moment[at] += x[at/size] * x[at%size]
 		}
 	}
 	return moment
+}
+
+func checked(t *testing.T, list []dense.Matrix) Input {
+	input, err := OfMatrices(list, 0)
+	require.NoError(t, err)
+	return input
 }
 
 func tallStack(m, n int, entry func(rng *rand.Rand, row []float64)) []dense.Matrix {
@@ -48,17 +54,16 @@ func correlated(noise float64) func(*rand.Rand, []float64) {
 }
 
 func TestCompressionKeepsTheSecondMoment(t *testing.T) {
-	for field, size := range map[embed.Field]int{embed.Real: 24, embed.Complex: 12} {
-		input := tallStack(4, 6, correlated(1))
-		for _, a := range input {
-			precise.Conform(field, a)
-		}
-		short := compress(input, field, linalg.NewWorkspace(2))
-		require.Len(t, short, size)
+	const width = 24
+	for field, shape := range map[embed.Field][]int{embed.Real: {4, 6}, embed.Complex: {2, 6}} {
+		peaks := dense.Tensor{Shape: shape, Data: make([]float64, volume(shape))}
+		input := Input{matrices(tallStack(4, 6, correlated(1))), field, peaks}
+		short := Input{compress(input, linalg.NewWorkspace(2)), field, peaks}
+		require.Equal(t, width, short.Len())
 		want, got := momentByDefinition(input), momentByDefinition(short)
 		for at := range want {
-			scale := math.Sqrt(want[at/24*25] * want[at%24*25])
-			require.InDelta(t, want[at], got[at], float64(len(input))*precise.Epsilon*scale)
+			scale := math.Sqrt(want[at/width*(width+1)] * want[at%width*(width+1)])
+			require.InDelta(t, want[at], got[at], float64(input.Len())*precise.Epsilon*scale)
 		}
 	}
 }
@@ -71,19 +76,19 @@ func TestAStackIsKeptWholeIfItsMomentWouldLoseIt(t *testing.T) {
 		"overflowing":     func(rng *rand.Rand, row []float64) { row[0], row[1] = rng.NormFloat64(), 1e160*rng.NormFloat64() },
 	} {
 		input := tallStack(4, 2, entry)
-		require.Len(t, compress(input, embed.Real, linalg.NewWorkspace(1)), len(input), name)
+		require.Equal(t, len(input), compress(checked(t, input), linalg.NewWorkspace(1)).Len(), name)
 	}
 }
 
 func TestReloadEndsTheCompression(t *testing.T) {
 	input := tallStack(4, 2, correlated(1))
-	p := NewCompressed(input, units.Uniform(4, 2, 0), linalg.NewWorkspace(1))
-	require.Len(t, p.Working(), 8)
+	p := New(t.Context(), checked(t, input), Options{Units: units.Uniform(4, 2, 0), MayCompress: true}, linalg.NewWorkspace(1))
+	require.Len(t, p.Working().Matrices(2), 8)
 	factors := []*problem.Factor{p.spaces[0].Identity(), p.spaces[1].Identity()}
 	p.Evaluate([]dense.Matrix{p.spaces[0].New(), p.spaces[1].New()}, factors, false)
 	p.Reload(factors)
-	for i, a := range p.Working() {
+	for i, a := range p.Working().Matrices(2) {
 		require.Equal(t, input[i].Clone(), a.Clone())
 	}
-	require.Len(t, p.Working(), len(input))
+	require.Len(t, p.Working().Matrices(2), len(input))
 }

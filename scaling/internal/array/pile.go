@@ -1,0 +1,94 @@
+package array
+
+import (
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/scaling/internal/chunks"
+	"github.com/opscale/opscale/scaling/internal/problem"
+)
+
+// pile is the working copy: a run of cache-sized chunks. Its plan makes all their memory.
+type pile struct {
+	plan *chunks.Plan
+	axes []axis
+	work []chunk
+
+	// The tasks and their arguments live here, so that running one allocates nothing.
+	summing, mapping, absorbing chunks.Task
+	acting, summed              *axis
+}
+
+// newPile makes no chunk yet. Made just before it is filled, a chunk is still in the cache from being zeroed.
+func newPile(plan *chunks.Plan, axes []axis) *pile {
+	p := &pile{plan: plan, axes: axes, work: make([]chunk, plan.Count())}
+	p.summing, p.mapping, p.absorbing = p.sumChunk, p.mapChunk, p.absorbChunk
+	return p
+}
+
+// toFill returns a chunk whose entries the caller must set, for samples of the given width.
+func (p *pile) toFill(index, width int) chunk {
+	if p.work[index].data == nil {
+		first, end := p.plan.Items(index)
+		p.work[index] = chunk{end - first, p.plan.NewBuffer()[:(end-first)*width]}
+	}
+	return p.work[index]
+}
+
+// sum runs a task that crosses chunks along a side's axis, and sets dst to the total.
+func (p *pile) sum(dst dense.Matrix, side problem.Side, task chunks.Task) {
+	p.summed = &p.axes[side]
+	blocks := p.summed.blocksFor(dst)
+	p.plan.Add(blocks, task)
+	p.summed.complete(dst, blocks)
+}
+
+// Gram implements [problem.Problem].
+func (p *pile) Gram(dst dense.Matrix, side problem.Side) { p.sum(dst, side, p.summing) }
+
+func (p *pile) sumChunk(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {
+	p.summed.cross(w, sum, p.work[index], p.work[index], keep)
+}
+
+// Absorb implements [problem.Problem].
+func (p *pile) Absorb(side problem.Side, f *problem.Factor, next problem.Side, gram dense.Matrix) {
+	p.acting = &p.axes[side]
+	p.acting.use(f)
+	p.sum(gram, next, p.absorbing)
+}
+
+func (p *pile) absorbChunk(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {
+	before := p.work[index]
+	after := before.in(w.Spare)
+	p.acting.apply(w, after, before, 0)
+	p.summed.cross(w, sum, after, after, keep)
+	p.work[index], w.Spare = after, before.data[:cap(before.data)]
+}
+
+// Map implements [problem.Problem], with z weighting every other axis.
+func (p *pile) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
+	for other := range p.axes {
+		if other != int(side) {
+			p.axes[other].use(&problem.Factor{Matrix: z[other]})
+		}
+	}
+	p.sum(dst, side, p.mapping)
+}
+
+func (p *pile) mapChunk(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {
+	weighted := p.work[index]
+	for j := range p.axes {
+		if a := &p.axes[j]; a != p.summed {
+			weighted = applyInScratch(w, a, weighted)
+		}
+	}
+	p.summed.cross(w, sum, weighted, p.work[index], keep)
+}
+
+// applyInScratch applies an axis's factor to c, and leaves the result in a buffer of w that c is not in.
+func applyInScratch(w *chunks.Worker, a *axis, c chunk) chunk {
+	result := c.in(w.Spare)
+	if isSame := &c.data[0] == &result.data[0]; isSame {
+		result = c.in(w.Extra(1, len(c.data)).Data)
+	}
+	a.apply(w, result, c, 0)
+	return result
+}

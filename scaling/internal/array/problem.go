@@ -1,0 +1,132 @@
+// Package array poses k dense samples of one shape as a problem with a side for each axis.
+// A stack of matrices, real or complex, is the case of two axes. It owns the working copy
+// and the scaled copy, and only reads the input.
+package array
+
+import (
+	"context"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/chunks"
+	"github.com/opscale/opscale/scaling/internal/problem"
+	"github.com/opscale/opscale/scaling/internal/space"
+	"github.com/opscale/opscale/scaling/internal/units"
+)
+
+// Problem is the [problem.Problem] of an array.
+type Problem struct {
+	*pile // Ā
+	*Product
+	problem.Existence
+	// Proof is behind the last verdict that there is no solution.
+	Proof Proof
+
+	spaces  []problem.Space
+	linalg  *linalg.Workspace
+	squares squares
+	moved   *pile // see Hessian
+}
+
+// Options say how to pose an input. Only Units must be set.
+type Options struct {
+	Units *units.Units
+	// Spectra has each axis's targets, which descend and sum to 1. If it is nil, all are uniform.
+	Spectra [][]float64
+	// Exact, unless nil, has the same span as the input but fewer rounding errors. A proof is for it.
+	Exact Samples
+	// MayCompress lets the working copy be fewer samples with the same solution.
+	MayCompress bool
+	// KeepsScaled asks for Product.Scaled.
+	KeepsScaled bool
+}
+
+// New poses the problem for a solve that ends with ctx.
+func New(ctx context.Context, input Input, options Options, w *linalg.Workspace) *Problem {
+	p := &Problem{Product: NewProduct(ctx, input, options.Units, w), linalg: w}
+	for side, n := range input.Shape() {
+		if options.Spectra == nil {
+			p.spaces = append(p.spaces, space.NewOver(input.Field, input.Field.Parts()*n, n, w))
+		} else {
+			p.spaces = append(p.spaces, space.NewSpectral(options.Spectra[side], w))
+		}
+	}
+	if options.KeepsScaled {
+		p.Scaled = Table(dense.New(input.Len(), input.Width()))
+	}
+	exact := input
+	if options.Exact != nil {
+		exact.Samples = options.Exact
+	}
+	if len(p.spaces) == 2 && options.Spectra == nil {
+		p.Existence = &byWitness{of: p, exact: exact, columnExponents: p.units.Exponents[problem.Right]}
+	} else {
+		p.Existence = &byPairs{of: p, exact: exact, spectra: options.Spectra}
+	}
+	if options.MayCompress {
+		input.Samples = compress(input, w)
+	}
+	p.load(input)
+	return p
+}
+
+// load makes the working copy.
+func (p *Problem) load(input Input) {
+	plan := p.Product.plan
+	if input.Len() < p.input.Len() {
+		plan = input.newPlan(input.Len(), p.linalg)
+	}
+	p.pile = newPile(plan, p.Product.axes)
+	p.squares = newSquares(input)
+	plan.Add(p.squares.Matrix, func(index int, w *chunks.Worker, squares dense.Matrix, keep float64) {
+		first, end := plan.Items(index)
+		table := reshape(w.Spare, end-first, input.Width())
+		input.Read(table, first)
+		p.converter.Convert(table)
+		addSquares(squares, table, keep)
+		p.toFill(index, table.Cols).fill(table, p.lastSide())
+	})
+}
+
+// Spaces implements [problem.Problem].
+func (p *Problem) Spaces() []problem.Space { return p.spaces }
+
+// Residual implements [problem.Problem] with the grad norm.
+func (p *Problem) Residual(grams []dense.Matrix) float64 { return space.GradNorm(p.spaces, grams) }
+
+// Preconditioner implements [problem.Problem]. In the absorbed frame none is needed.
+func (p *Problem) Preconditioner(dense.Matrix) func(dst, residual dense.Matrix) { return nil }
+
+// WhitenSafely implements [problem.Problem].
+func (p *Problem) WhitenSafely(dst *problem.Factor, side problem.Side, gram dense.Matrix) error {
+	return p.spaces[side].WhitenSafely(dst, gram, func(triangle dense.Matrix) error {
+		for _, c := range p.work {
+			if err := p.pile.axes[side].fold(p.linalg, triangle, c); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// Reload implements [problem.Problem]. It also ends a compression, whose rounding errors may be what stopped the run.
+func (p *Problem) Reload(factors []*problem.Factor) {
+	if p.pile.plan != p.Product.plan {
+		p.pile, p.moved = newPile(p.Product.plan, p.Product.axes), nil
+	}
+	p.use(factors)
+	p.pile.plan.Add(dense.Matrix{}, func(index int, w *chunks.Worker, _ dense.Matrix, _ float64) {
+		copy(p.toFill(index, p.input.Width()).data, p.scaledChunk(index, w).data)
+	})
+}
+
+// Working returns a copy of Ā_1..Ā_k.
+func (p *Problem) Working() Table {
+	_, k := p.pile.plan.Items(len(p.work) - 1)
+	table := dense.New(k, p.input.Width())
+	for index, c := range p.work {
+		first, _ := p.pile.plan.Items(index)
+		c.store(table.View(first, 0, c.samples, table.Cols), p.lastSide())
+	}
+	return Table(table)
+}
