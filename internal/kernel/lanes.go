@@ -14,11 +14,12 @@ type laneLoops struct {
 	addExactly    func(x, y, u []float64, alpha float64)
 	addMagnitudes func(x, y []float64, alpha float64)
 	leastGaps     func(x, y, u []float64)
+	addSquares    func(x, y, u []float64)
 }
 
 var laneSets = [len(sets)]laneLoops{Go: {
 	1, surveyGo, scaleByGo, addVarianceGo, addProductsGo, rootsGo, misfitGo,
-	addExactlyGo, addMagnitudesGo, leastGapsGo,
+	addExactlyGo, addMagnitudesGo, leastGapsGo, addSquaresGo,
 }}
 
 // whole returns how many numbers of x fill whole vectors.

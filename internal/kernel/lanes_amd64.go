@@ -5,11 +5,11 @@ package kernel
 func init() {
 	laneSets[AVX2] = laneLoops{
 		4, surveyAVX2, scaleByAVX2, addVarianceAVX2, addProductsAVX2, rootsAVX2, misfitAVX2,
-		addExactlyAVX2, addMagnitudesAVX2, leastGapsAVX2,
+		addExactlyAVX2, addMagnitudesAVX2, leastGapsAVX2, addSquaresAVX2,
 	}
 	laneSets[AVX512] = laneLoops{
 		8, surveyAVX512, scaleByAVX512, addVarianceAVX512, addProductsAVX512, rootsAVX512, misfitAVX512,
-		addExactlyAVX512, addMagnitudesAVX512, leastGapsAVX512,
+		addExactlyAVX512, addMagnitudesAVX512, leastGapsAVX512, addSquaresAVX512,
 	}
 }
 
@@ -25,6 +25,7 @@ func misfitAVX2(x, y []float64) (squares, worst float64)
 func addExactlyAVX2(x, y, u []float64, alpha float64)
 func addMagnitudesAVX2(x, y []float64, alpha float64)
 func leastGapsAVX2(x, y, u []float64)
+func addSquaresAVX2(x, y, u []float64)
 
 func surveyAVX512(x []float64) (least, greatest, sum float64)
 func scaleByAVX512(x, y, u []float64, alpha float64)
@@ -38,6 +39,7 @@ func misfitAVX512(x, y []float64) (squares, worst float64)
 func addExactlyAVX512(x, y, u []float64, alpha float64)
 func addMagnitudesAVX512(x, y []float64, alpha float64)
 func leastGapsAVX512(x, y, u []float64)
+func addSquaresAVX512(x, y, u []float64)
 
 func (s Set) center(x, y, u []float64, high, low, unit float64) {
 	switch s {

@@ -5,7 +5,7 @@ package kernel
 func init() {
 	laneSets[NEON] = laneLoops{
 		2, surveyNEON, scaleByNEON, addVarianceNEON, addProductsNEON, rootsNEON, misfitNEON,
-		addExactlyNEON, addMagnitudesNEON, leastGapsNEON,
+		addExactlyNEON, addMagnitudesNEON, leastGapsNEON, addSquaresNEON,
 	}
 }
 
@@ -21,6 +21,7 @@ func misfitNEON(x, y []float64) (squares, worst float64)
 func addExactlyNEON(x, y, u []float64, alpha float64)
 func addMagnitudesNEON(x, y []float64, alpha float64)
 func leastGapsNEON(x, y, u []float64)
+func addSquaresNEON(x, y, u []float64)
 
 func (s Set) center(x, y, u []float64, high, low, unit float64) {
 	if s == NEON {

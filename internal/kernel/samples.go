@@ -16,6 +16,14 @@ func (s Set) AddSampleProducts(dst, x, y []float64) {
 	addProductsGo(x[n:], y[n:], dst[n:])
 }
 
+// AddSampleSquares sets dst_i ← dst_i + x_i² + y_i², from left to right, over the length of dst.
+func (s Set) AddSampleSquares(dst, x, y []float64) {
+	n := s.whole(dst)
+	x, y = x[:len(dst)], y[:len(dst)]
+	laneSets[s].addSquares(x[:n], y, dst)
+	addSquaresGo(x[n:], y[n:], dst[n:])
+}
+
 // CenterSamples sets dst_i = (x_i − high − low)·unit·y_i, from left to right, over the length of dst.
 func (s Set) CenterSamples(dst, x, y []float64, high, low, unit float64) {
 	n := s.whole(dst)
@@ -48,6 +56,12 @@ func (s Set) SampleMisfit(x, y []float64) (squares, worst float64) {
 func addProductsGo(x, y, u []float64) {
 	for i, v := range x {
 		u[i] += float64(v * y[i])
+	}
+}
+
+func addSquaresGo(x, y, u []float64) {
+	for i, v := range x {
+		u[i] = u[i] + float64(v*v) + float64(y[i]*y[i])
 	}
 }
 

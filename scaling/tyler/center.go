@@ -29,6 +29,7 @@ type centerSearch struct {
 	// travel sums the moves since the working copy was loaded, each as a share of the nearest row's distance.
 	travel float64
 
+	ones        []float64    // one for each row
 	rowUnits    []float64    // s_i/r_i
 	step, shift dense.Matrix // a move δ and L·δ, as columns
 }
@@ -42,6 +43,7 @@ func (p *equation) freeCenter() {
 		direction:   dense.New(n, 1),
 		stretches:   make([]float64, k),
 		nearness:    make([]float64, k),
+		ones:        slices.Repeat([]float64{1}, k),
 		rowUnits:    make([]float64, k),
 		step:        dense.New(n, 1),
 		shift:       dense.New(n, 1),
@@ -56,20 +58,17 @@ func (p *equation) sumDirections(squares []float64) {
 	p.direction.SetZero()
 	p.OverWork(func(v dense.Matrix, first int) {
 		reciprocals := p.reciprocals[first:][:v.Cols]
-		invertLengths(reciprocals, v, squares[first:][:v.Cols])
+		p.invertLengths(reciprocals, v, squares[first:][:v.Cols])
 		vectors.AddColumns(p.direction.Data, v, reciprocals)
 	})
 	p.imbalance = linalg.Norm(p.direction) / float64(len(p.Rows))
 }
 
 // invertLengths sets dst_i = 1/‖v_i‖, or 0 for a zero column. It trusts the squared lengths where they are in range.
-func invertLengths(dst []float64, v dense.Matrix, squares []float64) {
+func (p *centerSearch) invertLengths(dst []float64, v dense.Matrix, squares []float64) {
 	least, _, sum := kernel.Preferred().Survey(squares)
 	if least > 0x1p-900 && sum <= math.MaxFloat64 {
-		for i := range dst {
-			dst[i] = 1
-		}
-		kernel.Preferred().SampleRoots(dst, dst, squares)
+		kernel.Preferred().SampleRoots(dst, p.ones, squares)
 		return
 	}
 	for i := range dst {
@@ -191,6 +190,6 @@ func (p *equation) shiftWork(squares []float64) {
 		for j, entry := range p.shift.Data {
 			kernel.Preferred().AddScaled(v.Row(j), p.stretches[first:], -entry)
 		}
-		vectors.ColumnDots(squares[first:], v, v)
+		vectors.ColumnSquares(squares[first:], v)
 	})
 }

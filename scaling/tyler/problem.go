@@ -82,7 +82,7 @@ func (p *equation) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isP
 	scales := grams[problem.Right].Data
 	length := math.Sqrt(share)
 	p.Whitened(grams[problem.Left], p.factor, isPrecise, func(v dense.Matrix, first int) {
-		vectors.ColumnDots(p.lengths[first:], v, v)
+		vectors.ColumnSquares(p.lengths[first:], v)
 		for i := first; i < first+v.Cols; i++ {
 			p.lengths[i] = math.Sqrt(p.lengths[i])
 			scales[i] = length / p.lengths[i]

@@ -75,7 +75,7 @@ func (p *wide) loadDirections() {
 	u := p.directions.View(0, 0, p.directions.Rows, k)
 	p.table.BalanceRows(p.linalg)
 	p.table.Load(u, 0)
-	vectors.ColumnDots(p.norms, u, u)
+	vectors.ColumnSquares(p.norms, u)
 	for i, square := range p.norms {
 		p.norms[i] = math.Sqrt(square)
 		p.scales[i] = 1 / p.norms[i]
@@ -156,7 +156,7 @@ func (p *wide) whitenRightSide() error {
 	if err := p.linalg.Solve(whitened, c); err != nil {
 		return err
 	}
-	vectors.ColumnDots(p.lengths, whitened, whitened)
+	vectors.ColumnSquares(p.lengths, whitened)
 	strength := math.Sqrt(p.odds())
 	for i, square := range p.lengths {
 		p.lengths[i] = math.Sqrt(square)

@@ -8,7 +8,8 @@ import (
 // laneFile writes every lanewise loop for each instruction set, into the listing that they share.
 func laneFile(l *listing, sets ...lanewise) string {
 	loops := []func(lanewise){
-		survey, scaleBy, addVariance, addProducts, center, roots, misfit, addExactly, addMagnitudes, leastGaps,
+		survey, scaleBy, addVariance, addProducts, center, roots, misfit,
+		addExactly, addMagnitudes, leastGaps, addSquares,
 	}
 	for _, m := range sets {
 		for _, loop := range loops {
@@ -98,6 +99,17 @@ func addProducts(m lanewise) {
 		m.load(u, slot, u)
 		m.apply(times, x, y, x)
 		m.apply(plus, u, x, u)
+	})
+}
+
+func addSquares(m lanewise) {
+	const x, y, u = 0, 1, 2
+	intoU(m, "addSquares", nil, func(slot int) {
+		m.load(u, slot, u)
+		m.apply(times, x, x, x)
+		m.apply(times, y, y, y)
+		m.apply(plus, u, x, u)
+		m.apply(plus, u, y, u)
 	})
 }
 
