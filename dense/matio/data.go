@@ -36,6 +36,8 @@ type Data struct {
 	Notes [][2]string
 	// Warnings name what the file holds that was left out, or that may have been meant otherwise.
 	Warnings []string
+	// Doubts has the same warnings, with the options that they name kept apart from their text.
+	Doubts []Warning
 
 	limit     int
 	mustMatch bool // these targets' labels are only a guess
@@ -57,7 +59,10 @@ func (d Data) label(axis, i int) string {
 	return d.Labels[axis][i]
 }
 
-func (d *Data) warn(text string) { d.Warnings = append(d.Warnings, text) }
+func (d *Data) warn(text string) {
+	d.Warnings = append(d.Warnings, text)
+	d.Doubts = append(d.Doubts, Warning{Text: text})
+}
 
 func (d *Data) note(topic, text string) { d.Notes = append(d.Notes, [2]string{topic, text}) }
 

@@ -16,6 +16,12 @@ type Options struct {
 	// Decimal is a table's decimal mark, '.' or ','. The other may then group
 	// thousands. With 0, the table's own numbers must show which it is.
 	Decimal byte
+	// Delimiter parts a table's cells: ',', ';', '|', a tab, or ' ' for runs of blanks. With 0 it is detected.
+	Delimiter byte
+	// Skip is the number of lines above a table that are not looked at.
+	Skip int
+	// RowLabels picks the columns that label the rows, as Columns does, or is "none". Without it they are detected.
+	RowLabels string
 
 	// Expect is the kind of table wanted.
 	Expect Kind
@@ -32,6 +38,11 @@ type Options struct {
 	// Margins names the column of a cross table that holds targets for its
 	// rows, and the row that holds targets for its columns.
 	Margins [2]string
+	// Totals says what becomes of a row or column that is labelled as a total.
+	Totals Totals
+	// KnownLabels has the labels that the rows and the columns are expected to have, such as the
+	// names of their targets. A column of numbers that holds those of the rows is labels.
+	KnownLabels [2][]string
 
 	isBlock bool // Read turns Block into Samples and this
 }
@@ -50,6 +61,16 @@ const (
 	DetectHeader Header = iota
 	HasHeader
 	NoHeader
+)
+
+// Totals is the choice in Options.Totals.
+type Totals int
+
+// DetectTotals leaves out a line that holds the sums of the others, and keeps any other with a warning.
+const (
+	DetectTotals Totals = iota
+	KeepTotals
+	DropTotals
 )
 
 // Kind is the choice in Options.Expect.
