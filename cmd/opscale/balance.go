@@ -36,6 +36,10 @@ Example:
 			"positive and finite", func(v float64) bool { return v > 0 && v <= math.MaxFloat64 })
 		choiceFlag(flags, "layout", "a line for each row; or a row label, a column label and a\nvalue on each line (default: as the file shows)", []string{"matrix", "entries"},
 			func(i int) { s.reading.Layout = []matio.Layout{matio.MatrixLayout, matio.EntriesLayout}[i] })
+		choiceFlag(flags, "totals", "what becomes of a line that is labelled as a total", []string{"auto", "keep", "drop"},
+			func(i int) {
+				s.reading.Totals = []matio.Totals{matio.DetectTotals, matio.KeepTotals, matio.DropTotals}[i]
+			})
 		flags.BoolVar(&s.reading.Symmetric, "symmetric", false, "the entries give one triangle, over one set of labels")
 		return func(c *console, file string) (int, error) {
 			if s.reading.Symmetric && s.reading.Layout == matio.MatrixLayout {

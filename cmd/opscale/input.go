@@ -30,6 +30,7 @@ func (c *console) readWith(decode decoder, file string, options matio.Options) (
 		in = f
 	}
 	data, err := decode(c.memory, in, options)
+	data.Warnings = warningsWithFlags(data.Warnings, data.Doubts)
 	const large = 1 << 22
 	if len(data.Values) > large || (data.Sparse != nil && len(data.Sparse.Values) > large) {
 		debug.FreeOSMemory() // or the reader's buffers would add to the solver's peak
@@ -40,6 +41,8 @@ func (c *console) readWith(decode decoder, file string, options matio.Options) (
 // withHint names the flag that would lift a refusal.
 func withHint(err error) error {
 	switch {
+	case hasRemedies(err):
+		return withFlags(err)
 	case errors.Is(err, matio.ErrAmbiguous):
 		return fmt.Errorf("%w; settle it with --decimal point or --decimal comma", err)
 	case errors.Is(err, matio.ErrTooLarge):

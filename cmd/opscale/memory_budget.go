@@ -99,6 +99,10 @@ func (b budget) explain(err error, options matio.Options) error {
 		}
 		need = describeNeed(max(f.need(declared, nil), footprint{number: readingBytes}.need(declared, nil)))
 	}
+	var refusal *matio.Error
+	if errors.As(err, &refusal) {
+		err = &matio.Error{Line: refusal.Line, Column: refusal.Column, Name: refusal.Name, Cause: refusal.Cause}
+	}
 	return errors.New(err.Error() + " under the memory cap; " + b.shortfall(need))
 }
 

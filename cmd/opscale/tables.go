@@ -18,6 +18,10 @@ func newTableSolver(flags *flag.FlagSet) *solver {
 		func(i int) { s.reading.Header = []matio.Header{matio.DetectHeader, matio.HasHeader, matio.NoHeader}[i] })
 	choiceFlag(flags, "decimal", "a table's decimal mark (default auto)", []string{"auto", "point", "comma"},
 		func(i int) { s.reading.Decimal = []byte{0, '.', ','}[i] })
+	choiceFlag(flags, "delimiter", "what parts a table's cells (default: as the file shows)", []string{"comma", "semicolon", "tab", "bar", "blank"},
+		func(i int) { s.reading.Delimiter = ",;\t| "[i] })
+	countFlag(flags, &s.reading.Skip, "skip", 0, "pass over the first `N` lines of a table")
+	flags.StringVar(&s.reading.RowLabels, "row-labels", "", "take the columns in `LIST` for the rows' labels, or none")
 	flags.BoolVar(&s.withLabels, "labels", false, "carry the table's labels into --out")
 	return s
 }

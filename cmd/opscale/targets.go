@@ -34,6 +34,7 @@ func (t *targets) read(c *console, reading *matio.Options) error {
 		} else if err != nil {
 			return fmt.Errorf("%s: %w", targetFlags[side], inFile(source, withHint(err)))
 		}
+		reading.KnownLabels[side] = t.lists[side].Labels[0]
 		for _, warning := range t.lists[side].Warnings {
 			t.warnings = append(t.warnings, source+": "+warning)
 		}
@@ -60,7 +61,7 @@ func (t *targets) forTable(data matio.Data) (sums [2][]float64, err error) {
 		}
 		var warning string
 		if sums[side], warning, err = list.Aligned(data.Labels[side]); err != nil {
-			return sums, fmt.Errorf("%s %s: %w", targetFlags[side], t.sources[side], err)
+			return sums, fmt.Errorf("%s %s: %w", targetFlags[side], t.sources[side], withFlags(err))
 		}
 		if other := data.Labels[1-side]; warning != "" && data.Labels[side] != nil && other != nil {
 			if _, also, err := list.Aligned(other); also == "" && err == nil {
