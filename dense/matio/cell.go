@@ -8,6 +8,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/opscale/opscale/dense/matio/internal/lex"
 )
 
 // cellKind is what a table's cell looks like, before its column is known.
@@ -37,7 +39,7 @@ func kindOf(cell []byte) cellKind {
 	if isPlainNumber(cell) {
 		return numberCell
 	}
-	text := asText(cell)
+	text := lex.AsText(cell)
 	if slices.Contains(missingMarks, strings.ToLower(text)) || isSpreadsheetError(cell) {
 		return missingCell
 	}
@@ -60,7 +62,7 @@ func isList(text string) bool {
 }
 
 func isPlainNumber(cell []byte) bool {
-	v, err := parseNumber(cell)
+	v, err := lex.ParseNumber(cell)
 	return err == nil && !math.IsNaN(v)
 }
 
@@ -85,7 +87,7 @@ var (
 
 // spell reads a number with either decimal mark, perhaps with grouped thousands.
 func spell(cell []byte) (s spelling, isNumber bool) {
-	s.plain = bytes.Replace([]byte(asText(cell)), []byte("−"), []byte("-"), 2)
+	s.plain = bytes.Replace([]byte(lex.AsText(cell)), []byte("−"), []byte("-"), 2)
 	if parts := groupedNumber.FindSubmatch(s.plain); parts != nil {
 		groups, fraction := parts[1], parts[2]
 		switch separator := groups[0]; {
@@ -101,8 +103,8 @@ func spell(cell []byte) (s spelling, isNumber bool) {
 	if at := bytes.IndexAny(s.plain, ".,"); at >= 0 {
 		s.mark, s.plain[at] = s.plain[at], '.'
 	}
-	_, err := parseNumber(s.plain)
-	return s, err == nil || errors.Is(err, errOutOfRange)
+	_, err := lex.ParseNumber(s.plain)
+	return s, err == nil || errors.Is(err, lex.ErrOutOfRange)
 }
 
 func withoutGrouping(integer []byte) []byte {
@@ -124,12 +126,12 @@ func (style *numberStyle) parse(cell []byte) (float64, error) {
 			plain = append(room[:0], cell...)
 			plain[comma] = '.'
 		}
-		if v, err := parseNumber(plain); err == nil && math.Abs(v) <= math.MaxFloat64 {
+		if v, err := lex.ParseNumber(plain); err == nil && math.Abs(v) <= math.MaxFloat64 {
 			return v, nil
 		}
 	}
 
-	shown := quote(asText(cell))
+	shown := lex.Quote(lex.AsText(cell))
 	s, isNumber := spell(cell)
 	switch kind := kindOf(cell); {
 	case kind == blankCell:
@@ -148,7 +150,7 @@ func (style *numberStyle) parse(cell []byte) (float64, error) {
 	default:
 		return 0, fmt.Errorf("%s has the decimal mark %q, but the table's is %q", shown, string(s.mark), string(style.decimal))
 	}
-	v, err := parseNumber(s.plain)
+	v, err := lex.ParseNumber(s.plain)
 	if err == nil && math.IsInf(v, 0) {
 		err = fmt.Errorf("%s is not finite", shown)
 	}

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/opscale/opscale/dense/matio/internal/lex"
 )
 
 var columnRange = regexp.MustCompile(`^(\d+)(?:\s*-\s*(\d+))?$`)
@@ -44,15 +46,15 @@ func findColumns(item string, width int, names []string) (first, last int, err e
 	}
 	switch j := slices.Index(names, item); {
 	case item != "" && j >= 0 && slices.Contains(names[j+1:], item):
-		return 0, 0, fmt.Errorf("two columns are named %s; pick by number", quote(item))
+		return 0, 0, fmt.Errorf("two columns are named %s; pick by number", lex.Quote(item))
 	case item != "" && j >= 0:
 		return j, j, nil
 	case ends != nil:
-		return 0, 0, fmt.Errorf("columns %s are not among the file's 1-%d", quote(item), width)
+		return 0, 0, fmt.Errorf("columns %s are not among the file's 1-%d", lex.Quote(item), width)
 	case names == nil:
-		return 0, 0, fmt.Errorf("there is no column named %s: the file has no header", quote(item))
+		return 0, 0, fmt.Errorf("there is no column named %s: the file has no header", lex.Quote(item))
 	}
-	return 0, 0, fmt.Errorf("there is no column named %s among %s", quote(item), quoteAll(names))
+	return 0, 0, fmt.Errorf("there is no column named %s among %s", lex.Quote(item), lex.QuoteAll(names))
 }
 
 func columnName(names []string, j int) string {

@@ -2,7 +2,6 @@ package matio
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/opscale/opscale/dense"
 )
@@ -45,43 +44,4 @@ func joinParts(re, im []float64) []complex128 {
 		}
 	}
 	return values
-}
-
-// checkComplexSize counts each entry of a declared shape as two numbers.
-func checkComplexSize(shape []int, limit int) error {
-	if _, err := countElements(shape, limit/2); err != nil {
-		return tooLarge(fmt.Sprintf("the header declares %s, a complex entry counts as 2 numbers", describeShape(shape)), limit)
-	}
-	return nil
-}
-
-// parts collects numbers. It keeps no imaginary parts until one of them is complex.
-type parts struct{ re, im growing[float64] }
-
-func (p *parts) addComplex(re, im float64) {
-	p.pad()
-	p.re.add(re)
-	p.im.add(im)
-}
-
-func (p *parts) pad() {
-	for p.im.len() < p.re.len() {
-		p.im.add(0)
-	}
-}
-
-// extra is how many more numbers these count as for being complex.
-func (p *parts) extra() int {
-	if p.im.len() == 0 {
-		return 0
-	}
-	return p.re.len()
-}
-
-// take returns all the parts and empties p.
-func (p *parts) take() (re, im []float64) {
-	if p.im.len() > 0 {
-		p.pad()
-	}
-	return p.re.take(), p.im.take()
 }

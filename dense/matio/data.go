@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/dense/matio/internal/store"
 	"github.com/opscale/opscale/dense/sparse"
 )
 
@@ -70,13 +70,13 @@ func (d *Data) note(topic, text string) { d.Notes = append(d.Notes, [2]string{to
 func (d Data) Matrix() (dense.Matrix, error) {
 	switch {
 	case len(d.Shape) != 2 || slices.Contains(d.Shape, 0):
-		return dense.Matrix{}, fmt.Errorf("expected a table or a matrix, but the file holds %s", describeShape(d.Shape))
+		return dense.Matrix{}, fmt.Errorf("expected a table or a matrix, but the file holds %s", store.DescribeShape(d.Shape))
 	case d.Imag != nil:
 		return dense.Matrix{}, errComplex
 	case d.Sparse == nil:
 		return dense.FromSlice(d.Shape[0], d.Shape[1], d.Values), nil
 	}
-	if _, err := countElements(d.Shape, Options{MaxElements: d.limit}.limit()); err != nil {
+	if _, err := store.CountElements(d.Shape, Options{MaxElements: d.limit}.limit()); err != nil {
 		return dense.Matrix{}, err
 	}
 	return d.Sparse.Dense(), nil
@@ -99,52 +99,13 @@ func (d Data) Matrices() ([]dense.Matrix, error) {
 
 func (d Data) checkStack() error {
 	if slices.Contains(d.Shape, 0) {
-		return fmt.Errorf("there are no matrices: the file holds %s", describeShape(d.Shape))
+		return fmt.Errorf("there are no matrices: the file holds %s", store.DescribeShape(d.Shape))
 	}
 	if len(d.Shape) != 3 {
-		return fmt.Errorf("expected a k x m x n array of matrices, but the file holds %s", describeShape(d.Shape))
+		return fmt.Errorf("expected a k x m x n array of matrices, but the file holds %s", store.DescribeShape(d.Shape))
 	}
-	if limit := (Options{MaxElements: d.limit}).limit(); d.Shape[0] > limit/overhead {
-		return tooLarge(fmt.Sprintf("there are %d matrices, each counts as at least %d numbers", d.Shape[0], overhead), limit)
+	if limit := (Options{MaxElements: d.limit}).limit(); d.Shape[0] > limit/store.Overhead {
+		return store.TooLarge(fmt.Sprintf("there are %d matrices, each counts as at least %d numbers", d.Shape[0], store.Overhead), limit)
 	}
 	return nil
-}
-
-func describeShape(shape []int) string {
-	switch {
-	case len(shape) == 0:
-		return "a single number"
-	case len(shape) == 1:
-		return fmt.Sprintf("a list of %d numbers", shape[0])
-	}
-	return "a " + joinInts(shape, " x ") + " array"
-}
-
-func joinInts(numbers []int, separator string) string {
-	words := make([]string, len(numbers))
-	for i, v := range numbers {
-		words[i] = strconv.Itoa(v)
-	}
-	return strings.Join(words, separator)
-}
-
-// quote shows text from a file in a message: shortened, with control characters escaped.
-func quote(text string) string {
-	const longest = 40
-	if len(text) > longest {
-		text = strings.ToValidUTF8(text[:longest], "") + "..."
-	}
-	return strconv.Quote(text)
-}
-
-func quoteAll(names []string) string {
-	const most = 10
-	var words []string
-	for _, name := range names[:min(most, len(names))] {
-		words = append(words, quote(name))
-	}
-	if len(names) > most {
-		words = append(words, fmt.Sprintf("and %d more", len(names)-most))
-	}
-	return strings.Join(words, ", ")
 }

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/opscale/opscale/dense/matio/internal/lex"
+	"github.com/opscale/opscale/dense/matio/internal/store"
 	"github.com/opscale/opscale/dense/sparse"
 )
 
@@ -73,8 +75,8 @@ func mayBeEntries(values []float64) bool {
 // entryList collects the lines of a list of entries.
 type entryList struct {
 	labels [2]*labelSet // one and the same, if the list is symmetric
-	places [2]growing[int32]
-	values growing[float64]
+	places [2]store.Growing[int32]
+	values store.Growing[float64]
 	limit  int
 }
 
@@ -97,15 +99,15 @@ func (e *entryList) add(row, column []byte, value float64) error {
 		set := e.labels[axis]
 		number, isKnown := set.numbers[string(label)]
 		if !isKnown {
-			if most := e.limit / overhead; len(set.labels) >= most {
-				return tooLarge(fmt.Sprintf("there are over %d labels, each counts as at least %d numbers", most, overhead), e.limit)
+			if most := e.limit / store.Overhead; len(set.labels) >= most {
+				return store.TooLarge(fmt.Sprintf("there are over %d labels, each counts as at least %d numbers", most, store.Overhead), e.limit)
 			}
 			number = int32(len(set.labels))
-			set.numbers[string(label)], set.labels = number, append(set.labels, asText(label))
+			set.numbers[string(label)], set.labels = number, append(set.labels, lex.AsText(label))
 		}
-		e.places[axis].add(number)
+		e.places[axis].Add(number)
 	}
-	e.values.add(value)
+	e.values.Add(value)
 	return nil
 }
 
@@ -133,12 +135,12 @@ func (e *entryList) store(d *Data) error {
 	for axis, set := range e.labels {
 		var positions []int32
 		d.Labels[axis], positions = set.ordered()
-		places[axis] = e.places[axis].take()
+		places[axis] = e.places[axis].Take()
 		for at, number := range places[axis] {
 			places[axis][at] = positions[number]
 		}
 	}
-	rows, cols, values := places[rowAxis], places[columnAxis], e.values.take()
+	rows, cols, values := places[rowAxis], places[columnAxis], e.values.Take()
 	listed := len(values)
 	a, err := sparse.FromEntries(len(d.Labels[rowAxis]), len(d.Labels[columnAxis]), rows, cols, values)
 	if err != nil {
@@ -175,7 +177,7 @@ func mirrored(a sparse.Matrix, labels []string) (sparse.Matrix, error) {
 	isSeen := map[[2]int32]bool{}
 	for e, i := range rows {
 		if isSeen[[2]int32{i, cols[e]}] {
-			return both, fmt.Errorf("the pair %s, %s is listed in both orders, but --symmetric takes one triangle", quote(labels[i]), quote(labels[cols[e]]))
+			return both, fmt.Errorf("the pair %s, %s is listed in both orders, but --symmetric takes one triangle", lex.Quote(labels[i]), lex.Quote(labels[cols[e]]))
 		}
 		isSeen[[2]int32{i, cols[e]}] = true
 	}

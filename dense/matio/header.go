@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/opscale/opscale/dense/matio/internal/lex"
 )
 
 // This file tells a table's header and titles from its data.
@@ -80,7 +82,7 @@ func (l *layout) isHeaderOfNumbers(r row, below []row) bool {
 	if len(names) == 0 || len(below) == 0 || (len(r.cells) != l.width && !isShort) {
 		return false
 	}
-	isCross, isAboveText, corner := l.options.Expect != Samples, l.kinds[0] == wordCell, asText(r.cells[0])
+	isCross, isAboveText, corner := l.options.Expect != Samples, l.kinds[0] == wordCell, lex.AsText(r.cells[0])
 	isQuoted := r.isQuoted(last) && r.kinds[last] == numberCell && !below[0].isQuoted(l.width-1) && wholeNumbers(names) != nil
 	if !isShort && r.kinds[0] == numberCell {
 		return isCross && isQuoted
@@ -111,7 +113,7 @@ func (l *layout) isHeaderOfNumbers(r row, below []row) bool {
 func (l *layout) skipTitles(titles []row) {
 	for _, r := range titles {
 		if r.hasNumbers() {
-			l.warn(fmt.Sprintf("left out line %d, %s, as a title", r.line, quote(asText(r.text))))
+			l.warn(fmt.Sprintf("left out line %d, %s, as a title", r.line, lex.Quote(lex.AsText(r.text))))
 		}
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/opscale/opscale/dense/matio/internal/lex"
 )
 
 var marginLabel = regexp.MustCompile(`(?i)^((grand|row|col|column)[ _.]?)?(totals?|sums?|all|\(all\)|summe|gesamt):?$`)
@@ -23,7 +25,7 @@ func (d Data) withoutMargins(named [2]string) (Data, error) {
 		}
 		if name := named[1-axis]; name != "" {
 			if targets[axis] = slices.IndexFunc(labels, func(label string) bool { return strings.EqualFold(label, name) }); targets[axis] < 0 {
-				return Data{}, fmt.Errorf("%s: %s is neither a list of numbers nor a file, nor a %s of this table", marginFlags[axis], quote(name), axisNames[axis])
+				return Data{}, fmt.Errorf("%s: %s is neither a list of numbers nor a file, nor a %s of this table", marginFlags[axis], lex.Quote(name), axisNames[axis])
 			}
 			kept[axis] = slices.Delete(kept[axis], targets[axis], targets[axis]+1)
 		}
@@ -51,7 +53,7 @@ func (d Data) withoutMargins(named [2]string) (Data, error) {
 	for axis, name := range axisNames {
 		if i := targets[axis]; i >= 0 {
 			d.Margins[1-axis] = line(axis, i)
-			d.note("margin", fmt.Sprintf("%s %s gives the %s targets", name, quote(d.label(axis, i)), axisNames[1-axis]))
+			d.note("margin", fmt.Sprintf("%s %s gives the %s targets", name, lex.Quote(d.label(axis, i)), axisNames[1-axis]))
 		}
 		if totals[axis] < 0 {
 			continue
@@ -62,8 +64,8 @@ func (d Data) withoutMargins(named [2]string) (Data, error) {
 				return Data{}, &marginError{axis, label, d.label(1-axis, j)}
 			}
 		}
-		d.note("margin", fmt.Sprintf("%s %s holds the sums", name, quote(label)))
-		d.warn(fmt.Sprintf("left out the %s %s, which holds the sums of the others", name, quote(label)))
+		d.note("margin", fmt.Sprintf("%s %s holds the sums", name, lex.Quote(label)))
+		d.warn(fmt.Sprintf("left out the %s %s, which holds the sums of the others", name, lex.Quote(label)))
 	}
 	d.Shape, d.Values, d.Sparse = []int{len(kept[rowAxis]), len(kept[columnAxis])}, nil, nil
 	for _, i := range kept[rowAxis] {
@@ -90,13 +92,13 @@ type marginError struct {
 
 func (e *marginError) Error() string {
 	return fmt.Sprintf("the %s %s does not hold the sum of %s %s; %s %s takes it for the targets, and another label makes it data",
-		axisNames[e.axis], quote(e.label), axisNames[1-e.axis], quote(e.place), marginFlags[e.axis], asArgument(e.label))
+		axisNames[e.axis], lex.Quote(e.label), axisNames[1-e.axis], lex.Quote(e.place), marginFlags[e.axis], asArgument(e.label))
 }
 
 // asArgument quotes a word for the shell, unless it needs none.
 func asArgument(word string) string {
 	if strings.ContainsAny(word, " ()") {
-		return quote(word)
+		return lex.Quote(word)
 	}
 	return word
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/opscale/opscale/dense/matio/internal/lex"
 )
 
 // withoutMissing leaves out each sample, along the first axis, that holds a NaN.
@@ -25,7 +27,7 @@ func (d Data) withoutMissing() (Data, error) {
 	if kept == nil {
 		return Data{}, errors.New("every row lacks a value; --columns can leave out the columns with the gaps")
 	}
-	d.warn(fmt.Sprintf("kept %d of %d rows, and left out those that lack a value: %s", len(kept), d.Shape[0], quoteAll(dropped)))
+	d.warn(fmt.Sprintf("kept %d of %d rows, and left out those that lack a value: %s", len(kept), d.Shape[0], lex.QuoteAll(dropped)))
 	d.Shape, d.Values, d.Imag, d.Labels[rowAxis] = append([]int{len(kept)}, d.Shape[1:]...), values, imaginary, kept
 	return d, nil
 }

@@ -7,6 +7,8 @@ import (
 	"io"
 	"math"
 	"strings"
+
+	"github.com/opscale/opscale/dense/matio/internal/lex"
 )
 
 // record is one row of a table as text. A quoted cell may carry it over several lines.
@@ -17,7 +19,7 @@ type record struct {
 
 // records reads a table's lines, less the empty ones and the comments.
 type records struct {
-	*lines
+	*lex.Lines
 	// lastComment is the latest comment before the first record. NumPy writes a header that way.
 	lastComment []byte
 	hasStarted  bool
@@ -31,8 +33,8 @@ func isComment(line []byte) bool {
 
 // read returns the next record, good until the following call, or io.EOF.
 func (r *records) read() (record, error) {
-	for ; ; r.idle++ {
-		text, err := r.next()
+	for ; ; r.Idle++ {
+		text, err := r.Next()
 		if err != nil {
 			return record{}, err
 		}
@@ -40,7 +42,7 @@ func (r *records) read() (record, error) {
 		case len(trimmed) == 0:
 		case !isComment(trimmed):
 			r.hasStarted = true
-			return r.completed(record{r.number, text})
+			return r.completed(record{r.Number, text})
 		case trimmed[0] != '`':
 			r.noteComment(trimmed)
 		}
@@ -52,8 +54,8 @@ func (r *records) noteComment(text []byte) {
 	if !r.hasStarted {
 		r.lastComment = bytes.Clone(bytes.TrimLeft(text, "#%/ "))
 	}
-	if len(r.suspects) < mostSuspects && len(text) < longest && countDigits(text) > 0 {
-		r.suspects = append(r.suspects, record{r.number, bytes.Clone(text)})
+	if len(r.suspects) < mostSuspects && len(text) < longest && lex.CountDigits(text) > 0 {
+		r.suspects = append(r.suspects, record{r.Number, bytes.Clone(text)})
 	}
 }
 
@@ -64,14 +66,14 @@ func (r *records) completed(start record) (record, error) {
 	}
 	start.text = bytes.Clone(start.text)
 	for {
-		more, err := r.next()
+		more, err := r.Next()
 		if errors.Is(err, io.EOF) {
 			return start, fmt.Errorf("line %d: a quote is not closed", start.line)
 		} else if err != nil {
 			return start, err
 		}
-		if start.text = append(append(start.text, '\n'), more...); len(start.text) > longestLine {
-			return start, fmt.Errorf("line %d: a quote is not closed within %d bytes", start.line, longestLine)
+		if start.text = append(append(start.text, '\n'), more...); len(start.text) > lex.LongestLine {
+			return start, fmt.Errorf("line %d: a quote is not closed within %d bytes", start.line, lex.LongestLine)
 		}
 		if !endsInsideQuotes(append([]byte(`"`), more...)) {
 			return start, nil
@@ -212,7 +214,7 @@ func trim(cell []byte) []byte {
 	if last := len(cell) - 1; last < 0 || (cell[0] < 0x80 && cell[last] < 0x80) {
 		return cell
 	}
-	return []byte(strings.Trim(asText(cell), " \t\u00a0\u200b\u200e\u200f\ufeff"))
+	return []byte(strings.Trim(lex.AsText(cell), " \t\u00a0\u200b\u200e\u200f\ufeff"))
 }
 
 // filled returns the number of cells up to the last that is not blank.

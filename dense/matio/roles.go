@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/opscale/opscale/dense/matio/internal/lex"
 )
 
 // This file says what each column of a table is for.
@@ -144,7 +146,7 @@ func (l *layout) chooseLabels(sample []row, roles []role) {
 		}
 	}
 	if names != nil {
-		l.note("labels", fmt.Sprintf("%s labels the rows", quoteAll(names)))
+		l.note("labels", fmt.Sprintf("%s labels the rows", lex.QuoteAll(names)))
 	}
 }
 
@@ -154,7 +156,7 @@ func (l *layout) doubtFirstColumn(sample []row, roles []role) error {
 	if l.options.Columns != "" || j == last || l.options.isBlock {
 		return nil
 	}
-	cells, name, others := column(sample, j), quote(l.name(j)), fmt.Sprintf("--columns %d-%d", l.numbers[1]+1, last+1)
+	cells, name, others := column(sample, j), lex.Quote(l.name(j)), fmt.Sprintf("--columns %d-%d", l.numbers[1]+1, last+1)
 	isLong, isNamedCross := len(cells) > 2, l.options.Expect == CrossTable && l.names != nil && !slices.Contains(roles[:j], labelsRole)
 	switch {
 	case l.options.Expect == Targets:
@@ -163,7 +165,7 @@ func (l *layout) doubtFirstColumn(sample []row, roles []role) error {
 	case isPositions(cells) && ((isLong && l.options.Expect == Samples) || isNamedCross), isNamedCross && isLong && wholeNumbers(cells) != nil && rises(cells), counterName.MatchString(l.name(j)):
 		l.warn(fmt.Sprintf("read %s as data, though it may only number the rows; %s leaves it out", name, others))
 	case all(sample, func(r row) bool { return j < len(r.cells) && (isCode(r.cells[j]) || isImaginaryCode(r.cells[j])) }):
-		l.warn(fmt.Sprintf("read %s as numbers, though cells such as %s may be labels; %s leaves it out", name, quote(cells[0]), others))
+		l.warn(fmt.Sprintf("read %s as numbers, though cells such as %s may be labels; %s leaves it out", name, lex.Quote(cells[0]), others))
 	}
 	return nil
 }
@@ -179,9 +181,9 @@ func (l *layout) warnOfUnread(roles []role) {
 	}
 	for r, content := range []string{rowNumbersRole: "row names", labelsRole: "text", emptyRole: "nothing"} {
 		if names := left[role(r)]; len(names) == 1 {
-			l.warn(fmt.Sprintf("left out %s, which holds %s", quoteAll(names), content))
+			l.warn(fmt.Sprintf("left out %s, which holds %s", lex.QuoteAll(names), content))
 		} else if len(names) > 1 {
-			l.warn(fmt.Sprintf("left out %s, which hold %s", quoteAll(names), content))
+			l.warn(fmt.Sprintf("left out %s, which hold %s", lex.QuoteAll(names), content))
 		}
 	}
 }

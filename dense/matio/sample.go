@@ -6,6 +6,8 @@ import (
 	"io"
 	"regexp"
 	"slices"
+
+	"github.com/opscale/opscale/dense/matio/internal/lex"
 )
 
 // The start of a table decides how all of it is read.
@@ -57,7 +59,7 @@ func (r row) isQuoted(j int) bool {
 
 func (r row) texts() (texts []string) {
 	for _, cell := range r.cells {
-		texts = append(texts, asText(cell))
+		texts = append(texts, lex.AsText(cell))
 	}
 	return texts
 }
@@ -66,7 +68,7 @@ func (r row) texts() (texts []string) {
 func (r row) numbers() (texts []string) {
 	for j, cell := range r.cells {
 		if r.kinds[j] == numberCell {
-			texts = append(texts, asText(cell))
+			texts = append(texts, lex.AsText(cell))
 		}
 	}
 	return texts
@@ -77,7 +79,7 @@ func column(rows []row, j int) []string {
 	texts := make([]string, len(rows))
 	for i, r := range rows {
 		if j < len(r.cells) {
-			texts[i] = asText(r.cells[j])
+			texts[i] = lex.AsText(r.cells[j])
 		}
 	}
 	return texts
@@ -150,7 +152,7 @@ func chooseDelimiter(sample []record) byte {
 		for _, r := range rows {
 			for j, cell := range r.cells {
 				if r.kinds[j] == numberCell {
-					score += countDigits(cell) * len(sample)
+					score += lex.CountDigits(cell) * len(sample)
 				}
 			}
 			if len(r.cells) == width && r.hasNumbers() {
@@ -162,15 +164,6 @@ func chooseDelimiter(sample []record) byte {
 		}
 	}
 	return best
-}
-
-func countDigits(cell []byte) (count int) {
-	for _, b := range cell {
-		if b >= '0' && b <= '9' {
-			count++
-		}
-	}
-	return count
 }
 
 // columnKinds says what each column holds. Words make it text only if they
@@ -208,7 +201,7 @@ func realTexts(rows []row, j int) (texts [][]byte) {
 		if r.kind(j) != numberCell {
 			continue
 		}
-		if re, im, isComplex := splitComplex(r.cells[j]); isComplex {
+		if re, im, isComplex := lex.SplitComplex(r.cells[j]); isComplex {
 			texts = append(texts, re, im)
 		} else {
 			texts = append(texts, r.cells[j])

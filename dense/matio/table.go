@@ -9,6 +9,10 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/opscale/opscale/dense/matio/internal/codec"
+	"github.com/opscale/opscale/dense/matio/internal/lex"
+	"github.com/opscale/opscale/dense/matio/internal/store"
 )
 
 // table reads the rows of a table whose layout is known. Every cell of a column
@@ -19,21 +23,21 @@ type table struct {
 	unused []int // the columns that were blank so far, and left out unasked
 
 	fields    // of the current record
-	values    parts
+	values    store.Parts
 	rowLabels []string
 	entries   *entryList // takes the place of those two in a list of entries
 	count     int        // of numbers
 	repeated  int        // the first line that repeats the header
 }
 
-func readTable(in *lines, size int64, options Options) (Data, error) {
-	source := &records{lines: in}
+func readTable(in *lex.Lines, size int64, options Options) (Data, error) {
+	source := &records{Lines: in}
 	t, err := newTable(source, options)
 	if err != nil {
 		return Data{}, err
 	}
-	if size != unknownSize && !t.IsList {
-		t.values.re.last = make([]float64, 0, t.expectedCount(size))
+	if size != codec.UnknownSize && !t.IsList {
+		t.values.Re.Reserve(t.expectedCount(size))
 	}
 	for _, r := range t.body {
 		if _, err := t.add(r.record); err != nil {
@@ -51,7 +55,7 @@ func readTable(in *lines, size int64, options Options) (Data, error) {
 		if isIdle, err := t.add(r); err != nil {
 			return Data{}, err
 		} else if isIdle {
-			in.idle++
+			in.Idle++
 		}
 	}
 }
@@ -113,15 +117,15 @@ func (t *table) add(r record) (isIdle bool, err error) {
 	case len(t.cells) < t.width:
 		return false, t.fail(r, len(t.cells), fmt.Errorf("a cell is missing: the row has %d, and the others have %d", len(t.cells), t.width))
 	}
-	if t.count += len(t.numbers); t.count+t.values.extra() > t.limit {
-		return false, tooLarge(fmt.Sprintf("line %d goes past it", r.line), t.limit)
+	if t.count += len(t.numbers); t.count+t.values.Extra() > t.limit {
+		return false, store.TooLarge(fmt.Sprintf("line %d goes past it", r.line), t.limit)
 	}
 	for _, j := range t.numbers {
 		if j < len(t.decimals) && !math.IsNaN(t.decimals[j]) && t.style.decimal == '.' && !t.IsList {
-			t.values.re.add(t.decimals[j])
+			t.values.Re.Add(t.decimals[j])
 			continue
 		}
-		if mayBeComplex(t.cell(j)) {
+		if lex.MayBeComplex(t.cell(j)) {
 			if isAdded, err := t.addComplex(t.cell(j)); err != nil {
 				return false, t.fail(r, j, err)
 			} else if isAdded {
@@ -135,7 +139,7 @@ func (t *table) add(r record) (isIdle bool, err error) {
 			}
 		}
 		if !t.IsList {
-			t.values.re.add(v)
+			t.values.Re.Add(v)
 		} else if err := t.entries.add(t.cell(t.labels[rowAxis]), t.cell(t.labels[columnAxis]), v); err != nil {
 			return false, err
 		}
@@ -153,11 +157,11 @@ func (t *table) addComplex(cell []byte) (bool, error) {
 	case !isComplex:
 		return false, nil
 	case !t.options.takesComplex():
-		return false, notReal(cell)
+		return false, lex.NotReal(cell)
 	case 2*t.count > t.limit:
-		return false, tooLarge("a complex entry counts as 2 numbers", t.limit)
+		return false, store.TooLarge("a complex entry counts as 2 numbers", t.limit)
 	}
-	t.values.addComplex(re, im)
+	t.values.AddComplex(re, im)
 	return true, err
 }
 
@@ -169,9 +173,9 @@ func (t *table) cell(j int) []byte {
 }
 
 func (t *table) label() string {
-	label := asText(t.cell(t.labels[0]))
+	label := lex.AsText(t.cell(t.labels[0]))
 	for _, j := range t.labels[1:] {
-		label += " " + asText(t.cell(j))
+		label += " " + lex.AsText(t.cell(j))
 	}
 	return strings.TrimSpace(label)
 }
@@ -183,7 +187,7 @@ func (t *table) fillGap(j int, cause error) (float64, error) {
 	}
 	switch kind := kindOf(t.cell(j)); {
 	case kind != blankCell && kind != missingCell:
-		if v, err := parseNumber(t.cell(j)); err == nil && math.IsInf(v, 1) && t.options.Infinite {
+		if v, err := lex.ParseNumber(t.cell(j)); err == nil && math.IsInf(v, 1) && t.options.Infinite {
 			return v, nil
 		}
 	case t.options.Expect == Samples && t.options.DropMissing:
@@ -200,10 +204,10 @@ func (t *table) fillGap(j int, cause error) (float64, error) {
 func (t *table) checkUnused(r record) error {
 	for at, j := range t.unused {
 		if kind := kindOf(t.cell(j)); kind == numberCell {
-			return t.fail(r, j, fmt.Errorf("%s is in a column that is empty above; --columns says whether to read it", quote(asText(t.cell(j)))))
+			return t.fail(r, j, fmt.Errorf("%s is in a column that is empty above; --columns says whether to read it", lex.Quote(lex.AsText(t.cell(j)))))
 		} else if kind == wordCell {
 			t.unused = slices.Delete(t.unused, at, at+1)
-			t.warn(fmt.Sprintf("left out %s, which holds text from line %d on", quote(t.name(j)), r.line))
+			t.warn(fmt.Sprintf("left out %s, which holds text from line %d on", lex.Quote(t.name(j)), r.line))
 			return t.checkUnused(r)
 		}
 	}
@@ -216,13 +220,13 @@ func (t *table) warnOfComments(suspects []record) {
 			slices.ContainsFunc(t.numbers, func(j int) bool { return j > 0 && r.kind(j) != numberCell })
 	})
 	if len(rows) > 0 {
-		t.warn(fmt.Sprintf("left out comments that look like rows, from line %d on: %s", rows[0].line, quote(asText(rows[0].text))))
+		t.warn(fmt.Sprintf("left out comments that look like rows, from line %d on: %s", rows[0].line, lex.Quote(lex.AsText(rows[0].text))))
 	}
 }
 
 func (t *table) fail(r record, j int, cause error) error {
 	if j < len(t.names) && t.names[j] != "" {
-		return fmt.Errorf("line %d, column %d (%s): %w", r.line, j+1, quote(t.names[j]), cause)
+		return fmt.Errorf("line %d, column %d (%s): %w", r.line, j+1, lex.Quote(t.names[j]), cause)
 	}
 	return fmt.Errorf("line %d, column %d: %w", r.line, j+1, cause)
 }
@@ -239,7 +243,7 @@ func (t *table) data() (Data, error) {
 		return d, err
 	}
 	d.Shape, d.Labels[rowAxis] = []int{t.count / len(t.numbers), len(t.numbers)}, t.rowLabels
-	d.Values, d.Imag = t.values.take()
+	d.Values, d.Imag = t.values.Take()
 	for _, j := range t.numbers {
 		d.Names = append(d.Names, t.name(j))
 	}
@@ -247,7 +251,7 @@ func (t *table) data() (Data, error) {
 		d.Labels[columnAxis] = d.Names
 	}
 	if last := d.label(rowAxis, d.Shape[rowAxis]-1); summaryLabel.MatchString(last) || (t.options.Expect == Samples && marginLabel.MatchString(last)) {
-		d.warn(fmt.Sprintf("read the row %s as data, though its label says that it sums up the others", quote(last)))
+		d.warn(fmt.Sprintf("read the row %s as data, though its label says that it sums up the others", lex.Quote(last)))
 	}
 	return d, nil
 }

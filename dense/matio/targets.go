@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/opscale/opscale/dense/matio/internal/lex"
 )
 
 // asTargets takes one row or one column, whose labels may be a column or a row of whole numbers.
@@ -41,7 +43,7 @@ func (d Data) asTargets() (Data, error) {
 	d.Shape, d.Values, d.Sparse, d.Names, d.Labels[columnAxis] = []int{a.Rows, 1}, a.Data, nil, nil, nil
 	d, err = d.withoutMargins([2]string{})
 	if wrong := (*marginError)(nil); errors.As(err, &wrong) {
-		err = fmt.Errorf("%s is not the sum of the other targets", quote(wrong.label))
+		err = fmt.Errorf("%s is not the sum of the other targets", lex.Quote(wrong.label))
 	}
 	return d, err
 }
@@ -66,9 +68,9 @@ func (d Data) Aligned(labels []string) (values []float64, warning string, err er
 		}
 	}
 	if d.mustMatch {
-		return nil, "", fmt.Errorf("%w; the numbers %s are not labels of the table", errNoList, quoteAll(names))
+		return nil, "", fmt.Errorf("%w; the numbers %s are not labels of the table", errNoList, lex.QuoteAll(names))
 	}
-	return d.Values, fmt.Sprintf("took the targets by position, since none of their names (%s) is a label of the table", quoteAll(names)), nil
+	return d.Values, fmt.Sprintf("took the targets by position, since none of their names (%s) is a label of the table", lex.QuoteAll(names)), nil
 }
 
 func (d Data) byName(labels []string, positions map[string]int, key func(string) string) ([]float64, error) {
@@ -77,7 +79,7 @@ func (d Data) byName(labels []string, positions map[string]int, key func(string)
 	for at, name := range d.Labels[rowAxis] {
 		switch i, isKnown := positions[key(name)]; {
 		case isKnown && isGiven[i]:
-			return nil, fmt.Errorf("there are two targets for %s", quote(name))
+			return nil, fmt.Errorf("there are two targets for %s", lex.Quote(name))
 		case isKnown:
 			values[i], isGiven[i] = d.Values[at], true
 		case d.Values[at] != 0: // a target of 0 asks nothing of a line that is not there
@@ -86,16 +88,16 @@ func (d Data) byName(labels []string, positions map[string]int, key func(string)
 	}
 	for i, label := range labels {
 		if positions[key(label)] != i {
-			return nil, fmt.Errorf("the table has the label %s twice, so its targets cannot be matched by name", quote(label))
+			return nil, fmt.Errorf("the table has the label %s twice, so its targets cannot be matched by name", lex.Quote(label))
 		} else if !isGiven[i] {
 			lacking = append(lacking, label)
 		}
 	}
 	if unknown != nil {
-		complaints = append(complaints, "the table has no "+quoteAll(unknown))
+		complaints = append(complaints, "the table has no "+lex.QuoteAll(unknown))
 	}
 	if lacking != nil {
-		complaints = append(complaints, "there is no target for "+quoteAll(lacking))
+		complaints = append(complaints, "there is no target for "+lex.QuoteAll(lacking))
 	}
 	if complaints != nil {
 		return nil, errors.New("the names do not match: " + strings.Join(complaints, ", and "))

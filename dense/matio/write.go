@@ -15,6 +15,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/dense/matio/internal/store"
 )
 
 // Array is a named array to be written. It shares its source's numbers.
@@ -97,7 +98,7 @@ func Text(name string, texts []string) Array {
 // WriteNPY writes a in version 1 of NumPy's format: numbers as little-endian
 // float64 or complex128, and text as Unicode strings of one width, which load without pickle.
 func WriteNPY(w io.Writer, a Array) error {
-	shape := joinInts(a.shape, ", ")
+	shape := store.JoinInts(a.shape, ", ")
 	if len(a.shape) == 1 {
 		shape += ","
 	}
@@ -238,3 +239,13 @@ func writeNumbers(out *bufio.Writer, before string, row []float64, after string)
 	_, err := out.WriteString(after)
 	return err
 }
+
+// appendComplex writes 1+2j, with the fewest digits that read back exactly.
+func appendComplex(text []byte, v complex128) []byte {
+	if text = strconv.AppendFloat(text, real(v), 'g', -1, 64); !math.Signbit(imag(v)) {
+		text = append(text, '+')
+	}
+	return append(strconv.AppendFloat(text, imag(v), 'g', -1, 64), 'j')
+}
+
+const npyMagic = "\x93NUMPY"

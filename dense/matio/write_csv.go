@@ -10,6 +10,7 @@ import (
 	"unicode"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/dense/matio/internal/lex"
 )
 
 // WriteCSV writes a table, with a header unless names is nil. Numbers read back
@@ -50,7 +51,7 @@ func isFormula(text string) bool { return strings.IndexAny(text, "=+-@") == 0 }
 func writeCSV(w io.Writer, names []string, labels [][]string, a Array, needsApostrophe func(string) bool) error {
 	out := bufio.NewWriterSize(w, 1<<16)
 	if exceedsASCII(names) || slices.ContainsFunc(labels, exceedsASCII) {
-		fmt.Fprint(out, byteOrderMark) // without it, Excel assumes a legacy code page
+		fmt.Fprint(out, lex.ByteOrderMark) // without it, Excel assumes a legacy code page
 	}
 	writeText := func(j int, text string) {
 		if text = printable(text); needsApostrophe(text) {

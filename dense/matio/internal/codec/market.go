@@ -1,4 +1,4 @@
-package matio
+package codec
 
 import (
 	"bytes"
@@ -10,12 +10,13 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/opscale/opscale/dense/sparse"
+	"github.com/opscale/opscale/dense/matio/internal/lex"
+	"github.com/opscale/opscale/dense/matio/internal/store"
 )
 
 // market reads a Matrix Market file.
 type market struct {
-	*lines
+	*lex.Lines
 	words [][]byte // of the current line
 
 	isCoordinate, isPattern bool
@@ -26,36 +27,36 @@ type market struct {
 	imagMirror float64 // the mirror of the imaginary parts
 }
 
-func readMarket(in *lines, size int64, options Options) (Data, error) {
-	m, limit := &market{lines: in}, options.limit()
-	if err := m.readBanner(options.takesComplex()); err != nil {
-		return Data{}, err
+func readMarket(in *lex.Lines, size int64, options Options) (Array, error) {
+	m, limit := &market{Lines: in}, options.Limit
+	if err := m.readBanner(options.Complex); err != nil {
+		return Array{}, err
 	}
 	if err := m.readSizes(limit); err != nil {
-		return Data{}, err
+		return Array{}, err
 	}
 	read := m.readArray
 	if m.isCoordinate {
-		read = func() (Data, error) { return m.readCoordinates(size, limit) }
+		read = func() (Array, error) { return m.readCoordinates(size, limit) }
 	}
 	data, err := read()
 	if err != nil {
-		return Data{}, err
+		return Array{}, err
 	}
 	if err := m.advance(); err == nil {
-		return Data{}, m.fail(fmt.Sprintf("more than the %d entries that the size line declares", m.entries))
+		return Array{}, m.fail(fmt.Sprintf("more than the %d entries that the size line declares", m.entries))
 	} else if !errors.Is(err, io.EOF) {
-		return Data{}, err
+		return Array{}, err
 	}
 	return data, nil
 }
 
-func (m *market) fail(cause string) error { return fmt.Errorf("line %d: %s", m.number, cause) }
+func (m *market) fail(cause string) error { return fmt.Errorf("line %d: %s", m.Number, cause) }
 
 // advance moves to the next line that is not empty or a comment.
 func (m *market) advance() error {
-	for ; ; m.idle++ {
-		line, err := m.next()
+	for ; ; m.Idle++ {
+		line, err := m.Next()
 		if err != nil {
 			return err
 		}
@@ -74,9 +75,9 @@ func (m *market) advance() error {
 
 func (m *market) readBanner(takesComplex bool) error {
 	var line []byte
-	for ; !marketBanner.Match(line); m.idle++ {
+	for ; !marketBanner.Match(line); m.Idle++ {
 		var err error
-		if line, err = m.next(); err != nil {
+		if line, err = m.Next(); err != nil {
 			return err
 		}
 	}
@@ -85,16 +86,16 @@ func (m *market) readBanner(takesComplex bool) error {
 		return m.fail("expected a banner such as %%MatrixMarket matrix coordinate real general")
 	}
 	if words[2] != "coordinate" && words[2] != "array" {
-		return m.fail(fmt.Sprintf("the format is %s; it must be coordinate or array", quote(words[2])))
+		return m.fail(fmt.Sprintf("the format is %s; it must be coordinate or array", lex.Quote(words[2])))
 	}
 	m.isCoordinate, m.isPattern = words[2] == "coordinate", words[3] == "pattern"
 	m.isComplex = takesComplex && words[3] == "complex"
 	if (!m.isComplex && !slices.Contains([]string{"real", "double", "integer", "unsigned-integer", "pattern"}, words[3])) || (m.isPattern && !m.isCoordinate) {
-		return m.fail(fmt.Sprintf("the field is %s; only real, integer and coordinate pattern matrices are read", quote(words[3])))
+		return m.fail(fmt.Sprintf("the field is %s; only real, integer and coordinate pattern matrices are read", lex.Quote(words[3])))
 	}
 	var isKnown bool
 	if m.mirror, isKnown = map[string]float64{"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}[words[4]]; !isKnown {
-		return m.fail(fmt.Sprintf("the symmetry %s is unknown", quote(words[4])))
+		return m.fail(fmt.Sprintf("the symmetry %s is unknown", lex.Quote(words[4])))
 	}
 	if m.imagMirror = m.mirror; words[4] == "hermitian" {
 		m.imagMirror = -1
@@ -121,7 +122,7 @@ func (m *market) readSizes(limit int) error {
 	for i, word := range m.words {
 		v, err := strconv.Atoi(string(word))
 		if v < 0 || (err != nil && !errors.Is(err, strconv.ErrRange)) {
-			return m.fail(quote(string(word)) + " is not a size")
+			return m.fail(lex.Quote(string(word)) + " is not a size")
 		}
 		*sizes[i] = v
 	}
@@ -134,7 +135,7 @@ func (m *market) readSizes(limit int) error {
 	case m.mirror != 0 && m.rows != m.cols:
 		return m.fail(fmt.Sprintf("a symmetric matrix cannot be %d x %d", m.rows, m.cols))
 	case !m.isCoordinate:
-		count, err := countElements([]int{m.rows, m.cols}, limit)
+		count, err := store.CountElements([]int{m.rows, m.cols}, limit)
 		if m.entries = count; m.mirror != 0 {
 			m.entries = (count + int(m.mirror)*m.rows) / 2
 		}
@@ -147,9 +148,9 @@ func (m *market) readSizes(limit int) error {
 func checkSparseSize(part string, rows, cols, entries, limit int) error {
 	switch {
 	case entries > limit:
-		return tooLarge(fmt.Sprintf("%s declares %d entries", part, entries), limit)
-	case max(rows, cols) > min(limit/overhead, math.MaxInt32-1):
-		return tooLarge(fmt.Sprintf("%s declares %d x %d, a row or column counts as %d numbers", part, rows, cols, overhead), limit)
+		return store.TooLarge(fmt.Sprintf("%s declares %d entries", part, entries), limit)
+	case max(rows, cols) > min(limit/store.Overhead, math.MaxInt32-1):
+		return store.TooLarge(fmt.Sprintf("%s declares %d x %d, a row or column counts as %d numbers", part, rows, cols, store.Overhead), limit)
 	}
 	return nil
 }
@@ -171,7 +172,7 @@ func (m *market) entry(e, position int) (re, im float64, err error) {
 		return 0, 0, m.fail(fmt.Sprintf("an entry of this file must be %d numbers", words))
 	}
 	for part, word := range m.words[position:] {
-		if value[part], err = parseNumber(word); err != nil {
+		if value[part], err = lex.ParseNumber(word); err != nil {
 			return 0, 0, m.fail(err.Error())
 		}
 	}
@@ -179,20 +180,20 @@ func (m *market) entry(e, position int) (re, im float64, err error) {
 }
 
 // readArray reads column by column: all of each, or its part in the lower triangle.
-func (m *market) readArray() (Data, error) {
-	var values, imaginary growing[float64]
+func (m *market) readArray() (Array, error) {
+	var values, imaginary store.Growing[float64]
 	for e := range m.entries {
 		re, im, err := m.entry(e, 0)
 		if err != nil {
-			return Data{}, err
+			return Array{}, err
 		}
-		if values.add(re); m.isComplex {
-			imaginary.add(im)
+		if values.Add(re); m.isComplex {
+			imaginary.Add(im)
 		}
 	}
-	data := Data{Shape: []int{m.rows, m.cols}, Values: m.unpack(values.take(), m.mirror)}
+	data := Array{Shape: []int{m.rows, m.cols}, Values: m.unpack(values.Take(), m.mirror)}
 	if m.isComplex {
-		data.Imag = m.unpack(imaginary.take(), m.imagMirror)
+		data.Imag = m.unpack(imaginary.Take(), m.imagMirror)
 	}
 	return data, nil
 }
@@ -211,34 +212,36 @@ func (m *market) unpack(stored []float64, mirror float64) []float64 {
 	return values
 }
 
-func (m *market) readCoordinates(size int64, limit int) (Data, error) {
-	var rows, cols growing[int32]
-	var values, imaginary growing[float64]
+func (m *market) readCoordinates(size int64, limit int) (Array, error) {
+	var rows, cols store.Growing[int32]
+	var values, imaginary store.Growing[float64]
 	const shortestEntry = 4                     // bytes
 	if size/shortestEntry >= int64(m.entries) { // the file is long enough to hold what it declares
-		rows.last, cols.last, values.last = make([]int32, 0, m.entries), make([]int32, 0, m.entries), make([]float64, 0, m.entries)
+		rows.Reserve(m.entries)
+		cols.Reserve(m.entries)
+		values.Reserve(m.entries)
 	}
 	add := func(i, j int32, v, im float64) {
-		rows.add(i)
-		cols.add(j)
-		if values.add(v); m.isComplex {
-			imaginary.add(im)
+		rows.Add(i)
+		cols.Add(j)
+		if values.Add(v); m.isComplex {
+			imaginary.Add(im)
 		}
 	}
 	triangle := 0
 	for e := range m.entries {
 		v, im, err := m.entry(e, 2)
 		if err != nil {
-			return Data{}, err
+			return Array{}, err
 		}
 		i, rowErr := strconv.Atoi(string(m.words[0]))
 		j, colErr := strconv.Atoi(string(m.words[1]))
 		if rowErr != nil || colErr != nil || i < 1 || i > m.rows || j < 1 || j > m.cols {
-			return Data{}, m.fail(fmt.Sprintf("row %s, column %s is not a position in a %d x %d matrix; they count from 1",
-				quote(string(m.words[0])), quote(string(m.words[1])), m.rows, m.cols))
+			return Array{}, m.fail(fmt.Sprintf("row %s, column %s is not a position in a %d x %d matrix; they count from 1",
+				lex.Quote(string(m.words[0])), lex.Quote(string(m.words[1])), m.rows, m.cols))
 		}
 		if m.mirror < 0 && i == j && (v != 0 || im != 0) {
-			return Data{}, m.fail(fmt.Sprintf("a skew-symmetric matrix has zeros on its diagonal, but row %d, column %d is %s", i, j, bytes.Join(m.words[2:], []byte(" "))))
+			return Array{}, m.fail(fmt.Sprintf("a skew-symmetric matrix has zeros on its diagonal, but row %d, column %d is %s", i, j, bytes.Join(m.words[2:], []byte(" "))))
 		}
 		add(int32(i-1), int32(j-1), v, im)
 		if m.mirror == 0 || i == j {
@@ -247,23 +250,22 @@ func (m *market) readCoordinates(size int64, limit int) (Data, error) {
 		if side := max(-1, min(i-j, 1)); triangle == 0 {
 			triangle = side
 		} else if side != triangle {
-			return Data{}, m.fail("a symmetric file holds one triangle, but this one has entries in both")
+			return Array{}, m.fail("a symmetric file holds one triangle, but this one has entries in both")
 		}
 		add(int32(j-1), int32(i-1), m.mirror*v, m.imagMirror*im)
-		if values.len()+imaginary.len() > limit {
-			return Data{}, tooLarge("both triangles together hold more", limit)
+		if values.Len()+imaginary.Len() > limit {
+			return Array{}, store.TooLarge("both triangles together hold more", limit)
 		}
 	}
 	if m.isComplex {
-		return m.summed(rows.take(), cols.take(), values.take(), imaginary.take()), nil
+		return m.summed(rows.Take(), cols.Take(), values.Take(), imaginary.Take()), nil
 	}
-	a, err := sparse.FromEntries(m.rows, m.cols, rows.take(), cols.take(), values.take())
-	return Data{Shape: []int{m.rows, m.cols}, Sparse: &a}, err
+	return Array{Shape: []int{m.rows, m.cols}, Entries: &Entries{rows.Take(), cols.Take(), values.Take()}}, nil
 }
 
 // summed adds up complex entries in a dense matrix.
-func (m *market) summed(rows, cols []int32, re, im []float64) Data {
-	data := Data{Shape: []int{m.rows, m.cols}, Values: make([]float64, m.rows*m.cols), Imag: make([]float64, m.rows*m.cols)}
+func (m *market) summed(rows, cols []int32, re, im []float64) Array {
+	data := Array{Shape: []int{m.rows, m.cols}, Values: make([]float64, m.rows*m.cols), Imag: make([]float64, m.rows*m.cols)}
 	for e, i := range rows {
 		at := int(i)*m.cols + int(cols[e])
 		data.Values[at] += re[e]

@@ -1,4 +1,4 @@
-package matio
+package codec
 
 import (
 	"bufio"
@@ -8,6 +8,10 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/opscale/opscale/dense/matio/internal/lex"
+	"github.com/opscale/opscale/dense/matio/internal/store"
+	"github.com/opscale/opscale/internal/advice"
 )
 
 // jsonReader reads nested lists of numbers, or an object whose members are such
@@ -22,7 +26,7 @@ type jsonReader struct {
 
 	options     Options
 	limit, room int
-	values      parts
+	values      store.Parts
 	shape       []int // 0 until the first list at that depth has closed
 	leafDepth   int   // where the numbers are; unknownDepth before the first
 	index       []int // of the element being read
@@ -30,6 +34,8 @@ type jsonReader struct {
 	member         *namedData // being read; nil outside an object
 	keepsTexts     bool
 	hasBareNumbers bool
+	gaps           []Gap
+	hasGap         map[int]bool
 }
 
 const (
@@ -38,8 +44,8 @@ const (
 	longestWord  = 1 << 12
 )
 
-func readJSON(in *bufio.Reader, options Options) (data Data, err error) {
-	r := &jsonReader{in: in, line: 1, options: options, limit: options.limit(), room: options.limit()}
+func readJSON(in *bufio.Reader, options Options) (data Array, err error) {
+	r := &jsonReader{in: in, line: 1, options: options, limit: options.Limit, room: options.Limit}
 	r.advance()
 	switch {
 	case r.peek() == '{':
@@ -53,12 +59,12 @@ func readJSON(in *bufio.Reader, options Options) (data Data, err error) {
 		err = r.unexpected("the end of the file")
 	}
 	if r.readErr != nil {
-		return Data{}, r.readErr
+		return Array{}, r.readErr
 	}
 	return data, err
 }
 
-func (r *jsonReader) object() (Data, error) {
+func (r *jsonReader) object() (Array, error) {
 	const mostMembers = 1 << 20
 	var members []namedData
 	r.advance()
@@ -81,17 +87,17 @@ func (r *jsonReader) object() (Data, error) {
 		return err
 	})
 	if err != nil {
-		return Data{}, err
+		return Array{}, err
 	}
 	if r.options.Array == "" && isPandasSplit(members) {
-		return pandasSplit(members, r.options)
+		return pandasSplit(members)
 	}
 	if r.options.Array == "" && !slices.ContainsFunc(members, func(m namedData) bool { return !m.isAside }) {
 		cause := errNoArrays
 		if len(members) > 0 {
 			cause = fmt.Errorf("%w: %w", cause, members[0].refusal)
 		}
-		return Data{}, fmt.Errorf("%w; %s", cause, pandasAdvice)
+		return Array{}, fmt.Errorf("%w; %s", cause, pandasAdvice)
 	}
 	return chooseArray(members, r.options.Array)
 }
@@ -106,24 +112,28 @@ func (r *jsonReader) namedArray(name string) (namedData, error) {
 	data, err := r.array()
 	isStrings := len(data.Shape) == 1 && !r.hasBareNumbers
 	if isLabelMember(name) && isStrings && member.refusal == nil {
-		member.refusal = fmt.Errorf("the array %s holds labels", quote(name))
+		member.refusal = fmt.Errorf("the array %s holds labels", lex.Quote(name))
 	}
-	member.Data, member.isAside = data, member.refusal != nil && (isStrings || len(data.Values) == 0)
+	if isStrings && member.refusal == nil && data.Gaps != nil {
+		member.refusal = &data.Gaps[0].Refusal
+	}
+	member.Array, member.isAside = data, member.refusal != nil && (isStrings || len(data.Values) == 0)
 	if isLabelMember(name) && !isStrings {
 		member.texts = nil
 	}
 	return member, err
 }
 
-func (r *jsonReader) array() (Data, error) {
+func (r *jsonReader) array() (Array, error) {
 	r.shape, r.index, r.leafDepth = nil, r.index[:0], unknownDepth
 	if r.peek() != '[' {
-		return Data{}, r.unexpected("a JSON list")
+		return Array{}, r.unexpected("a JSON list")
 	}
+	r.gaps, r.hasGap = nil, map[int]bool{}
 	err := r.element()
-	re, im := r.values.take()
+	re, im := r.values.Take()
 	r.room -= len(im)
-	return Data{Shape: r.shape, Values: re, Imag: im}, err
+	return Array{Shape: r.shape, Values: re, Imag: im, Gaps: r.gaps}, err
 }
 
 // element reads the number or list at r.index.
@@ -161,7 +171,7 @@ func (r *jsonReader) element() error {
 func (r *jsonReader) nextElement() error {
 	last := len(r.index) - 1
 	if r.index[last] == r.limit { // only empty lists get this far
-		return tooLarge("a list is longer", r.limit)
+		return store.TooLarge("a list is longer", r.limit)
 	}
 	err := r.element()
 	r.index[last]++
@@ -186,26 +196,37 @@ func (r *jsonReader) leaf() (err error) {
 	}
 	var im float64
 	var isComplex bool
-	if fault == nil {
-		if v, fault = r.number(); fault != nil {
-			v, im, isComplex = parseComplex(r.word)
+	if fault == nil && string(r.word) == "null" {
+		v = math.NaN()
+		column0 := 0
+		if len(r.index) == 2 {
+			column0 = r.index[1]
+		}
+		if !r.hasGap[column0] {
+			r.hasGap[column0] = true
+			r.room -= store.Overhead
+			r.gaps = append(r.gaps, Gap{column0, advice.Error{Line: line, Column: column, Cause: fmt.Errorf("%s: %w", r.place(), lex.NotANumber(r.word))}})
+		}
+	} else if fault == nil {
+		if v, fault = lex.ParseNumber(r.word); fault != nil {
+			v, im, isComplex = lex.ParseComplex(r.word)
 		}
 	}
-	if isComplex && !r.options.takesComplex() {
-		fault = notReal(r.word)
+	if isComplex && !r.options.Complex {
+		fault = lex.NotReal(r.word)
 	} else if isComplex {
 		fault = nil
 	}
 	if r.room--; r.keepsTexts {
-		r.member.texts, r.room = append(r.member.texts, asText(r.word)), r.room-textCost(len(r.word))
+		r.member.texts, r.room = append(r.member.texts, lex.AsText(r.word)), r.room-textCost(len(r.word))
 	}
 	switch {
-	case r.room < r.values.extra():
-		return tooLarge("the file holds more", r.limit)
+	case r.room < r.values.Extra():
+		return store.TooLarge("the file holds more", r.limit)
 	case fault == nil && isComplex:
-		r.values.addComplex(v, im)
+		r.values.AddComplex(v, im)
 	case fault == nil:
-		r.values.re.add(v)
+		r.values.Re.Add(v)
 		r.hasBareNumbers = r.hasBareNumbers || (first != '"' && string(r.word) != "null")
 	case r.member == nil || r.member.refusal == nil:
 		fault = fmt.Errorf("line %d, column %d: %s: %w", line, column, r.place(), fault)
@@ -220,25 +241,6 @@ func (r *jsonReader) leaf() (err error) {
 }
 
 var errJSONObject = errors.New("a JSON object is not a number")
-
-// number converts the word that was last read.
-func (r *jsonReader) number() (float64, error) {
-	if string(r.word) == "null" {
-		return missingValue(r.word, r.options, len(r.index) == 2)
-	}
-	return parseNumber(r.word)
-}
-
-// missingValue returns NaN for a mark such as null, if the options allow for gaps.
-func missingValue(mark []byte, options Options, isTable bool) (float64, error) {
-	switch {
-	case options.Expect == Samples && options.DropMissing:
-		return math.NaN(), nil
-	case options.Expect == Samples && isTable && !options.isBlock:
-		return 0, fmt.Errorf("%w; --missing drop leaves out such rows", notANumber(mark))
-	}
-	return 0, notANumber(mark)
-}
 
 // place names the element at r.index in the words that fit the array's depth.
 func (r *jsonReader) place() string {

@@ -1,4 +1,4 @@
-package matio
+package codec
 
 import (
 	"archive/zip"
@@ -9,13 +9,16 @@ import (
 	"path"
 	"slices"
 	"strings"
+
+	"github.com/opscale/opscale/dense/matio/internal/lex"
+	"github.com/opscale/opscale/dense/matio/internal/store"
 )
 
 // readNPZStream buffers an archive that arrives as a stream, since its index comes last.
-func readNPZStream(r io.Reader, options Options) (Data, error) {
-	const overhead = 1 << 20
-	limit := options.limit()
-	most := 8*int64(limit) + overhead
+func readNPZStream(r io.Reader, options Options) (Array, error) {
+	const headers = 1 << 20
+	limit := options.Limit
+	most := 8*int64(limit) + headers
 	var blocks blockList
 	for size := int64(0); size <= most; {
 		block := make([]byte, blockBytes)
@@ -24,10 +27,10 @@ func readNPZStream(r io.Reader, options Options) (Data, error) {
 		if isEnd(err) {
 			return readNPZ(blocks, size, options)
 		} else if err != nil {
-			return Data{}, err
+			return Array{}, err
 		}
 	}
-	return Data{}, tooLarge(fmt.Sprintf("the archive is over %d bytes", most), limit)
+	return Array{}, store.TooLarge(fmt.Sprintf("the archive is over %d bytes", most), limit)
 }
 
 const blockBytes = 1 << 16
@@ -46,34 +49,34 @@ func (b blockList) ReadAt(p []byte, offset int64) (done int, err error) {
 	return done, nil
 }
 
-func readNPZ(r io.ReaderAt, size int64, options Options) (Data, error) {
+func readNPZ(r io.ReaderAt, size int64, options Options) (Array, error) {
 	archive, err := zip.NewReader(r, size)
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
-		return Data{}, fmt.Errorf("the .npz archive is truncated or damaged: %w", err)
+		return Array{}, fmt.Errorf("the .npz archive is truncated or damaged: %w", err)
 	}
 	if slices.ContainsFunc(archive.File, func(f *zip.File) bool { return f.Name == "[Content_Types].xml" || f.Name == "mimetype" }) {
-		return Data{}, errors.New("this is a spreadsheet or other office file, such as .xlsx or .ods; export it as CSV")
+		return Array{}, errors.New("this is a spreadsheet or other office file, such as .xlsx or .ods; export it as CSV")
 	}
 	var members []namedData
-	limit := options.limit()
-	z := npzReader{size: size, room: limit, takesComplex: options.takesComplex(), in: bufio.NewReader(nil)}
+	limit := options.Limit
+	z := npzReader{size: size, room: limit, takesComplex: options.Complex, in: bufio.NewReader(nil)}
 	for _, file := range archive.File {
 		member := namedData{name: strings.TrimSuffix(file.Name, ".npy")}
 		if strings.HasSuffix(file.Name, "/") || strings.HasPrefix(path.Base(file.Name), "._") { // macOS adds such shadows to an archive
 			continue
 		}
 		if isWanted(member.name, options.Array) {
-			if err := z.read(file, &member); errors.Is(err, ErrTooLarge) && z.room < limit {
-				return Data{}, tooLarge("the arrays together are larger", limit)
+			if err := z.read(file, &member); errors.Is(err, store.ErrTooLarge) && z.room < limit {
+				return Array{}, store.TooLarge("the arrays together are larger", limit)
 			} else if err != nil {
-				return Data{}, fmt.Errorf("array %s: %w", quote(member.name), err)
+				return Array{}, fmt.Errorf("array %s: %w", lex.Quote(member.name), err)
 			}
 		}
 		members = append(members, member)
 	}
 	switch {
 	case len(members) > 0 && !slices.ContainsFunc(members, func(m namedData) bool { return !errors.Is(m.refusal, errNotNPY) }):
-		return Data{}, fmt.Errorf("this zip archive holds no arrays in NumPy's format, but %s; unzip it first, or use gzip", memberNames(members))
+		return Array{}, fmt.Errorf("this zip archive holds no arrays in NumPy's format, but %s; unzip it first, or use gzip", memberNames(members))
 	case isSciPySparse(members):
 		return sciPySparse(members, limit)
 	}
@@ -111,7 +114,7 @@ func (z *npzReader) read(file *zip.File, member *namedData) error {
 		return err
 	}
 	if err := header.checkNumbers(z.takesComplex); err != nil {
-		member.refusal = fmt.Errorf("array %s: %w", quote(member.name), err)
+		member.refusal = fmt.Errorf("array %s: %w", lex.Quote(member.name), err)
 		member.isAside = header.isText() || (typeCode(header.descr) == "O" && len(header.shape) < 2) // pandas keeps names as objects
 		if !header.isText() || len(header.shape) > 1 || (!isLabelMember(member.name) && member.name != sparseFormatMember) {
 			return nil
@@ -120,11 +123,11 @@ func (z *npzReader) read(file *zip.File, member *namedData) error {
 		member.texts, z.room = texts, z.room-cost
 		return err
 	}
-	size := int64(unknownSize) // what a deflated member says of itself proves nothing
+	size := int64(UnknownSize) // what a deflated member says of itself proves nothing
 	if file.Method == zip.Store && file.UncompressedSize64 <= uint64(z.size) {
 		size = int64(file.UncompressedSize64)
 	}
-	member.Data, err = readNPYValues(z.in, header, size, z.room)
+	member.Array, err = readNPYValues(z.in, header, size, z.room)
 	z.room -= len(member.Values) + len(member.Imag)
 	return err
 }

@@ -1,4 +1,4 @@
-package matio
+package codec
 
 import (
 	"cmp"
@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/opscale/opscale/dense/matio/internal/lex"
 )
 
 // maxAxes limits the axes of an array, and so the nesting of JSON.
@@ -69,14 +71,14 @@ var (
 func (h *npyHeader) parse(text string) error {
 	descr, order, shape := descrEntry.FindStringSubmatch(text), orderEntry.FindStringSubmatch(text), shapeEntry.FindStringSubmatch(text)
 	if descr == nil || order == nil || shape == nil {
-		return fmt.Errorf("the .npy header %s lacks descr, fortran_order or shape", quote(strings.TrimSpace(text)))
+		return fmt.Errorf("the .npy header %s lacks descr, fortran_order or shape", lex.Quote(strings.TrimSpace(text)))
 	}
 	h.descr, h.isFortran = descr[1], order[1] == "True"
 	h.element = parseElement(h.descr)
 	for _, word := range strings.Fields(strings.ReplaceAll(shape[1], ",", " ")) {
 		length, err := strconv.Atoi(strings.TrimSuffix(word, "L")) // Python 2 wrote 2L
 		if err != nil || length < 0 {
-			return fmt.Errorf("the .npy header gives the length %s for an axis", quote(word))
+			return fmt.Errorf("the .npy header gives the length %s for an axis", lex.Quote(word))
 		}
 		if h.shape = append(h.shape, length); len(h.shape) > maxAxes {
 			return fmt.Errorf("the .npy header gives more than %d axes", maxAxes)
@@ -131,7 +133,7 @@ func (h npyHeader) checkNumbers(takesComplex bool) error {
 	case h.kind != 0 && !h.isText() && (h.kind != 'c' || takesComplex):
 		return nil
 	case takesComplex && (code == "c32" || code == "c24" || code == "G"):
-		return fmt.Errorf("the array has the complex long double type %s; save it as complex128", quote(h.descr))
+		return fmt.Errorf("the array has the complex long double type %s; save it as complex128", lex.Quote(h.descr))
 	case code == "":
 		return errors.New("the array has a record (structured) type; save a plain array of real numbers")
 	}
@@ -139,5 +141,5 @@ func (h npyHeader) checkNumbers(takesComplex bool) error {
 		'O': "object", 'c': "complex", 'V': "record (structured)", 'U': "string", 'S': "string",
 		'M': "datetime", 'm': "timedelta", 'f': "long double", 'g': "long double",
 	}[code[0]]
-	return fmt.Errorf("the array has the %s type %s; save a plain array of real numbers, such as float64", cmp.Or(name, "unknown"), quote(h.descr))
+	return fmt.Errorf("the array has the %s type %s; save a plain array of real numbers, such as float64", cmp.Or(name, "unknown"), lex.Quote(h.descr))
 }

@@ -1,4 +1,4 @@
-package matio
+package codec
 
 import (
 	"bytes"
@@ -10,44 +10,47 @@ import (
 	"math"
 	"slices"
 	"unicode/utf8"
+
+	"github.com/opscale/opscale/dense/matio/internal/lex"
+	"github.com/opscale/opscale/dense/matio/internal/store"
 )
 
 const npyMagic = "\x93NUMPY"
 
-// readNPY reads a .npy file of size bytes, or of unknownSize. It never trusts
+// readNPY reads a .npy file of size bytes, or of UnknownSize. It never trusts
 // the header with an allocation that the data has not justified.
-func readNPY(r io.Reader, size int64, options Options) (Data, error) {
+func readNPY(r io.Reader, size int64, options Options) (Array, error) {
 	header, err := readNPYHeader(r)
 	if err != nil {
-		return Data{}, err
+		return Array{}, err
 	}
-	if err := header.checkNumbers(options.takesComplex()); err != nil {
-		return Data{}, err
+	if err := header.checkNumbers(options.Complex); err != nil {
+		return Array{}, err
 	}
-	return readNPYValues(r, header, size, options.limit())
+	return readNPYValues(r, header, size, options.Limit)
 }
 
-func readNPYValues(r io.Reader, header npyHeader, size int64, limit int) (Data, error) {
-	count, err := countElements(header.shape, limit)
+func readNPYValues(r io.Reader, header npyHeader, size int64, limit int) (Array, error) {
+	count, err := store.CountElements(header.shape, limit)
 	isComplex := header.kind == 'c'
 	if isComplex {
 		err = checkComplexSize(header.shape, limit)
 	}
 	if err != nil {
-		return Data{}, err
+		return Array{}, err
 	}
 	need := int64(count) * int64(header.size)
 	truncated := func(have int64) error {
 		return fmt.Errorf("the file is truncated: %s of %s takes %d bytes, but only %d follow the header",
-			describeShape(header.shape), quote(header.descr), need, have)
+			store.DescribeShape(header.shape), lex.Quote(header.descr), need, have)
 	}
-	var values, imaginary growing[float64]
-	if size != unknownSize {
+	var values, imaginary store.Growing[float64]
+	if size != UnknownSize {
 		if size-header.bytes < need {
-			return Data{}, truncated(size - header.bytes)
+			return Array{}, truncated(size - header.bytes)
 		}
-		if values.last = make([]float64, 0, count); isComplex {
-			imaginary.last = make([]float64, 0, count)
+		if values.Reserve(count); isComplex {
+			imaginary.Reserve(count)
 		}
 	}
 	part := header.element
@@ -58,23 +61,23 @@ func readNPYValues(r io.Reader, header npyHeader, size int64, limit int) (Data, 
 	for done := int64(0); done < need; {
 		got, err := io.ReadFull(r, buffer[:min(int64(len(buffer)), need-done)])
 		if done += int64(got); isEnd(err) {
-			return Data{}, truncated(done)
+			return Array{}, truncated(done)
 		} else if err != nil {
-			return Data{}, err
+			return Array{}, err
 		}
 		for raw := buffer[:got]; len(raw) > 0; raw = raw[header.size:] {
-			if values.add(part.decode(raw)); isComplex {
-				imaginary.add(part.decode(raw[part.size:]))
+			if values.Add(part.decode(raw)); isComplex {
+				imaginary.Add(part.decode(raw[part.size:]))
 			}
 		}
 	}
 	// Reading to the end also makes a compressed stream verify its checksum.
 	if _, err := io.ReadFull(r, make([]byte, 1)); err == nil {
-		return Data{}, fmt.Errorf("more data follows %s that the header declares", describeShape(header.shape))
+		return Array{}, fmt.Errorf("more data follows %s that the header declares", store.DescribeShape(header.shape))
 	} else if !errors.Is(err, io.EOF) {
-		return Data{}, err
+		return Array{}, err
 	}
-	data := Data{Shape: header.shape, Values: values.take(), Imag: imaginary.take()}
+	data := Array{Shape: header.shape, Values: values.Take(), Imag: imaginary.Take()}
 	if header.isFortran {
 		data.Values = reverseAxes(data.Values, data.Shape)
 	}
@@ -86,12 +89,12 @@ func readNPYValues(r io.Reader, header npyHeader, size int64, limit int) (Data, 
 
 // readNPYTexts reads the strings that follow a header of kind 'U' or 'S', and says how many numbers they count as.
 func readNPYTexts(r io.Reader, header npyHeader, limit int) (texts []string, cost int, err error) {
-	count, err := countElements(header.shape, limit)
+	count, err := store.CountElements(header.shape, limit)
 	if err != nil {
 		return nil, 0, err
 	}
 	if count > limit/textCost(header.size) {
-		return nil, 0, tooLarge(fmt.Sprintf("the header declares %d strings of %d bytes", count, header.size), limit)
+		return nil, 0, store.TooLarge(fmt.Sprintf("the header declares %d strings of %d bytes", count, header.size), limit)
 	}
 	raw := make([]byte, min(count, 1)*header.size)
 	for range count {
@@ -107,20 +110,6 @@ func readNPYTexts(r io.Reader, header npyHeader, limit int) (texts []string, cos
 }
 
 func isEnd(err error) bool { return errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) }
-
-func countElements(shape []int, limit int) (int, error) {
-	if slices.Contains(shape, 0) {
-		return 0, nil
-	}
-	count := 1
-	for _, length := range shape {
-		if length > limit/count {
-			return 0, tooLarge("the header declares "+describeShape(shape), limit)
-		}
-		count *= length
-	}
-	return count, nil
-}
 
 // reverseAxes reorders values from first index fastest to last index fastest.
 func reverseAxes(values []float64, shape []int) []float64 {
@@ -181,7 +170,7 @@ func (e element) decode(raw []byte) float64 {
 // decodeText converts bytes or UTF-32, padded with zeros.
 func (e element) decodeText(raw []byte) string {
 	if e.kind == 'S' {
-		return asText(bytes.TrimRight(raw, "\x00"))
+		return lex.AsText(bytes.TrimRight(raw, "\x00"))
 	}
 	var text []byte
 	for unit := range slices.Chunk(raw, 4) {

@@ -1,4 +1,4 @@
-package matio
+package lex
 
 import (
 	"bufio"
@@ -10,13 +10,15 @@ import (
 	"strings"
 	"unicode/utf16"
 	"unicode/utf8"
+
+	"github.com/opscale/opscale/dense/matio/internal/store"
 )
 
 // bytesPerNumber bounds text by the limit on numbers, so that endless padding ends too.
 const bytesPerNumber = 40
 
 // decodeText returns text without a byte-order mark and not in UTF-16.
-func decodeText(in *bufio.Reader, limit int) (*bufio.Reader, error) {
+func DecodeText(in *bufio.Reader, limit int) (*bufio.Reader, error) {
 	start, _ := in.Peek(4) // an error shows again below
 	var r io.Reader = in
 	switch {
@@ -27,9 +29,9 @@ func decodeText(in *bufio.Reader, limit int) (*bufio.Reader, error) {
 	case bytes.HasPrefix(start, []byte("\xfe\xff")), len(start) == 4 && start[0] == 0 && start[1] != 0 && start[2] == 0:
 		r = &utf16Reader{in: in, order: binary.BigEndian}
 	}
-	text := newBuffer(&boundedText{r, bytesPerNumber*float64(limit) + 1<<20, limit})
-	for mark, _ := text.Peek(len(byteOrderMark)); string(mark) == byteOrderMark; mark, _ = text.Peek(len(byteOrderMark)) {
-		_, _ = text.Discard(len(byteOrderMark)) // it has been peeked
+	text := bufio.NewReaderSize(&boundedText{r, bytesPerNumber*float64(limit) + 1<<20, limit}, 1<<16)
+	for mark, _ := text.Peek(len(ByteOrderMark)); string(mark) == ByteOrderMark; mark, _ = text.Peek(len(ByteOrderMark)) {
+		_, _ = text.Discard(len(ByteOrderMark)) // it has been peeked
 	}
 	head, err := text.Peek(1 << 12)
 	if err != nil && !errors.Is(err, io.EOF) {
@@ -41,7 +43,7 @@ func decodeText(in *bufio.Reader, limit int) (*bufio.Reader, error) {
 	return text, nil
 }
 
-const byteOrderMark = "\xef\xbb\xbf"
+const ByteOrderMark = "\xef\xbb\xbf"
 
 type boundedText struct {
 	io.Reader
@@ -51,7 +53,7 @@ type boundedText struct {
 
 func (b *boundedText) Read(p []byte) (int, error) {
 	if b.room < 0 {
-		return 0, tooLarge(fmt.Sprintf("the text runs past %d bytes for each number allowed", bytesPerNumber), b.limit)
+		return 0, store.TooLarge(fmt.Sprintf("the text runs past %d bytes for each number allowed", bytesPerNumber), b.limit)
 	}
 	n, err := b.Reader.Read(p)
 	b.room -= float64(n)
@@ -95,9 +97,9 @@ func (u *utf16Reader) Read(p []byte) (int, error) {
 // windows1252 holds the characters 0x80 to 0x9f; the rest of that code page is Latin-1.
 var windows1252 = []rune("€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ")
 
-// asText reads bytes that are not UTF-8 as Windows-1252. A wrong guess can only
+// AsText reads bytes that are not UTF-8 as Windows-1252. A wrong guess can only
 // misspell a name: digits are the same in every such code page.
-func asText(raw []byte) string {
+func AsText(raw []byte) string {
 	if utf8.Valid(raw) {
 		return string(raw)
 	}
@@ -113,22 +115,22 @@ func asText(raw []byte) string {
 }
 
 const (
-	longestLine = 1 << 24
+	LongestLine = 1 << 24
 	mostIdle    = 1 << 22 // lines without data
 )
 
 // lines reads lines that end in LF, CR LF or CR.
-type lines struct {
+type Lines struct {
 	scanner *bufio.Scanner
-	number  int
-	idle    int
+	Number  int
+	Idle    int
 }
 
-func newLines(r io.Reader) *lines {
+func NewLines(r io.Reader) *Lines {
 	scanner := bufio.NewScanner(r)
-	scanner.Buffer(make([]byte, 1<<16), longestLine)
+	scanner.Buffer(make([]byte, 1<<16), LongestLine)
 	scanner.Split(splitLine)
-	return &lines{scanner: scanner}
+	return &Lines{scanner: scanner}
 }
 
 func splitLine(data []byte, atEnd bool) (advance int, line []byte, err error) {
@@ -156,18 +158,18 @@ func splitLine(data []byte, atEnd bool) (advance int, line []byte, err error) {
 }
 
 // next returns the next line, good until the following call, or io.EOF.
-func (l *lines) next() ([]byte, error) {
+func (l *Lines) Next() ([]byte, error) {
 	isRead := l.scanner.Scan()
 	switch err := l.scanner.Err(); {
 	case errors.Is(err, bufio.ErrTooLong):
-		return nil, fmt.Errorf("line %d is longer than %d bytes", l.number+1, longestLine)
+		return nil, fmt.Errorf("line %d is longer than %d bytes", l.Number+1, LongestLine)
 	case err != nil:
 		return nil, err
-	case l.idle > mostIdle:
-		return nil, fmt.Errorf("line %d: over %d lines are empty or comments", l.number, mostIdle)
+	case l.Idle > mostIdle:
+		return nil, fmt.Errorf("line %d: over %d lines are empty or comments", l.Number, mostIdle)
 	case !isRead:
 		return nil, io.EOF
 	}
-	l.number++
+	l.Number++
 	return l.scanner.Bytes(), nil
 }

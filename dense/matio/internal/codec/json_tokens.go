@@ -1,4 +1,4 @@
-package matio
+package codec
 
 import (
 	"bytes"
@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"github.com/opscale/opscale/dense/matio/internal/lex"
 )
 
 func (r *jsonReader) advance() {
@@ -26,8 +28,8 @@ func (r *jsonReader) advance() {
 // peek skips white space, comment lines and Markdown fences, and returns the byte ahead.
 func (r *jsonReader) peek() int {
 	for isComment, skipped := false, 0; r.next != endOfText; r.advance() {
-		if skipped++; skipped > longestLine {
-			r.readErr, r.next = r.fail(fmt.Sprintf("over %d bytes in a row are blank or comments", longestLine)), endOfText
+		if skipped++; skipped > lex.LongestLine {
+			r.readErr, r.next = r.fail(fmt.Sprintf("over %d bytes in a row are blank or comments", lex.LongestLine)), endOfText
 			break
 		}
 		switch r.next {
@@ -66,7 +68,7 @@ func (r *jsonReader) unexpected(wanted string) error {
 	if r.next == endOfText {
 		return r.fail("the file is truncated: expected " + wanted)
 	}
-	return r.fail(fmt.Sprintf("expected %s, found %s", wanted, quote(string([]byte{byte(r.next)}))))
+	return r.fail(fmt.Sprintf("expected %s, found %s", wanted, lex.Quote(string([]byte{byte(r.next)}))))
 }
 
 // sequence reads items separated by commas, up to the closing bracket.
@@ -99,11 +101,11 @@ func (r *jsonReader) text() (string, error) {
 	r.advance()
 	if bytes.IndexByte(r.word, '\\') >= 0 {
 		var decoded string // a string with a faulty escape stays as it is written
-		if json.Unmarshal([]byte(`"`+asText(r.word)+`"`), &decoded) == nil {
+		if json.Unmarshal([]byte(`"`+lex.AsText(r.word)+`"`), &decoded) == nil {
 			r.word = append(r.word[:0], decoded...)
 		}
 	}
-	return asText(r.word), nil
+	return lex.AsText(r.word), nil
 }
 
 // bareWord reads a number, or a word such as true or NaN.

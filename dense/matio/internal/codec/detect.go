@@ -1,4 +1,4 @@
-package matio
+package codec
 
 import (
 	"bufio"
@@ -8,6 +8,8 @@ import (
 	"io"
 	"regexp"
 	"slices"
+
+	"github.com/opscale/opscale/dense/matio/internal/lex"
 )
 
 // refuseForeign names the binary formats that are often tried, but not read.
@@ -43,14 +45,14 @@ func detectFormat(text io.Reader) (textFormat, io.Reader, error) {
 	const enough = 1 << 12
 	var head bytes.Buffer
 	for {
-		_, err := io.CopyN(&head, text, int64(min(max(2*enough, head.Len()), longestLine+2*enough-head.Len())))
+		_, err := io.CopyN(&head, text, int64(min(max(2*enough, head.Len()), lex.LongestLine+2*enough-head.Len())))
 		if err != nil && !errors.Is(err, io.EOF) {
 			return "", nil, err
 		}
 		body := afterComments(head.Bytes())
 		opening := head.Bytes()[:head.Len()-len(body)]
-		if len(opening) > longestLine {
-			return "", nil, fmt.Errorf("the file starts with over %d bytes that are blank or comments", longestLine)
+		if len(opening) > lex.LongestLine {
+			return "", nil, fmt.Errorf("the file starts with over %d bytes that are blank or comments", lex.LongestLine)
 		}
 		if err != nil || len(body) >= enough {
 			return formatOf(opening, body[:min(len(body), enough)]), io.MultiReader(&head, text), nil
@@ -108,7 +110,7 @@ func formatOf(opening, body []byte) textFormat {
 func startsWithBracketedLabel(body []byte) bool {
 	cell := bracketedCell.FindSubmatch(body)
 	return cell != nil && (cell[1] == nil || slices.ContainsFunc(bytes.Fields(cell[1]), func(word []byte) bool {
-		_, err := parseNumber(word)
+		_, err := lex.ParseNumber(word)
 		return err != nil
 	}))
 }

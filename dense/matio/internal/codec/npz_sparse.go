@@ -1,4 +1,4 @@
-package matio
+package codec
 
 import (
 	"errors"
@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/opscale/opscale/dense/sparse"
+	"github.com/opscale/opscale/dense/matio/internal/lex"
 )
 
 // sparseFormatMember is where scipy.sparse.save_npz names its layout.
@@ -16,16 +16,16 @@ func isSciPySparse(members []namedData) bool {
 	return len(findMember(members, sparseFormatMember).texts) == 1 && findMember(members, "shape").name != "" && findMember(members, "data").name != ""
 }
 
-func sciPySparse(members []namedData, limit int) (Data, error) {
+func sciPySparse(members []namedData, limit int) (Array, error) {
 	format := findMember(members, sparseFormatMember).texts[0]
 	a, err := sciPyMatrix(members, format, limit)
 	if err != nil {
-		return Data{}, fmt.Errorf("SciPy's sparse %s matrix: %w", quote(format), err)
+		return Array{}, fmt.Errorf("SciPy's sparse %s matrix: %w", lex.Quote(format), err)
 	}
-	return Data{Shape: []int{a.Rows, a.Cols}, Sparse: &a}, nil
+	return a, nil
 }
 
-func sciPyMatrix(members []namedData, format string, limit int) (a sparse.Matrix, err error) {
+func sciPyMatrix(members []namedData, format string, limit int) (a Array, err error) {
 	names, isRead := map[string][2]string{"csr": {"indptr", "indices"}, "csc": {"indices", "indptr"}, "coo": {"row", "col"}}[format]
 	data := findMember(members, "data")
 	switch {
@@ -54,7 +54,7 @@ func sciPyMatrix(members []namedData, format string, limit int) (a sparse.Matrix
 			return a, err
 		}
 	}
-	return sparse.FromEntries(int(shape[0]), int(shape[1]), positions[rowAxis], positions[columnAxis], data.Values)
+	return Array{Shape: []int{int(shape[0]), int(shape[1])}, Entries: &Entries{positions[rowAxis], positions[columnAxis], data.Values}}, nil
 }
 
 // indicesBelow converts the member of that name, which must have count whole numbers from 0 to end − 1.

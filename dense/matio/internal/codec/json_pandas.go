@@ -1,9 +1,11 @@
-package matio
+package codec
 
 import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/opscale/opscale/dense/matio/internal/lex"
 )
 
 // The members that pandas writes with to_json(orient="split").
@@ -23,27 +25,25 @@ func isPandasSplit(members []namedData) bool {
 	})
 }
 
-func pandasSplit(members []namedData, options Options) (Data, error) {
+func pandasSplit(members []namedData) (Array, error) {
 	member := findMember(members, pandasData)
 	if member.refusal != nil {
-		return Data{}, member.refusal
+		return Array{}, member.refusal
 	}
-	data := member.Data
+	data := member.Array
 	for axis, name := range []string{pandasIndex, pandasColumns}[:len(data.Shape)] {
 		labels := findMember(members, name)
 		if labels.name == "" {
 			continue
 		}
 		if labels.Shape[0] != data.Shape[axis] || len(labels.texts) < labels.Shape[0] {
-			return Data{}, fmt.Errorf("%s does not have one label for each of the %d %ss of %s", quote(name), data.Shape[axis], axisNames[axis], quote(pandasData))
+			return Array{}, fmt.Errorf("%s does not have one label for each of the %d %ss of %s", lex.Quote(name), data.Shape[axis], axisNames[axis], lex.Quote(pandasData))
 		}
 		levels := len(labels.texts) / max(1, labels.Shape[0]) // a MultiIndex has several
 		for parts := range slices.Chunk(labels.texts, max(1, levels)) {
 			data.Labels[axis] = append(data.Labels[axis], strings.Join(parts, " "))
 		}
 	}
-	if options.Columns == "" { // otherwise picking the columns names them
-		data.Names = slices.Clone(data.Labels[columnAxis])
-	}
+	data.IsFrame = true
 	return data, nil
 }

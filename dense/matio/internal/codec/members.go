@@ -1,4 +1,4 @@
-package matio
+package codec
 
 import (
 	"errors"
@@ -6,12 +6,15 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/opscale/opscale/dense/matio/internal/lex"
+	"github.com/opscale/opscale/dense/matio/internal/store"
 )
 
 // namedData is one member of an .npz archive or a JSON object, or one of Octave's variables.
 type namedData struct {
 	name string
-	Data
+	Array
 	texts   []string // its items, kept only where they may be needed
 	refusal error    // why it cannot be the input
 	isAside bool     // it is text or the like, which only accompanies the input
@@ -31,14 +34,14 @@ func textCost(bytes int) int { return 2 + bytes/8 }
 var errNoArrays = errors.New("the file holds no arrays of numbers")
 
 // chooseArray returns the member that is picked, or else the evident one, with its labels.
-func chooseArray(members []namedData, picked string) (data Data, err error) {
+func chooseArray(members []namedData, picked string) (data Array, err error) {
 	if picked != "" {
 		data, err = arrayNamed(members, picked)
 	} else {
 		data, err = evidentArray(members)
 	}
 	if err != nil {
-		return Data{}, err
+		return Array{}, err
 	}
 	labels := [2][]string{findMember(members, labelMembers[rowAxis]).texts, findMember(members, labelMembers[columnAxis]).texts}
 	fits := func(axis int) bool { return labels[axis] == nil || len(labels[axis]) == data.Shape[axis] }
@@ -52,7 +55,7 @@ func chooseArray(members []namedData, picked string) (data Data, err error) {
 		}
 	}
 	if picked == "" && unused != nil {
-		data.warn("left out " + quoteAll(unused) + ", beside the array that was read")
+		data.warn("left out " + lex.QuoteAll(unused) + ", beside the array that was read")
 	}
 	return data, nil
 }
@@ -70,40 +73,40 @@ func memberNames(members []namedData) string {
 	for i, member := range members {
 		names[i] = member.name
 	}
-	return quoteAll(names)
+	return lex.QuoteAll(names)
 }
 
-func arrayNamed(members []namedData, name string) (Data, error) {
+func arrayNamed(members []namedData, name string) (Array, error) {
 	named := slices.DeleteFunc(slices.Clone(members), func(m namedData) bool { return m.name != name })
 	switch {
 	case len(members) == 0:
-		return Data{}, errNoArrays
+		return Array{}, errNoArrays
 	case len(named) == 0:
-		return Data{}, fmt.Errorf("--array: there is no array named %s among %s", quote(name), memberNames(members))
+		return Array{}, fmt.Errorf("--array: there is no array named %s among %s", lex.Quote(name), memberNames(members))
 	case len(named) > 1:
-		return Data{}, fmt.Errorf("--array: %d arrays are named %s", len(named), quote(name))
+		return Array{}, fmt.Errorf("--array: %d arrays are named %s", len(named), lex.Quote(name))
 	}
-	return named[0].Data, named[0].refusal
+	return named[0].Array, named[0].refusal
 }
 
 // evidentArray returns the only array, the stack of arr_0, arr_1, ..., or the only one with three axes.
-func evidentArray(members []namedData) (Data, error) {
+func evidentArray(members []namedData) (Array, error) {
 	arrays := slices.DeleteFunc(slices.Clone(members), func(m namedData) bool { return m.isAside })
 	switch {
 	case len(members) == 0:
-		return Data{}, errNoArrays
+		return Array{}, errNoArrays
 	case len(members) == 1:
-		return members[0].Data, members[0].refusal
+		return members[0].Array, members[0].refusal
 	case len(arrays) == 0:
-		return Data{}, fmt.Errorf("%w, only %s", errNoArrays, memberNames(members))
+		return Array{}, fmt.Errorf("%w, only %s", errNoArrays, memberNames(members))
 	case len(arrays) == 1:
-		return arrays[0].Data, arrays[0].refusal
+		return arrays[0].Array, arrays[0].refusal
 	}
 	var stacks, others []namedData
 	for _, array := range arrays {
 		switch {
 		case array.refusal != nil:
-			return Data{}, fmt.Errorf("%w; --array NAME picks one of %s", array.refusal, memberNames(arrays))
+			return Array{}, fmt.Errorf("%w; --array NAME picks one of %s", array.refusal, memberNames(arrays))
 		case len(array.Shape) == 3:
 			stacks = append(stacks, array)
 		default:
@@ -113,15 +116,15 @@ func evidentArray(members []namedData) (Data, error) {
 	if numbered := inNumericOrder(arrays); numbered != nil {
 		stack, err := stackOf(numbered)
 		if err != nil {
-			return Data{}, fmt.Errorf("%w; --array NAME picks one of %s", err, memberNames(arrays))
+			return Array{}, fmt.Errorf("%w; --array NAME picks one of %s", err, memberNames(arrays))
 		}
 		return stack, nil
 	}
 	if len(stacks) != 1 {
-		return Data{}, fmt.Errorf("the file holds %d arrays (%s); --array NAME picks one", len(arrays), memberNames(arrays))
+		return Array{}, fmt.Errorf("the file holds %d arrays (%s); --array NAME picks one", len(arrays), memberNames(arrays))
 	}
-	data := stacks[0].Data
-	data.warn(fmt.Sprintf("read the array %s and left out %s", quote(stacks[0].name), memberNames(others)))
+	data := stacks[0].Array
+	data.warn(fmt.Sprintf("read the array %s and left out %s", lex.Quote(stacks[0].name), memberNames(others)))
 	return data, nil
 }
 
@@ -139,22 +142,23 @@ func inNumericOrder(members []namedData) []namedData {
 	return sorted
 }
 
-func stackOf(members []namedData) (Data, error) {
+func stackOf(members []namedData) (Array, error) {
 	first := members[0]
 	for i, member := range members {
 		if len(member.Shape) != 2 {
-			return Data{}, fmt.Errorf("%s is %s, not a matrix", member.name, describeShape(member.Shape))
+			return Array{}, fmt.Errorf("%s is %s, not a matrix", member.name, store.DescribeShape(member.Shape))
 		}
-		if member.Sparse != nil {
-			return Data{}, fmt.Errorf("%s is sparse, and cannot be stacked", member.name)
+		if member.Entries != nil {
+			return Array{}, fmt.Errorf("%s is sparse, and cannot be stacked", member.name)
 		}
 		if !slices.Equal(member.Shape, first.Shape) {
-			return Data{}, fmt.Errorf("matrix %d (%s) is %s, but matrix 1 is %s", i+1, member.name, joinInts(member.Shape, "x"), joinInts(first.Shape, "x"))
+			return Array{}, fmt.Errorf("matrix %d (%s) is %s, but matrix 1 is %s", i+1, member.name, store.JoinInts(member.Shape, "x"), store.JoinInts(first.Shape, "x"))
 		}
 	}
-	stack := Data{Shape: append([]int{len(members)}, first.Shape...), Values: make([]float64, 0, len(members)*len(first.Values))}
+	stack := Array{Shape: append([]int{len(members)}, first.Shape...), Values: make([]float64, 0, len(members)*len(first.Values))}
 	for _, member := range members {
 		stack.Values = append(stack.Values, member.Values...)
+		stack.Gaps = append(stack.Gaps, member.Gaps...)
 	}
 	for i, member := range members {
 		if member.Imag == nil {
