@@ -73,9 +73,11 @@ func Rounded(stop *loop.Stop) *loop.Stop {
 
 // Review is the second half of Step, which learns from the new iterate.
 func (s *Solver) Review(ctx context.Context) *loop.Stop {
-	state, first := s.State(), s.Sides[len(s.Sides)-1]
+	state := s.State()
+	first := s.Sides[len(s.Sides)-1]
 	s.relaxation.observe(first.Deviation(first.Gram), state.Omega, state.Iterations)
-	if s.IsLeftExact = state.Omega == 1; !s.IsLeftExact {
+	s.IsLeftExact = state.Omega == 1
+	if !s.IsLeftExact {
 		return nil
 	}
 	return s.refute(ctx)
@@ -84,7 +86,8 @@ func (s *Solver) Review(ctx context.Context) *loop.Stop {
 func (s *Solver) refute(ctx context.Context) *loop.Stop {
 	state := s.State()
 	verdict := state.Problem.Refute(ctx, state.Iterations, state.Factors, s.Grams)
-	if s.known = cmp.Or(s.known, verdict); verdict.Answer != problem.Impossible {
+	s.known = cmp.Or(s.known, verdict)
+	if verdict.Answer != problem.Impossible {
 		return nil
 	}
 	s.known = verdict
@@ -97,7 +100,8 @@ func impossible(verdict problem.Verdict) *loop.Stop {
 
 // Reload implements [loop.Method].
 func (s *Solver) Reload() bool {
-	state, first := s.State(), s.Sides[len(s.Sides)-1]
+	state := s.State()
+	first := s.Sides[len(s.Sides)-1]
 	state.Problem.Reload(state.Factors)
 	state.Problem.Gram(first.Gram, first.Which)
 	s.IsLeftExact = false
@@ -106,7 +110,9 @@ func (s *Solver) Reload() bool {
 
 // Restart takes in factors and a working copy that were changed from outside.
 func (s *Solver) Restart() *loop.Stop {
-	s.IsLeftExact, s.relaxation.sameOmega, s.Newton.Trail = false, 0, nil
+	s.IsLeftExact = false
+	s.relaxation.sameOmega = 0
+	s.Newton.Trail = nil
 	return Rounded(s.Refresh())
 }
 

@@ -24,7 +24,8 @@ func (s *Solver) Conclude(ctx context.Context, o *loop.Outcome) {
 	if o.Status != loop.PrecisionLimit {
 		return
 	}
-	verdict, hindrance := s.State().Problem.Settle(ctx, o.Residual, func(p problem.Problem, tol float64) problem.Verdict { return s.decide(ctx, p, tol) })
+	decide := func(p problem.Problem, tol float64) problem.Verdict { return s.decide(ctx, p, tol) }
+	verdict, hindrance := s.State().Problem.Settle(ctx, o.Residual, decide)
 	doubt := cmp.Or(verdict.Reason, s.known.Reason)
 	o.Message = cmp.Or(hindrance, o.Message)
 	switch {
@@ -35,9 +36,12 @@ func (s *Solver) Conclude(ctx context.Context, o *loop.Outcome) {
 	case verdict.Answer == problem.Possible:
 		o.Aside = ", although a solution exists, at least in the limit"
 	case doubt != "":
-		o.Aside, o.Message = leftOpen, "the input is very ill-conditioned, and to within rounding "+doubt
+		o.Aside = leftOpen
+		o.Message = "the input is very ill-conditioned, and to within rounding " + doubt
 	case hasStrayed:
-		o.Aside, o.Message = leftOpen, cmp.Or(hindrance, "the factors kept growing, as they do when it exists only in the limit or not at all")
+		o.Aside = leftOpen
+		o.Message = cmp.Or(hindrance,
+			"the factors kept growing, as they do when it exists only in the limit or not at all")
 	case verdict.Answer == problem.Doubtful:
 		o.Aside = leftOpen
 	}
@@ -49,7 +53,8 @@ func (s *Solver) decide(ctx context.Context, p problem.Problem, tol float64) pro
 	limits.Tol = tol
 	other := New(p, limits)
 	end := loop.Run(ctx, unconcluded{other}, limits, nil)
-	if s.State().Passes += other.State().Passes; end.Status == loop.Converged {
+	s.State().Passes += other.State().Passes
+	if end.Status == loop.Converged {
 		return problem.Verdict{Answer: problem.Possible}
 	}
 	return cmp.Or(other.known, problem.Verdict{Answer: problem.Doubtful})

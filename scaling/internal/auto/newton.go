@@ -61,7 +61,8 @@ const (
 func (n *Newton) allocate() {
 	size := 0
 	for _, s := range n.sweeper.Sides {
-		n.scratch, size = append(n.scratch, s.New()), size+len(s.Gram.Data)
+		n.scratch = append(n.scratch, s.New())
+		size += len(s.Gram.Data)
 	}
 	size -= len(n.scratch[problem.Left].Data)
 	n.shifts = dense.New(1, size)
@@ -78,10 +79,12 @@ func (n *Newton) rights() []*paper.Side { return n.sweeper.Sides[problem.Right:]
 
 // parts returns a view of the direction for each side. The left one is empty.
 func (n *Newton) parts(z dense.Matrix) []dense.Matrix {
-	parts, rest := make([]dense.Matrix, len(n.scratch)), z.Data
+	parts := make([]dense.Matrix, len(n.scratch))
+	rest := z.Data
 	for _, s := range n.rights() {
 		size := len(s.Gram.Data)
-		parts[s.Which], rest = dense.FromSlice(s.Gram.Rows, s.Gram.Cols, rest[:size]), rest[size:]
+		parts[s.Which] = dense.FromSlice(s.Gram.Rows, s.Gram.Cols, rest[:size])
+		rest = rest[size:]
 	}
 	return parts
 }
@@ -91,7 +94,8 @@ func (n *Newton) step(ctx context.Context) *loop.Stop {
 	if n.scratch == nil {
 		n.allocate()
 	}
-	state, size := n.sweeper.State(), n.gradient()
+	state := n.sweeper.State()
+	size := n.gradient()
 	if size < 4*precise.Epsilon { // only entries with tiny targets are left, and the inner product hardly sees those
 		return n.sweeper.Sweep(paper.OSI, 1)
 	}
@@ -116,7 +120,8 @@ func (n *Newton) step(ctx context.Context) *loop.Stop {
 // An entry with a tiny target hardly counts in ‖g‖ or in f. Damped by ‖g‖ alone it would
 // overshoot unseen, back and forth, and its length would shorten every other entry's step.
 func (n *Newton) gradient() float64 {
-	g, parts := n.cg.Residual, n.parts(n.cg.Residual)
+	g := n.cg.Residual
+	parts := n.parts(n.cg.Residual)
 	for _, s := range n.rights() {
 		parts[s.Which].CopyFrom(s.Gram)
 		s.Relative(parts[s.Which])
@@ -138,7 +143,9 @@ func (n *Newton) project(z dense.Matrix) {
 
 // solve finds H(Z) + shifts∘Z = −g to within goal, and returns the slope ⟨g, Z⟩ < 0.
 func (n *Newton) solve(ctx context.Context, goal float64) (slope float64) {
-	state, z, image := n.sweeper.State(), n.parts(n.cg.Direction), n.parts(n.cg.Image)
+	state := n.sweeper.State()
+	z := n.parts(n.cg.Direction)
+	image := n.parts(n.cg.Image)
 	if n.cg.Precondition = state.Problem.Preconditioner(n.shifts); n.cg.Precondition != nil {
 		state.Passes++
 	}
@@ -170,7 +177,10 @@ func (n *Newton) length() (bound float64) {
 // right step, and returns the step's length. A long step must show a fall that is
 // clear of rounding. A short one is sure to descend, however little f can show it.
 func (n *Newton) search(slope float64) (length float64, stop *loop.Stop) {
-	state, left, z, bound := n.sweeper.State(), n.sweeper.Sides[problem.Left], n.parts(n.cg.Solution), n.length()
+	state := n.sweeper.State()
+	left := n.sweeper.Sides[problem.Left]
+	z := n.parts(n.cg.Solution)
+	bound := n.length()
 	for t := n.Share * min(1, n.Longest/bound); ; t /= 2 {
 		for _, s := range n.rights() {
 			s.Exp(n.scratch[s.Which], z[s.Which], -t)
@@ -178,7 +188,8 @@ func (n *Newton) search(slope float64) (length float64, stop *loop.Stop) {
 				return 0, s.Breakdown(state.Iterations+1, err)
 			}
 		}
-		if isLong := t*bound > SafeStep; !isLong {
+		isLong := t*bound > SafeStep
+		if !isLong {
 			return t * bound, nil
 		}
 		state.Problem.Map(n.scratch[problem.Left], problem.Left, n.scratch)
@@ -190,7 +201,8 @@ func (n *Newton) search(slope float64) (length float64, stop *loop.Stop) {
 		for _, s := range n.sweeper.Sides {
 			change -= 2 * s.LogDet(s.Step)
 		}
-		if rounding := 64 * precise.Epsilon * math.Exp(t*bound); change+rounding <= t*slope/10 {
+		rounding := 64 * precise.Epsilon * math.Exp(t*bound)
+		if change+rounding <= t*slope/10 {
 			return t * bound, nil
 		}
 	}

@@ -26,17 +26,21 @@ func (r *relaxation) observe(deviation, omega float64, iterations int) {
 	const settling = 3
 	gain := deviation / r.lastError
 	rise := gain - r.lastGain
-	r.lastError, r.lastGain, r.sameOmega = deviation, gain, r.sameOmega+1
+	r.lastError = deviation
+	r.lastGain = gain
+	r.sameOmega++
 	if iterations < settling || r.sameOmega < settling || r.isSlow() {
 		return
 	}
-	if rate := (gain + omega - 1) * (gain + omega - 1) / (gain * omega * omega); gain > omega-1 && rate > r.rate {
+	rate := (gain + omega - 1) * (gain + omega - 1) / (gain * omega * omega)
+	if gain > omega-1 && rate > r.rate {
 		if omega == 1 {
 			// The gain of plain sweep t climbs like β² − c/t, so at the third it has twice its last rise
 			// still to go. That guess chooses ω, but only a measured rate may call for Newton's method.
 			rate = max(rate, min(rate+(settling-1)*rise, slowRate))
 		}
-		r.rate, r.sameOmega = min(rate, 1), 0
+		r.rate = min(rate, 1)
+		r.sameOmega = 0
 	}
 }
 

@@ -28,7 +28,8 @@ func New(rows, cols int, inner func(a, b dense.Matrix) float64) Solver {
 func (c *Solver) Solve(goal float64, multiply func() bool) (gain float64) {
 	c.Solution.SetZero()
 	c.Direction.SetZero()
-	previous, peak := 1.0, linalg.MaxAbs(c.Residual)
+	previous := 1.0
+	peak := linalg.MaxAbs(c.Residual)
 	for mayGoOn := true; mayGoOn && (c.Inner(c.Residual, c.Residual) > goal*goal || linalg.MaxAbs(c.Residual) > peak); {
 		descent := c.Residual
 		if c.Precondition != nil {
@@ -46,7 +47,8 @@ func (c *Solver) Solve(goal float64, multiply func() bool) (gain float64) {
 		step := squared / curvature
 		linalg.AddScaled(c.Solution, step, c.Direction)
 		linalg.AddScaled(c.Residual, -step, c.Image)
-		gain, previous = gain+step*squared, squared
+		gain += step * squared
+		previous = squared
 	}
 	return gain
 }

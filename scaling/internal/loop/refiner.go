@@ -7,7 +7,8 @@ import (
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
-// Refiner holds an answer to a problem in twice the working precision. It starts with none, which stands for the identity.
+// Refiner holds an answer to a problem in twice the working precision.
+// It starts with none, which stands for the identity.
 type Refiner interface {
 	// Try applies these factors after the answer's, and returns the residual of the result,
 	// recomputed from the input, and an [Allowance] for its error.
@@ -23,7 +24,8 @@ func Allowance(noise float64, factors []*problem.Factor) float64 {
 	return precise.Epsilon*NoiseMargin*noise + underflow(factors)
 }
 
-// underflow bounds the effect of entries that a change of units lost. Only factors near the end of the range can show them.
+// underflow bounds the effect of entries that a change of units lost.
+// Only factors near the end of the range can show them.
 func underflow(factors []*problem.Factor) float64 {
 	bound := 0x1p-1020
 	for _, f := range factors {

@@ -12,11 +12,20 @@ import (
 
 // Run iterates to the end. It calls observe, unless nil, at the start and after each iteration.
 func Run(ctx context.Context, method Method, limits Limits, observe func(*State)) Outcome {
-	r := run{State: method.State(), Limits: limits, method: method, checkBelow: limits.Tol, checkNoise: 0.1, reloadBelow: math.Inf(1)}
+	r := run{
+		State:       method.State(),
+		Limits:      limits,
+		method:      method,
+		checkBelow:  limits.Tol,
+		checkNoise:  0.1,
+		reloadBelow: math.Inf(1),
+	}
 	r.trusted.residual = math.Inf(1)
 	o := Outcome{Stop: r.iterate(ctx, observe)}
 	answer := r.answer(ctx, o.Status)
-	o.Factors, o.Residual, o.HasStalled = answer.factors, r.certify(ctx, answer.iteration, answer.factors, r.Tol), r.isStale()
+	o.Factors = answer.factors
+	o.Residual = r.certify(ctx, answer.iteration, answer.factors, r.Tol)
+	o.HasStalled = r.isStale()
 	if o.Residual <= r.Tol && o.Status != Canceled && o.Status != NotScalable {
 		o.Stop = Stop{Status: Converged}
 	}
@@ -91,10 +100,13 @@ func (r *run) answer(ctx context.Context, status Status) snapshot {
 func (r *run) explain(o *Outcome) {
 	switch {
 	case o.Status == PrecisionLimit && o.Residual <= stallLevel:
-		o.Message = fmt.Sprintf("rounding stops the residual at %.2g: float64 cannot resolve the Gram sums more finely", o.Residual)
+		o.Message = fmt.Sprintf("rounding stops the residual at %.2g: "+
+			"float64 cannot resolve the Gram sums more finely", o.Residual)
 	case o.Status == PrecisionLimit:
-		o.Message = fmt.Sprintf("rounding stops the residual at %.2g%s: %s", o.Residual, o.Aside, cmp.Or(o.Message,
-			fmt.Sprintf("the working copy reached %.2g, but the factors are too ill-conditioned to reproduce it from the input", r.best.residual)))
+		byDefault := fmt.Sprintf("the working copy reached %.2g, "+
+			"but the factors are too ill-conditioned to reproduce it from the input", r.best.residual)
+		cause := cmp.Or(o.Message, byDefault)
+		o.Message = fmt.Sprintf("rounding stops the residual at %.2g%s: %s", o.Residual, o.Aside, cause)
 	case o.Status == Canceled:
 		o.Message = fmt.Sprintf("interrupted after %d iterations, at a residual of %.2g", r.Iterations, o.Residual)
 	case o.Status == IterationLimit && r.Tol < 0:

@@ -72,10 +72,16 @@ func (r *run) isWorthChecking() bool {
 // reload restarts the working copy from L·A·Rᵀ, if that helps. Growing factors
 // magnify the copy's old rounding errors, even where a fresh product is accurate.
 func (r *run) reload(residual float64) bool {
-	if residual > r.reloadBelow || residual < NoiseMargin*r.Problem.Noise(r.Factors) || !r.method.Reload() {
+	if residual > r.reloadBelow || residual < NoiseMargin*r.Problem.Noise(r.Factors) {
 		return false
 	}
-	r.Running, r.checkBelow, r.reloadBelow = residual, r.Tol, residual/2
+	isReloaded := r.method.Reload()
+	if !isReloaded {
+		return false
+	}
+	r.Running = residual
+	r.checkBelow = r.Tol
+	r.reloadBelow = residual / 2
 	r.best.take(r.State, residual)
 	return true
 }

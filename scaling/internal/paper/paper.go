@@ -55,7 +55,8 @@ func (a Algorithm) Start(p problem.Problem, relaxation Relaxation, starts ...den
 		switch {
 		case !a.Absorbs:
 			s.Factor.Assign(s.Step)
-			s.squares, squares[which] = squares, s.New()
+			s.squares = squares
+			squares[which] = s.New()
 			s.Square(s.square(), s.Factor)
 		case hasStart:
 			s.Absorb()

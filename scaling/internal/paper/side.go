@@ -49,5 +49,6 @@ func (s *Side) Breakdown(sweep int, cause error) *loop.Stop {
 	if s.other.other == s {
 		name = [2]string{"the left Gram matrix (sum of A A')", "the right Gram matrix (sum of A' A)"}[s.Which]
 	}
-	return &loop.Stop{Status: loop.Breakdown, Message: fmt.Sprintf("in sweep %d, %s %s: %v", sweep, name, trouble, cause), Cause: cause}
+	message := fmt.Sprintf("in sweep %d, %s %s: %v", sweep, name, trouble, cause)
+	return &loop.Stop{Status: loop.Breakdown, Message: message, Cause: cause}
 }

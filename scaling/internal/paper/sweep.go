@@ -29,13 +29,21 @@ func NewSweeper(p problem.Problem, root problem.Root, absorbs, isBackward bool) 
 	w := &Sweeper{state: loop.State{Problem: p, Omega: 1, Drifts: absorbs}}
 	for which, arithmetic := range p.Spaces() {
 		s := &Side{
-			Space: arithmetic, Which: problem.Side(which), problem: p, root: root,
-			Factor: arithmetic.Identity(), Step: arithmetic.Identity(), I: arithmetic.Identity(), Gram: arithmetic.New(),
+			Space:   arithmetic,
+			Which:   problem.Side(which),
+			problem: p,
+			root:    root,
+			Factor:  arithmetic.Identity(),
+			Step:    arithmetic.Identity(),
+			I:       arithmetic.Identity(),
+			Gram:    arithmetic.New(),
 		}
 		w.Sides, w.Grams = append(w.Sides, s), append(w.Grams, s.Gram)
-		w.state.Factors, w.state.Steps = append(w.state.Factors, s.Factor), append(w.state.Steps, s.Step)
+		w.state.Factors = append(w.state.Factors, s.Factor)
+		w.state.Steps = append(w.state.Steps, s.Step)
 	}
-	if w.order = slices.Clone(w.Sides); isBackward {
+	w.order = slices.Clone(w.Sides)
+	if isBackward {
 		slices.Reverse(w.order)
 	}
 	for i, s := range w.order {
@@ -58,7 +66,9 @@ func (w *Sweeper) Sweep(step HalfStep, omega float64) *loop.Stop {
 			return s.Breakdown(w.state.Iterations+1, err)
 		}
 	}
-	w.state.Iterations, w.state.Passes, w.state.Omega = w.state.Iterations+1, w.state.Passes+1, omega
+	w.state.Iterations++
+	w.state.Passes++
+	w.state.Omega = omega
 	// The first side has its Gram sum from the last half step, and the last one needs no pass over the data.
 	last := len(w.order) - 1
 	if w.state.Drifts {
@@ -82,7 +92,8 @@ func (w *Sweeper) measure(stale []*Side) *loop.Stop {
 		w.state.Running, w.Grams = w.state.TrueResidual()
 	}
 	for _, s := range w.Sides {
-		if isFinite := w.state.Running < math.MaxFloat64 && linalg.IsFinite(s.Factor.Matrix); !isFinite {
+		isFinite := w.state.Running < math.MaxFloat64 && linalg.IsFinite(s.Factor.Matrix)
+		if !isFinite {
 			return &loop.Stop{Status: loop.Breakdown, Cause: linalg.ErrNotFinite,
 				Message: fmt.Sprintf("in sweep %d, the factors left the range of float64", w.state.Iterations)}
 		}

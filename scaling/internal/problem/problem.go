@@ -67,8 +67,11 @@ type Existence interface {
 	Refute(ctx context.Context, iteration int, factors []*Factor, grams []dense.Matrix) Verdict
 	// Settle is called once rounding has stopped a run at the given residual. It may have decide
 	// solve an easier problem to a tolerance. hindrance, unless empty, says what makes this one harder.
-	Settle(ctx context.Context, residual float64, decide func(Problem, float64) Verdict) (verdict Verdict, hindrance string)
+	Settle(ctx context.Context, residual float64, decide Decider) (verdict Verdict, hindrance string)
 }
+
+// Decider solves a problem to a tolerance, and says whether it has a solution.
+type Decider = func(p Problem, tol float64) Verdict
 
 // Verdict is what is known of a solution's existence. The zero Verdict is nothing.
 type Verdict struct {

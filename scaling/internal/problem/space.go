@@ -25,7 +25,8 @@ func (f *Factor) Operand() linalg.Operand {
 func (f *Factor) Assign(src *Factor) {
 	f.CopyFrom(src.Matrix)
 	f.IsLower = src.IsLower
-	if f.Exponents = append(f.Exponents[:0], src.Exponents...); src.Exponents == nil {
+	f.Exponents = append(f.Exponents[:0], src.Exponents...)
+	if src.Exponents == nil {
 		f.Exponents = nil
 	}
 }

@@ -46,7 +46,8 @@ func (s *diagonal) RelativeError(gram dense.Matrix) float64 {
 
 func (s *diagonal) Whiten(dst *problem.Factor, gram dense.Matrix, _ problem.Root) error {
 	kernel.Preferred().SampleRoots(dst.Data, s.targets, gram.Data)
-	if least, _, sum := kernel.Preferred().Survey(dst.Data); least > 0 && sum <= math.MaxFloat64 {
+	least, _, sum := kernel.Preferred().Survey(dst.Data)
+	if least > 0 && sum <= math.MaxFloat64 {
 		return nil
 	}
 	for i, v := range dst.Data {

@@ -79,14 +79,18 @@ func (s *full) Whiten(dst *problem.Factor, gram dense.Matrix, root problem.Root)
 func (s *full) WhitenPower(dst *problem.Factor, gram dense.Matrix, root problem.Root, omega float64) error {
 	s.scratch.CopyFrom(gram)
 	linalg.Scale(s.scratch, s.count)
-	if dst.IsLower = root == problem.Cholesky; !dst.IsLower {
+	dst.IsLower = root == problem.Cholesky
+	if !dst.IsLower {
 		return s.spd.Power(dst.Matrix, s.scratch, -omega/2)
 	}
 	if err := s.linalg.Cholesky(s.scratch, s.scratch); err != nil {
 		return err
 	}
-	if err := s.linalg.InvertLower(dst.Matrix, s.scratch); err != nil || omega == 1 {
+	if err := s.linalg.InvertLower(dst.Matrix, s.scratch); err != nil {
 		return err
+	}
+	if omega == 1 {
+		return nil
 	}
 	return s.raiseLower(dst.Matrix, omega)
 }
@@ -100,7 +104,8 @@ func (s *full) Accumulate(f, step *problem.Factor) {
 func (s *full) Square(dst dense.Matrix, f *problem.Factor) { s.linalg.Gram(dst, f.Operand().T()) }
 
 func (s *full) Unsquare(dst *problem.Factor, x dense.Matrix, root problem.Root) error {
-	if dst.IsLower = root == problem.Cholesky; !dst.IsLower {
+	dst.IsLower = root == problem.Cholesky
+	if !dst.IsLower {
 		return s.spd.Sqrt(dst.Matrix, x)
 	}
 	// With rows and columns reversed, x = CCᵀ turns into x = LᵀL with L lower triangular.

@@ -32,7 +32,8 @@ func NewSpectral(targets []float64, w *linalg.Workspace) problem.Space {
 		return NewFull(d, w)
 	}
 	rng := rand.New(rand.NewPCG(1, uint64(d)))
-	random, triangle := dense.New(d, d), dense.New(d, d)
+	random := dense.New(d, d)
+	triangle := dense.New(d, d)
 	for i := range random.Data {
 		random.Data[i] = rng.NormFloat64()
 	}
