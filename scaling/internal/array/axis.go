@@ -54,7 +54,8 @@ func (a *axis) use(f *problem.Factor) {
 	}
 	a.re.IsLower, a.im.IsLower = f.IsLower, f.IsLower
 	for i := range a.n {
-		upper, re, im := f.Row(2*i), a.re.Row(i), a.im.Row(i)
+		upper := f.Row(2 * i)
+		re, im := a.re.Row(i), a.im.Row(i)
 		for j := range re {
 			re[j], im[j] = upper[2*j], -a.sign*upper[2*j+1]
 		}
@@ -102,7 +103,10 @@ func (a *axis) blocksFor(dst dense.Matrix) dense.Matrix {
 func (a *axis) complete(dst, blocks dense.Matrix) {
 	if a.field == embed.Complex {
 		for i := range a.n {
-			reRe, reIm, imRe, imIm := blocks.Row(i), blocks.Row(a.n+i), blocks.Row(2*a.n+i), blocks.Row(3*a.n+i)
+			reRe := blocks.Row(i)
+			reIm := blocks.Row(a.n + i)
+			imRe := blocks.Row(2*a.n + i)
+			imIm := blocks.Row(3*a.n + i)
 			upper, lower := dst.Row(2*i), dst.Row(2*i+1)
 			for j := range i + 1 {
 				re, im := reRe[j]+imIm[j], a.sign*(imRe[j]-reIm[j])

@@ -12,7 +12,8 @@ import (
 // compress returns fewer samples with the same solution, or else the input's own. Every Gram sum depends on them
 // only through the second moment M = Σ vec(A_i)·vec(A_i)ᵀ, so the columns of M's Cholesky factor will do.
 func compress(input Input, w *linalg.Workspace) Samples {
-	k, width := input.Len(), input.Width()
+	k := input.Len()
+	width := input.Width()
 	sides := 0
 	for _, n := range input.Shape() {
 		sides += input.Field.Parts() * n

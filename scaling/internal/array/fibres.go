@@ -27,11 +27,13 @@ func (a *axis) scatter(rows dense.Matrix, c chunk, first int) {
 
 // pairUp visits each number's two places. In a row, each real part comes before its imaginary part.
 func (a *axis) pairUp(rows dense.Matrix, c chunk, first int, visit func(inRow, inChunk *float64, sign float64)) {
-	s, parts := a.slabs(c), a.field.Parts()
+	s := a.slabs(c)
+	parts := a.field.Parts()
 	for part, sign := range []float64{1, a.sign}[:parts] {
 		plane := c.data[part*len(c.data)/parts:]
 		for i := range rows.Rows {
-			row, fibre := rows.Row(i), plane[s.fibre(first+i):]
+			row := rows.Row(i)
+			fibre := plane[s.fibre(first+i):]
 			for j := range a.n {
 				visit(&row[j*parts+part], &fibre[j*s.inner], sign)
 			}
@@ -43,7 +45,8 @@ func (a *axis) fibres(c chunk) int { return a.before * a.after * c.samples }
 
 // fold updates the triangle with the unfolding of c, so that triangle·triangleᵀ gains its Gram sum.
 func (a *axis) fold(w *linalg.Workspace, triangle dense.Matrix, c chunk) error {
-	count, parts := a.fibres(c), a.field.Parts()
+	count := a.fibres(c)
+	parts := a.field.Parts()
 	room := dense.New(parts*min(count, fibresAtOnce), triangle.Cols)
 	for first := 0; first < count; first += fibresAtOnce {
 		taken := min(count-first, fibresAtOnce)
@@ -65,7 +68,8 @@ func (p *Product) applyPrecisely(w *linalg.Workspace, c chunk) (high chunk, isDo
 	low := c.in(make([]float64, len(c.data)))
 	for side, f := range p.factors {
 		a := &p.axes[side]
-		count, width := a.fibres(c), f.High.Cols
+		count := a.fibres(c)
+		width := f.High.Cols
 		x := precise.New(min(count, fibresAtOnce), width)
 		y := precise.New(x.High.Rows, width)
 		for first := 0; first < count; first += fibresAtOnce {

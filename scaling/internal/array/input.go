@@ -113,7 +113,8 @@ func (list matrices) Len() int { return len(list) }
 
 func (list matrices) Read(dst dense.Matrix, first int) {
 	for i := range dst.Rows {
-		a, row := &list[first+i], dst.Row(i)
+		a := &list[first+i]
+		row := dst.Row(i)
 		if a.Stride == a.Cols {
 			copy(row, a.Data)
 		} else {
@@ -145,7 +146,8 @@ func (in Input) RealForms(pair [2]int) []dense.Matrix {
 	if list, isReady := in.Samples.(matrices); isReady {
 		return list
 	}
-	table, shape := in.ReadAll(), in.Shape()
+	table := in.ReadAll()
+	shape := in.Shape()
 	if in.Field == embed.Complex {
 		return embed.Stack(table.Complex(shape[1]))
 	}

@@ -20,7 +20,9 @@ type pile struct {
 // newPile makes no chunk yet. Made just before it is filled, a chunk is still in the cache from being zeroed.
 func newPile(plan *chunks.Plan, axes []axis) *pile {
 	p := &pile{plan: plan, axes: axes, work: make([]chunk, plan.Count())}
-	p.summing, p.mapping, p.absorbing = p.sumChunk, p.mapChunk, p.absorbChunk
+	p.summing = p.sumChunk
+	p.mapping = p.mapChunk
+	p.absorbing = p.absorbChunk
 	return p
 }
 
@@ -60,7 +62,8 @@ func (p *pile) absorbChunk(index int, w *chunks.Worker, sum dense.Matrix, keep f
 	after := before.in(w.Spare)
 	p.acting.apply(w, after, before, 0)
 	p.summed.cross(w, sum, after, after, keep)
-	p.work[index], w.Spare = after, before.data[:cap(before.data)]
+	p.work[index] = after
+	w.Spare = before.data[:cap(before.data)]
 }
 
 // Map implements [problem.Problem], with z weighting every other axis.

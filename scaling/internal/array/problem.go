@@ -112,7 +112,8 @@ func (p *Problem) WhitenSafely(dst *problem.Factor, side problem.Side, gram dens
 // Reload implements [problem.Problem]. It also ends a compression, whose rounding errors may be what stopped the run.
 func (p *Problem) Reload(factors []*problem.Factor) {
 	if p.pile.plan != p.Product.plan {
-		p.pile, p.moved = newPile(p.Product.plan, p.Product.axes), nil
+		p.pile = newPile(p.Product.plan, p.Product.axes)
+		p.moved = nil
 	}
 	p.use(factors)
 	p.pile.plan.Add(dense.Matrix{}, func(index int, w *chunks.Worker, _ dense.Matrix, _ float64) {

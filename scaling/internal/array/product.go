@@ -104,7 +104,8 @@ func (p *Product) scaledChunk(index int, w *chunks.Worker) chunk {
 		c.fill(table, p.lastSide())
 	}
 	if p.isPrecise {
-		if scaled, isDone := p.applyPrecisely(w.Workspace, c); isDone {
+		scaled, isDone := p.applyPrecisely(w.Workspace, c)
+		if isDone {
 			return scaled
 		}
 	}

@@ -39,7 +39,8 @@ func (e *byWitness) searcher() *witness.Search {
 
 // sides returns m and n of the real form.
 func (e *byWitness) sides() (m, n int) {
-	parts, shape := e.exact.Field.Parts(), e.exact.Shape()
+	parts := e.exact.Field.Parts()
+	shape := e.exact.Shape()
 	return parts * shape[problem.Left], parts * shape[problem.Right]
 }
 
@@ -51,14 +52,17 @@ func (e *byWitness) noted(verdict problem.Verdict) problem.Verdict {
 	return verdict
 }
 
-func (e *byWitness) Refute(ctx context.Context, iteration int, factors []*problem.Factor, grams []dense.Matrix) problem.Verdict {
+func (e *byWitness) Refute(
+	ctx context.Context, iteration int, factors []*problem.Factor, grams []dense.Matrix,
+) problem.Verdict {
 	m, n := e.sides()
 	switch {
 	case iteration == 0:
 		return e.noted(e.refuteAtOnce(ctx))
 	case e.divergence.Observe(iteration, e.of.Noise(factors)):
 		isClear := e.divergence.CanProve(m + n)
-		return e.noted(e.searcher().ByGuess(ctx, factors[problem.Right], grams[problem.Right], e.columnExponents, isClear))
+		verdict := e.searcher().ByGuess(ctx, factors[problem.Right], grams[problem.Right], e.columnExponents, isClear)
+		return e.noted(verdict)
 	case iteration == 1 && e.divergence.MayBeSingular():
 		return e.noted(e.searcher().ByRank(ctx))
 	}
@@ -70,7 +74,8 @@ func (e *byWitness) refuteAtOnce(ctx context.Context) problem.Verdict {
 	if empty := e.of.units.Empty; empty != nil {
 		return e.searcher().ByZeros(empty[problem.Left], empty[problem.Right])
 	}
-	switch m, n := e.sides(); {
+	m, n := e.sides()
+	switch {
 	case e.exact.Len()*n < m:
 		return e.searcher().ByCount(ctx, problem.Left)
 	case e.exact.Len()*m < n:
@@ -80,7 +85,9 @@ func (e *byWitness) refuteAtOnce(ctx context.Context) problem.Verdict {
 }
 
 // Settle works on the canonical copy, in which no matrix is lost in the rounding errors of another.
-func (e *byWitness) Settle(ctx context.Context, residual float64, decide func(problem.Problem, float64) problem.Verdict) (verdict problem.Verdict, hindrance string) {
+func (e *byWitness) Settle(
+	ctx context.Context, residual float64, decide problem.Decider,
+) (verdict problem.Verdict, hindrance string) {
 	if residual <= witness.Decisive(e.sides()) {
 		return problem.Verdict{Answer: problem.Possible}, ""
 	}
@@ -99,6 +106,11 @@ func (e *byWitness) Settle(ctx context.Context, residual float64, decide func(pr
 	input := OfRealForms(e.exact.Field, canonical.Matrices())
 	twin := New(ctx, input, Options{Units: units.None(input.Field, input.Shape())}, e.of.linalg)
 	// The two problems share their search, so that a witness is one for the input.
-	twin.Existence = &byWitness{of: twin, exact: e.exact, search: e.search, columnExponents: canonical.Exponents[problem.Right]}
+	twin.Existence = &byWitness{
+		of:              twin,
+		exact:           e.exact,
+		search:          e.search,
+		columnExponents: canonical.Exponents[problem.Right],
+	}
 	return e.noted(decide(twin, witness.Decisive(e.sides()))), hindrance
 }

@@ -29,8 +29,11 @@ type byPairs struct {
 
 // Refute only watches the run, for as long as it is the input's. Once the factors have
 // magnified its rounding errors, the working copy is a generic tensor, which may well converge.
-func (e *byPairs) Refute(_ context.Context, iteration int, factors []*problem.Factor, grams []dense.Matrix) problem.Verdict {
-	noise, running := e.of.Noise(factors), e.of.Residual(grams)
+func (e *byPairs) Refute(
+	_ context.Context, iteration int, factors []*problem.Factor, grams []dense.Matrix,
+) problem.Verdict {
+	noise := e.of.Noise(factors)
+	running := e.of.Residual(grams)
 	if iteration == 1 {
 		e.firstNoise = noise
 	}
@@ -51,20 +54,22 @@ func (e *byPairs) Refute(_ context.Context, iteration int, factors []*problem.Fa
 // Where a solution exists in the limit, the residual falls like a power of their size.
 func (e *byPairs) hasLevelledOff() bool { return e.size-e.sizeAtLevel > math.Log(1000) }
 
-func (e *byPairs) Settle(ctx context.Context, residual float64, decide func(problem.Problem, float64) problem.Verdict) (problem.Verdict, string) {
+func (e *byPairs) Settle(ctx context.Context, residual float64, decide problem.Decider) (problem.Verdict, string) {
 	const near = 1e-6 // no search is worth its time below this
 	if residual < near {
 		return problem.Verdict{}, ""
 	}
 	for second := range e.of.spaces {
 		for first := 0; first < second && ctx.Err() == nil; first++ {
-			if verdict := e.refutePair(ctx, [2]int{first, second}, decide); verdict.Answer == problem.Impossible {
+			verdict := e.refutePair(ctx, [2]int{first, second}, decide)
+			if verdict.Answer == problem.Impossible {
 				return verdict, ""
 			}
 		}
 	}
 	doubtful := problem.Verdict{Answer: problem.Doubtful}
-	switch isInputToBlame := e.firstNoise == 0 || 1e3*e.firstNoise > residual; {
+	isInputToBlame := e.firstNoise == 0 || 1e3*e.firstNoise > residual
+	switch {
 	case isInputToBlame:
 		return doubtful, "the input is very ill-conditioned"
 	case e.hasLevelledOff():
@@ -74,7 +79,7 @@ func (e *byPairs) Settle(ctx context.Context, residual float64, decide func(prob
 	return doubtful, "the residual was still falling as the factors grew too ill-conditioned for float64"
 }
 
-func (e *byPairs) refutePair(ctx context.Context, pair [2]int, decide func(problem.Problem, float64) problem.Verdict) problem.Verdict {
+func (e *byPairs) refutePair(ctx context.Context, pair [2]int, decide problem.Decider) problem.Verdict {
 	input := OfRealForms(e.exact.Field, e.exact.RealForms(pair))
 	flat := New(ctx, input, Options{Units: units.Choose(ctx, input.Field, input.Peaks, e.of.linalg)}, e.of.linalg)
 	verdict := decide(flat, witness.Decisive(input.Shape()[0], input.Shape()[1]))
@@ -86,7 +91,8 @@ func (e *byPairs) refutePair(ctx context.Context, pair [2]int, decide func(probl
 	}
 	e.of.Proof = Proof{flat.Proof.Block, pair}
 	if len(e.of.spaces) > 2 {
-		verdict.Reason = fmt.Sprintf("with axis %d for the rows and axis %d for the columns, %s", pair[0]+1, pair[1]+1, verdict.Reason)
+		verdict.Reason = fmt.Sprintf("with axis %d for the rows and axis %d for the columns, %s",
+			pair[0]+1, pair[1]+1, verdict.Reason)
 	}
 	return verdict
 }

@@ -69,11 +69,14 @@ func New(items, itemEntries, dim int, w *linalg.Workspace) *Plan {
 	if aligned := ceilDiv(c.perChunk, 8) * 8; aligned < items && aligned*itemEntries <= 2*Entries {
 		c.perChunk = aligned
 	}
-	c.count, c.entries = ceilDiv(items, c.perChunk), c.perChunk*itemEntries
+	c.count = ceilDiv(items, c.perChunk)
+	c.entries = c.perChunk * itemEntries
 
-	entries, sumEntries := float64(items)*float64(itemEntries), float64(dim)*float64(dim)
+	entries := float64(items) * float64(itemEntries)
+	sumEntries := float64(dim) * float64(dim)
 	// Below 16 columns the time goes into moving numbers, not into multiplying them.
-	byWork, byMemory := entries*float64(max(dim, 16))/groupWork, entries/sumEntries/2
+	byWork := entries * float64(max(dim, 16)) / groupWork
+	byMemory := entries / sumEntries / 2
 	for c.groups = 1; 2*float64(c.groups) <= min(byWork, byMemory, mostGroups, float64(c.count)); {
 		c.groups *= 2
 	}
@@ -135,7 +138,9 @@ func (c *Plan) sumSideBySide(dst dense.Matrix, task Task) {
 }
 
 func (c *Plan) sumGroup(dst dense.Matrix, task Task, group, thread int, w *linalg.Workspace) {
-	worker, sum, keep := &c.workers[thread], c.partialSum(dst, group), 0.0
+	worker := &c.workers[thread]
+	sum := c.partialSum(dst, group)
+	keep := 0.0
 	worker.Workspace = w
 	for chunk, end := group*c.count/c.groups, (group+1)*c.count/c.groups; chunk < end; chunk, keep = chunk+1, 1 {
 		task(chunk, worker, sum, keep)

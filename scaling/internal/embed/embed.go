@@ -28,7 +28,8 @@ func into(dst dense.Matrix, a dense.Complex) dense.Matrix {
 	for i := range a.Rows {
 		upper, lower := dst.Row(2*i), dst.Row(2*i+1)
 		for j, v := range a.Row(i) {
-			upper[2*j], upper[2*j+1], lower[2*j], lower[2*j+1] = real(v), -imag(v), imag(v), real(v)
+			upper[2*j], upper[2*j+1] = real(v), -imag(v)
+			lower[2*j], lower[2*j+1] = imag(v), real(v)
 		}
 	}
 	return dst
@@ -37,7 +38,8 @@ func into(dst dense.Matrix, a dense.Complex) dense.Matrix {
 // Stack returns the real forms of matrices of one shape.
 func Stack(matrices []dense.Complex) []dense.Matrix {
 	m, n := 2*matrices[0].Rows, 2*matrices[0].Cols
-	forms, data := make([]dense.Matrix, len(matrices)), make([]float64, len(matrices)*m*n)
+	forms := make([]dense.Matrix, len(matrices))
+	data := make([]float64, len(matrices)*m*n)
 	for i, a := range matrices {
 		forms[i] = into(dense.FromSlice(m, n, data[i*m*n:][:m*n]), a)
 	}
@@ -64,7 +66,8 @@ func ExtractStack(forms []dense.Matrix) []dense.Complex {
 		return nil
 	}
 	m, n := forms[0].Rows/2, forms[0].Cols/2
-	matrices, data := make([]dense.Complex, len(forms)), make([]complex128, len(forms)*m*n)
+	matrices := make([]dense.Complex, len(forms))
+	data := make([]complex128, len(forms)*m*n)
 	for at, form := range forms {
 		matrices[at] = dense.Complex{Rows: m, Cols: n, Stride: n, Data: data[at*m*n:][:m*n]}
 		for i := range m {
@@ -83,7 +86,8 @@ func Project(a dense.Matrix) {
 		upper, lower := a.Row(i), a.Row(i+1)
 		for j := 0; j < len(upper); j += 2 {
 			re, im := upper[j]/2+lower[j+1]/2, lower[j]/2-upper[j+1]/2
-			upper[j], upper[j+1], lower[j], lower[j+1] = re, -im, im, re
+			upper[j], upper[j+1] = re, -im
+			lower[j], lower[j+1] = im, re
 		}
 	}
 }

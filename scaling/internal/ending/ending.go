@@ -42,9 +42,11 @@ func InRange(report *scaling.Report, err error, results ...[]float64) error {
 	for _, numbers := range results {
 		for i, v := range numbers {
 			if math.IsNaN(v) {
-				numbers[i], isLost = 0, true
+				numbers[i] = 0
+				isLost = true
 			} else if math.IsInf(v, 0) {
-				numbers[i], isLost = math.Copysign(math.MaxFloat64, v), true
+				numbers[i] = math.Copysign(math.MaxFloat64, v)
+				isLost = true
 			}
 		}
 	}
@@ -56,7 +58,8 @@ func InRange(report *scaling.Report, err error, results ...[]float64) error {
 
 // OutOfRange is [Stop] for a solution that float64 cannot hold.
 func OutOfRange(report *scaling.Report) error {
-	return Stop(report, scaling.PrecisionLimit, "the answer is outside the range of float64: bring the input's units closer to 1")
+	return Stop(report, scaling.PrecisionLimit,
+		"the answer is outside the range of float64: bring the input's units closer to 1")
 }
 
 // IsInvalid reports whether nothing ran.
@@ -69,10 +72,12 @@ func AsStored(report *scaling.Report, err error, loss float64, options scaling.O
 	switch {
 	case err != nil:
 	case loss > ruinous:
-		return Stop(report, scaling.PrecisionLimit, "the estimate is too near to singular, or its units too far apart, for a matrix of float64")
+		return Stop(report, scaling.PrecisionLimit,
+			"the estimate is too near to singular, or its units too far apart, for a matrix of float64")
 	case loss > Tolerance(options):
-		report.Warnings = append(report.Warnings, fmt.Sprintf("the estimate is so near to singular that rounding its entries "+
-			"changes its least variances by a relative %.0e", loss))
+		warning := fmt.Sprintf("the estimate is so near to singular that rounding its entries "+
+			"changes its least variances by a relative %.0e", loss)
+		report.Warnings = append(report.Warnings, warning)
 	}
 	return err
 }

@@ -28,7 +28,8 @@ func (l Labels) Lines(axis int, list []int) string {
 // Name returns a line's number, with its label if that says more.
 func Name(i int, labels []string) string {
 	number := strconv.Itoa(i + 1)
-	if i >= len(labels) || labels[i] == "" || labels[i] == number || labels[i] == "column "+number {
+	saysMore := i < len(labels) && labels[i] != "" && labels[i] != number && labels[i] != "column "+number
+	if !saysMore {
 		return number
 	}
 	return fmt.Sprintf("%s (%.40q)", number, labels[i])
@@ -43,7 +44,8 @@ func enumerate(noun string, list []int, labels []string) string {
 	if len(list) > most {
 		words = append(words, fmt.Sprintf("%d more", len(list)-most))
 	}
-	switch last := len(words) - 1; {
+	last := len(words) - 1
+	switch {
 	case last < 0:
 		return "no " + noun
 	case last == 0:

@@ -16,7 +16,8 @@ import (
 
 // Stack checks the input, and returns the largest magnitude at each position (a, b).
 func Stack(matrices []dense.Matrix, maxDim int) (dense.Matrix, error) {
-	if err := shapes(len(matrices), maxDim, func(i int) (int, int, error) { return matrices[i].Rows, matrices[i].Cols, matrices[i].Validate() }); err != nil {
+	shape := func(i int) (int, int, error) { return matrices[i].Rows, matrices[i].Cols, matrices[i].Validate() }
+	if err := shapes(len(matrices), maxDim, shape); err != nil {
 		return dense.Matrix{}, err
 	}
 	peaks := peaksOf(matrices)
@@ -37,7 +38,8 @@ func shapes(k, maxDim int, shape func(i int) (rows, cols int, malformed error)) 
 	}
 	m, n, _ := shape(0)
 	for i := range k {
-		switch rows, cols, err := shape(i); {
+		rows, cols, err := shape(i)
+		switch {
 		case err != nil:
 			return fmt.Errorf("matrix %d: %w", i+1, err)
 		case rows == 0 || cols == 0:
@@ -93,7 +95,8 @@ func FiniteComplex(a dense.Complex) error {
 func peaksOf(matrices []dense.Matrix) dense.Matrix {
 	peaks := dense.New(matrices[0].Rows, matrices[0].Cols)
 	for i := range matrices {
-		data, stride, runs, length := matrices[i].Data, matrices[i].Stride, peaks.Rows, peaks.Cols
+		data, stride := matrices[i].Data, matrices[i].Stride
+		runs, length := peaks.Rows, peaks.Cols
 		if stride == length {
 			runs, length = 1, runs*length
 		}
@@ -143,7 +146,8 @@ var ErrTooLarge = errors.New("too large")
 // Dim refuses a d x d factor beyond the limit, which is DefaultMaxDim if it is 0.
 // A few numbers of input can ask for a factor that no memory holds.
 func Dim(d, limit int) error {
-	if limit = min(cmp.Or(limit, DefaultMaxDim), LargestDim); d > limit {
+	limit = min(cmp.Or(limit, DefaultMaxDim), LargestDim)
+	if d > limit {
 		return fmt.Errorf("%w: a factor would be %d x %[2]d, and the limit is %d x %[3]d", ErrTooLarge, d, limit)
 	}
 	return nil
@@ -163,7 +167,8 @@ func Table(x dense.Matrix, maxDim int) error {
 // Tensor is [Stack] for a k x n₁ x … x n_d tensor, which must have d ≥ 2.
 func Tensor(t dense.Tensor, maxDim int) (peaks []float64, err error) {
 	if len(t.Shape) < 3 {
-		return nil, fmt.Errorf("the shape is %v; it needs an axis that counts the tensors, and at least two more", t.Shape)
+		return nil, fmt.Errorf("the shape is %v; it needs an axis that counts the tensors, and at least two more",
+			t.Shape)
 	}
 	if err := cmp.Or(t.Validate(), Dim(slices.Max(t.Shape[1:]), maxDim)); err != nil {
 		return nil, err
@@ -176,9 +181,11 @@ func Tensor(t dense.Tensor, maxDim int) (peaks []float64, err error) {
 		return peaks, nil
 	}
 	at := slices.IndexFunc(t.Data, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
-	index, rest := make([]string, len(t.Shape)), at
+	index := make([]string, len(t.Shape))
+	rest := at
 	for axis, length := range slices.Backward(t.Shape) {
-		index[axis], rest = strconv.Itoa(rest%length+1), rest/length
+		index[axis] = strconv.Itoa(rest%length + 1)
+		rest /= length
 	}
 	return nil, fmt.Errorf("entry (%s) is %v", strings.Join(index, ", "), t.Data[at])
 }

@@ -20,7 +20,8 @@ func (s *State) checkDefinite(ctx context.Context, rho grid, scales []float64, s
 	for i, scale := range scales {
 		weights[i] = min(1/scale, math.MaxFloat64)
 	}
-	u, side := s.scratch, rho.Cols
+	u := s.scratch
+	side := rho.Cols
 	u.weighUpper(rho, weights)
 	for first := 0; first < side && ctx.Err() == nil; first += band {
 		height := min(band, side-first)

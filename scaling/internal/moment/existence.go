@@ -47,7 +47,7 @@ func (p *Problem) Refute(
 
 // Settle implements [problem.Problem].
 func (p *Problem) Settle(
-	ctx context.Context, residual float64, decide func(problem.Problem, float64) problem.Verdict,
+	ctx context.Context, residual float64, decide problem.Decider,
 ) (verdict problem.Verdict, hindrance string) {
 	hindrance = "the filters are so ill-conditioned that they magnify the rounding errors of the state"
 	if p.isNoisy {
@@ -56,7 +56,8 @@ func (p *Problem) Settle(
 	if residual <= p.decisive() {
 		return problem.Verdict{Answer: problem.Possible}, hindrance
 	}
-	switch search := p.searched(ctx); {
+	search := p.searched(ctx)
+	switch {
 	case search.verdict.Answer == problem.Impossible:
 		verdict = search.verdict
 	case p.isNoisy || ctx.Err() != nil:

@@ -21,7 +21,8 @@ type grid struct {
 // newGrid pads long rows, so that a column spreads over the sets of the cache.
 func newGrid(side int, field embed.Field) grid {
 	const line, long = 8, 64
-	rows, stride := field.Parts()*side, side
+	rows := field.Parts() * side
+	stride := side
 	if side%long == 0 {
 		stride += line
 	}

@@ -76,7 +76,8 @@ func (s *State) makeHermitian(high, low grid) (worst asymmetry) {
 			end := min(first+panelWidth, high.Cols)
 			loops.Transpose(s.panels[0], end, plane.Data[first:], plane.Stride, end, end-first)
 			for i := first; i < end; i++ {
-				row, gaps := plane.Row(i)[:i+1], s.panels[0][(i-first)*end:][:i+1]
+				row := plane.Row(i)[:i+1]
+				gaps := s.panels[0][(i-first)*end:][:i+1]
 				loops.Scale(gaps, gaps, sign)
 				if low.Rows != 0 {
 					meanErrors(low.plane(part).Row(i), row, gaps)
@@ -84,7 +85,8 @@ func (s *State) makeHermitian(high, low grid) (worst asymmetry) {
 				loops.AddScaled(gaps, row, -1)
 				loops.AddScaled(row, gaps, 0.5)
 				if gap := peak(gaps); gap > worst.gap {
-					worst = asymmetry{gap, i, slices.IndexFunc(gaps, func(v float64) bool { return math.Abs(v) == gap })}
+					column := slices.IndexFunc(gaps, func(v float64) bool { return math.Abs(v) == gap })
+					worst = asymmetry{gap, i, column}
 				}
 			}
 		}

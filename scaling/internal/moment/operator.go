@@ -17,7 +17,8 @@ func reshuffle(operator dense.Matrix, rho grid, m, n int) {
 	re := rho.plane(0)
 	for a := range m {
 		for c := range m {
-			row, corner := operator.Row(a*m+c), a*n*re.Stride+c*n
+			row := operator.Row(a*m + c)
+			corner := a*n*re.Stride + c*n
 			kernel.Preferred().Copy(row, n, re.Data[corner:], re.Stride, n, n)
 			if rho.parts == 1 {
 				continue
@@ -81,14 +82,16 @@ func unpack(form, packed dense.Matrix) {
 
 // applyPrecisely is apply for the input, from the state's own entries and in twice the working precision.
 func (p *Problem) applyPrecisely(dst dense.Matrix, side problem.Side, z dense.Matrix) {
-	parts, dims := p.state.parts, p.dims()
+	parts := p.state.parts
+	dims := p.dims()
 	step, otherStep := p.step(side), p.step(side.Other())
 	sign := [2]float64{1, -1}[side] // Φ* takes the conjugate of ρ
 	for i := range dims[side] {
 		for j := range dims[side] {
 			var re, im precise.Double
 			for k := range dims[side.Other()] {
-				row, upper := parts*(i*step+k*otherStep), z.Row(parts*k)
+				row := parts * (i*step + k*otherStep)
+				upper := z.Row(parts * k)
 				for _, layer := range []grid{p.state, p.stateLow} {
 					for l := range dims[side.Other()] {
 						at := row*layer.Stride + j*step + l*otherStep

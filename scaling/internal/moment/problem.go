@@ -55,7 +55,8 @@ func (s *State) Pose(ctx context.Context, tol float64) *Problem {
 	p.chooseUnits(ctx)
 	p.state.shift(p.exponents)
 	reshuffle(p.input, p.state, s.given.M, s.given.N)
-	p.base, p.baseWeights = p.input, p.weights.Clone()
+	p.base = p.input
+	p.baseWeights = p.weights.Clone()
 	return p
 }
 
@@ -157,7 +158,8 @@ func (p *Problem) Noise(factors []*problem.Factor) float64 {
 // growth returns Σ ‖L[·, a]‖²·weights[a, b]·‖R[·, b]‖². If the weights are a state's diagonal, that is
 // the trace that the filtered state would have if nothing cancelled.
 func growth(factors []*problem.Factor, weights dense.Matrix) (sum float64) {
-	left, right := space.ColumnSquares(factors[problem.Left]), space.ColumnSquares(factors[problem.Right])
+	left := space.ColumnSquares(factors[problem.Left])
+	right := space.ColumnSquares(factors[problem.Right])
 	parts := len(left) / weights.Rows
 	for a := range weights.Rows {
 		for b, weight := range weights.Row(a) {

@@ -78,7 +78,8 @@ func (s *State) measureBlur(ctx context.Context, largest float64) error {
 		return nil
 	}
 	// Independent errors in the entries move an eigenvalue by up to 2·√side times their size.
-	tooLittle, enough := s.rounding(), 2*math.Sqrt(float64(side))*mostNoise
+	tooLittle := s.rounding()
+	enough := 2 * math.Sqrt(float64(side)) * mostNoise
 	if err := s.tryBlur(ctx, even, enough); err != nil {
 		return fmt.Errorf("the state is not positive semidefinite: %w an eigenvalue below %.2g, "+
 			"which is more than noise of %g of the largest entry explains", err, -enough*largest, mostNoise)
@@ -138,11 +139,13 @@ func (s *State) step(side problem.Side) int { return [2]int{s.given.N, 1}[side] 
 
 // partialTrace adds to dst what is left of rho on one side when the other is traced out.
 func (s *State) partialTrace(dst, rho grid, side problem.Side) {
-	step, parts := s.step(side), rho.parts
+	step := s.step(side)
+	parts := rho.parts
 	for other := range s.dims()[side.Other()] {
 		offset := other * s.step(side.Other())
 		for i := range dst.Rows {
-			sums, row := dst.Row(i), rho.Row(parts*(offset+i/parts*step)+i%parts)
+			sums := dst.Row(i)
+			row := rho.Row(parts*(offset+i/parts*step) + i%parts)
 			for j := range sums {
 				sums[j] += row[offset+j*step]
 			}

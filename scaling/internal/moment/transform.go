@@ -18,7 +18,8 @@ func (p *Problem) transform(factors []*problem.Factor, isPrecise bool) {
 	}
 	left, right := factors[problem.Left], factors[problem.Right]
 	conjugateLeft, conjugateRight := p.conjugate(left), p.conjugate(right)
-	m, n, side := p.given.M, p.given.N, p.state.Cols
+	m, n := p.given.M, p.given.N
+	side := p.state.Cols
 	// The result's lower triangle is enough, and a triangular L makes it from about half of K·ρ.
 	for first := 0; first < side; first += panelWidth {
 		wanted := panel{first: first, highA: m}
@@ -59,15 +60,18 @@ type panel struct{ first, lowA, highA int }
 // triangular. dst and src are lists of layers: a high part, and perhaps a low one. A column has the axes
 // a and b, and that of a number's parts. They are put in an order in which the next factor needs one product.
 func (p *Problem) filterPanel(dst, src []grid, wanted panel, l, r *problem.Factor) {
-	parts, stride, n := p.state.parts, p.state.Stride, p.given.N
-	width, count := min(panelWidth, p.state.Cols-wanted.first), wanted.highA-wanted.lowA
+	parts, stride := p.state.parts, p.state.Stride
+	n := p.given.N
+	width := min(panelWidth, p.state.Cols-wanted.first)
+	count := wanted.highA - wanted.lowA
 	in := [][]float64{p.panels[0], p.lowPanels[0]}[:len(src)]
 	out := [][]float64{p.panels[1], p.lowPanels[1]}[:len(src)]
 	move := kernel.Preferred()
 	for layer, g := range src { // from (a, b, part) to (a, part, b)
 		for i := range parts * wanted.highA {
 			a, part := i/parts, i%parts
-			move.Copy(in[layer][i*n*width:], width, g.Data[(a*n*parts+part)*stride+wanted.first:], parts*stride, n, width)
+			from := g.Data[(a*n*parts+part)*stride+wanted.first:]
+			move.Copy(in[layer][i*n*width:], width, from, parts*stride, n, width)
 		}
 	}
 	leading := l.View(0, 0, parts*wanted.highA, parts*wanted.highA)

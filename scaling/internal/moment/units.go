@@ -14,7 +14,8 @@ import (
 // chooseUnits balances the amplitudes √ρ[ab, ab], which bound the A_i[a, b], and brings the trace near 1.
 // The amplitudes include the blur, so that no entry of the state exceeds the product of two of them.
 func (p *Problem) chooseUnits(ctx context.Context) {
-	m, n, parts := p.given.M, p.given.N, p.state.parts
+	m, n := p.given.M, p.given.N
+	parts := p.state.parts
 	amplitudes := dense.New(m, n)
 	for i, blur := range p.blur {
 		amplitudes.Data[i] = math.Hypot(math.Sqrt(max(0, p.state.diagonal(i))), blur)
@@ -38,7 +39,8 @@ func (p *Problem) chooseUnits(ctx context.Context) {
 	p.exponents = make([]int, m*n)
 	for i := range p.exponents {
 		p.exponents[i] = exponent(i)
-		amplitude, blur := math.Ldexp(amplitudes.Data[i], exponent(i)), math.Ldexp(p.blur[i], exponent(i))
+		amplitude := math.Ldexp(amplitudes.Data[i], exponent(i))
+		blur := math.Ldexp(p.blur[i], exponent(i))
 		p.weights.Data[i] = amplitude * amplitude
 		p.margins.Data[i] = blur * blur
 	}

@@ -70,19 +70,26 @@ func (c *cut) blocks(first, count int) linalg.Operand {
 
 // load cuts the rows from first on into slices of width bits.
 func (c *cut) load(x Matrix, first, width int) {
-	c.first, c.rows = first, min(tileRows, x.High.Rows-first)
-	n, step := c.n, math.Ldexp(1, -width)
+	c.first = first
+	c.rows = min(tileRows, x.High.Rows-first)
+	n := c.n
+	step := math.Ldexp(1, -width)
 	for i := range c.rows {
 		_, exponent := math.Frexp(linalg.MaxAbs(x.High.View(first+i, 0, 1, n)))
 		// Adding and subtracting 1.5·2^(e+52) rounds to a multiple of 2^e.
 		shift1 := math.Ldexp(1.5, exponent-width+52)
 		shift2, shift3 := float64(shift1*step), float64(shift1*step*step)
-		if c.peaks[i] = math.Ldexp(1, exponent); math.IsInf(shift1, 0) {
+		c.peaks[i] = math.Ldexp(1, exponent)
+		if math.IsInf(shift1, 0) {
 			c.peaks[i] = shift1
 		}
 		high, out := x.High.Row(first+i), c.parts.Row(i)
 		block := func(at int) []float64 { return out[at*n:][:len(high)] }
-		magnitudes, largest, middle, least, rest := block(0), block(1), block(2), block(3), block(4)
+		magnitudes := block(0)
+		largest := block(1)
+		middle := block(2)
+		least := block(3)
+		rest := block(4)
 		if c.isRight {
 			largest, least = least, largest
 		}
@@ -92,7 +99,11 @@ func (c *cut) load(x Matrix, first, width int) {
 			x2 := (r1 + shift2) - shift2
 			r2 := r1 - x2
 			x3 := (r2 + shift3) - shift3
-			magnitudes[j], largest[j], middle[j], least[j], rest[j] = math.Abs(v), x1, x2, x3, r2-x3
+			magnitudes[j] = math.Abs(v)
+			largest[j] = x1
+			middle[j] = x2
+			least[j] = x3
+			rest[j] = r2 - x3
 		}
 		if x.Low.Rows != 0 {
 			for j, v := range x.Low.Row(first + i)[:len(rest)] {
@@ -131,7 +142,8 @@ func (t *tile) prepare(aRows, bRows, n int) {
 	}
 	t.a = cut{n: n, parts: dense.FromSlice(aRows, aCols, t.memory[:aEnd])}
 	t.b = cut{n: n, parts: dense.FromSlice(bRows, bCols, t.memory[aEnd:bEnd]), isRight: true}
-	t.sums, t.width = t.memory[bEnd:], (52-bits.Len(uint(n-1)))/2
+	t.sums = t.memory[bEnd:]
+	t.width = (52 - bits.Len(uint(n-1))) / 2
 }
 
 // multiply returns |a|·|b|ᵀ, then the exact sums of the products of slices, by falling size, then the rounded rest.
@@ -150,10 +162,14 @@ func (t *tile) multiply(w *linalg.Workspace) (sums [slices + 2]dense.Matrix) {
 
 // store adds up each entry. It trusts the rounded rest where that is below about ε of the entry's terms.
 func (t *tile) store(dst Matrix, sums [slices + 2]dense.Matrix, a, b Matrix) {
-	share, terms := math.Ldexp(1, 52-slices*t.width), float64(t.a.n)
+	share := math.Ldexp(1, 52-slices*t.width)
+	terms := float64(t.a.n)
 	for i := range t.a.rows {
 		row := t.a.first + i
-		first, second, third, rest := sums[1].Row(i), sums[2].Row(i), sums[3].Row(i), sums[4].Row(i)
+		first := sums[1].Row(i)
+		second := sums[2].Row(i)
+		third := sums[3].Row(i)
+		rest := sums[4].Row(i)
 		for j, magnitude := range sums[0].Row(i) {
 			var sum Double
 			column := t.b.first + j
@@ -165,7 +181,8 @@ func (t *tile) store(dst Matrix, sums [slices + 2]dense.Matrix, a, b Matrix) {
 				sum = dotRows(a, row, b, column)
 			}
 			high, low := TwoSum(sum.hi, sum.lo)
-			if dst.High.Data[row*dst.High.Stride+column] = high; dst.Low.Rows != 0 {
+			dst.High.Data[row*dst.High.Stride+column] = high
+			if dst.Low.Rows != 0 {
 				dst.Low.Data[row*dst.Low.Stride+column] = low
 			}
 		}

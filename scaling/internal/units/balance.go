@@ -95,13 +95,17 @@ func newTransport(peaks dense.Matrix) *transport {
 	t := &transport{m: m, n: n, cost: make([]int32, m*n), flow: make([]int32, m*n)}
 	t.supply, t.demand = slices.Repeat([]int{n}, m), slices.Repeat([]int{m}, n)
 	for side, d := range [2]int{m, n} {
-		t.potential[side], t.distance[side], t.via[side], t.isDone[side] = make([]int, d), make([]int, d), make([]int, d), make([]bool, d)
+		t.potential[side] = make([]int, d)
+		t.distance[side] = make([]int, d)
+		t.via[side] = make([]int, d)
+		t.isDone[side] = make([]bool, d)
 	}
 	cheapest := slices.Repeat([]int{noEntry}, n)
 	for a := range m {
 		costs := t.cost[a*n:][:n]
 		for b, peak := range peaks.Row(a) {
-			if costs[b] = noEntry; peak > 0 {
+			costs[b] = noEntry
+			if peak > 0 {
 				_, exponent := math.Frexp(peak)
 				costs[b] = int32(-(exponent+4096)/levelBits + 4096/levelBits)
 			}
@@ -154,13 +158,16 @@ func (t *transport) ship(source int) *[2][]int {
 }
 
 func (t *transport) reach(row, distance int) {
-	t.isDone[problem.Left][row], t.distance[problem.Left][row] = true, distance
+	t.isDone[problem.Left][row] = true
+	t.distance[problem.Left][row] = distance
 	for column, cost := range t.cost[row*t.n:][:t.n] {
 		if cost == noEntry {
 			continue
 		}
-		if through := distance + int(cost) - t.potential[problem.Left][row] - t.potential[problem.Right][column]; through < t.distance[problem.Right][column] {
-			t.distance[problem.Right][column], t.via[problem.Right][column] = through, row
+		through := distance + int(cost) - t.potential[problem.Left][row] - t.potential[problem.Right][column]
+		if through < t.distance[problem.Right][column] {
+			t.distance[problem.Right][column] = through
+			t.via[problem.Right][column] = row
 		}
 	}
 }
@@ -169,7 +176,8 @@ func (t *transport) reach(row, distance int) {
 func (t *transport) nearestColumn() int {
 	nearest, least := -1, noEntry
 	for column, distance := range t.distance[problem.Right] {
-		if !t.isDone[problem.Right][column] && (distance < least || (distance == least && nearest >= 0 && t.demand[nearest] == 0)) {
+		isNearer := distance < least || (distance == least && nearest >= 0 && t.demand[nearest] == 0)
+		if isNearer && !t.isDone[problem.Right][column] {
 			nearest, least = column, distance
 		}
 	}
@@ -188,10 +196,12 @@ func (t *transport) augment(source, sink int) {
 	for row := t.via[problem.Right][sink]; row != source; row = t.via[problem.Right][t.via[problem.Left][row]] {
 		amount = min(amount, int(t.flow[row*t.n+t.via[problem.Left][row]]))
 	}
-	t.supply[source], t.demand[sink] = t.supply[source]-amount, t.demand[sink]-amount
+	t.supply[source] -= amount
+	t.demand[sink] -= amount
 	for column := sink; ; {
 		row := t.via[problem.Right][column]
-		if t.flow[row*t.n+column] += int32(amount); row == source {
+		t.flow[row*t.n+column] += int32(amount)
+		if row == source {
 			return
 		}
 		column = t.via[problem.Left][row]
@@ -206,7 +216,10 @@ func (t *transport) units() *Units {
 	lowest := [2]int{slices.Min(t.potential[problem.Left]), slices.Min(t.potential[problem.Right])}
 	highest := [2]int{slices.Max(t.potential[problem.Left]), slices.Max(t.potential[problem.Right])}
 	const safeLevel = 100 / levelBits
-	if level := lowest[problem.Left] + lowest[problem.Right]; highest[problem.Left]+highest[problem.Right] <= level+2 && -safeLevel < level && level < safeLevel {
+	level := lowest[problem.Left] + lowest[problem.Right]
+	isFlat := highest[problem.Left]+highest[problem.Right] <= level+2
+	isSafe := -safeLevel < level && level < safeLevel
+	if isFlat && isSafe {
 		return units // near enough to balanced as it is
 	}
 	// Moving a scalar from one side to the other changes nothing, so centre the two alike.

@@ -54,7 +54,9 @@ func NewCanonical(ctx context.Context, field embed.Field, matrices []dense.Matri
 		chunk := dense.NewStack(len(run), m, n)
 		for i, a := range run {
 			lowest, highest := math.MaxInt32, math.MinInt32
-			c.eachExponent(a, func(_, _, exponent int) { lowest, highest = min(lowest, exponent), max(highest, exponent) })
+			c.eachExponent(a, func(_, _, exponent int) {
+				lowest, highest = min(lowest, exponent), max(highest, exponent)
+			})
 			if isZero := highest < lowest; isZero {
 				continue
 			}
@@ -63,7 +65,8 @@ func NewCanonical(ctx context.Context, field embed.Field, matrices []dense.Matri
 			}
 			copied := chunk.Matrix(i)
 			c.eachExponent(a, func(row, col, _ int) {
-				copied.Set(row, col, math.Ldexp(a.At(row, col), c.Exponents[problem.Left][row]+c.Exponents[problem.Right][col]-highest))
+				shift := c.Exponents[problem.Left][row] + c.Exponents[problem.Right][col] - highest
+				copied.Set(row, col, math.Ldexp(a.At(row, col), shift))
 			})
 			tops = append(tops, highest)
 		}

@@ -101,7 +101,8 @@ func (c *piece) mix(dst, src dense.Matrix, f *problem.Factor) {
 			continue
 		}
 		for i := range b.Size {
-			mixed, terms := c.members(dst, b, i), b.Size
+			mixed := c.members(dst, b, i)
+			terms := b.Size
 			if f.IsLower {
 				terms = i + 1
 			}

@@ -33,8 +33,10 @@ type Maps struct {
 // NewMaps takes finite real maps with n columns, and weights with Σ p_j·(the rows of B_j) = n.
 func NewMaps(ctx context.Context, maps []dense.Matrix, weights []float64, w *linalg.Workspace) *Maps {
 	p := &Maps{maps: maps, weights: weights, order: bySize(maps, weights)}
-	k, n := 0, maps[0].Cols
-	sizes, targets := make([]int, len(p.order)), make([]float64, len(p.order))
+	k := 0
+	n := maps[0].Cols
+	sizes := make([]int, len(p.order))
+	targets := make([]float64, len(p.order))
 	for group, j := range p.order {
 		sizes[group] = maps[j].Rows
 		targets[group] = weights[j] / float64(n)
@@ -192,7 +194,8 @@ func (p *Maps) gainsOf(r *problem.Factor) []float64 {
 	for at := range p.work.layout.batches {
 		b := &p.work.layout.batches[at]
 		if b.IsLarge() {
-			gains, block := p.gains[b.first:b.end()], b.Matrix(r.Data)
+			gains := p.gains[b.first:b.end()]
+			block := b.Matrix(r.Data)
 			ColumnDots(gains, block, block)
 			for j, square := range gains {
 				gains[j] = math.Sqrt(square / b.Targets[0])

@@ -214,8 +214,10 @@ func (c *piece) remixPrecisely(v dense.Matrix, l, r *problem.Factor) {
 		if b.Size == 1 {
 			continue
 		}
-		rows, block := dense.New(b.Size, n), dense.New(b.Size, b.Size)
-		half, result := precise.New(n, b.Size), dense.New(n, b.Size)
+		rows := dense.New(b.Size, n)
+		block := dense.New(b.Size, b.Size)
+		half := precise.New(n, b.Size)
+		result := dense.New(n, b.Size)
 		for group := range b.Count {
 			c.table.loadGroup(rows, &b, group)
 			b.Get(block, r.Data, group)

@@ -40,7 +40,7 @@ func (p *Problem) Refute(
 
 // Settle implements [problem.Problem]. The rows' sizes play no part, so no other form is easier.
 func (p *Problem) Settle(
-	context.Context, float64, func(problem.Problem, float64) problem.Verdict,
+	context.Context, float64, problem.Decider,
 ) (problem.Verdict, string) {
 	return problem.Verdict{}, ""
 }
@@ -66,7 +66,8 @@ func (p *Problem) refuteByCount(ctx context.Context) problem.Verdict {
 	reason := fmt.Sprintf("the rank is at most %d", k)
 	p.Fault = &scaling.Fault{}
 	if n <= quickColumns {
-		if span := p.rank(ctx); span.IsClear {
+		span := p.rank(ctx)
+		if span.IsClear {
 			p.Fault, reason = p.describeRank(span)
 		}
 	}

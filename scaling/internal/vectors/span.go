@@ -77,7 +77,8 @@ func (p *Problem) spanOfAll(ctx context.Context, differences dense.Matrix, origi
 
 // spanOf judges a table in canonical units. Its entries are differences between numbers of about the size of origin.
 func spanOf(ctx context.Context, t *Table, origin []float64, w *linalg.Workspace) Span {
-	n, parts := t.Dim(), t.Field.Parts()
+	n := t.Dim()
+	parts := t.Field.Parts()
 	canonical := units.NewCanonical(ctx, embed.Real, []dense.Matrix{t.sample()}, w)
 	if canonical == nil {
 		return Span{Dimension: n}
@@ -95,7 +96,8 @@ func spanOf(ctx context.Context, t *Table, origin []float64, w *linalg.Workspace
 // nullSpace returns the directions in which the rows vanish to within rounding, and whether the rest are clear of it.
 func (t *Table) nullSpace(ctx context.Context, origin []float64, w *linalg.Workspace) (null dense.Matrix, hasGap bool) {
 	n := t.X.Cols
-	c, values := dense.New(n, n), make([]float64, n)
+	c := dense.New(n, n)
+	values := make([]float64, n)
 	err := t.overBlocks(ctx, func(block dense.Matrix) error { return w.QRUpdate(c, linalg.General(block).T()) })
 	typical := linalg.Norm(c) / math.Sqrt(float64(n))
 	if err == nil {

@@ -44,7 +44,8 @@ func newSubspaceSearch(maps []dense.Matrix, groups layout, w *linalg.Workspace) 
 func (s *subspaceSearch) find(ctx context.Context, l dense.Matrix) bool {
 	const mostGaps = 4
 	n := l.Rows
-	values, directions := make([]float64, n), l.Transposed()
+	values := make([]float64, n)
+	directions := l.Transposed()
 	if s.linalg.Singular(values, directions, directions) != nil {
 		return false
 	}
@@ -75,7 +76,8 @@ func (s *subspaceSearch) moveTo(ctx context.Context, basis dense.Matrix) bool {
 	}
 	room := s.newRoom(s.u.Rows)
 	for j, b := range s.maps {
-		image, turn := room.View(0, 0, b.Rows, room.Cols), s.turns[j]
+		image := room.View(0, 0, b.Rows, room.Cols)
+		turn := s.turns[j]
 		s.linalg.Mul(image, linalg.General(b), linalg.General(s.u).T())
 		if b.Rows == 1 {
 			s.values[j][0] = linalg.Norm(image)
@@ -243,7 +245,8 @@ func (s *subspaceSearch) newTilt() *tilt {
 	}
 	first := 0
 	for j, b := range s.maps {
-		nullity, turned := s.nullities[j], t.room.View(0, 0, b.Rows, n)
+		nullity := s.nullities[j]
+		turned := t.room.View(0, 0, b.Rows, n)
 		if nullity == 0 {
 			continue
 		}
@@ -268,7 +271,8 @@ func (t *tilt) pull(dst, z dense.Matrix) float64 {
 	first := 0
 	for j, nullity := range t.nullities {
 		if kept := t.kept[j]; kept.Rows > 0 {
-			misfit, shares := t.misfit.View(first, 0, nullity, z.Rows), t.room.View(0, 0, nullity, kept.Rows)
+			misfit := t.misfit.View(first, 0, nullity, z.Rows)
+			shares := t.room.View(0, 0, nullity, kept.Rows)
 			w.Mul(shares, linalg.General(misfit), linalg.General(kept).T())
 			w.MulAdd(misfit, -1, linalg.General(shares), linalg.General(kept), 1)
 		}

@@ -26,7 +26,9 @@ func (b Block) Bases() *Bases {
 
 // IsLarge reports whether v/m + u/n > 1.
 func (b Block) IsLarge() bool {
-	return b[problem.Left].Rows*b[problem.Right].Cols+b[problem.Right].Rows*b[problem.Left].Cols > b[problem.Left].Cols*b[problem.Right].Cols
+	v, m := b[problem.Left].Rows, b[problem.Left].Cols
+	u, n := b[problem.Right].Rows, b[problem.Right].Cols
+	return v*n+u*m > m*n
 }
 
 // Decisive returns a residual that proves m x n matrices to have a solution. A witness keeps the grad
@@ -44,12 +46,14 @@ func (s *Search) Confirm(ctx context.Context, b Block) error {
 		return err
 	}
 	if s.Canonical(ctx) == nil {
-		return errors.New("the block V'AU is not exactly zero, and the input's entries are too far apart to judge it by size")
+		return errors.New("the block V'AU is not exactly zero, " +
+			"and the input's entries are too far apart to judge it by size")
 	}
 	errDependent := errors.New("the vectors of the block are dependent, once the input's units are balanced")
 	for side, basis := range b {
 		var ok bool
-		if b[side], ok = Echelon(ctx, basis, difference(make([]int, basis.Cols), s.canonical.Exponents[side])); !ok {
+		b[side], ok = Echelon(ctx, basis, difference(make([]int, basis.Cols), s.canonical.Exponents[side]))
+		if !ok {
 			return errDependent
 		}
 	}
@@ -67,13 +71,17 @@ func (s *Search) Confirm(ctx context.Context, b Block) error {
 // That is four times the rounding level, which allows for a change of units and back.
 func (b Block) checkSize(w *linalg.Workspace, matrices []dense.Matrix, where string) error {
 	m, n := b[problem.Left].Cols, b[problem.Right].Cols
-	inRange, product := dense.New(m, n), b.multiplier(w)
+	inRange := dense.New(m, n)
+	product := b.multiplier(w)
 	for i, a := range matrices {
 		_, exponent := math.Frexp(linalg.MaxAbs(a))
 		inRange.CopyFrom(a)
 		linalg.Scale(inRange, math.Ldexp(1, -max(-1000, min(exponent, 1000))))
-		if size, limit := linalg.Norm(product(inRange)), 4*RoundingLevel(m+n)*linalg.Norm(inRange); size > limit {
-			return fmt.Errorf("the block V'AU is not zero in matrix %d: it is %.2g times what rounding explains%s", i+1, size/limit, where)
+		size := linalg.Norm(product(inRange))
+		limit := 4 * RoundingLevel(m+n) * linalg.Norm(inRange)
+		if size > limit {
+			return fmt.Errorf("the block V'AU is not zero in matrix %d: it is %.2g times what rounding explains%s",
+				i+1, size/limit, where)
 		}
 	}
 	return nil
@@ -84,7 +92,8 @@ func (b Block) checkSize(w *linalg.Workspace, matrices []dense.Matrix, where str
 // The bound is far above ε, since rounding errors loom large in an entry that happens to be small.
 func (b Block) CheckCancellation(w *linalg.Workspace, matrices []dense.Matrix) error {
 	const leftOver = 0x1p-30
-	sum, sumMagnitudes := b.multiplier(w), Block{magnitudes(b[problem.Left]), magnitudes(b[problem.Right])}.multiplier(w)
+	sum := b.multiplier(w)
+	sumMagnitudes := Block{magnitudes(b[problem.Left]), magnitudes(b[problem.Right])}.multiplier(w)
 	for i, a := range matrices {
 		terms := sumMagnitudes(magnitudes(a))
 		for at, v := range sum(a).Data {
@@ -98,7 +107,8 @@ func (b Block) CheckCancellation(w *linalg.Workspace, matrices []dense.Matrix) e
 
 // multiplier returns the function A ↦ Vᵀ·A·U. Each call overwrites the last result.
 func (b Block) multiplier(w *linalg.Workspace) func(a dense.Matrix) dense.Matrix {
-	half, product := dense.New(b[problem.Left].Rows, b[problem.Right].Cols), dense.New(b[problem.Left].Rows, b[problem.Right].Rows)
+	half := dense.New(b[problem.Left].Rows, b[problem.Right].Cols)
+	product := dense.New(b[problem.Left].Rows, b[problem.Right].Rows)
 	return func(a dense.Matrix) dense.Matrix {
 		w.Mul(half, linalg.General(b[problem.Left]), linalg.General(a))
 		w.Mul(product, linalg.General(half), linalg.General(b[problem.Right]).T())

@@ -44,7 +44,8 @@ func (d *Divergence) CanProve(dims int) bool {
 // eigenvalues sum to at most 1 − v/m at every iterate; among such u it takes the
 // one at the widest gap. It reports false if there is none.
 func (s *Search) starved(ctx context.Context, r *problem.Factor, gram dense.Matrix) (dense.Matrix, bool) {
-	values, vectors := make([]float64, s.n), dense.New(s.n, s.n)
+	values := make([]float64, s.n)
+	vectors := dense.New(s.n, s.n)
 	if s.linalg.WithContext(ctx).Eigen(values, vectors, gram) != nil {
 		return vectors, false
 	}
@@ -52,7 +53,8 @@ func (s *Search) starved(ctx context.Context, r *problem.Factor, gram dense.Matr
 	var sum, widest float64
 	trace := float64(s.field.Parts()) // of a real form
 	for u := 1; u < s.n; u++ {
-		if sum += values[u-1] / trace; u%s.field.Parts() != 0 {
+		sum += values[u-1] / trace
+		if u%s.field.Parts() != 0 {
 			continue
 		}
 		room := 1 - float64(s.partner(u))/float64(s.m)

@@ -40,7 +40,8 @@ func NewSearch(field embed.Field, input []dense.Matrix, w *linalg.Workspace) *Se
 // Canonical returns the copy to work on, or nil if there is none.
 func (s *Search) Canonical(ctx context.Context) *units.Canonical {
 	if !s.isPrepared {
-		s.canonical, s.isPrepared = units.NewCanonical(ctx, s.field, s.input, s.linalg), true
+		s.canonical = units.NewCanonical(ctx, s.field, s.input, s.linalg)
+		s.isPrepared = true
 	}
 	return s.canonical
 }
@@ -60,7 +61,8 @@ func Lines(field embed.Field, list []int) []int {
 // ByZeros takes a block of exact zeros that is too large for any scaling.
 func (s *Search) ByZeros(rows, cols []int) problem.Verdict {
 	s.Witness = Block{coordinates(rows, s.m), coordinates(cols, s.n)}
-	rows, cols, m, n := Lines(s.field, rows), Lines(s.field, cols), s.count(s.m), s.count(s.n)
+	rows, cols = Lines(s.field, rows), Lines(s.field, cols)
+	m, n := s.count(s.m), s.count(s.n)
 	switch {
 	case len(cols) == n:
 		return problem.Against(true, "every matrix is zero in "+indices.Enumerate("row", rows))
@@ -86,10 +88,13 @@ func (s *Search) ByCount(ctx context.Context, side problem.Side) problem.Verdict
 		return problem.Verdict{}
 	}
 	var b Block
-	b[side], b[side.Other()] = dense.New(1, dims[side]), dense.Identity(dims[side.Other()])
+	b[side] = dense.New(1, dims[side])
+	b[side.Other()] = dense.Identity(dims[side.Other()])
 	copy(b[side].Data, directions.Row(0))
-	return s.verdict(ctx, b, true, fmt.Sprintf("the %d %s are linearly dependent: so few matrices of this shape have a rank of at most %d together",
-		s.count(dims[side]), lineNames[side], s.count(span)))
+	reason := fmt.Sprintf("the %d %s are linearly dependent: "+
+		"so few matrices of this shape have a rank of at most %d together",
+		s.count(dims[side]), lineNames[side], s.count(span))
+	return s.verdict(ctx, b, true, reason)
 }
 
 // ByRank looks for a singular Gram sum.
@@ -109,9 +114,11 @@ func (s *Search) ByRank(ctx context.Context) (doubt problem.Verdict) {
 			continue
 		}
 		b[side] = directions.View(0, 0, nullity, len(values))
-		reason := fmt.Sprintf("the %d %s are linearly dependent, in the same way in every matrix: together they have rank %d",
+		reason := fmt.Sprintf("the %d %s are linearly dependent, in the same way in every matrix: "+
+			"together they have rank %d",
 			s.count(len(values)), name, s.count(len(values)-nullity))
-		if doubt = s.verdict(ctx, b, hasGap, reason); doubt.Answer == problem.Impossible {
+		doubt = s.verdict(ctx, b, hasGap, reason)
+		if doubt.Answer == problem.Impossible {
 			break
 		}
 	}
@@ -121,28 +128,35 @@ func (s *Search) ByRank(ctx context.Context) (doubt problem.Verdict) {
 // nullityOf counts the ascending singular values that are at rounding level, and
 // says whether the others stay well clear of it.
 func nullityOf(values []float64, dims int) (nullity int, hasGap bool) {
-	level := RoundingLevel(dims) * linalg.Norm(dense.FromSlice(1, len(values), values)) / math.Sqrt(float64(len(values)))
+	norm := linalg.Norm(dense.FromSlice(1, len(values), values))
+	level := RoundingLevel(dims) * norm / math.Sqrt(float64(len(values)))
 	for nullity < len(values) && values[nullity] <= level {
 		nullity++
 	}
 	return nullity, nullity == len(values) || values[nullity] > ClearGap*level
 }
 
-// ByGuess takes a rough U from the right factor and Gram sum of a run on the input with its columns multiplied by 2^exponents.
-func (s *Search) ByGuess(ctx context.Context, r *problem.Factor, gram dense.Matrix, exponents []int, isClear bool) problem.Verdict {
+// ByGuess takes a rough U from the right factor and Gram sum of a run on the input
+// with its columns multiplied by 2^exponents.
+func (s *Search) ByGuess(
+	ctx context.Context, r *problem.Factor, gram dense.Matrix, exponents []int, isClear bool,
+) problem.Verdict {
 	u, ok := s.starved(ctx, r, gram)
 	if !ok {
 		return problem.Verdict{}
 	}
 	v := s.partner(u.Rows)
-	return s.Sharpened(ctx, u, exponents, v, isClear, fmt.Sprintf(
-		"all the matrices map one subspace of dimension %d (of %d) into one of dimension %d (of %d), a smaller share of its space",
-		s.count(u.Rows), s.count(s.n), s.count(s.m-v), s.count(s.m)))
+	reason := fmt.Sprintf("all the matrices map one subspace of dimension %d (of %d) "+
+		"into one of dimension %d (of %d), a smaller share of its space",
+		s.count(u.Rows), s.count(s.n), s.count(s.m-v), s.count(s.m))
+	return s.Sharpened(ctx, u, exponents, v, isClear, reason)
 }
 
 // Sharpened finds a V of dimension v to match a rough U, and sharpens the two together until
 // their block is zero. It is for the caller to know that such a block is large enough for the given reason.
-func (s *Search) Sharpened(ctx context.Context, u dense.Matrix, exponents []int, v int, isClear bool, reason string) problem.Verdict {
+func (s *Search) Sharpened(
+	ctx context.Context, u dense.Matrix, exponents []int, v int, isClear bool, reason string,
+) problem.Verdict {
 	const mostRounds, leastGain = 20, 0.5
 	if s.Canonical(ctx) == nil {
 		return problem.Verdict{}
@@ -152,13 +166,14 @@ func (s *Search) Sharpened(ctx context.Context, u dense.Matrix, exponents []int,
 		return problem.Verdict{}
 	}
 	var frames Block
-	b, dims := Block{problem.Right: u}, [2]int{v, u.Rows}
+	b := Block{problem.Right: u}
+	dims := [2]int{v, u.Rows}
 	for _, side := range []problem.Side{problem.Left, problem.Right} {
-		var err error
-		if _, frames[side], err = s.leastDirections(ctx, side, side.Other(), b[side.Other()]); err != nil {
+		_, directions, err := s.leastDirections(ctx, side, side.Other(), b[side.Other()])
+		if err != nil {
 			return problem.Verdict{}
 		}
-		frames[side] = s.paired(ctx, frames[side], dims[side])
+		frames[side] = s.paired(ctx, directions, dims[side])
 		b[side] = frames[side].View(0, 0, dims[side], frames[side].Cols)
 	}
 	previous := math.Inf(1)
@@ -186,12 +201,14 @@ func (s *Search) verdict(ctx context.Context, b Block, isClear bool, reason stri
 		basis = s.paired(ctx, basis, basis.Rows)
 		clean, isBasis := Echelon(ctx, basis, make([]int, basis.Cols))
 		restored, _, fits := rescale(ctx, clean, s.canonical.Exponents[side])
-		b[side], isClear = restored, isClear && isBasis && fits && orthonormalize(ctx, restored)
+		b[side] = restored
+		isClear = isClear && isBasis && fits && orthonormalize(ctx, restored)
 		if isClear {
 			b[side] = s.paired(ctx, restored, restored.Rows)
 		}
 	}
-	if isClear = isClear && s.Confirm(ctx, b) == nil; isClear {
+	isClear = isClear && s.Confirm(ctx, b) == nil
+	if isClear {
 		s.Witness = b
 	}
 	return problem.Against(isClear, reason)
@@ -212,7 +229,9 @@ func (s *Search) excess(b Block) float64 {
 	var block, whole float64
 	for _, a := range s.canonical.Chunks {
 		whole = math.Hypot(whole, linalg.Norm(a.Wide()))
-		block = math.Hypot(block, linalg.Norm(s.restrict(s.restrict(a, problem.Left, b[problem.Left]), problem.Right, b[problem.Right]).Wide()))
+		half := s.restrict(a, problem.Left, b[problem.Left])
+		corner := s.restrict(half, problem.Right, b[problem.Right])
+		block = math.Hypot(block, linalg.Norm(corner.Wide()))
 	}
 	share := math.Sqrt(float64(b[problem.Left].Rows) * float64(b[problem.Right].Rows) / (float64(s.m) * float64(s.n)))
 	return block / (RoundingLevel(s.m+s.n) * share * whole)
@@ -220,12 +239,16 @@ func (s *Search) excess(b Block) float64 {
 
 // leastDirections returns the singular values, ascending, and the directions on
 // one side, of the input restricted to a subspace on either side.
-func (s *Search) leastDirections(ctx context.Context, side, restricted problem.Side, basis dense.Matrix) (values []float64, c dense.Matrix, err error) {
+func (s *Search) leastDirections(
+	ctx context.Context, side, restricted problem.Side, basis dense.Matrix,
+) (values []float64, c dense.Matrix, err error) {
 	dims := [2]int{s.m, s.n}
 	dims[restricted] = basis.Rows
-	values, c = make([]float64, dims[side]), dense.New(dims[side], dims[side])
+	values = make([]float64, dims[side])
+	c = dense.New(dims[side], dims[side])
 	for _, a := range s.canonical.Chunks {
-		if err := cmp.Or(ctx.Err(), s.linalg.QRUpdate(c, chunks.Unfold(s.restrict(a, restricted, basis), side))); err != nil {
+		unfolded := chunks.Unfold(s.restrict(a, restricted, basis), side)
+		if err := cmp.Or(ctx.Err(), s.linalg.QRUpdate(c, unfolded)); err != nil {
 			return nil, c, err
 		}
 	}

@@ -33,18 +33,26 @@ func (s *Search) sharpen(ctx context.Context, frames Block, dims [2]int) bool {
 		// A ridge as large as ‖B‖ keeps the step short, and vanishes with B.
 		c := dense.Identity(cross.Wide().Rows)
 		linalg.Scale(c, t.size)
-		if s.linalg.QRUpdate(c, linalg.General(cross.Wide())) != nil ||
-			s.linalg.Solve(cross.Wide(), linalg.Lower(c)) != nil || s.linalg.Solve(t.gradient[side], linalg.Lower(c)) != nil {
+		if err := s.linalg.QRUpdate(c, linalg.General(cross.Wide())); err != nil {
+			return false
+		}
+		if err := s.linalg.Solve(cross.Wide(), linalg.Lower(c)); err != nil {
+			return false
+		}
+		if err := s.linalg.Solve(t.gradient[side], linalg.Lower(c)); err != nil {
 			return false
 		}
 		whitener[side] = c
 	}
 	for side, step := range t.solve(ctx) {
-		frame, d := frames[side], frames[side].Cols
+		frame := frames[side]
+		d := frames[side].Cols
 		if s.linalg.Solve(step, linalg.Lower(whitener[side]).T()) != nil {
 			return false
 		}
-		s.linalg.MulAdd(frame.View(0, 0, dims[side], d), -1, linalg.General(step).T(), linalg.General(frame.View(dims[side], 0, step.Rows, d)), 1)
+		basis := frame.View(0, 0, dims[side], d)
+		complement := frame.View(dims[side], 0, step.Rows, d)
+		s.linalg.MulAdd(basis, -1, linalg.General(step).T(), linalg.General(complement), 1)
 		if !orthonormalize(ctx, frame) {
 			return false
 		}
@@ -53,7 +61,9 @@ func (s *Search) sharpen(ctx context.Context, frames Block, dims [2]int) bool {
 }
 
 func (s *Search) newTilt(frames Block, dims [2]int) *tilt {
-	k, v, u := len(s.input), dims[problem.Left], dims[problem.Right]
+	k := len(s.input)
+	v := dims[problem.Left]
+	u := dims[problem.Right]
 	t := &tilt{
 		linalg:   s.linalg,
 		cross:    [2]dense.Stack{dense.NewStack(k, s.m-v, u), dense.NewStack(k, s.n-u, v)},
@@ -63,12 +73,15 @@ func (s *Search) newTilt(frames Block, dims [2]int) *tilt {
 	for _, a := range s.canonical.Chunks {
 		a = s.restrict(s.restrict(a, problem.Left, frames[problem.Left]), problem.Right, frames[problem.Right])
 		for i := range a.Len() {
-			b, c, d := a.Matrix(i).View(0, 0, v, u), t.cross[problem.Left].Matrix(next), t.cross[problem.Right].Matrix(next)
+			b := a.Matrix(i).View(0, 0, v, u)
+			c := t.cross[problem.Left].Matrix(next)
+			d := t.cross[problem.Right].Matrix(next)
 			c.CopyFrom(a.Matrix(i).View(v, 0, s.m-v, u))
 			d.CopyFrom(a.Matrix(i).View(0, u, v, s.n-u).Transposed())
 			s.linalg.MulAdd(t.gradient[problem.Left], 1, linalg.General(c), linalg.General(b).T(), 1)
 			s.linalg.MulAdd(t.gradient[problem.Right], 1, linalg.General(d), linalg.General(b), 1)
-			t.size, next = math.Hypot(t.size, linalg.Norm(b)), next+1
+			t.size = math.Hypot(t.size, linalg.Norm(b))
+			next++
 		}
 	}
 	return t
@@ -89,7 +102,8 @@ func (t *tilt) solve(ctx context.Context) [2]dense.Matrix {
 	const accuracy, mostProducts = 1e-6, 400
 	p, residual := t.gradient[problem.Left], t.gradient[problem.Right]
 	t.couple(residual, problem.Right, p)
-	q, across := cg.New(residual.Rows, residual.Cols, linalg.Dot), dense.New(p.Rows, p.Cols)
+	q := cg.New(residual.Rows, residual.Cols, linalg.Dot)
+	across := dense.New(p.Rows, p.Cols)
 	q.Residual = residual
 	products := 0
 	q.Solve(accuracy*linalg.Norm(residual), func() bool {

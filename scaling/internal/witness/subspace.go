@@ -71,11 +71,13 @@ func rescale(ctx context.Context, basis dense.Matrix, exponents []int) (rescaled
 
 // largestEntry compares the entries as if column j were multiplied by 2^exponents[j]. Its column is −1 if all are zero.
 func largestEntry(a dense.Matrix, exponents []int) (row, column int) {
-	peaks, rows := make([]float64, a.Cols), make([]int, a.Cols)
+	peaks := make([]float64, a.Cols)
+	rows := make([]int, a.Cols)
 	for i := range a.Rows {
 		for j, v := range a.Row(i) {
 			if math.Abs(v) > peaks[j] {
-				peaks[j], rows[j] = math.Abs(v), i
+				peaks[j] = math.Abs(v)
+				rows[j] = i
 			}
 		}
 	}
@@ -154,12 +156,14 @@ func (s *Search) paired(ctx context.Context, rows dense.Matrix, leading int) den
 	if s.field == embed.Real {
 		return rows
 	}
-	rest, pairs := rows.Clone(), dense.New(rows.Rows+rows.Rows%2, rows.Cols)
+	rest := rows.Clone()
+	pairs := dense.New(rows.Rows+rows.Rows%2, rows.Cols)
 	for done := 0; done < pairs.Rows && ctx.Err() == nil; done += 2 {
 		if done >= leading {
 			leading = rows.Rows
 		}
-		x, longest := pairs.View(done, 0, 1, rows.Cols), 0.0
+		x := pairs.View(done, 0, 1, rows.Cols)
+		longest := 0.0
 		for i := range leading {
 			if row := rest.View(i, 0, 1, rows.Cols); linalg.Norm(row) > longest {
 				longest = linalg.Norm(row)
@@ -168,7 +172,8 @@ func (s *Search) paired(ctx context.Context, rows dense.Matrix, leading int) den
 		}
 		linalg.Scale(x, 1/longest)
 		embed.Turn(pairs.Row(done+1), x.Data)
-		pair, shares := linalg.General(pairs.View(done, 0, 2, rows.Cols)), dense.New(rows.Rows, 2)
+		pair := linalg.General(pairs.View(done, 0, 2, rows.Cols))
+		shares := dense.New(rows.Rows, 2)
 		s.linalg.Mul(shares, linalg.General(rest), pair.T())
 		s.linalg.MulAdd(rest, -1, linalg.General(shares), pair, 1)
 	}
