@@ -22,7 +22,9 @@ func PhiAdjoint(matrices []dense.Matrix, x dense.Matrix) (dense.Matrix, error) {
 }
 
 // sumCongruences follows the definition term by term, since z need not be symmetric.
-func sumCongruences(matrices []dense.Matrix, name string, z dense.Matrix, view func(dense.Matrix) linalg.Operand, side problem.Side) (dense.Matrix, error) {
+func sumCongruences(
+	matrices []dense.Matrix, name string, z dense.Matrix, view func(dense.Matrix) linalg.Operand, side problem.Side,
+) (dense.Matrix, error) {
 	peaks, err := peaksOf(matrices, inspect.LargestDim)
 	if err != nil {
 		return dense.Matrix{}, err
@@ -32,7 +34,9 @@ func sumCongruences(matrices []dense.Matrix, name string, z dense.Matrix, view f
 	if err := checkSquare(name, z, in); err != nil {
 		return dense.Matrix{}, err
 	}
-	w, half, sum := linalg.NewWorkspace(0), dense.New(out, in), dense.New(out, out)
+	w := linalg.NewWorkspace(0)
+	half := dense.New(out, in)
+	sum := dense.New(out, out)
 	for _, a := range matrices {
 		w.Mul(half, view(a), linalg.General(z))
 		w.MulAdd(sum, 1, linalg.General(half), view(a).T(), 1)

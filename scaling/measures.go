@@ -14,7 +14,8 @@ func (r Result) Condition() (left, right float64) { return condition(r.L), condi
 
 // LogCapacity returns the infimum over Y of (1/m)·log det Φ(Y) − (1/n)·log det Y.
 // For m = n this is the logarithm of Gurvits's capacity, divided by n. It is −Inf
-// when no scaling exists, and an upper bound for an iterate that has not converged. It means nothing under Options.Spectra.
+// when no scaling exists, and an upper bound for an iterate that has not converged.
+// It means nothing under Options.Spectra.
 func (r Result) LogCapacity() float64 {
 	var mass float64
 	for _, a := range r.Scaled {
@@ -27,14 +28,18 @@ func logCapacity(status Status, mass float64, l, r dense.Matrix) float64 {
 	if status == NotScalable || status == Invalid {
 		return math.Inf(-1)
 	}
-	return math.Log(mass/float64(l.Rows)) - 2*space.MeanLogPivot(space.Triangle(l)) - 2*space.MeanLogPivot(space.Triangle(r))
+	left := space.MeanLogPivot(space.Triangle(l))
+	right := space.MeanLogPivot(space.Triangle(r))
+	return math.Log(mass/float64(l.Rows)) - 2*left - 2*right
 }
 
 func condition(f dense.Matrix) float64 {
 	c := space.Triangle(f)
-	inverse, w := dense.New(c.Rows, c.Rows), linalg.NewWorkspace(0)
+	inverse := dense.New(c.Rows, c.Rows)
+	w := linalg.NewWorkspace(0)
 	if w.InvertLower(inverse, c) == nil {
-		if kappa := spectralNorm(w, c) * spectralNorm(w, inverse); kappa <= math.MaxFloat64 {
+		kappa := spectralNorm(w, c) * spectralNorm(w, inverse)
+		if kappa <= math.MaxFloat64 {
 			return max(1, kappa)
 		}
 	}
@@ -56,7 +61,8 @@ func spectralNorm(w *linalg.Workspace, c dense.Matrix) (norm float64) {
 		operand = operand.T()
 		linalg.Scale(x, 1/norm)
 		w.Mul(y, linalg.General(x), operand)
-		x, y, norm = y, x, linalg.Norm(y)
+		norm = linalg.Norm(y)
+		x, y = y, x
 	}
 	return norm
 }

@@ -37,7 +37,8 @@ type Options struct {
 	// MaxDim limits m and n, since each factor takes a square of memory. It is at most 32768.
 	MaxDim int
 	// Precise takes the input as exact and refines the answer, so that its residual does not grow with the
-	// condition number. Each factor then comes as a high and a low part. Only Solve, SolveComplex and package frame take it.
+	// condition number. Each factor then comes as a high and a low part.
+	// Only Solve, SolveComplex and package frame take it.
 	Precise bool
 
 	// Omega, in (0, 2), fixes the relaxation of an SOR method. With 0 it is the
@@ -53,9 +54,10 @@ type Options struct {
 	// empty. Algorithm 5 starts from L0ᵀL0 and R0ᵀR0, the OSI forms from L0·A·R0ᵀ.
 	L0, R0 dense.Matrix
 
-	// Spectra, unless nil, has a list of positive numbers for each axis: for the rows and for the columns in [Solve], and for
-	// each axis but the first in [SolveTensor]. That axis's Gram sum is then to be the diagonal matrix of
-	// the list, over its total. It needs real input and Auto or an OSI method, whose factors are then always triangular steps.
+	// Spectra, unless nil, has a list of positive numbers for each axis: for the rows and for the
+	// columns in [Solve], and for each axis but the first in [SolveTensor]. That axis's Gram sum is
+	// then to be the diagonal matrix of the list, over its total. It needs real input and Auto or
+	// an OSI method, whose factors are then always triangular steps.
 	Spectra [][]float64
 
 	// Labels may hold a label for each row of a table, and for each column. The

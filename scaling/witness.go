@@ -44,9 +44,11 @@ func (w Witness) check(matrices []dense.Matrix, field embed.Field) error {
 	}
 	block := witness.Block{w.V.Transposed(), w.U.Transposed()}
 	if !block.IsLarge() {
-		return invalid(fmt.Sprintf("the block is too small to be a witness: %d/%d + %d/%d is not above 1", w.U.Cols, w.U.Rows, w.V.Cols, w.V.Rows))
+		return invalid(fmt.Sprintf("the block is too small to be a witness: %d/%d + %d/%d is not above 1",
+			w.U.Cols, w.U.Rows, w.V.Cols, w.V.Rows))
 	}
-	if err := witness.NewSearch(field, matrices, linalg.NewWorkspace(0)).Confirm(context.Background(), block); err != nil {
+	search := witness.NewSearch(field, matrices, linalg.NewWorkspace(0))
+	if err := search.Confirm(context.Background(), block); err != nil {
 		return invalid(err.Error())
 	}
 	return nil

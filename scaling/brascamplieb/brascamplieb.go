@@ -51,7 +51,8 @@ func Constant(ctx context.Context, maps []dense.Matrix, exponents []float64, opt
 	if err := cmp.Or(options.Validate(), check(maps, exponents, options.MaxDim)); err != nil {
 		return Result{}, ending.Refused(err)
 	}
-	n, sum := maps[0].Cols, weightedRows(maps, exponents)
+	n := maps[0].Cols
+	sum := weightedRows(maps, exponents)
 	if math.Abs(sum-float64(n)) >= rounding*float64(n) {
 		const reason = "the exponents times the maps' numbers of rows sum to %.9g, and not to the dimension %d"
 		return infinite(slices.Clone(exponents), options.Method, fmt.Sprintf(reason, sum, n))

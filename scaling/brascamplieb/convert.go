@@ -58,7 +58,8 @@ func squaresFor(maps []dense.Matrix) []dense.Matrix {
 	for _, b := range maps {
 		total += b.Rows * b.Rows
 	}
-	squares, rest := make([]dense.Matrix, len(maps)), make([]float64, total)
+	squares := make([]dense.Matrix, len(maps))
+	rest := make([]float64, total)
 	for j, b := range maps {
 		size := b.Rows * b.Rows
 		squares[j] = dense.Matrix{Rows: b.Rows, Cols: b.Rows, Stride: b.Rows, Data: rest[:size:size]}

@@ -41,7 +41,8 @@ func abridged(exponents []float64) string {
 // scaling them all alike could carry one that is on the boundary to where the constant is infinite.
 func unrounded(maps []dense.Matrix, exponents []float64) []float64 {
 	const greatestDenominator = 300
-	n, sum := maps[0].Cols, weightedRows(maps, exponents)
+	n := maps[0].Cols
+	sum := weightedRows(maps, exponents)
 	fractions, scaled := slices.Clone(exponents), slices.Clone(exponents)
 	if isExact(sum, n) {
 		return scaled

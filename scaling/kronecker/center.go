@@ -35,7 +35,8 @@ func aroundZero(samples array.Input) centered {
 //
 // Working from the first sample keeps a large common offset out of every sum.
 func aroundTheMean(samples array.Input) (centered, error) {
-	k, width := float64(samples.Len()), samples.Width()
+	k := float64(samples.Len())
+	width := samples.Width()
 	origin := dense.New(1, width)
 	samples.Read(origin, 0)
 	differences := contrasts{samples: samples, origin: origin}
@@ -60,7 +61,8 @@ func aroundTheMean(samples array.Input) (centered, error) {
 // survey returns the weighted sum of the differences, and their largest magnitude at each of size positions.
 func survey(differences contrasts, size int, weight float64) (sum, peaks dense.Matrix) {
 	width := differences.origin.Cols
-	sum, peaks = dense.New(1, width), dense.New(1, size)
+	sum = dense.New(1, width)
+	peaks = dense.New(1, size)
 	room := dense.New(max(1, min(differences.Len(), chunks.Entries/width)), width)
 	for first := 0; first < differences.Len(); first += room.Rows {
 		table := room.View(0, 0, min(room.Rows, differences.Len()-first), width)

@@ -35,7 +35,8 @@ func EstimateComplex(ctx context.Context, samples []dense.Complex, options Optio
 	result := ComplexResult{Report: f.Report, LogLikelihood: f.logLikelihood}
 	result.Mean = f.mean.Complex(samples[0].Cols)[0]
 	if f.covariances != nil {
-		result.RowCov, result.ColCov = embed.Extract(f.covariances[0]), embed.Extract(f.covariances[1])
+		result.RowCov = embed.Extract(f.covariances[0])
+		result.ColCov = embed.Extract(f.covariances[1])
 	}
 	if w := f.witness; w != nil {
 		result.Witness = &scaling.ComplexWitness{U: embed.Extract(w.U), V: embed.Extract(w.V)}

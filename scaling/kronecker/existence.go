@@ -49,7 +49,8 @@ func (c sampleCount) shortage() string {
 	if c.m == 0 {
 		return "too few samples: the only one is spent on the mean"
 	}
-	return fmt.Sprintf("too few samples for the shape %dx%d: it has %d, and %d are enough", c.m, c.n, c.free+c.spent, c.enough())
+	return fmt.Sprintf("too few samples for the shape %dx%d: it has %d, and %d are enough",
+		c.m, c.n, c.free+c.spent, c.enough())
 }
 
 func gcd(a, b int) int {
@@ -65,7 +66,8 @@ func describe(field embed.Field, block witness.Block, isZeroMean bool) string {
 	if isZeroMean {
 		blank = "every sample is zero (blank) in "
 	}
-	parts, lines := field.Parts(), func(basis dense.Matrix) []int { return witness.Lines(field, witness.Support(basis, 0)) }
+	parts := field.Parts()
+	lines := func(basis dense.Matrix) []int { return witness.Lines(field, witness.Support(basis, 0)) }
 	nouns := [2]string{"row", "column"}
 	for side, basis := range block {
 		if other := block[1-side]; other.Rows < other.Cols {
@@ -78,6 +80,9 @@ func describe(field embed.Field, block witness.Block, isZeroMean bool) string {
 		return "all samples share a linear dependence among " + indices.Enumerate(nouns[side], involved)
 	}
 	v, u := block[problem.Left], block[problem.Right]
-	return fmt.Sprintf("the samples do not vary in a block of %d combinations of %s by %d of %s, and %[1]d/%[5]d + %[3]d/%[6]d > 1",
-		v.Rows/parts, indices.Enumerate("row", lines(v)), u.Rows/parts, indices.Enumerate("column", lines(u)), v.Cols/parts, u.Cols/parts)
+	return fmt.Sprintf("the samples do not vary in a block of %d combinations of %s by %d of %s, "+
+		"and %[1]d/%[5]d + %[3]d/%[6]d > 1",
+		v.Rows/parts, indices.Enumerate("row", lines(v)),
+		u.Rows/parts, indices.Enumerate("column", lines(u)),
+		v.Cols/parts, u.Cols/parts)
 }

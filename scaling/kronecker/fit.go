@@ -62,7 +62,8 @@ func estimate(ctx context.Context, samples array.Input, options Options, started
 	}
 	err = f.takeCovariances(p, factors, err, options)
 	if f.Status == scaling.NotScalable {
-		f.witness, f.axes = (*scaling.Witness)(scaled.Proof.Bases()), scaled.Proof.Axes
+		f.witness = (*scaling.Witness)(scaled.Proof.Bases())
+		f.axes = scaled.Proof.Axes
 	}
 	if len(factors) == 2 {
 		err = f.explain(err, scaled.Proof, count, options)

@@ -57,14 +57,16 @@ func (p *likelihood) Evaluate(grams []dense.Matrix, factors []*problem.Factor, i
 		}
 		p.meanError = longestSide(factors) * space.Trace(terms[problem.Left])
 	}
-	p.factors, p.mass = factors, space.Trace(grams[problem.Left])
+	p.factors = factors
+	p.mass = space.Trace(grams[problem.Left])
 }
 
 func (p *likelihood) maximise(ctx context.Context, options Options) (scaling.Report, error) {
 	report, _, err := scaling.Drive(ctx, loop.Task{Problem: p}, options.Options)
 	if report.Status == scaling.PrecisionLimit && p.meanError > report.Residual/2 {
 		err = ending.Stop(&report, scaling.PrecisionLimit, fmt.Sprintf("rounding stops the residual at %.2g: "+
-			"float64 cannot hold the mean finely enough for the samples' least variances; subtract any large offset first", report.Residual))
+			"float64 cannot hold the mean finely enough for the samples' least variances; "+
+			"subtract any large offset first", report.Residual))
 	}
 	return report, err
 }

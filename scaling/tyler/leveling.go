@@ -38,7 +38,8 @@ type leveling struct {
 }
 
 func (p *wide) newLeveling(loop.Limits) loop.Method {
-	k, columns := len(p.norms), p.directions.Cols
+	k := len(p.norms)
+	columns := p.directions.Cols
 	m := &leveling{
 		wide:      p,
 		state:     loop.State{Problem: p, Omega: 1},
@@ -149,7 +150,8 @@ func (m *leveling) accept() {
 
 // findLeverages sets inverse, and the diagonal of H as that of (I + B)⁻¹·B, which keeps the digits of a small leverage.
 func (m *leveling) findLeverages() error {
-	k, size := len(m.roots), m.cosines.Rows
+	k := len(m.roots)
+	size := m.cosines.Rows
 	factor := m.square.View(0, 0, size, size)
 	for i := range size {
 		m.setRowOfB(factor.Row(i), i)
@@ -171,7 +173,8 @@ func (m *leveling) findLeverages() error {
 }
 
 func (m *leveling) setRowOfB(dst []float64, i int) {
-	k, cosines := len(m.roots), m.cosines.Row(i)
+	k := len(m.roots)
+	cosines := m.cosines.Row(i)
 	own := m.roots[i%k]
 	for first := 0; first < len(dst); first += k {
 		for j, root := range m.roots {

@@ -35,7 +35,10 @@ func tallyRows(x dense.Matrix, first, end int, share float64) []tally {
 	n := x.Cols
 	few := (leastRun + n - 1) / n
 	lanes := dense.New(4, few*n)
-	sums, rests, sizes, steps := lanes.Row(0), lanes.Row(1), lanes.Row(2), lanes.Row(3)
+	sums := lanes.Row(0)
+	rests := lanes.Row(1)
+	sizes := lanes.Row(2)
+	steps := lanes.Row(3)
 	for at := range steps {
 		steps[at] = noStep
 	}

@@ -35,7 +35,8 @@ func (p *equation) newMoving(limits loop.Limits) loop.Method {
 
 // Step moves the centre, then the shape, then the prior.
 func (m *moving) Step(ctx context.Context) *loop.Stop {
-	p, state := m.equation, m.State()
+	p := m.equation
+	state := m.State()
 	left, right := m.Sides[problem.Left], m.Sides[problem.Right]
 	if p.IsCenterFree && state.Iterations > 0 {
 		err := p.moveCenter(state.Factors, right.Gram.Data)

@@ -52,7 +52,8 @@ func isWide(table *vectors.Table, options Options) bool {
 }
 
 func newWide(table *vectors.Table, options Options) *wide {
-	k, side := len(table.Rows), table.X.Cols
+	k := len(table.Rows)
+	side := table.X.Cols
 	columns := k * table.Field.Parts()
 	p := &wide{
 		table:      table,
@@ -112,7 +113,8 @@ func (p *wide) solve(ctx context.Context, options Options) (Result, error) {
 
 // combine sets dst to the multiple with trace n of I + Σ_i r_i²·u_i·u_iᵀ.
 func (p *wide) combine(dst dense.Matrix, r []float64) {
-	side, k := dst.Rows, len(r)
+	side := dst.Rows
+	k := len(r)
 	for first := 0; first < p.scaled.Cols; first += k {
 		vectors.ScaleColumns(p.scaled.View(0, first, side, k), p.directions.View(0, first, side, k), r)
 	}
