@@ -104,8 +104,10 @@ func (e rowError) Error() string {
 // View returns the rows x cols block whose first entry is (i, j). It shares
 // the matrix's entries.
 func (a Matrix) View(i, j, rows, cols int) Matrix {
-	if i < 0 || j < 0 || rows < 0 || cols < 0 || i+rows > a.Rows || j+cols > a.Cols {
-		panic(fmt.Sprintf("dense: a %dx%d view at (%d, %d) is outside a %dx%d matrix", rows, cols, i, j, a.Rows, a.Cols))
+	isNegative := i < 0 || j < 0 || rows < 0 || cols < 0
+	if isNegative || i+rows > a.Rows || j+cols > a.Cols {
+		panic(fmt.Sprintf("dense: a %dx%d view at (%d, %d) is outside a %dx%d matrix",
+			rows, cols, i, j, a.Rows, a.Cols))
 	}
 	if rows == 0 || cols == 0 {
 		return Matrix{Rows: rows, Cols: cols}

@@ -20,7 +20,8 @@ func NewStack(k, m, n int) Stack {
 
 // StackFromSlice wraps data, in m x k x n order, without a copy.
 func StackFromSlice(k, m, n int, data []float64) Stack {
-	if k < 0 || m < 0 || n < 0 || len(data) != k*m*n {
+	isNegative := k < 0 || m < 0 || n < 0
+	if isNegative || len(data) != k*m*n {
 		panic(fmt.Sprintf("dense: %d numbers do not fill a %dx%dx%d stack", len(data), k, m, n))
 	}
 	return Stack{k, m, n, data}

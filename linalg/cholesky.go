@@ -62,7 +62,8 @@ func (w *Workspace) factorLeaf(u dense.Matrix, rows span) error {
 	_, width := w.kernel.Tile()
 	block := kernel.Block{M: 1, ACol: u.Stride, BRow: u.Stride, BPanel: width}
 	for i := rows.lo; i < rows.hi; i++ {
-		column, row := u.Data[rows.lo*u.Stride+i:], u.Data[i*u.Stride+i:]
+		column := u.Data[rows.lo*u.Stride+i:]
+		row := u.Data[i*u.Stride+i:]
 		pivot := row[0]
 		for p := range i - rows.lo {
 			pivot -= column[p*u.Stride] * column[p*u.Stride]
@@ -71,7 +72,11 @@ func (w *Workspace) factorLeaf(u dense.Matrix, rows span) error {
 			return &PivotError{Index: i, Value: pivot}
 		}
 		row[0] = math.Sqrt(pivot)
-		block.N, block.K, block.A, block.B, block.C = u.Cols-i-1, i-rows.lo, column, column[1:], row[1:]
+		block.N = u.Cols - i - 1
+		block.K = i - rows.lo
+		block.A = column
+		block.B = column[1:]
+		block.C = row[1:]
 		block.Beta = 1 / row[0]
 		block.Alpha = -block.Beta
 		w.kernel.Mul(&block)

@@ -37,7 +37,8 @@ func (w *Workspace) Eigen(values []float64, vectors, a dense.Matrix) error {
 	pivots, ascending := order[:n], order[n:]
 	// Large diagonal entries first: that grades the rows of U, and saves sweeps.
 	sortIndices(pivots, func(i int) float64 { return -a.At(i, i) })
-	rows, unit := w.rotated.matrix(n, padded(n)), safeUnit(largest)
+	rows := w.rotated.matrix(n, padded(n))
+	unit := safeUnit(largest)
 	rows.View(0, n, n, rows.Cols-n).SetZero()
 	u := rows.View(0, 0, n, n)
 	shift, err := w.factorShifted(u, a, pivots, unit)
@@ -51,7 +52,8 @@ func (w *Workspace) Eigen(values []float64, vectors, a dense.Matrix) error {
 	sortIndices(ascending, func(i int) float64 { return squares[i] })
 	for i, from := range ascending {
 		values[i] = (squares[from] - shift) / unit
-		vector, scale := vectors.Row(i), 1/math.Sqrt(squares[from])
+		vector := vectors.Row(i)
+		scale := 1 / math.Sqrt(squares[from])
 		for j, v := range u.Row(from) {
 			vector[pivots[j]] = v * scale
 		}

@@ -61,7 +61,8 @@ func (w *Workspace) orthogonalizeRows(a dense.Matrix) ([]float64, error) {
 		kernel: w.kernel, data: a.Data, stride: a.Stride, width: a.Cols, length: padded(n),
 		squares: norms[:n], noise: norms[n:], tol: math.Sqrt(float64(n)) * epsilon,
 	}
-	j.fine, j.group = j.tol/float64(n), largestGroup
+	j.fine = j.tol / float64(n)
+	j.group = largestGroup
 	if a.Cols > 128 {
 		j.group /= 2
 	}
@@ -122,7 +123,9 @@ func (j *jacobi) square(i int) float64 {
 // (i, i XOR round) of a round share no row, so the processor overlaps their
 // dot products, then their square roots, then their rotations.
 func (j *jacobi) sweepGroups(first, second int) {
-	batch, rows, n := &j.batch, &j.batchRows, len(j.squares)
+	batch := &j.batch
+	rows := &j.batchRows
+	n := len(j.squares)
 	for round := range j.group {
 		// Within one group, each pair is listed once: by the row in which the round's top bit is clear.
 		count, skipped := 0, 0
@@ -134,16 +137,19 @@ func (j *jacobi) sweepGroups(first, second int) {
 		}
 		for i := 0; i < j.group; i = ((i | skipped) + 1) &^ skipped {
 			if p, q := first+i, second+(i^round); q < n {
-				batch[count].X, batch[count].Y, rows[count] = p*j.stride, q*j.stride, [2]int{p, q}
+				batch[count].X, batch[count].Y = p*j.stride, q*j.stride
+				rows[count] = [2]int{p, q}
 				count++
 			}
 		}
 		j.kernel.Dots(j.data, j.length, batch[:count])
 		turns := 0
 		for i := range count {
-			if cos, sin := j.plan(rows[i][0], rows[i][1], batch[i].Dot); sin != 0 {
+			cos, sin := j.plan(rows[i][0], rows[i][1], batch[i].Dot)
+			if sin != 0 {
 				turn := &batch[turns]
-				turn.X, turn.Y, turn.Cos, turn.Sin = batch[i].X, batch[i].Y, cos, sin
+				turn.X, turn.Y = batch[i].X, batch[i].Y
+				turn.Cos, turn.Sin = cos, sin
 				turns++
 			}
 		}
@@ -159,11 +165,13 @@ func (j *jacobi) sweepGroups(first, second int) {
 // their squared norms. With δ = ‖q‖² − ‖p‖² and h = √(δ² + 4(p·q)²), its tangent is
 // ±2(p·q)/(h + |δ|).
 func (j *jacobi) plan(p, q int, dot float64) (cos, sin float64) {
-	pp, qq, unit := j.squares[p], j.squares[q], 1.0
+	pp, qq := j.squares[p], j.squares[q]
+	unit := 1.0
 	if pp < j.noise[p] || qq < j.noise[q] {
 		return 1, 0
 	}
-	if pp < 0x1p-400 || qq < 0x1p-400 || pp > 0x1p400 || qq > 0x1p400 { // their squares would leave the range
+	const small, large = 0x1p-400, 0x1p400 // beyond these, the squares of pp and qq would leave the range
+	if pp < small || qq < small || pp > large || qq > large {
 		if math.Abs(dot) <= j.tol*math.Sqrt(pp)*math.Sqrt(qq) {
 			return 1, 0
 		}
@@ -172,7 +180,8 @@ func (j *jacobi) plan(p, q int, dot float64) (cos, sin float64) {
 	} else if dot*dot <= j.tol*j.tol*pp*qq {
 		return 1, 0
 	}
-	delta, opposite := qq-pp, 2*dot
+	delta := qq - pp
+	opposite := 2 * dot
 	h := math.Sqrt(delta*delta + opposite*opposite)
 	adjacent := delta + math.Copysign(h, delta)
 	tan := opposite / adjacent

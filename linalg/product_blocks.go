@@ -12,7 +12,8 @@ func (w *Workspace) multiplyBlocks(p *product, rows, cols span) {
 	}
 	_, width := w.kernel.Tile()
 	all := span{0, p.a.cols}
-	depth, breadth := min(all.hi, w.tuning.depth), cols.len()
+	depth := min(all.hi, w.tuning.depth)
+	breadth := cols.len()
 	if breadth > w.tuning.packedEntries || depth*breadth > w.tuning.packedEntries {
 		breadth = max(1, w.tuning.packedEntries/depth/width) * width
 	}
@@ -28,18 +29,24 @@ func (w *Workspace) multiplyBlocks(p *product, rows, cols span) {
 func (w *Workspace) multiplyBlock(p *product, rows, cols, terms span) {
 	height, width := w.kernel.Tile()
 	rows = p.wanted.rowsBeside(cols, rows)
-	if rows.len() <= 0 || (terms.lo > 0 && p.terms(rows, cols).meet(terms).len() <= 0) {
+	if rows.len() <= 0 {
+		return
+	}
+	if terms.lo > 0 && p.terms(rows, cols).meet(terms).len() <= 0 {
 		return
 	}
 	pass := blockPass{cols: cols, terms: terms, colStep: cols.len()}
-	pass.Alpha, pass.CRow, pass.ARow, pass.ACol = p.alpha, p.c.Stride, p.a.rowStep, p.a.colStep
+	pass.Alpha = p.alpha
+	pass.ARow, pass.ACol = p.a.rowStep, p.a.colStep
+	pass.CRow = p.c.Stride
 	pass.panels, pass.BRow, pass.BPanel = w.panels(p.b, terms, cols, rows.len() > 2*height)
 	packA := p.a.rowStep == 1 && cols.len() > 2*width && w.isScattered(terms, p.a.colStep)
 
 	// Without structure the kernel walks the whole block by itself.
 	rowStep := rows.len()
 	if p.b.shape != whole {
-		rowStep, pass.colStep = 8*height, width
+		rowStep = 8 * height
+		pass.colStep = width
 	}
 	if packA || p.a.shape != whole || p.wanted != whole {
 		rowStep = height
@@ -51,7 +58,8 @@ func (w *Workspace) multiplyBlock(p *product, rows, cols, terms span) {
 	for ; strip.len() > 0; strip = (span{strip.hi, rows.hi}).first(rowStep) {
 		a := p.a.from(strip.lo, terms.lo)
 		if packA {
-			a, pass.ACol = w.packStrip(p, &pass, a, strip), height
+			a = w.packStrip(p, &pass, a, strip)
+			pass.ACol = height
 		}
 		w.multiplyStrip(p, &pass, a, strip)
 	}
@@ -68,7 +76,8 @@ type blockPass struct {
 // packStrip copies a strip of a transposed A, whose terms lie far apart.
 func (w *Workspace) packStrip(p *product, pass *blockPass, a []float64, strip span) []float64 {
 	height, _ := w.kernel.Tile()
-	packed, step := w.packedA.take(pass.terms.len()*height), p.a.colStep
+	packed := w.packedA.take(pass.terms.len() * height)
+	step := p.a.colStep
 	if used := p.terms(strip, pass.cols).meet(pass.terms); used.len() > 0 {
 		skip := used.lo - pass.terms.lo
 		w.kernel.Copy(packed[skip*height:], height, a[skip*step:], step, used.len(), strip.len())
@@ -79,18 +88,22 @@ func (w *Workspace) packStrip(p *product, pass *blockPass, a []float64, strip sp
 // multiplyStrip runs the kernel along one strip, whose first term is at a.
 func (w *Workspace) multiplyStrip(p *product, pass *blockPass, a []float64, strip span) {
 	height, width := w.kernel.Tile()
-	block, rest, atB := &pass.Block, pass.cols, 0
+	block := &pass.Block
+	rest := pass.cols
+	atB := 0
 	switch p.wanted {
 	case lower:
 		rest.hi = min(rest.hi, strip.hi)
 	case upper:
 		skipped := max(0, strip.lo-rest.lo) / width
-		rest.lo, atB = rest.lo+skipped*width, skipped*block.BPanel
+		rest.lo += skipped * width
+		atB = skipped * block.BPanel
 	}
 	for ; rest.lo < rest.hi; rest.lo, atB = rest.lo+pass.colStep, atB+block.BPanel {
 		part := rest.first(pass.colStep)
 		here := p.terms(strip, part).meet(pass.terms)
-		block.M, block.N, block.K, block.Beta = strip.len(), part.len(), max(0, here.len()), 1
+		block.M, block.N, block.K = strip.len(), part.len(), max(0, here.len())
+		block.Beta = 1
 		if pass.terms.lo == 0 {
 			block.Beta = p.beta
 		} else if block.K == 0 {
@@ -140,7 +153,8 @@ func (w *Workspace) panels(b *Operand, terms, cols span, reused bool) (data []fl
 	if b.colStep == 1 && (!reused || !w.isScattered(terms, b.rowStep)) {
 		return b.from(terms.lo, cols.lo), b.rowStep, width
 	}
-	rowStep, panelStep = width, terms.len()*width
+	rowStep = width
+	panelStep = terms.len() * width
 	if cols.len() < width {
 		rowStep = min(width, (cols.len()+7)&^7)
 	}
@@ -151,7 +165,8 @@ func (w *Workspace) panels(b *Operand, terms, cols span, reused bool) (data []fl
 		if used.len() <= 0 {
 			continue
 		}
-		dst, src := data[at+(used.lo-terms.lo)*rowStep:], b.from(used.lo, panel.lo)
+		dst := data[at+(used.lo-terms.lo)*rowStep:]
+		src := b.from(used.lo, panel.lo)
 		if b.colStep == 1 {
 			w.kernel.Copy(dst, rowStep, src, b.rowStep, used.len(), panel.len())
 		} else {

@@ -8,23 +8,30 @@ import "github.com/opscale/opscale/internal/kernel"
 func (p *product) isInner() bool {
 	const smallSide = 64
 	side := max(p.c.Rows, p.c.Cols)
-	return p.a.colStep == 1 && p.b.rowStep == 1 && p.a.shape == whole && p.b.shape == whole && side <= smallSide && p.a.cols >= 2*side
+	isContiguous := p.a.colStep == 1 && p.b.rowStep == 1
+	isWhole := p.a.shape == whole && p.b.shape == whole
+	return isContiguous && isWhole && side <= smallSide && p.a.cols >= 2*side
 }
 
 // multiplyInner computes the given rows and columns of p as dot products.
 func (w *Workspace) multiplyInner(p *product, rows, cols span) {
-	height, depth := w.kernel.InnerRows(), 4*w.tuning.depth
+	height := w.kernel.InnerRows()
+	depth := 4 * w.tuning.depth
 	var block kernel.Block
-	block.ARow, block.BRow, block.CRow, block.Alpha, block.Beta = p.a.rowStep, p.b.colStep, p.c.Stride, p.alpha, p.beta
-	for terms := (span{0, p.a.cols}); terms.len() > 0; terms.lo, block.Beta = terms.lo+depth, 1 {
+	block.ARow, block.BRow, block.CRow = p.a.rowStep, p.b.colStep, p.c.Stride
+	block.Alpha, block.Beta = p.alpha, p.beta
+	for terms := (span{0, p.a.cols}); terms.len() > 0; terms.lo += depth {
 		block.K = min(depth, terms.len())
 		for rest := rows; rest.len() > 0; rest.lo += height {
 			strip := rest.first(height)
 			if part := (-p.wanted).rowsBeside(strip, cols); part.len() > 0 {
 				block.M, block.N = strip.len(), part.len()
-				block.A, block.B, block.C = p.a.from(strip.lo, terms.lo), p.b.from(terms.lo, part.lo), p.c.Data[strip.lo*p.c.Stride+part.lo:]
+				block.A = p.a.from(strip.lo, terms.lo)
+				block.B = p.b.from(terms.lo, part.lo)
+				block.C = p.c.Data[strip.lo*p.c.Stride+part.lo:]
 				w.kernel.Inner(&block)
 			}
 		}
+		block.Beta = 1 // later terms add to the earlier ones
 	}
 }

@@ -90,10 +90,12 @@ func (w *Workspace) multiplyInParts(p *product) {
 }
 
 func (w *Workspace) multiplyPart(p *product, sums dense.Matrix, part int) {
-	m, n, k := p.c.Rows, p.c.Cols, int64(p.a.cols)
+	m, n := p.c.Rows, p.c.Cols
+	k := int64(p.a.cols)
 	parts := int64(sums.Rows / m)
 	terms := span{int(k * int64(part) / parts), int(k * int64(part+1) / parts)}
-	a, b := p.a.block(0, terms.lo, m, terms.len()), p.b.block(terms.lo, 0, terms.len(), n)
+	a := p.a.block(0, terms.lo, m, terms.len())
+	b := p.b.block(terms.lo, 0, terms.len(), n)
 	sum := sums.View(part*m, 0, m, n)
 	w.multiplyBlocks(&product{&sum, &a, &b, 1, 0, p.wanted}, span{0, m}, span{0, n})
 }

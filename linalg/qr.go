@@ -34,9 +34,11 @@ func (w *Workspace) QRUpdate(c dense.Matrix, a Operand) error {
 		w.reflectPanel(c, v, t, panel)
 		if below := c.Rows - panel.hi; below > 0 {
 			// The panel's reflections are I − [I V]ᵀ·Tᵀ·[I V], so three products apply them all.
-			head, tail := c.View(panel.hi, panel.lo, below, panel.len()), v.View(panel.hi, 0, below, v.Cols)
+			head := c.View(panel.hi, panel.lo, below, panel.len())
+			tail := v.View(panel.hi, 0, below, v.Cols)
 			vectors := General(v.View(panel.lo, 0, panel.len(), v.Cols))
-			dots, weights := work.View(block, 0, below, panel.len()), work.View(block+below, 0, below, panel.len())
+			dots := work.View(block, 0, below, panel.len())
+			weights := work.View(block+below, 0, below, panel.len())
 			dots.CopyFrom(head)
 			w.MulAdd(dots, 1, General(tail), vectors.T(), 1)
 			w.Mul(weights, General(dots), General(t).T())
@@ -54,7 +56,8 @@ func (w *Workspace) QRUpdate(c dense.Matrix, a Operand) error {
 func (w *Workspace) reflectPanel(c, v, t dense.Matrix, panel span) {
 	t.SetZero()
 	for j := panel.lo; j < panel.hi; j++ {
-		vector, pivot := v.Row(j), c.At(j, j)
+		vector := v.Row(j)
+		pivot := c.At(j, j)
 		length := Norm(dense.FromSlice(1, len(vector), vector))
 		if length < 0x1p-1020 { // nothing to fold, and no reciprocal
 			continue

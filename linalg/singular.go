@@ -13,7 +13,8 @@ import (
 func (w *Workspace) Singular(values []float64, vectors, a dense.Matrix) error {
 	w.ready()
 	mustFitSpectrum("Singular", "singular values", values, &vectors, &a)
-	n, largest := a.Rows, MaxAbs(a)
+	n := a.Rows
+	largest := MaxAbs(a)
 	if !isFinite(largest) {
 		return ErrNotFinite
 	}

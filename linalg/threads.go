@@ -41,7 +41,13 @@ func (w *Workspace) Each(tasks int, do func(task, thread int, w *Workspace)) {
 	if w.crew == nil {
 		w.crew = &crew{}
 	}
-	c, j := w.crew, &job{do: do, threads: min(w.threads, tasks), isTaken: make([]atomic.Bool, tasks), finished: make(chan struct{})}
+	c := w.crew
+	j := &job{
+		do:       do,
+		threads:  min(w.threads, tasks),
+		isTaken:  make([]atomic.Bool, tasks),
+		finished: make(chan struct{}),
+	}
 	for len(c.members) < j.threads {
 		c.members = append(c.members, &member{Workspace: Workspace{threads: 1, kernel: w.kernel, tuning: w.tuning}})
 	}
@@ -75,11 +81,14 @@ func (c *crew) help(thread int, m *member) {
 func (j *job) work(thread int, m *member) {
 	tasks := len(j.isTaken)
 	for i := range tasks {
-		if task := (thread*(tasks/j.threads) + i) % tasks; !j.isTaken[task].Swap(true) {
-			j.do(task, thread, &m.Workspace)
-			if j.left.Add(-1) == 0 {
-				close(j.finished)
-			}
+		task := (thread*(tasks/j.threads) + i) % tasks
+		wasTaken := j.isTaken[task].Swap(true)
+		if wasTaken {
+			continue
+		}
+		j.do(task, thread, &m.Workspace)
+		if j.left.Add(-1) == 0 {
+			close(j.finished)
 		}
 	}
 }

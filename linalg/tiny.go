@@ -27,10 +27,12 @@ func (w *Workspace) multiplyTiny(p *product) {
 	block.M, block.N, block.K = p.c.Rows, p.c.Cols, p.a.cols
 	block.A, block.ARow, block.ACol = p.a.data, p.a.rowStep, p.a.colStep
 	block.B, block.BRow = p.b.data, p.b.rowStep
-	block.C, block.CRow, block.Alpha, block.Beta = p.c.Data, p.c.Stride, p.alpha, p.beta
+	block.C, block.CRow = p.c.Data, p.c.Stride
+	block.Alpha, block.Beta = p.alpha, p.beta
 	_, block.BPanel = w.kernel.Tile()
 	if p.b.colStep != 1 {
-		block.B, block.BRow = w.packedB.take(tinySide*tinySide), tinySide
+		block.B = w.packedB.take(tinySide * tinySide)
+		block.BRow = tinySide
 		w.kernel.Transpose(block.B, tinySide, p.b.data, p.b.colStep, block.N, block.K)
 	}
 	w.kernel.Mul(&block)
@@ -56,7 +58,8 @@ func choleskyTiny(dst, a *dense.Matrix) error {
 		if isUsable := pivot > 0x1p-1024 && pivot <= math.MaxFloat64; !isUsable {
 			return &PivotError{Index: i, Value: pivot}
 		}
-		inverse[i], root[i] = 1/pivot, math.Sqrt(pivot)
+		inverse[i] = 1 / pivot
+		root[i] = math.Sqrt(pivot)
 	}
 	for i := range n {
 		row := dst.Data[i*dst.Stride:][:n]

@@ -14,10 +14,14 @@ import (
 func (w *Workspace) Solve(b dense.Matrix, t Operand) error {
 	w.ready()
 	if t.shape == whole || t.rows != t.cols || t.rows != b.Rows {
-		panic(fmt.Sprintf("linalg: Solve needs a square triangular operand for a %dx%d matrix, not this %dx%d one", b.Rows, b.Cols, t.rows, t.cols))
+		panic(fmt.Sprintf("linalg: Solve needs a square triangular operand for a %dx%d matrix, not this %dx%d one",
+			b.Rows, b.Cols, t.rows, t.cols))
 	}
-	if err := checkDiagonal(&t); err != nil || b.Rows == 0 || b.Cols == 0 {
+	if err := checkDiagonal(&t); err != nil {
 		return err
+	}
+	if b.Rows == 0 || b.Cols == 0 {
+		return nil
 	}
 	if threads := w.threadsFor(b.Rows, b.Rows/2, b.Cols); threads > 1 {
 		w.solveInBands(b, t, threads)
@@ -85,7 +89,8 @@ func (w *Workspace) solveRows(b dense.Matrix, t *Operand, rows span) {
 		first, second = second, first
 	}
 	w.solveRows(b, t, first)
-	rest, solved := b.View(second.lo, 0, second.len(), b.Cols), b.View(first.lo, 0, first.len(), b.Cols)
+	rest := b.View(second.lo, 0, second.len(), b.Cols)
+	solved := b.View(first.lo, 0, first.len(), b.Cols)
 	w.MulAdd(rest, -1, t.block(second.lo, first.lo, second.len(), first.len()), General(solved), 1)
 	w.solveRows(b, t, second)
 }
@@ -99,7 +104,8 @@ func (w *Workspace) solveLeaf(b dense.Matrix, t *Operand, rows span) {
 		if t.shape == upper {
 			i, firstSolved = rows.hi-1-solved, rows.hi-max(1, solved)
 		}
-		block.K, block.A = solved, t.from(i, firstSolved)
+		block.K = solved
+		block.A = t.from(i, firstSolved)
 		block.B, block.C = b.Data[firstSolved*b.Stride:], b.Data[i*b.Stride:]
 		block.Beta = 1 / t.from(i, i)[0]
 		block.Alpha = -block.Beta
@@ -117,7 +123,8 @@ func (w *Workspace) invertRows(x dense.Matrix, t *Operand, rows span) {
 	top, bottom := rows.halves(w.tuning.leafRows)
 	w.invertRows(x, t, top)
 	w.invertRows(x, t, bottom)
-	corner, inverse := x.View(bottom.lo, top.lo, bottom.len(), top.len()), x.View(top.lo, top.lo, top.len(), top.len())
+	corner := x.View(bottom.lo, top.lo, bottom.len(), top.len())
+	inverse := x.View(top.lo, top.lo, top.len(), top.len())
 	w.MulAdd(corner, -1, t.block(bottom.lo, top.lo, bottom.len(), top.len()), Lower(inverse), 0)
 	w.solveRows(x.View(0, top.lo, x.Rows, top.len()), t, bottom)
 }

@@ -29,7 +29,8 @@ func newEquilibrated(n int) equilibrated {
 func (e *equilibrated) load(x dense.Matrix) error {
 	var poison float64 // NaN once an entry is not finite
 	for i := range x.Rows {
-		row, out := x.Row(i)[:i+1], e.h.Row(i)
+		row := x.Row(i)[:i+1]
+		out := e.h.Row(i)
 		_, exponent := math.Frexp(max(math.Abs(row[i]), math.SmallestNonzeroFloat64))
 		e.exponents[i] = (exponent - 1) >> 1
 		e.inverses[i] = powerOfTwo(-e.exponents[i])

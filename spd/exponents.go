@@ -18,7 +18,8 @@ func ldexp(v float64, exponent int) float64 {
 func raise(v float64, shift int, p float64) (weight float64, exponent int) {
 	// The base is m·2ᵏ with m within √2 of 1, so mᵖ is nearer to 1 than the power is.
 	_, k := math.Frexp(v * (math.Sqrt2 / 2))
-	m, bits := ldexp(v, -k), float64(k+shift)
+	m := ldexp(v, -k)
+	bits := float64(k + shift)
 	const beyond = 1 << 13 // no unit brings such a power back into range
 	whole := math.Round(max(-beyond, min(p*bits, beyond)))
 	return math.Exp(p*math.Log(m) + math.Ln2*math.FMA(p, bits, -whole)), int(whole)

@@ -48,7 +48,8 @@ func (w *Workspace) Exp(dst, s dense.Matrix) error {
 func (w *Workspace) compose(dst dense.Matrix, f func(float64) float64) error {
 	weighted := w.x.h
 	for i, value := range w.values {
-		weight, out := f(value), weighted.Row(i)
+		weight := f(value)
+		out := weighted.Row(i)
 		for j, v := range w.vectors.Row(i) {
 			out[j] = weight * v
 		}

@@ -34,7 +34,8 @@ func (w *Workspace) Geodesic(dst, x, y dense.Matrix, omega float64) error {
 // Distance returns Hilbert's projective distance log(λmax/λmin), over the
 // eigenvalues λ of X⁻¹Y. It is 0 exactly when Y is a multiple of X.
 func (w *Workspace) Distance(x, y dense.Matrix) (float64, error) {
-	if _, err := w.relate(x, y); err != nil || x.Rows == 0 {
+	_, err := w.relate(x, y)
+	if err != nil || x.Rows == 0 {
 		return 0, err
 	}
 	return 2 * math.Log(w.values[x.Rows-1]/w.values[0]), nil
@@ -57,7 +58,8 @@ func (w *Workspace) relate(x, y dense.Matrix) (shift int, err error) {
 	}
 	ratio := w.y.h
 	for i, unit := range w.x.exponents {
-		scale, row := ldexp(1, w.y.exponents[i]-unit-shift), ratio.Row(i)
+		scale := ldexp(1, w.y.exponents[i]-unit-shift)
+		row := ratio.Row(i)
 		for j := range i + 1 {
 			row[j] *= scale
 		}
@@ -65,8 +67,11 @@ func (w *Workspace) relate(x, y dense.Matrix) (shift int, err error) {
 	if err := w.linalg.Solve(ratio, linalg.Lower(w.x.h)); err != nil {
 		return 0, err
 	}
-	if err := w.linalg.Singular(w.values, ratio, ratio); err != nil || x.Rows == 0 {
+	if err := w.linalg.Singular(w.values, ratio, ratio); err != nil {
 		return 0, err
+	}
+	if x.Rows == 0 {
+		return 0, nil
 	}
 	if w.values[0] <= 0x1p-500*w.values[x.Rows-1] { // its square has underflowed on the way
 		return 0, fmt.Errorf("the condition number of X⁻¹Y: %w", linalg.ErrNotFinite)

@@ -13,8 +13,11 @@ import (
 // decomposeDefinite leaves the eigenvectors of X in w.vectors, and the square roots
 // of its eigenvalues in w.values. Unlike the eigenvalues, those are always in range.
 func (w *Workspace) decomposeDefinite(x dense.Matrix) error {
-	if err := w.x.load(x); err != nil || x.Rows == 0 {
+	if err := w.x.load(x); err != nil {
 		return err
+	}
+	if x.Rows == 0 {
+		return nil
 	}
 	if err := w.checkDefinite(&w.x); err != nil {
 		return err
@@ -47,7 +50,8 @@ func (w *Workspace) decomposeDefinite(x dense.Matrix) error {
 // goes through the singular values of F, where X = FFᵀ: Eigen would leave errors of
 // ε‖X‖ in place of its zeros, and a root would magnify them.
 func (w *Workspace) decomposeSemidefinite(x dense.Matrix) error {
-	if err := w.decomposeDefinite(x); !errors.Is(err, ErrNotPositive) {
+	err := w.decomposeDefinite(x)
+	if !errors.Is(err, ErrNotPositive) {
 		return err
 	}
 	if err := w.checkSemidefinite(&w.x); err != nil {
@@ -83,7 +87,8 @@ func factorPivoted(f, h dense.Matrix, left []float64) (rank int) {
 		if pivot < 0 {
 			return rank
 		}
-		root, done := math.Sqrt(left[pivot]), f.View(pivot, 0, 1, rank)
+		root := math.Sqrt(left[pivot])
+		done := f.View(pivot, 0, 1, rank)
 		for i := range left {
 			entry := (h.At(max(i, pivot), min(i, pivot)) - linalg.Dot(f.View(i, 0, 1, rank), done)) / root
 			f.Set(i, rank, entry)

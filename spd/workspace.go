@@ -24,12 +24,15 @@ func NewWorkspace(w *linalg.Workspace) *Workspace { return &Workspace{linalg: w}
 func (w *Workspace) prepare(first, second dense.Matrix) {
 	n := first.Rows
 	if first.Cols != n || second.Rows != n || second.Cols != n {
-		panic(fmt.Sprintf("spd: %dx%d and %dx%d are not square matrices of one size", n, first.Cols, second.Rows, second.Cols))
+		panic(fmt.Sprintf("spd: %dx%d and %dx%d are not square matrices of one size",
+			n, first.Cols, second.Rows, second.Cols))
 	}
 	if w.linalg == nil {
 		w.linalg = linalg.NewWorkspace(0)
 	}
 	if len(w.values) != n {
-		w.values, w.vectors, w.x, w.y = make([]float64, n), dense.New(n, n), newEquilibrated(n), newEquilibrated(n)
+		w.values = make([]float64, n)
+		w.vectors = dense.New(n, n)
+		w.x, w.y = newEquilibrated(n), newEquilibrated(n)
 	}
 }

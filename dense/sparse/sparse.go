@@ -22,12 +22,15 @@ type Matrix struct {
 // FromEntries returns the matrix with values[e] at (row[e], col[e]), counted from
 // 0. It adds up the entries at each position, and does not keep its arguments.
 func FromEntries(rows, cols int, row, col []int32, values []float64) (Matrix, error) {
-	if rows < 0 || cols < 0 || max(rows, cols) >= math.MaxInt32 || len(row) != len(values) || len(col) != len(values) {
-		return Matrix{}, fmt.Errorf("%d rows, %d columns and %d values do not describe a %dx%d matrix", len(row), len(col), len(values), rows, cols)
+	isShapeInRange := rows >= 0 && cols >= 0 && max(rows, cols) < math.MaxInt32
+	if !isShapeInRange || len(row) != len(values) || len(col) != len(values) {
+		return Matrix{}, fmt.Errorf("%d rows, %d columns and %d values do not describe a %dx%d matrix",
+			len(row), len(col), len(values), rows, cols)
 	}
 	a := Matrix{rows, cols, make([]int, rows+2), make([]int32, len(values)), make([]float64, len(values))}
 	for e, i := range row {
-		if i < 0 || int(i) >= rows || col[e] < 0 || int(col[e]) >= cols {
+		isInside := i >= 0 && int(i) < rows && col[e] >= 0 && int(col[e]) < cols
+		if !isInside {
 			return Matrix{}, fmt.Errorf("entry (%d, %d) is outside a %dx%d matrix", i+1, col[e]+1, rows, cols)
 		}
 		a.Start[int(i)+2]++
@@ -37,7 +40,8 @@ func FromEntries(rows, cols int, row, col []int32, values []float64) (Matrix, er
 	}
 	for e, i := range row {
 		at := a.Start[i+1]
-		a.Col[at], a.Values[at], a.Start[i+1] = col[e], values[e], at+1
+		a.Col[at], a.Values[at] = col[e], values[e]
+		a.Start[i+1]++
 	}
 	a.Start = a.Start[:rows+1]
 	a.mergeDuplicates()
@@ -52,7 +56,8 @@ func (a *Matrix) mergeDuplicates() {
 			if j := a.Col[from]; endAfter[j] > a.Start[i] {
 				a.Values[endAfter[j]-1] += a.Values[from]
 			} else {
-				a.Col[kept], a.Values[kept], endAfter[j] = j, a.Values[from], kept+1
+				a.Col[kept], a.Values[kept] = j, a.Values[from]
+				endAfter[j] = kept + 1
 				kept++
 			}
 		}
@@ -80,7 +85,9 @@ func (a *Matrix) Dense() dense.Matrix {
 
 // Validate returns an error unless the fields describe a matrix.
 func (a *Matrix) Validate() error {
-	if a.Rows < 0 || a.Cols < 0 || len(a.Start) != a.Rows+1 || a.Start[0] != 0 || a.Start[a.Rows] != len(a.Col) || len(a.Col) != len(a.Values) {
+	hasStarts := a.Rows >= 0 && a.Cols >= 0 && len(a.Start) == a.Rows+1
+	spansEntries := hasStarts && a.Start[0] == 0 && a.Start[a.Rows] == len(a.Col)
+	if !spansEntries || len(a.Col) != len(a.Values) {
 		return errors.New("a sparse matrix needs Rows+1 starts, from 0 to the number of columns and values stored")
 	}
 	for i := range a.Rows {
