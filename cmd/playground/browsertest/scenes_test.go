@@ -134,7 +134,12 @@ func (p *tab) assertAbsorb(instance scenes.Instance, methods ...string) {
 		require.NoError(p.t, err)
 		want, got := curve.True[len(curve.True)-1], p.number("#end-"+method)
 		switch hasStalled := method != "osi" || want < 10*levels.OSI; {
+		case method == "precise" && curve.RefinedAfter == 0:
+			assert.InEpsilon(p.t, want, got, twoDigits, instance)
+			assert.Contains(p.t, p.text("#absorb-verdict"), "adds no round")
+			assert.NotContains(p.t, p.text("#absorb-residuals"), "round 2")
 		case method == "precise":
+			assert.Contains(p.t, p.text("#absorb-residuals"), "round 2")
 			assert.LessOrEqual(p.t, got, 1e-14, instance)
 		case hasStalled:
 			assert.InDelta(p.t, math.Log10(want), math.Log10(got), math.Log10(30), "%s on %v", method, instance)

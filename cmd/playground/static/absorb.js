@@ -18,11 +18,14 @@ const shownMethods = (settings) => methods.filter(({ name }) => settings.methods
 function drawResiduals(settings, levels, runs) {
   const root = byId("absorb-residuals");
   const isNarrow = root.clientWidth < narrowPixels;
-  const x = linearAxis("sweeps (passes, for --precise)", 0, levels.Sweeps, levels.Sweeps > 100 ? 50 : levels.Sweeps > 50 ? 20 : 10);
+  const x = linearAxis("sweeps", 0, levels.Sweeps, levels.Sweeps > 100 ? 50 : levels.Sweeps > 50 ? 20 : 10);
   const plot = new Plot(root, x, logAxis(instances[settings.instance].residual, -17, 1), isNarrow ? 8.4 : 10.8);
   const labels = [{ text: "κ²ε", y: levels.FPI, style: "grey" }, { text: "κε", y: levels.OSI, style: "grey" }];
   for (const { y } of labels) plot.level(y);
-  for (const { name, label, style, curve } of runs) {
+  // The heavy curve goes underneath, so that the ordinary run shows on top of its first round.
+  const refined = runs.find(({ name }) => name === "precise");
+  const ordinary = runs.filter((run) => run !== refined);
+  for (const { name, label, style, curve } of refined ? [refined, ...ordinary] : ordinary) {
     const end = pointsOf(curve).at(-1);
     if (settings.running && name.startsWith("osi")) plot.curve(pointsOf(curve, "Running"), `${style} running`);
     plot.curve(pointsOf(curve), style);
@@ -33,9 +36,21 @@ function drawResiduals(settings, levels, runs) {
       if (!curve.Breakdown) plot.label(label, end, "start", 0.7, 0);
     }
   }
+  if (refined?.curve.RefinedAfter) {
+    const stall = pointsOf(refined.curve)[refined.curve.RefinedAfter];
+    plot.mark(stall, "heavy", 0.35);
+    plot.label("round 2", stall, "end", -0.4, 1);
+  }
   const lowest = Math.min(...runs.filter(({ name }) => name.startsWith("osi")).map(({ curve }) => curve.Running.at(-1)));
   if (settings.running && Number.isFinite(lowest)) labels.push({ text: "running", y: lowest, style: "grey" });
   plot.marginLabels(labels);
+}
+
+// remarkOn says what a run's curve does not show by itself, if anything.
+function remarkOn({ name, label, curve }) {
+  if (curve.Breakdown) return `${label} breaks down in sweep ${curve.Passes.length}.`;
+  if (name === "precise" && !curve.RefinedAfter) return "OSI Cholesky SOR ends before it stalls, so --precise adds no round.";
+  return "";
 }
 
 export const absorb = {
@@ -72,8 +87,7 @@ export const absorb = {
       const curve = runs.find((run) => run.name === name)?.curve;
       setText(`end-${name}`, curve ? scientific(curve.True.at(-1)) : settings.methods.includes(name) ? "…" : "");
     }
-    setText("absorb-verdict", runs.filter(({ curve }) => curve.Breakdown)
-      .map(({ label, curve }) => `${label} breaks down in sweep ${curve.Passes.length}.`).join(" "));
+    setText("absorb-verdict", runs.map(remarkOn).filter(Boolean).join(" "));
     drawResiduals(settings, levels, runs);
   },
 };

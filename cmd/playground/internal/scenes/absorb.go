@@ -10,7 +10,7 @@ const (
 // AbsorbSettings ask for one curve of the scene "Why absorb".
 type AbsorbSettings struct {
 	Instance
-	// Method is a method's name, or "precise" for the default solver with Options.Precise.
+	// Method is a method's name, or "precise" for Algorithm 4 with Options.Precise.
 	Method string
 }
 
@@ -36,15 +36,35 @@ func Absorb(s AbsorbSettings) (Curve, error) {
 	if err != nil {
 		return Curve{}, err
 	}
-	options := fixedSweeps(scaling.Auto, in.sweeps)
 	if s.Method == "precise" {
-		options.Precise, options.Tol = true, fullAccuracy
-	} else {
-		options.Warmup = in.warmup
-		if options.Method, err = scaling.ParseMethod(s.Method); err != nil {
-			return Curve{}, err
-		}
+		return in.refine()
 	}
-	report, _, err := in.solve(options)
+	method, err := scaling.ParseMethod(s.Method)
+	if err != nil {
+		return Curve{}, err
+	}
+	report, _, err := in.solve(in.options(method))
 	return curveOf(report, err)
+}
+
+// refine runs Algorithm 4 with Options.Precise. The scene also draws Algorithm 4 without
+// it, so the two curves differ by refinement alone.
+func (in input) refine() (Curve, error) {
+	options := in.options(scaling.OSICholeskySOR)
+	options.Tol = fullAccuracy
+	firstRound, _, _ := in.solve(options) // the first round is an ordinary solve, however that ends
+
+	options.Precise = true
+	report, _, err := in.solve(options)
+	curve, err := curveOf(report, err)
+	if report.Iterations > firstRound.Iterations {
+		curve.RefinedAfter = firstRound.Iterations
+	}
+	return curve, err
+}
+
+func (in input) options(method scaling.Method) scaling.Options {
+	options := fixedSweeps(method, in.sweeps)
+	options.Warmup = in.warmup
+	return options
 }

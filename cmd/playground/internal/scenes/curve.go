@@ -13,6 +13,8 @@ type Curve struct {
 	True, Running []float64
 	// Omega is the relaxation of the last sweep.
 	Omega float64
+	// RefinedAfter is the last sweep of the first round if a round of refinement followed, and otherwise 0.
+	RefinedAfter int
 	// Breakdown says why the run ended early, if it did.
 	Breakdown string
 }

@@ -2,7 +2,9 @@ package scenes
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -112,11 +114,42 @@ func TestEachFormStallsNearItsLevel(t *testing.T) {
 		if instance.Name == adjustable {
 			assert.InDelta(t, instance.LogKappa, math.Log10(levels.Kappa), 1e-3)
 		}
-		for method, level := range map[string]float64{"fpi-cholesky-sor": levels.FPI, "osi-cholesky-sor": levels.OSI, "precise": fullAccuracy / 10} {
+		for method, level := range map[string]float64{
+			"fpi-cholesky-sor": levels.FPI, "fpi-geodesic-sor": levels.FPI,
+			"osi-cholesky-sor": levels.OSI, "osi-geodesic-sor": levels.OSI,
+		} {
 			curve, err := Absorb(AbsorbSettings{instance, method})
 			require.NoError(t, err)
 			assert.InDelta(t, math.Log10(level), math.Log10(curve.True[len(curve.True)-1]), 2.5, "%s on %v", method, instance)
 		}
+	}
+}
+
+func TestRefinementFollowsTheOrdinaryRunToItsStallAndThenGoesOn(t *testing.T) {
+	for _, instance := range []Instance{{adjustable, 5}, {adjustable, 6}, {adjustable, 7}, {Name: "hilbert"}, {Name: "frame"}} {
+		t.Run(fmt.Sprint(instance), func(t *testing.T) {
+			levels, err := Levels(instance)
+			require.NoError(t, err)
+			ordinary, err := Absorb(AbsorbSettings{instance, "osi-cholesky-sor"})
+			require.NoError(t, err)
+			refined, err := Absorb(AbsorbSettings{instance, "precise"})
+			require.NoError(t, err)
+
+			stall := refined.RefinedAfter
+			require.Equal(t, ordinary.True[:stall+1], refined.True[:stall+1], "the first round is no faster")
+			assert.NotEqual(t, ordinary.True[stall+1], refined.True[stall+1], "the curves part at the mark")
+			assert.InDelta(t, math.Log10(levels.OSI), math.Log10(refined.True[stall]), 2, "the mark is near κε")
+			assert.Greater(t, slices.Min(ordinary.True), 10*fullAccuracy, "more sweeps alone do not help")
+			assert.LessOrEqual(t, refined.True[len(refined.True)-1], fullAccuracy)
+		})
+	}
+}
+
+func TestARunThatDoesNotStallIsNotRefined(t *testing.T) {
+	for _, instance := range []Instance{{adjustable, 1}, {Name: "extreme"}} {
+		curve, err := Absorb(AbsorbSettings{instance, "precise"})
+		require.NoError(t, err)
+		assert.Zero(t, curve.RefinedAfter, instance)
 	}
 }
 
