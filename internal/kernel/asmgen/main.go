@@ -11,7 +11,8 @@ import (
 
 func main() {
 	for name, text := range files() {
-		if err := os.WriteFile(name, []byte(text), 0o644); err != nil {
+		err := os.WriteFile(name, []byte(text), 0o644)
+		if err != nil {
 			fmt.Fprintln(os.Stderr, err)
 			os.Exit(1)
 		}
@@ -20,8 +21,10 @@ func main() {
 
 // files maps each generated file to its text.
 func files() map[string]string {
-	avx2, avx512 := x86{name: "AVX2", prefix: "Y", lanes: 4, rows: 4}, x86{name: "AVX512", prefix: "Z", lanes: 8, rows: 8}
-	amd64, arm64 := newListing(), newListing()
+	avx2 := x86{name: "AVX2", prefix: "Y", lanes: 4, rows: 4}
+	avx512 := x86{name: "AVX512", prefix: "Z", lanes: 8, rows: 8}
+	amd64 := newListing()
+	arm64 := newListing()
 	return map[string]string{
 		"avx2_amd64.s":   avx2.file(),
 		"avx512_amd64.s": avx512.file(),
@@ -58,6 +61,9 @@ func (l *listing) op(name string, operands ...string) {
 func constant(v int) string { return "$" + strconv.Itoa(v) }
 
 func offset(bytes int, base string) string { return strconv.Itoa(bytes) + base }
+
+// numbered names a register or a label, such as R9.
+func numbered(prefix string, i int) string { return prefix + strconv.Itoa(i) }
 
 // tileLabel names the code for a tile of rows x vectors.
 func tileLabel(rows, vectors int) string { return fmt.Sprintf("tile%dx%d", rows, vectors) }

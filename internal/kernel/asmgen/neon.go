@@ -24,7 +24,7 @@ func neonFile() string {
 	return l.String()
 }
 
-func vector(i int) string { return "V" + strconv.Itoa(i) + ".D2" }
+func vector(i int) string { return numbered("V", i) + ".D2" }
 
 func vectors(first, count int) string {
 	names := make([]string, count)
@@ -35,7 +35,7 @@ func vectors(first, count int) string {
 }
 
 func neonZero(l *listing, i int) {
-	bytes := "V" + strconv.Itoa(i) + ".B16"
+	bytes := numbered("V", i) + ".B16"
 	l.op("VEOR", bytes, bytes, bytes)
 }
 
@@ -57,7 +57,7 @@ func neonMul(l *listing) {
 	l.function("mulNEON", "0-8")
 	l.op("MOVD", "b+0(FP)", "R0")
 	for i, name := range []string{"ARow", "ACol", "BRow", "CRow"} {
-		step := "R" + strconv.Itoa(9+i)
+		step := numbered("R", 9+i)
 		l.op("MOVD", field(name), step)
 		l.op("LSL", "$3", step)
 	}
@@ -75,23 +75,9 @@ func neonMul(l *listing) {
 	l.op("MOVD", field("K"), "R16")
 	l.op("MOVD", "R17", "R1")
 	for row := 1; row < neonRows; row++ {
-		l.op("ADD", "R9", "R"+strconv.Itoa(row), "R"+strconv.Itoa(row+1))
+		l.op("ADD", "R9", numbered("R", row), numbered("R", row+1))
 	}
-	for count := 1; count <= tileVectors; count++ {
-		wider := "wider" + strconv.Itoa(count)
-		if count < tileVectors {
-			l.op("CMP", constant(count*neonLanes), "R15")
-			l.op("BGT", wider)
-		}
-		for rows := neonRows; rows > 1; rows-- {
-			l.op("CMP", constant(rows), "R14")
-			l.op("BGE", tileLabel(rows, count))
-		}
-		l.op("B", tileLabel(1, count))
-		if count < tileVectors {
-			l.label(wider)
-		}
-	}
+	neonDispatch(l)
 
 	l.label("next")
 	l.op("ADD", constant(8*width), "R21")
@@ -112,6 +98,26 @@ func neonMul(l *listing) {
 	}
 }
 
+// neonDispatch jumps to the tile of min(R14, rows) x min(R15, width) entries.
+func neonDispatch(l *listing) {
+	for count := 1; count <= tileVectors; count++ {
+		wider := numbered("wider", count)
+		if count < tileVectors {
+			l.op("CMP", constant(count*neonLanes), "R15")
+			l.op("BGT", wider)
+		}
+		for rows := neonRows; rows > 1; rows-- {
+			l.op("CMP", constant(rows), "R14")
+			l.op("BGE", tileLabel(rows, count))
+		}
+		l.op("B", tileLabel(1, count))
+		if count < tileVectors {
+			l.label(wider)
+		}
+	}
+}
+
+// neonTile adds up one tile of rows x count vectors in registers, a term at a time.
 func neonTile(l *listing, rows, count int) {
 	const spare = neonRows * tileVectors
 	name := tileLabel(rows, count)
@@ -133,8 +139,17 @@ func neonTile(l *listing, rows, count int) {
 	}
 	l.op("SUBS", "$1", "R16")
 	l.op("BNE", name+"term")
+	neonStoreTile(l, rows, count)
+}
 
-	const result, old, alpha, beta = spare, spare + tileVectors, 30, 31
+// neonStoreTile writes α·sum, plus β·C unless β is ±0.
+func neonStoreTile(l *listing, rows, count int) {
+	const (
+		result      = neonRows * tileVectors
+		old         = result + tileVectors
+		alpha, beta = 30, 31
+	)
+	name := tileLabel(rows, count)
 	l.label(name + "store")
 	l.op("MOVD", "R21", "R13")
 	neonBroadcast(l, "Block_Alpha(R0)", alpha)
@@ -158,13 +173,13 @@ func neonTile(l *listing, rows, count int) {
 }
 
 // neonOverVectors loads x (at R0) into V0.. and y (at R1) into V4.., in groups of
-// four vectors and then singly. body must move R0 and R1 on, by the given operands.
+// four vectors and then singly. It moves R0 and R1 on after each body.
 func neonOverVectors(l *listing, body func(count int)) {
 	l.op("MOVD", "x_base+0(FP)", "R0")
 	l.op("MOVD", "x_len+8(FP)", "R2")
 	l.op("MOVD", "y_base+24(FP)", "R1")
 	for _, count := range []int{4, 1} {
-		loop := "by" + strconv.Itoa(count)
+		loop := numbered("by", count)
 		l.label(loop)
 		l.op("CMP", constant(count*neonLanes), "R2")
 		l.op("BLT", loop+"done")
@@ -192,7 +207,7 @@ func neonDot(l *listing) {
 	l.op("FMOVD", "ZR", "F0")
 	for v := range 4 {
 		for lane := range neonLanes {
-			l.op("VMOV", "V"+strconv.Itoa(8+v)+".D["+strconv.Itoa(lane)+"]", "R3")
+			l.op("VMOV", numbered("V", 8+v)+".D["+strconv.Itoa(lane)+"]", "R3")
 			l.op("FMOVD", "R3", "F1")
 			l.op("FADDD", "F1", "F0")
 		}

@@ -13,12 +13,17 @@ var neonOperations = [...]struct {
 	name string
 	word uint32
 }{
-	plus: {"FADD", 0x4e60d400}, minus: {"FSUB", 0x4ee0d400}, times: {"FMUL", 0x6e60dc00},
-	over: {"FDIV", 0x6e60fc00}, root: {"FSQRT", 0x6ee1f800},
-	lesser: {"FMIN", 0x4ee0f400}, greater: {"FMAX", 0x4e60f400}, plusProduct: {"FMLA", 0x4e60cc00},
+	plus:        {"FADD", 0x4e60d400},
+	minus:       {"FSUB", 0x4ee0d400},
+	times:       {"FMUL", 0x6e60dc00},
+	over:        {"FDIV", 0x6e60fc00},
+	root:        {"FSQRT", 0x6ee1f800},
+	lesser:      {"FMIN", 0x4ee0f400},
+	greater:     {"FMAX", 0x4e60f400},
+	plusProduct: {"FMLA", 0x4e60cc00},
 }
 
-func (neonLanewise) pointer(slice int) string { return "R" + strconv.Itoa(slice) }
+func (neonLanewise) pointer(slice int) string { return numbered("R", slice) }
 
 func (m neonLanewise) address(slice, slot int) string {
 	return offset(8*neonLanes*slot, "("+m.pointer(slice)+")")
@@ -40,7 +45,7 @@ func (m neonLanewise) fill(value float64, dst int) { m.broadcast(bitsOf(value), 
 
 func (m neonLanewise) walk(slices int, body func(slot int)) {
 	for _, count := range []int{laneSlots, 1} {
-		loop := "by" + strconv.Itoa(count)
+		loop := numbered("by", count)
 		m.label(loop)
 		m.op("CMP", constant(count*neonLanes), "R4")
 		m.op("BLT", loop+"done")
@@ -57,21 +62,22 @@ func (m neonLanewise) walk(slices int, body func(slot int)) {
 }
 
 func (m neonLanewise) load(slice, slot, dst int) {
-	m.op("FMOVQ", m.address(slice, slot), "F"+strconv.Itoa(dst))
+	m.op("FMOVQ", m.address(slice, slot), numbered("F", dst))
 }
 
 func (m neonLanewise) store(src, slice, slot int) {
-	m.op("FMOVQ", "F"+strconv.Itoa(src), m.address(slice, slot))
+	m.op("FMOVQ", numbered("F", src), m.address(slice, slot))
 }
 
 func (m neonLanewise) apply(op operation, a, b, dst int) {
-	o := neonOperations[op]
-	m.op("WORD", fmt.Sprintf("$%#x // %s %s, %s, %s", o.word|uint32(b<<16|a<<5|dst), o.name, vector(b), vector(a), vector(dst)))
+	instruction := neonOperations[op]
+	word := instruction.word | uint32(b<<16|a<<5|dst)
+	m.op("WORD", fmt.Sprintf("$%#x // %s %s, %s, %s", word, instruction.name, vector(b), vector(a), vector(dst)))
 }
 
 func (m neonLanewise) fold(op operation, src int, result string) {
 	const spare = 15
-	m.op("VDUP", "V"+strconv.Itoa(src)+".D[1]", vector(spare))
+	m.op("VDUP", numbered("V", src)+".D[1]", vector(spare))
 	m.apply(op, src, spare, src)
-	m.op("FMOVD", "F"+strconv.Itoa(src), result)
+	m.op("FMOVD", numbered("F", src), result)
 }

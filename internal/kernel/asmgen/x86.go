@@ -2,6 +2,9 @@ package main
 
 import "strconv"
 
+// lineBytes is the size of a cache line.
+const lineBytes = 64
+
 // x86 describes one vector extension of amd64.
 type x86 struct {
 	name   string

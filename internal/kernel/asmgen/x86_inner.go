@@ -26,7 +26,8 @@ func (x x86) inner(l *listing) {
 	l.label("panel")
 	l.op("MOVQ", field("BRow"), "CX")
 	for j := 1; j < innerCols; j++ {
-		previous, row := "R"+strconv.Itoa(9+j), "R"+strconv.Itoa(10+j)
+		previous := numbered("R", 9+j)
+		row := numbered("R", 10+j)
 		l.op("LEAQ", "("+previous+")(CX*8)", row)
 		l.op("CMPQ", "SI", constant(j))
 		l.op("CMOVQLE", previous, row)
@@ -56,15 +57,17 @@ func (x x86) inner(l *listing) {
 func (x x86) innerRows() int { return x.rows / 2 }
 
 func (x x86) innerTile(l *listing, rows int) {
-	name, spare := tileLabel(rows, innerCols), x.innerRows()*innerCols
+	name := tileLabel(rows, innerCols)
+	spare := x.innerRows() * innerCols
+	entries := x.reg(spare + innerCols)
 	addTerms := func(masked bool) {
 		for j := range innerCols {
 			x.load(l, "(R"+strconv.Itoa(10+j)+")(BX*1)", x.reg(spare+j), masked)
 		}
 		for i := range rows {
-			x.load(l, []string{"(AX)", "(AX)(R8*1)", "(AX)(R8*2)", "(AX)(R9*1)"}[i], x.reg(spare+innerCols), masked)
+			x.load(l, rowOfA[i], entries, masked)
 			for j := range innerCols {
-				l.op("VFMADD231PD", x.reg(spare+j), x.reg(spare+innerCols), x.reg(i*innerCols+j))
+				l.op("VFMADD231PD", x.reg(spare+j), entries, x.reg(i*innerCols+j))
 			}
 		}
 	}
@@ -95,17 +98,18 @@ func (x x86) innerTile(l *listing, rows int) {
 
 // foldSums leaves the totals of four registers in the YMM half of the first.
 func (x x86) foldSums(l *listing, first, spare int) {
-	a, b, c, d, t := x.reg(first), x.reg(first+1), x.reg(first+2), x.reg(first+3), x.reg(spare)
-	for _, pair := range [][2]string{{a, b}, {c, d}} {
-		l.op("VUNPCKHPD", pair[1], pair[0], t)
-		l.op("VUNPCKLPD", pair[1], pair[0], pair[0])
-		l.op("VADDPD", t, pair[0], pair[0])
+	t := x.reg(spare)
+	for _, pair := range []int{first, first + 2} {
+		even, odd := x.reg(pair), x.reg(pair+1)
+		l.op("VUNPCKHPD", odd, even, t)
+		l.op("VUNPCKLPD", odd, even, even)
+		l.op("VADDPD", t, even, even)
 	}
-	ya, yb, yc := "Y"+strconv.Itoa(first), "Y"+strconv.Itoa(first+1), "Y"+strconv.Itoa(first+2)
+	ya, yb, yc := numbered("Y", first), numbered("Y", first+1), numbered("Y", first+2)
 	if x.lanes == 8 {
 		for _, whole := range []int{first, first + 2} {
 			l.op("VEXTRACTF64X4", "$1", x.reg(whole), yb)
-			l.op("VADDPD", yb, "Y"+strconv.Itoa(whole), "Y"+strconv.Itoa(whole))
+			l.op("VADDPD", yb, numbered("Y", whole), numbered("Y", whole))
 		}
 	}
 	l.op("VPERM2F128", "$0x21", yc, ya, yb)
@@ -127,7 +131,8 @@ func (x x86) storeInner(l *listing, name string, rows int) {
 	l.op("MOVQ", field("Beta"), "CX")
 	l.op("SHLQ", "$1", "CX") // LEAQ keeps its zero flag for every row
 	for i := range rows {
-		sums, stored := x.reg(i*innerCols), name+"row"+strconv.Itoa(i)
+		sums := x.reg(i * innerCols)
+		stored := numbered(name+"row", i)
 		l.op("VMULPD", alpha, sums, sums)
 		l.op("JZ", stored)
 		x.load(l, "(AX)", old, true)

@@ -16,7 +16,7 @@ var x86Operations = [...]string{
 	lesser: "VMINPD", greater: "VMAXPD", plusProduct: "VFMADD231PD",
 }
 
-func (x86Lanes) pointer(slice int) string { return "R" + strconv.Itoa(8+slice) }
+func (x86Lanes) pointer(slice int) string { return numbered("R", 8+slice) }
 
 func (m x86Lanes) address(slice, bytes int) string { return offset(bytes, "("+m.pointer(slice)+")") }
 
@@ -42,9 +42,9 @@ func (m x86Lanes) fill(value float64, dst int) {
 }
 
 func (m x86Lanes) walk(slices int, body func(slot int)) {
-	const lineBytes = 64
 	for _, count := range []int{laneSlots, 1} {
-		loop, bytes := "by"+strconv.Itoa(count), count*m.x.vectorBytes()
+		loop := numbered("by", count)
+		bytes := count * m.x.vectorBytes()
 		m.label(loop)
 		m.op("CMPQ", "CX", constant(count*m.x.lanes))
 		m.op("JLT", loop+"done")
@@ -80,7 +80,7 @@ func (m x86Lanes) apply(op operation, a, b, dst int) {
 }
 
 func (m x86Lanes) fold(op operation, src int, result string) {
-	half, quarter := "Y"+strconv.Itoa(src), "X"+strconv.Itoa(src)
+	half, quarter := numbered("Y", src), numbered("X", src)
 	if m.x.lanes == 8 {
 		m.op("VEXTRACTF64X4", "$1", m.x.reg(src), "Y15")
 		m.op(x86Operations[op], "Y15", half, half)

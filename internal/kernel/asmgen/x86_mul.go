@@ -1,7 +1,5 @@
 package main
 
-import "strconv"
-
 // mul writes the block product: a walk over strips of rows and panels of
 // columns that jumps, for each tile, to code made for that tile's shape.
 //
@@ -16,9 +14,9 @@ func (x x86) mul(l *listing) {
 	width := tileVectors * x.lanes
 	l.function("mul"+x.name, "24-8")
 	l.op("MOVQ", "b+0(FP)", "DI")
-	for _, step := range [][2]string{{"ARow", "R8"}, {"ACol", "R10"}, {"BRow", "R11"}} {
-		l.op("MOVQ", field(step[0]), step[1])
-		l.op("SHLQ", "$3", step[1])
+	for _, step := range []struct{ name, reg string }{{"ARow", "R8"}, {"ACol", "R10"}, {"BRow", "R11"}} {
+		l.op("MOVQ", field(step.name), step.reg)
+		l.op("SHLQ", "$3", step.reg)
 	}
 	l.op("LEAQ", "(R8)(R8*2)", "R9")
 	l.op("MOVQ", field("M"), "R12")
@@ -54,10 +52,10 @@ func (x x86) mul(l *listing) {
 	l.op("VZEROUPPER")
 	l.op("RET")
 
-	x.tile(l, "full", x.rows, tileVectors, false)
+	tile{x86: x, label: "full", height: x.rows, vectors: tileVectors}.write(l)
 	for vectors := 1; vectors <= tileVectors; vectors++ {
 		for rows := 1; rows <= x.rows; rows++ {
-			x.tile(l, tileLabel(rows, vectors), rows, vectors, true)
+			tile{x86: x, label: tileLabel(rows, vectors), height: rows, vectors: vectors, isMasked: true}.write(l)
 		}
 	}
 }
@@ -73,7 +71,7 @@ func (x x86) prefetchTile(l *listing) {
 	l.op("MOVQ", "DX", "AX")
 	l.op("MOVQ", field("CRow"), "CX")
 	for range x.rows {
-		for at := 0; at < tileVectors*x.vectorBytes(); at += 64 {
+		for at := 0; at < tileVectors*x.vectorBytes(); at += lineBytes {
 			l.op("PREFETCHT1", offset(at, "(AX)"))
 		}
 		l.op("LEAQ", "(AX)(CX*8)", "AX")
@@ -98,7 +96,7 @@ func (x x86) dispatch(l *listing) {
 	l.label("mask")
 	x.setMask(l)
 	for vectors := 1; vectors <= tileVectors; vectors++ {
-		wider := "wider" + strconv.Itoa(vectors)
+		wider := numbered("wider", vectors)
 		if vectors < tileVectors {
 			l.op("CMPQ", "R13", constant(vectors*x.lanes))
 			l.op("JGT", wider)
@@ -114,116 +112,4 @@ func (x x86) dispatch(l *listing) {
 			l.label(wider)
 		}
 	}
-}
-
-// tile adds up one rows x vectors tile in registers, a term at a time: a row of
-// B is loaded once and meets each row's entry of A, broadcast to all lanes.
-func (x x86) tile(l *listing, name string, rows, vectors int, masked bool) {
-	rowOfA := []string{"(AX)", "(AX)(R8*1)", "(AX)(R8*2)", "(AX)(R9*1)", "(SI)", "(SI)(R8*1)", "(SI)(R8*2)", "(SI)(R9*1)"}
-	spare := x.rows * tileVectors
-	entry := x.reg(spare + tileVectors)
-
-	l.label(name)
-	for i := range rows {
-		for v := range vectors {
-			x.zero(l, x.sum(i, v))
-		}
-	}
-	// addTerms adds CX terms to the part of the tile from the given row and vector on.
-	addTerms := func(firstRow, firstVector int) {
-		loop := name + "from" + strconv.Itoa(firstRow) + "x" + strconv.Itoa(firstVector)
-		isMain := !masked && firstRow+firstVector == 0
-		l.op("JLE", loop+"done")
-		if isMain {
-			l.op("PCALIGN", "$32")
-		}
-		l.label(loop)
-		for v := firstVector; v < vectors; v++ {
-			x.load(l, offset(v*x.vectorBytes(), "(BX)"), x.reg(spare+v), masked && v == vectors-1)
-		}
-		for i := firstRow; i < rows; i++ {
-			if isMain && i < vectors*x.vectorBytes()/64 { // the same row of the next panel, if B is not packed
-				l.op("PREFETCHT0", offset(vectors*x.vectorBytes()+64*i, "(BX)"))
-			}
-			l.op("VBROADCASTSD", rowOfA[i], entry)
-			for v := firstVector; v < vectors; v++ {
-				l.op("VFMADD231PD", x.reg(spare+v), entry, x.sum(i, v))
-			}
-		}
-		l.op("ADDQ", "R10", "AX")
-		if rows > 4 {
-			l.op("ADDQ", "R10", "SI")
-		}
-		l.op("ADDQ", "R11", "BX")
-		l.op("DECQ", "CX")
-		l.op("JNZ", loop)
-		l.label(loop + "done")
-	}
-	// The last terms leave out what is known to be zero: see Block.Tails and Block.Foot.
-	type phase struct {
-		terms       string
-		row, vector int
-	}
-	var ends []phase
-	for v := 1; v < vectors; v++ {
-		ends = append(ends, phase{"(Block_Tails+" + strconv.Itoa(8*(v-1)) + ")(DI)", 0, v})
-	}
-	if !masked {
-		ends = append(ends, phase{field("Foot"), rows / 2, 0})
-	}
-	l.op("MOVQ", field("K"), "CX")
-	for _, end := range ends {
-		l.op("SUBQ", end.terms, "CX")
-	}
-	l.op("TESTQ", "CX", "CX")
-	addTerms(0, 0)
-	for _, end := range ends {
-		l.op("MOVQ", end.terms, "CX")
-		l.op("TESTQ", "CX", "CX")
-		addTerms(end.row, end.vector)
-	}
-	x.storeTile(l, name, rows, vectors, masked)
-}
-
-func (x x86) sum(row, vector int) string { return x.reg(row*tileVectors + vector) }
-
-// storeTile writes α·sum, plus β·C unless β is ±0.
-func (x x86) storeTile(l *listing, name string, rows, vectors int, masked bool) {
-	spare := x.rows * tileVectors
-	alpha, beta, old := x.reg(spare), x.reg(spare+1), x.reg(spare+2)
-	write := func(addOld bool) {
-		for i := range rows {
-			for v := range vectors {
-				address, last := offset(v*x.vectorBytes(), "(AX)"), masked && v == vectors-1
-				if addOld {
-					x.load(l, address, old, last)
-					l.op("VFMADD231PD", beta, old, x.sum(i, v))
-				}
-				x.store(l, x.sum(i, v), address, last)
-			}
-			if i < rows-1 {
-				l.op("LEAQ", "(AX)(BX*8)", "AX")
-			}
-		}
-		l.op("JMP", "next")
-	}
-	l.op("MOVQ", "$0x3ff0000000000000", "CX") // 1.0
-	l.op("CMPQ", field("Alpha"), "CX")
-	l.op("JEQ", name+"store")
-	l.op("VBROADCASTSD", field("Alpha"), alpha)
-	for i := range rows {
-		for v := range vectors {
-			l.op("VMULPD", alpha, x.sum(i, v), x.sum(i, v))
-		}
-	}
-	l.label(name + "store")
-	l.op("MOVQ", "DX", "AX")
-	l.op("MOVQ", field("CRow"), "BX")
-	l.op("MOVQ", field("Beta"), "CX")
-	l.op("SHLQ", "$1", "CX")
-	l.op("JNZ", name+"add")
-	write(false)
-	l.label(name + "add")
-	l.op("VBROADCASTSD", field("Beta"), beta)
-	write(true)
 }

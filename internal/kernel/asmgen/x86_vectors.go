@@ -1,17 +1,16 @@
 package main
 
-import "strconv"
-
 // overVectors walks CX numbers of x (at SI) and y (at DI): first in groups of
 // unroll vectors, then in single ones, then in one masked vector.
 func (x x86) overVectors(l *listing, unroll int, body func(slot int, atX, atY string, masked bool)) {
 	for _, count := range []int{unroll, 1} {
-		loop := "by" + strconv.Itoa(count)
+		loop := numbered("by", count)
 		l.op("CMPQ", "CX", constant(count*x.lanes))
 		l.op("JLT", loop+"done")
 		l.label(loop)
 		for slot := range count {
-			body(slot, offset(slot*x.vectorBytes(), "(SI)"), offset(slot*x.vectorBytes(), "(DI)"), false)
+			at := slot * x.vectorBytes()
+			body(slot, offset(at, "(SI)"), offset(at, "(DI)"), false)
 		}
 		l.op("ADDQ", constant(count*x.vectorBytes()), "SI")
 		l.op("ADDQ", constant(count*x.vectorBytes()), "DI")
@@ -45,10 +44,10 @@ func (x x86) onPairs(l *listing, name string, body func()) {
 	l.op("MOVQ", "pairs_base+16(FP)", "BX")
 	l.op("MOVQ", "pairs_len+24(FP)", "DX")
 	l.label("pair")
-	for _, run := range [][2]string{{"Pair_X(BX)", "SI"}, {"Pair_Y(BX)", "DI"}} {
-		l.op("MOVQ", run[0], run[1])
-		l.op("LEAQ", "(AX)("+run[1]+"*8)", run[1])
-	}
+	l.op("MOVQ", "Pair_X(BX)", "SI")
+	l.op("LEAQ", "(AX)(SI*8)", "SI")
+	l.op("MOVQ", "Pair_Y(BX)", "DI")
+	l.op("LEAQ", "(AX)(DI*8)", "DI")
 	l.op("MOVQ", "length+8(FP)", "CX")
 	body()
 	l.op("ADDQ", "$Pair__size", "BX")
@@ -90,7 +89,9 @@ func (x x86) dot(l *listing, result string) {
 }
 
 func (x x86) rotate(l *listing) {
-	cos, sin, u, v, newU, newV := x.reg(0), x.reg(1), x.reg(2), x.reg(3), x.reg(4), x.reg(5)
+	cos, sin := x.reg(0), x.reg(1)
+	u, v := x.reg(2), x.reg(3)
+	newU, newV := x.reg(4), x.reg(5)
 	l.op("VBROADCASTSD", "Pair_Cos(BX)", cos)
 	l.op("VBROADCASTSD", "Pair_Sin(BX)", sin)
 	x.overVectors(l, 2, func(_ int, atX, atY string, masked bool) {
