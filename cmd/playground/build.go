@@ -26,8 +26,9 @@ func build(out string) error {
 	if err := writeHalfSteps(root, out); err != nil {
 		return err
 	}
-	_, err = runGo([]string{"GOOS=js", "GOARCH=wasm", "CGO_ENABLED=0"},
-		"build", "-trimpath", "-ldflags", "-s -w", "-o", filepath.Join(out, "opscale.wasm"), module+"/cmd/playground/wasm")
+	target := []string{"GOOS=js", "GOARCH=wasm", "CGO_ENABLED=0"}
+	wasm := filepath.Join(out, "opscale.wasm")
+	_, err = runGo(target, "build", "-trimpath", "-ldflags", "-s -w", "-o", wasm, module+"/cmd/playground/wasm")
 	return err
 }
 
@@ -72,7 +73,8 @@ func writeHalfSteps(root, out string) error {
 
 func runGo(env []string, args ...string) (string, error) {
 	command := exec.Command("go", args...)
-	command.Env, command.Stderr = append(os.Environ(), env...), os.Stderr
+	command.Env = append(os.Environ(), env...)
+	command.Stderr = os.Stderr
 	output, err := command.Output()
 	if err != nil {
 		return "", fmt.Errorf("go %s: %w", args[0], err)

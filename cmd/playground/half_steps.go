@@ -63,10 +63,14 @@ func cutHalfStep(path string, source []byte) (halfStep, error) {
 		formula, remark, _ := strings.Cut(indented, "\n")
 		formula = strings.TrimSuffix(formula, ".")
 		const separator = ",    "
+		start := positions.Position(function.Pos()).Offset
+		end := positions.Position(function.End()).Offset
 		return halfStep{
-			Path: path, Left: strings.Split(formula, separator), Right: strings.Split(mirror.Replace(formula), separator),
+			Path:   path,
+			Left:   strings.Split(formula, separator),
+			Right:  strings.Split(mirror.Replace(formula), separator),
 			Remark: strings.Join(strings.Fields(remark), " "),
-			Code:   string(source[positions.Position(function.Pos()).Offset:positions.Position(function.End()).Offset]),
+			Code:   string(source[start:end]),
 		}, nil
 	}
 	return halfStep{}, fmt.Errorf("%s has no function with a formula in its comment", path)

@@ -22,12 +22,15 @@ func main() {
 		os.Exit(2)
 	}
 	err := build(*out)
-	if err == nil {
-		fmt.Println("wrote", *out)
-		if *serves {
-			err = serve(*out, *port)
-		}
+	exitOn(err)
+	fmt.Println("wrote", *out)
+	if *serves {
+		err = serve(*out, *port)
+		exitOn(err)
 	}
+}
+
+func exitOn(err error) {
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "playground:", err)
 		os.Exit(1)

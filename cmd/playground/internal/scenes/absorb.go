@@ -27,7 +27,10 @@ func Levels(instance Instance) (LevelsView, error) {
 		return LevelsView{}, err
 	}
 	kappa, err := in.condition()
-	return LevelsView{Kappa: kappa, FPI: kappa * kappa * epsilon, OSI: kappa * epsilon, Sweeps: in.sweeps}, err
+	if err != nil {
+		return LevelsView{}, err
+	}
+	return LevelsView{Kappa: kappa, FPI: kappa * kappa * epsilon, OSI: kappa * epsilon, Sweeps: in.sweeps}, nil
 }
 
 // Absorb runs one method on the instance.

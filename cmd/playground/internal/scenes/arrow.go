@@ -20,7 +20,8 @@ func (a Arrow) line() int { return (a.Degrees%180 + 180) % 180 }
 
 func (a Arrow) tip() Point {
 	sin, cos := math.Sincos(float64(a.line()) * math.Pi / 180)
-	if isReversed := (a.Degrees-a.line())%360 != 0; isReversed {
+	isReversed := (a.Degrees-a.line())%360 != 0
+	if isReversed {
 		sin, cos = -sin, -cos
 	}
 	return Point{a.Length * cos, a.Length * sin}

@@ -30,7 +30,8 @@ func curveOf(report scaling.Report, err error) (Curve, error) {
 	}
 	for _, sample := range report.History {
 		curve.Passes = append(curve.Passes, sample.Passes)
-		curve.True, curve.Running = append(curve.True, sample.Residual), append(curve.Running, sample.Running)
+		curve.True = append(curve.True, sample.Residual)
+		curve.Running = append(curve.Running, sample.Running)
 	}
 	return curve, nil
 }

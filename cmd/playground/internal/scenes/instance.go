@@ -35,7 +35,8 @@ type input struct {
 
 func (i Instance) draw() (input, error) {
 	if i.Name == adjustable {
-		if isInRange := i.LogKappa >= 1 && i.LogKappa <= maxLogKappa; !isInRange {
+		isInRange := i.LogKappa >= 1 && i.LogKappa <= maxLogKappa
+		if !isInRange {
 			return input{}, fmt.Errorf("κ must be from 10 to 1e%d", maxLogKappa)
 		}
 		matrices, err := conditioned(i.LogKappa)
@@ -58,7 +59,7 @@ func (i Instance) draw() (input, error) {
 // fall geometrically from 1 to 1/κ. So the right factor sought has the condition number κ.
 func conditioned(logKappa float64) ([]dense.Matrix, error) {
 	const n, k = 5, 4
-	rng, w := bench.NewRand(seed), linalg.NewWorkspace(1)
+	rng := bench.NewRand(seed)
 	result, err := scaling.Solve(context.Background(), bench.Gaussian(rng, k, n, n), scaling.Options{Threads: 1})
 	if err != nil {
 		return nil, err
@@ -67,6 +68,7 @@ func conditioned(logKappa float64) ([]dense.Matrix, error) {
 	for i := range n {
 		linalg.Scale(h.View(i, 0, 1, n), math.Pow(10, -logKappa*float64(i)/(n-1)))
 	}
+	w := linalg.NewWorkspace(1)
 	matrices := make([]dense.Matrix, k)
 	for i, scaled := range result.Scaled {
 		matrices[i] = dense.New(n, n)
@@ -93,7 +95,9 @@ func (in input) condition() (kappa float64, err error) {
 	}
 	for _, factor := range factors {
 		values := make([]float64, factor.Rows)
-		if err := linalg.NewWorkspace(1).Singular(values, dense.New(factor.Rows, factor.Rows), factor); err != nil {
+		vectors := dense.New(factor.Rows, factor.Rows)
+		err := linalg.NewWorkspace(1).Singular(values, vectors, factor)
+		if err != nil {
 			return 0, err
 		}
 		kappa = max(kappa, slices.Max(values)/slices.Min(values))

@@ -13,7 +13,10 @@ import (
 	"github.com/opscale/opscale/scaling/frame"
 )
 
-const planeSweeps, minArrows, maxArrows = 15, 3, 9
+const (
+	planeSweeps          = 15
+	minArrows, maxArrows = 3, 9
+)
 
 // PlaneSettings are the controls of the scene "What scaling does".
 type PlaneSettings struct {
@@ -64,15 +67,17 @@ func Plane(s PlaneSettings) (PlaneView, error) {
 	if err := view.record(iteration.Iterate().Scaled, nil); err != nil {
 		return view, err
 	}
-	if view.Witness != nil && len(view.Witness.Vectors) == table.Rows {
+	isOneLine := view.Witness != nil && len(view.Witness.Vectors) == table.Rows
+	if isOneLine {
 		view.Breakdown = "the vectors span only a line, so the left Gram sum has no inverse"
 		return view, nil
 	}
-	for sweep := 0; sweep < planeSweeps && err == nil; sweep++ {
-		err = view.sweep(iteration)
-	}
-	if err != nil {
-		view.Breakdown = err.Error()
+	for range planeSweeps {
+		err := view.sweep(iteration)
+		if err != nil {
+			view.Breakdown = err.Error()
+			break
+		}
 	}
 	return view, nil
 }
@@ -83,7 +88,8 @@ func (v *PlaneView) sweep(iteration *scaling.Iteration) error {
 	if err := iteration.Step(); err != nil {
 		return err
 	}
-	after, w := iteration.Iterate(), linalg.NewWorkspace(1)
+	after := iteration.Iterate()
+	w := linalg.NewWorkspace(1)
 	between := make([]dense.Matrix, len(before))
 	for i, a := range before {
 		between[i] = dense.New(a.Rows, a.Cols)
@@ -101,11 +107,12 @@ func (v *PlaneView) sweep(iteration *scaling.Iteration) error {
 
 func (v *PlaneView) record(matrices []dense.Matrix, update [][]float64) error {
 	state, err := stateOf(matrices)
-	if err == nil {
-		state.Update = update
-		v.States = append(v.States, state)
+	if err != nil {
+		return err
 	}
-	return err
+	state.Update = update
+	v.States = append(v.States, state)
+	return nil
 }
 
 func findWitness(table dense.Matrix) *Witness {
@@ -114,7 +121,8 @@ func findWitness(table dense.Matrix) *Witness {
 		return nil
 	}
 	witness := &Witness{Vectors: result.Fault.Rows}
-	if hasRankOne := len(witness.Vectors) == 0; hasRankOne {
+	hasRankOne := len(witness.Vectors) == 0
+	if hasRankOne {
 		for i := range table.Rows {
 			witness.Vectors = append(witness.Vectors, i)
 		}
@@ -124,7 +132,8 @@ func findWitness(table dense.Matrix) *Witness {
 
 // isOnEdge reports whether one line holds exactly half of the arrows, and no second line the other half.
 func isOnEdge(arrows []Arrow) bool {
-	counts, fullest := map[int]int{}, 0
+	counts := map[int]int{}
+	fullest := 0
 	for _, arrow := range arrows {
 		counts[arrow.line()]++
 		fullest = max(fullest, counts[arrow.line()])

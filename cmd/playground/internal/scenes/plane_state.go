@@ -24,11 +24,14 @@ type PlaneState struct {
 
 func stateOf(matrices []dense.Matrix) (state PlaneState, err error) {
 	k := len(matrices)
+	unit := math.Sqrt(float64(k))
 	for i, a := range matrices {
-		y := Point{a.At(0, i) * math.Sqrt(float64(k)), a.At(1, i) * math.Sqrt(float64(k))}
-		state.Vectors, state.Lengths = append(state.Vectors, y), append(state.Lengths, math.Hypot(y[0], y[1]))
+		y := Point{a.At(0, i) * unit, a.At(1, i) * unit}
+		state.Vectors = append(state.Vectors, y)
+		state.Lengths = append(state.Lengths, math.Hypot(y[0], y[1]))
 	}
-	if state.Residual, err = scaling.GradNorm(matrices); err != nil {
+	state.Residual, err = scaling.GradNorm(matrices)
+	if err != nil {
 		return state, err
 	}
 	gram, err := scaling.Phi(matrices, dense.Identity(k))
@@ -45,11 +48,13 @@ func stateOf(matrices []dense.Matrix) (state PlaneState, err error) {
 func ellipseOf(gram dense.Matrix) (outline []Point, axes [2]float64) {
 	const corners = 96
 	a, b, d := gram.At(0, 0), gram.At(1, 0), gram.At(1, 1)
-	product := math.Sqrt(max(0, a*d-b*b))
+	product := math.Sqrt(max(0, a*d-b*b)) // of the semi-axes, as are sum and difference
 	sum := max(math.Sqrt(a+d+2*product), math.SmallestNonzeroFloat64)
 	for i := range corners {
 		sin, cos := math.Sincos(2 * math.Pi * float64(i) / corners)
-		outline = append(outline, Point{((a+product)*cos + b*sin) / sum, (b*cos + (d+product)*sin) / sum})
+		x := ((a+product)*cos + b*sin) / sum
+		y := (b*cos + (d+product)*sin) / sum
+		outline = append(outline, Point{x, y})
 	}
 	difference := math.Hypot(a-d, 2*b) / sum
 	return outline, [2]float64{max(0, sum-difference) / 2, (sum + difference) / 2}

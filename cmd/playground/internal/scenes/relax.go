@@ -56,10 +56,12 @@ type RatesView struct {
 // Relax runs the method on the slow instance with each of the three values of ω.
 func Relax(s RelaxSettings) (view RelaxView, err error) {
 	const estimate = 0
-	if view.Chosen, err = s.run(s.Omega); err != nil {
+	view.Chosen, err = s.run(s.Omega)
+	if err != nil {
 		return view, err
 	}
-	if view.Plain, err = s.run(1); err != nil {
+	view.Plain, err = s.run(1)
+	if err != nil {
 		return view, err
 	}
 	view.Estimated, err = s.run(estimate)
@@ -70,8 +72,9 @@ func Relax(s RelaxSettings) (view RelaxView, err error) {
 func Rates(s RatesSettings) (RatesView, error) {
 	best := bestOmega(plainRate())
 	view := RatesView{Best: Point{best, best - 1}}
+	settings := RelaxSettings{Method: s.Method, Warmup: ratesWarmup}
 	for percent := 100; percent < 200; percent += 5 {
-		run, err := RelaxSettings{Method: s.Method, Warmup: ratesWarmup}.run(float64(percent) / 100)
+		run, err := settings.run(float64(percent) / 100)
 		if err != nil {
 			return RatesView{}, err
 		}
@@ -90,7 +93,8 @@ func Rates(s RatesSettings) (RatesView, error) {
 }
 
 func (s RelaxSettings) run(omega float64) (Run, error) {
-	method, err := methodAmong(s.Method, scaling.FPICholeskySOR, scaling.OSICholeskySOR, scaling.FPIGeodesicSOR, scaling.OSIGeodesicSOR)
+	method, err := methodAmong(s.Method,
+		scaling.FPICholeskySOR, scaling.OSICholeskySOR, scaling.FPIGeodesicSOR, scaling.OSIGeodesicSOR)
 	if err != nil {
 		return Run{}, err
 	}
@@ -98,13 +102,17 @@ func (s RelaxSettings) run(omega float64) (Run, error) {
 		return Run{}, fmt.Errorf("the warm-up takes %d to %d sweeps, not %d", minWarmup, maxWarmup, s.Warmup)
 	}
 	options := fixedSweeps(method, relaxSweeps)
-	options.Omega, options.Warmup = omega, s.Warmup
+	options.Omega = omega
+	options.Warmup = s.Warmup
 	curve, err := solveSlowFrame(options)
 	if err != nil {
 		return Run{}, err
 	}
+	afterWarmup := curve.True[min(s.Warmup, len(curve.True)-1):]
 	return Run{
-		Curve: curve, Rate: measuredRate(curve.True[min(s.Warmup, len(curve.True)-1):]), Young: youngRate(plainRate(), curve.Omega),
+		Curve:  curve,
+		Rate:   measuredRate(afterWarmup),
+		Young:  youngRate(plainRate(), curve.Omega),
 		Sweeps: slices.IndexFunc(curve.True, func(residual float64) bool { return residual <= relaxGoal }),
 	}, nil
 }
@@ -124,16 +132,19 @@ var plainRate = sync.OnceValue(func() float64 {
 // large. It leaves out those near rounding level, and the first third as a transient.
 func measuredRate(residuals []float64) float64 {
 	const roundingLevel = 1e-13
-	if end := slices.IndexFunc(residuals, func(r float64) bool { return r < roundingLevel }); end >= 0 {
+	end := slices.IndexFunc(residuals, func(r float64) bool { return r < roundingLevel })
+	if end >= 0 {
 		residuals = residuals[:end]
 	}
-	if residuals = residuals[len(residuals)/3:]; len(residuals) < 2 {
+	residuals = residuals[len(residuals)/3:]
+	if len(residuals) < 2 {
 		return 1
 	}
 	var covariance, variance float64
 	for i, residual := range residuals {
 		offset := float64(i) - float64(len(residuals)-1)/2
-		covariance, variance = covariance+offset*math.Log(residual), variance+offset*offset
+		covariance += offset * math.Log(residual)
+		variance += offset * offset
 	}
 	return math.Exp(covariance / variance)
 }

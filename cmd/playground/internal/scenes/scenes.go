@@ -31,9 +31,10 @@ func Answer(request []byte) []byte {
 
 func dispatch(request []byte) ([]byte, error) {
 	var r Request
-	switch err := json.Unmarshal(request, &r); {
-	case err != nil:
+	if err := json.Unmarshal(request, &r); err != nil {
 		return nil, err
+	}
+	switch {
 	case r.Plane != nil:
 		return encode(Plane(*r.Plane))
 	case r.Relax != nil:
@@ -57,8 +58,11 @@ func encode[View PlaneView | RelaxView | RatesView | LevelsView | Curve](view Vi
 
 func methodAmong(name string, allowed ...scaling.Method) (scaling.Method, error) {
 	method, err := scaling.ParseMethod(name)
-	if err == nil && !slices.Contains(allowed, method) {
-		err = fmt.Errorf("this scene runs only %v, not %s", allowed, name)
+	if err != nil {
+		return method, err
 	}
-	return method, err
+	if !slices.Contains(allowed, method) {
+		return method, fmt.Errorf("this scene runs only %v, not %s", allowed, name)
+	}
+	return method, nil
 }
