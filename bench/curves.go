@@ -67,10 +67,12 @@ func newChart(title, subtitle, xLabel string, curves []Curve, x func(scaling.Sam
 	for _, curve := range curves {
 		series := chart.Series{Name: looks[curve.Method].name, Style: looks[curve.Method].style}
 		if curve.IsPrecise {
-			series.Name, series.Style = series.Name+" --precise", chart.Style{Hue: chart.Purple, Width: 2}
+			series.Name += " --precise"
+			series.Style = chart.Style{Hue: chart.Purple, Width: 2}
 		}
 		for _, s := range curve.History {
-			series.X, series.Y = append(series.X, x(s)), append(series.Y, s.Residual)
+			series.X = append(series.X, x(s))
+			series.Y = append(series.Y, s.Residual)
 		}
 		c.Series = append(c.Series, series)
 	}
@@ -86,14 +88,16 @@ func PlotPasses(w io.Writer, title, subtitle string, curves ...Curve) error {
 			label = "passes (sweeps, plus Hessian products for auto)"
 		}
 	}
-	return newChart(title, subtitle, label, curves, func(s scaling.Sample) float64 { return float64(s.Passes) }).WriteSVG(w)
+	passes := func(s scaling.Sample) float64 { return float64(s.Passes) }
+	return newChart(title, subtitle, label, curves, passes).WriteSVG(w)
 }
 
 func milliseconds(d time.Duration) float64 { return d.Seconds() * 1e3 }
 
 // plotTimes draws residual against time, with a band of one standard deviation.
 func plotTimes(w io.Writer, title, subtitle string, curves []Curve) error {
-	c := newChart(title, subtitle, "time (ms)", curves, func(s scaling.Sample) float64 { return milliseconds(s.Elapsed) })
+	elapsed := func(s scaling.Sample) float64 { return milliseconds(s.Elapsed) }
+	c := newChart(title, subtitle, "time (ms)", curves, elapsed)
 	for i, curve := range curves {
 		for _, spread := range curve.Spread {
 			c.Series[i].Spread = append(c.Series[i].Spread, milliseconds(spread))

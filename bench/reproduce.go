@@ -29,14 +29,9 @@ const fullAccuracy = 1e-14
 // on one thread. A method that breaks down ends its curve early, and the default
 // solver stops at its precision limit, or at 1e-14 under Options.Precise.
 func (e Experiment) Run(ctx context.Context, seed uint64) (Outcome, error) {
-	outcome, matrices := Outcome{Experiment: e, Seed: seed}, e.Matrices(seed)
-	var runs []scaling.Options
-	for _, method := range []scaling.Method{
-		scaling.FPI, scaling.OSI, scaling.FPICholeskySOR, scaling.OSICholeskySOR, scaling.FPIGeodesicSOR, scaling.OSIGeodesicSOR, scaling.Auto,
-	} {
-		runs = append(runs, scaling.Options{Method: method, Warmup: e.Warmup, Tol: scaling.NoTol, MaxIter: e.Sweeps, Threads: 1})
-	}
-	for _, options := range append(runs, scaling.Options{Precise: true, Tol: fullAccuracy, MaxIter: e.Sweeps, Threads: 1}) {
+	outcome := Outcome{Experiment: e, Seed: seed}
+	matrices := e.Matrices(seed)
+	for _, options := range e.curveOptions() {
 		curve, err := measure(ctx, matrices, options, e.Runs)
 		if err != nil {
 			return outcome, err
@@ -44,6 +39,23 @@ func (e Experiment) Run(ctx context.Context, seed uint64) (Outcome, error) {
 		outcome.Curves = append(outcome.Curves, curve)
 	}
 	return outcome, nil
+}
+
+// curveOptions returns the options of each of Outcome.Curves.
+func (e Experiment) curveOptions() []scaling.Options {
+	methods := []scaling.Method{
+		scaling.FPI, scaling.OSI,
+		scaling.FPICholeskySOR, scaling.OSICholeskySOR,
+		scaling.FPIGeodesicSOR, scaling.OSIGeodesicSOR,
+		scaling.Auto,
+	}
+	var all []scaling.Options
+	options := scaling.Options{Warmup: e.Warmup, Tol: scaling.NoTol, MaxIter: e.Sweeps, Threads: 1}
+	for _, method := range methods {
+		options.Method = method
+		all = append(all, options)
+	}
+	return append(all, scaling.Options{Precise: true, Tol: fullAccuracy, MaxIter: e.Sweeps, Threads: 1})
 }
 
 // measure takes the residuals from one run, which also warms the caches, and the
@@ -58,8 +70,10 @@ func measure(ctx context.Context, matrices []dense.Matrix, options scaling.Optio
 	if runs == 0 {
 		return curve, ctx.Err()
 	}
-	sums, squares := make([]float64, len(curve.History)), make([]float64, len(curve.History))
-	options.History, options.Progress = false, func(s scaling.Sample) {
+	sums := make([]float64, len(curve.History))
+	squares := make([]float64, len(curve.History))
+	options.History = false
+	options.Progress = func(s scaling.Sample) {
 		if s.Iteration < len(sums) {
 			sums[s.Iteration] += float64(s.Elapsed)
 			squares[s.Iteration] += float64(s.Elapsed) * float64(s.Elapsed)
@@ -72,8 +86,9 @@ func measure(ctx context.Context, matrices []dense.Matrix, options scaling.Optio
 	curve.Spread = make([]time.Duration, len(sums))
 	for i, sum := range sums {
 		mean := sum / float64(runs)
+		variance := max(0, squares[i]/float64(runs)-mean*mean)
 		curve.History[i].Elapsed = time.Duration(mean)
-		curve.Spread[i] = time.Duration(math.Sqrt(max(0, squares[i]/float64(runs)-mean*mean)))
+		curve.Spread[i] = time.Duration(math.Sqrt(variance))
 	}
 	return curve, ctx.Err()
 }
@@ -110,8 +125,10 @@ func (o *Outcome) WriteTable(w io.Writer) error {
 	fmt.Fprintln(table, "  method\tresidual\tomega\tpasses to 1e-8\tms to 1e-8\tthe paper")
 	for _, c := range o.Curves {
 		passes, took, paper := "-", "-", "-"
-		if s, found := c.firstBelow(scaling.DefaultTol); found {
-			passes, took = strconv.Itoa(s.Passes), fmt.Sprintf("%.3g", milliseconds(s.Elapsed))
+		s, found := c.firstBelow(scaling.DefaultTol)
+		if found {
+			passes = strconv.Itoa(s.Passes)
+			took = fmt.Sprintf("%.3g", milliseconds(s.Elapsed))
 		} else if c.Status == scaling.Breakdown {
 			passes = fmt.Sprint("broke down after ", c.Passes)
 		}

@@ -19,7 +19,9 @@ func (c Chart) fitAxes() axes {
 		for i, y := range s.Y {
 			a.xMax = max(a.xMax, s.X[i])
 			if y > 0 {
-				a.lowest, a.highest = min(a.lowest, math.Floor(math.Log10(y))), max(a.highest, math.Ceil(math.Log10(y)))
+				decade := math.Log10(y)
+				a.lowest = min(a.lowest, math.Floor(decade))
+				a.highest = max(a.highest, math.Ceil(decade))
 			}
 		}
 	}
@@ -31,7 +33,8 @@ func (c Chart) fitAxes() axes {
 	}
 	const mostLabels = 8
 	a.highest = max(a.highest, a.lowest+1)
-	a.xStep, a.decadesPerLabel = roundStep(a.xMax/mostLabels), max(1, roundStep((a.highest-a.lowest)/mostLabels))
+	a.xStep = roundStep(a.xMax / mostLabels)
+	a.decadesPerLabel = max(1, roundStep((a.highest-a.lowest)/mostLabels))
 	return a
 }
 
@@ -55,11 +58,15 @@ func (a axes) row(decade float64) float64 {
 
 func (a axes) draw(svg *strings.Builder) {
 	for i := 0.0; i*a.xStep <= a.xMax*(1+1e-9); i++ {
-		x := a.column(i * a.xStep)
-		fmt.Fprintf(svg, `<path class="grid" d="M%.1f %dV%d"/><text x="%.1[1]f" y="%[4]d" text-anchor="middle">%.6[5]g</text>`+"\n", x, top, bottom, bottom+28, i*a.xStep)
+		value := i * a.xStep
+		x := a.column(value)
+		fmt.Fprintf(svg, `<path class="grid" d="M%.1f %dV%d"/>`, x, top, bottom)
+		fmt.Fprintf(svg, `<text x="%.1f" y="%d" text-anchor="middle">%.6g</text>`+"\n", x, bottom+28, value)
 	}
-	for decade := math.Ceil(a.lowest/a.decadesPerLabel) * a.decadesPerLabel; decade <= a.highest; decade += a.decadesPerLabel {
-		y, power := a.row(decade), strings.Replace(fmt.Sprint(int(decade)), "-", "−", 1)
+	first := math.Ceil(a.lowest/a.decadesPerLabel) * a.decadesPerLabel
+	for decade := first; decade <= a.highest; decade += a.decadesPerLabel {
+		y := a.row(decade)
+		power := strings.Replace(fmt.Sprint(int(decade)), "-", "−", 1)
 		fmt.Fprintf(svg, `<path class="grid" d="M%d %.1fH%d"/>`, left, y, right)
 		fmt.Fprintf(svg, `<text x="%d" y="%.1f">10<tspan class="power" dy="-8">%s</tspan></text>`+"\n", left-59, y+7, power)
 	}

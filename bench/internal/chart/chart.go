@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -65,9 +66,12 @@ const styleSheet = `text{font-family:"Helvetica Neue",Helvetica,Arial,sans-serif
 // WriteSVG draws the chart.
 func (c Chart) WriteSVG(w io.Writer) error {
 	svg := &strings.Builder{}
-	fmt.Fprintf(svg, `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %d %d" width="%[1]d" height="%[2]d" role="img">`+"\n", width, height)
-	fmt.Fprintf(svg, "<title>%s</title>\n<style>%s</style>\n", escape(c.Title), styleSheet)
-	fmt.Fprintf(svg, `<clipPath id="area"><rect x="%d" y="%d" width="%d" height="%d"/></clipPath>`+"\n", left, top-4, right-left, bottom-top+8)
+	svg.WriteString(`<svg xmlns="http://www.w3.org/2000/svg" `)
+	fmt.Fprintf(svg, `viewBox="0 0 %d %d" width="%[1]d" height="%[2]d" role="img">`+"\n", width, height)
+	fmt.Fprintf(svg, "<title>%s</title>\n", escape(c.Title))
+	fmt.Fprintf(svg, "<style>%s</style>\n", styleSheet)
+	fmt.Fprintf(svg, `<clipPath id="area"><rect x="%d" y="%d" width="%d" height="%d"/></clipPath>`+"\n",
+		left, top-4, right-left, bottom-top+8)
 	fmt.Fprintf(svg, `<rect class="card" width="%d" height="%d" rx="12"/>`+"\n", width, height)
 	fmt.Fprintf(svg, `<text class="title" x="%d" y="50">%s</text>`+"\n", left, escape(c.Title))
 	fmt.Fprintf(svg, `<text class="note" x="%d" y="82">%s</text>`+"\n", left, escape(c.Subtitle))
@@ -75,11 +79,11 @@ func (c Chart) WriteSVG(w io.Writer) error {
 	axes := c.fitAxes()
 	axes.draw(svg)
 	fmt.Fprintf(svg, `<text x="%d" y="%d" text-anchor="middle">%s</text>`+"\n", (left+right)/2, bottom+62, escape(c.XLabel))
-	fmt.Fprintf(svg, `<text transform="translate(32 %d) rotate(-90)" text-anchor="middle">%s</text>`+"\n", (top+bottom)/2, escape(c.YLabel))
+	fmt.Fprintf(svg, `<text transform="translate(32 %d) rotate(-90)" text-anchor="middle">%s</text>`+"\n",
+		(top+bottom)/2, escape(c.YLabel))
 	for i, s := range c.Series {
 		s.draw(svg, axes)
-		y := legendY + 36*i
-		fmt.Fprintf(svg, `<path %s d="M%d %dh46"/><text x="%d" y="%d">%s</text>`+"\n", s.Style.attributes(), legendX, y, legendX+56, y+6, escape(s.Name))
+		s.drawLegend(svg, legendY+36*i)
 	}
 	svg.WriteString("</svg>\n")
 	_, err := io.WriteString(w, svg.String())
@@ -95,26 +99,27 @@ func (s Style) attributes() string {
 }
 
 func (s Series) draw(svg *strings.Builder, a axes) {
-	point := func(i int, spreads float64) string {
-		x := s.X[i]
-		if spreads != 0 {
-			x += spreads * s.Spread[i]
-		}
-		return fmt.Sprintf("%.1f,%.1f ", a.column(x), a.row(math.Log10(s.Y[i])))
-	}
-	var line, back strings.Builder
+	point := func(x, y float64) string { return fmt.Sprintf("%.1f,%.1f ", a.column(x), a.row(math.Log10(y))) }
 	if len(s.Spread) > 0 {
-		for i := range s.X {
-			line.WriteString(point(i, -1))
-			back.WriteString(point(len(s.X)-1-i, 1))
+		var band strings.Builder
+		for i, x := range s.X {
+			band.WriteString(point(x-s.Spread[i], s.Y[i]))
 		}
-		fmt.Fprintf(svg, `<polygon class="band %s" clip-path="url(#area)" points="%s%s"/>`+"\n", s.Style.Hue, &line, &back)
-		line.Reset()
+		for i, x := range slices.Backward(s.X) {
+			band.WriteString(point(x+s.Spread[i], s.Y[i]))
+		}
+		fmt.Fprintf(svg, `<polygon class="band %s" clip-path="url(#area)" points="%s"/>`+"\n", s.Style.Hue, &band)
 	}
-	for i := range s.X {
-		line.WriteString(point(i, 0))
+	var line strings.Builder
+	for i, x := range s.X {
+		line.WriteString(point(x, s.Y[i]))
 	}
 	fmt.Fprintf(svg, `<polyline %s clip-path="url(#area)" points="%s"/>`+"\n", s.Style.attributes(), &line)
+}
+
+func (s Series) drawLegend(svg *strings.Builder, y int) {
+	fmt.Fprintf(svg, `<path %s d="M%d %dh46"/>`, s.Style.attributes(), legendX, y)
+	fmt.Fprintf(svg, `<text x="%d" y="%d">%s</text>`+"\n", legendX+56, y+6, escape(s.Name))
 }
 
 func escape(text string) string {

@@ -27,21 +27,41 @@ func start(threads int, settings []string, commands ...[]string) *contestant {
 		return strings.HasPrefix(setting, "OPENBLAS_CORETYPE=") || strings.HasPrefix(setting, "OPENBLAS_L2_SIZE=")
 	})
 	environment = append(environment, fmt.Sprint("GOMAXPROCS=", threads), fmt.Sprint("OPENBLAS_NUM_THREADS=", threads))
+	environment = append(environment, settings...)
 	for _, args := range commands {
-		c := &contestant{command: exec.Command(args[0], args[1:]...)}
-		c.command.Env, c.command.Stderr = slices.Concat(environment, settings), &c.complaints
-		requests, inErr := c.command.StdinPipe()
-		answers, outErr := c.command.StdoutPipe()
-		if inErr != nil || outErr != nil || c.command.Start() != nil {
-			continue
-		}
-		if c.requests, c.answers = requests, bufio.NewScanner(answers); c.answers.Scan() {
-			c.description = c.answers.Text()
+		c := launch(args, environment)
+		if c != nil {
 			return c
 		}
-		c.stop()
 	}
 	return nil
+}
+
+// launch returns nil unless the command starts and introduces itself.
+func launch(args, environment []string) *contestant {
+	c := &contestant{command: exec.Command(args[0], args[1:]...)}
+	c.command.Env = environment
+	c.command.Stderr = &c.complaints
+	requests, err := c.command.StdinPipe()
+	if err != nil {
+		return nil
+	}
+	answers, err := c.command.StdoutPipe()
+	if err != nil {
+		return nil
+	}
+	err = c.command.Start()
+	if err != nil {
+		return nil
+	}
+	c.requests = requests
+	c.answers = bufio.NewScanner(answers)
+	if !c.answers.Scan() {
+		c.stop()
+		return nil
+	}
+	c.description = c.answers.Text()
+	return c
 }
 
 func (c *contestant) seconds(request string) (float64, error) {

@@ -13,30 +13,40 @@ import (
 type field map[string]*contestant
 
 func (f field) get(who string, threads int) *contestant {
-	if alias, exists := map[string]string{"baseline": "openblas", "algorithm 4": "opscale"}[who]; exists {
-		who = alias
+	switch who {
+	case "baseline":
+		who = "openblas"
+	case "algorithm 4":
+		who = "opscale"
 	}
 	key := fmt.Sprint(who, threads)
 	if _, isKnown := f[key]; !isKnown {
-		self, peers := []string{os.Args[0], "-serve"}, filepath.Join("bench", "peers")
-		switch who {
-		case "opscale":
-			f[key] = start(threads, nil, self)
-		case "purego": // the same code that -tags purego builds
-			f[key] = start(threads, []string{"OPSCALE_KERNEL=go"}, self)
-		case "openblas", "solves":
-			script := filepath.Join(peers, who+".py")
-			f[key] = start(threads, nil, []string{"/usr/bin/python3", script}, []string{"python3", script})
-		case "gonum":
-			f[key] = start(threads, nil, []string{"go", "-C", filepath.Join(peers, "gonum"), "run", "."})
-		}
+		f[key] = startNamed(who, threads)
 	}
 	return f[key]
 }
 
+func startNamed(who string, threads int) *contestant {
+	self := []string{os.Args[0], "-serve"}
+	peers := filepath.Join("bench", "peers")
+	switch who {
+	case "opscale":
+		return start(threads, nil, self)
+	case "purego": // the same code that -tags purego builds
+		return start(threads, []string{"OPSCALE_KERNEL=go"}, self)
+	case "openblas", "solves":
+		script := filepath.Join(peers, who+".py")
+		return start(threads, nil, []string{"/usr/bin/python3", script}, []string{"python3", script})
+	case "gonum":
+		return start(threads, nil, []string{"go", "-C", filepath.Join(peers, "gonum"), "run", "."})
+	}
+	return nil
+}
+
 func (f field) introduce(names ...string) {
 	for _, who := range names {
-		if c := f.get(who, 1); c != nil {
+		c := f.get(who, 1)
+		if c != nil {
 			fmt.Println("-", c.description)
 		} else {
 			fmt.Println("- the peer", who, "is missing")
@@ -65,7 +75,8 @@ func (f field) race(rounds int, entries ...entry) ([]float64, error) {
 			if err != nil {
 				return nil, err
 			}
-			if best[i] = min(best[i], seconds); e.threads > 1 {
+			best[i] = min(best[i], seconds)
+			if e.threads > 1 {
 				time.Sleep(150 * time.Millisecond) // OpenBLAS's idle threads spin for a while
 			}
 		}

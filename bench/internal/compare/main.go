@@ -15,14 +15,16 @@ import (
 )
 
 func main() {
-	if err := run(strings.Join(os.Args[1:], " ")); err != nil {
+	err := run(strings.Join(os.Args[1:], " "))
+	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
 }
 
 func run(argument string) error {
-	switch mode, request, _ := strings.Cut(argument, " "); mode {
+	mode, request, _ := strings.Cut(argument, " ")
+	switch mode {
 	case "-serve":
 		return worker.Serve("opscale, kernel "+linalg.Kernel(), prepare)
 	case "-once":

@@ -20,7 +20,8 @@ func prepare(r worker.Request) (worker.Operation, error) {
 	switch r.Kind {
 	case "sweep":
 		matrices := bench.Gaussian(bench.NewRand(0), r.Sizes[0], r.Sizes[1], r.Sizes[2])
-		it, err := scaling.NewIteration(matrices, scaling.Options{Method: scaling.OSICholeskySOR, Omega: 1.1, Warmup: 1})
+		options := scaling.Options{Method: scaling.OSICholeskySOR, Omega: 1.1, Warmup: 1}
+		it, err := scaling.NewIteration(matrices, options)
 		if err != nil {
 			return nil, err
 		}
@@ -46,7 +47,8 @@ func read(path string) (matio.Data, error) {
 
 func errorOf[Result any](_ Result, err error) error { return err }
 
-// solving times a whole call with the default options, or a sweep of a named algorithm. Each fails unless it converges.
+// solving times a whole call with the default options, or a sweep of a named algorithm.
+// Each fails unless it converges.
 func solving(kind, path string) (worker.Operation, error) {
 	data, err := read(path)
 	if err != nil {
@@ -71,21 +73,32 @@ func meanSweep(data matio.Data, method scaling.Method) (worker.Operation, error)
 }
 
 func routine(kind string, n int) (worker.Operation, error) {
-	w, rng := linalg.NewWorkspace(0), bench.NewRand(0)
-	x, gram, c, out := bench.Gaussian(rng, 1, n, n)[0], dense.New(n, n), dense.New(n, n), dense.New(n, n)
+	w := linalg.NewWorkspace(0)
+	rng := bench.NewRand(0)
+	x := bench.Gaussian(rng, 1, n, n)[0]
+	gram := dense.New(n, n)
 	w.Gram(gram, linalg.General(bench.Gaussian(rng, 1, n, 2*n)[0]))
-	values := make([]float64, n)
-	do, isKnown := map[string]func() error{
-		"product":  func() error { w.Mul(out, linalg.General(x), linalg.General(gram)); return nil },
-		"cholesky": func() error { return w.Cholesky(out, gram) },
-		"triangular": func() error {
-			out.CopyFrom(x)
-			return w.Solve(out, linalg.Lower(c))
-		},
-		"eigen": func() error { return w.Eigen(values, out, gram) },
-	}[kind]
-	if !isKnown {
-		return nil, fmt.Errorf("unknown request %q", kind)
+	factor := dense.New(n, n)
+	if err := w.Cholesky(factor, gram); err != nil {
+		return nil, err
 	}
-	return worker.Timed(do), w.Cholesky(c, gram)
+	out := dense.New(n, n)
+	switch kind {
+	case "product":
+		return worker.Timed(func() error {
+			w.Mul(out, linalg.General(x), linalg.General(gram))
+			return nil
+		}), nil
+	case "cholesky":
+		return worker.Timed(func() error { return w.Cholesky(out, gram) }), nil
+	case "triangular":
+		return worker.Timed(func() error {
+			out.CopyFrom(x)
+			return w.Solve(out, linalg.Lower(factor))
+		}), nil
+	case "eigen":
+		values := make([]float64, n)
+		return worker.Timed(func() error { return w.Eigen(values, out, gram) }), nil
+	}
+	return nil, fmt.Errorf("unknown request %q", kind)
 }

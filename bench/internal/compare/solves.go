@@ -74,7 +74,8 @@ func (w workload) measure(contestants field, path string) (cells string, err err
 		return "", err
 	}
 	request := w.kind + " " + path
-	best, err := contestants.race(5, entry{"opscale", 1, request}, entry{"solves", 1, request}, entry{"opscale", 2, request})
+	best, err := contestants.race(5,
+		entry{"opscale", 1, request}, entry{"solves", 1, request}, entry{"opscale", 2, request})
 	if err != nil {
 		return "", err
 	}
@@ -102,7 +103,8 @@ func firstCall(request string) (float64, error) {
 	best := math.Inf(1)
 	for range 3 {
 		command := exec.Command(os.Args[0], "-once", request)
-		command.Env, command.Stderr = append(os.Environ(), "GOMAXPROCS=1"), os.Stderr
+		command.Env = append(os.Environ(), "GOMAXPROCS=1")
+		command.Stderr = os.Stderr
 		answer, err := command.Output()
 		if err != nil {
 			return 0, err

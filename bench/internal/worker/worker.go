@@ -28,7 +28,8 @@ func Timed(do func() error) Operation {
 		const batch = 8 // small operations take less time than reading the clock twice
 		start := time.Now()
 		err := do()
-		if first := time.Since(start); first > 20*time.Microsecond || err != nil {
+		first := time.Since(start)
+		if first > 20*time.Microsecond || err != nil {
 			return first, err
 		}
 		start = time.Now()
@@ -44,13 +45,15 @@ func Serve(name string, prepare func(Request) (Operation, error)) error {
 	fmt.Println(name)
 	var last string
 	var operation Operation
-	for in := bufio.NewScanner(os.Stdin); in.Scan(); {
-		var err error
+	in := bufio.NewScanner(os.Stdin)
+	for in.Scan() {
 		if in.Text() != last {
-			if operation, err = prepare(parse(in.Text())); err != nil {
+			last = in.Text()
+			prepared, err := prepare(parse(last))
+			if err != nil {
 				return err
 			}
-			last = in.Text()
+			operation = prepared
 		}
 		seconds, err := mean(operation)
 		if err != nil {
@@ -68,10 +71,11 @@ func Once(request string, prepare func(Request) (Operation, error)) error {
 		return err
 	}
 	took, err := operation()
-	if err == nil {
-		fmt.Println(took.Seconds())
+	if err != nil {
+		return err
 	}
-	return err
+	fmt.Println(took.Seconds())
+	return nil
 }
 
 func parse(line string) Request {
@@ -91,12 +95,14 @@ func parse(line string) Request {
 func mean(operation Operation) (float64, error) {
 	var total time.Duration
 	count := 0
-	for start := time.Now(); count == 0 || time.Since(start) < 60*time.Millisecond; count++ {
+	start := time.Now()
+	for count == 0 || time.Since(start) < 60*time.Millisecond {
 		took, err := operation()
 		if err != nil {
 			return 0, err
 		}
 		total += took
+		count++
 	}
 	return total.Seconds() / float64(count), nil
 }

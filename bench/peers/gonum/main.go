@@ -23,25 +23,32 @@ func main() {
 			}
 		}
 	}
-	if err := worker.Serve(name, prepare); err != nil {
+	err := worker.Serve(name, prepare)
+	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
 }
 
 func prepare(r worker.Request) (worker.Operation, error) {
-	n, rng := r.Sizes[0], bench.NewRand(0)
+	n := r.Sizes[0]
+	rng := bench.NewRand(0)
 	x := mat.NewDense(n, n, bench.Gaussian(rng, 1, n, n)[0].Data)
 	var gram mat.SymDense
 	gram.SymOuterK(1, mat.NewDense(n, 2*n, bench.Gaussian(rng, 1, n, 2*n)[0].Data))
-	y, out := mat.DenseCopyOf(&gram), mat.NewDense(n, n, nil)
+	y := mat.DenseCopyOf(&gram)
+	out := mat.NewDense(n, n, nil)
 	switch r.Kind {
 	case "product":
-		return worker.Timed(func() error { out.Mul(x, y); return nil }), nil
+		return worker.Timed(func() error {
+			out.Mul(x, y)
+			return nil
+		}), nil
 	case "eigen":
 		var eigen mat.EigenSym
 		return worker.Timed(func() error {
-			if !eigen.Factorize(&gram, true) {
+			hasConverged := eigen.Factorize(&gram, true)
+			if !hasConverged {
 				return errors.New("EigenSym failed")
 			}
 			return nil
