@@ -92,6 +92,17 @@ func Project(a dense.Matrix) {
 	}
 }
 
+// Conform makes a the exact real form of the complex matrix that [Extract] reads from it: each
+// lower row is taken from the upper one. It does nothing over the real field.
+func Conform(field Field, a dense.Matrix) {
+	if field == Real {
+		return
+	}
+	for i := 0; i < a.Rows; i += 2 {
+		Turn(a.Row(i+1), a.Row(i))
+	}
+}
+
 // Turn sets dst = i·x, for a vector that holds each real part before its imaginary part.
 // If x is the upper row of a real form, that is the lower one. dst may be x.
 func Turn(dst, x []float64) {

@@ -25,3 +25,11 @@ func TestProjectAveragesTheTwoCopiesOfEachPart(t *testing.T) {
 	embed.Turn(form.Row(0), form.Row(0))
 	assert.Equal(t, form.Row(1), form.Row(0))
 }
+
+func TestConformTakesEachLowerRowFromTheUpperOne(t *testing.T) {
+	form := dense.FromRows([][]float64{{1, -4}, {2, 3}})
+	embed.Conform(embed.Real, form)
+	assert.Equal(t, []float64{1, -4, 2, 3}, form.Data)
+	embed.Conform(embed.Complex, form)
+	assert.Equal(t, []float64{1, -4, 4, 1}, form.Data)
+}

@@ -112,5 +112,5 @@ func (p *Problem) applyPrecisely(dst dense.Matrix, side problem.Side, z dense.Ma
 			}
 		}
 	}
-	precise.Conform(p.given.Field, dst)
+	embed.Conform(p.given.Field, dst)
 }

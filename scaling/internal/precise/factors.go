@@ -14,14 +14,7 @@ func Compose(w *linalg.Workspace, field embed.Field, step dense.Matrix, f Matrix
 	} else {
 		MulT(w, product, Matrix{High: step}, f.Transposed())
 	}
-	Conform(field, product.High)
-	Conform(field, product.Low)
+	embed.Conform(field, product.High)
+	embed.Conform(field, product.Low)
 	return product
-}
-
-// Conform makes a the exact real form of the complex matrix that [embed.Extract] reads from it, if the field is complex.
-func Conform(field embed.Field, a dense.Matrix) {
-	for i := 0; i < a.Rows && field == embed.Complex; i += 2 {
-		embed.Turn(a.Row(i+1), a.Row(i))
-	}
 }

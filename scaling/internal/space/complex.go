@@ -46,24 +46,24 @@ func (s complexFull) Whiten(dst *problem.Factor, gram dense.Matrix, root problem
 }
 
 func (s complexFull) WhitenPower(dst *problem.Factor, gram dense.Matrix, root problem.Root, omega float64) error {
-	defer project(dst)
+	defer conform(dst)
 	embed.Project(gram)
 	return s.full.WhitenPower(dst, gram, root, omega)
 }
 
 func (s complexFull) WhitenSafely(dst *problem.Factor, gram dense.Matrix, foldData func(dense.Matrix) error) error {
-	defer project(dst)
+	defer conform(dst)
 	embed.Project(gram)
 	return s.full.WhitenSafely(dst, gram, foldData)
 }
 
 func (s complexFull) Accumulate(f, step *problem.Factor) {
 	s.full.Accumulate(f, step)
-	project(f)
+	conform(f)
 }
 
 func (s complexFull) Unsquare(dst *problem.Factor, x dense.Matrix, root problem.Root) error {
-	defer project(dst)
+	defer conform(dst)
 	embed.Project(x)
 	return s.full.Unsquare(dst, x, root)
 }
@@ -73,10 +73,6 @@ func (s complexFull) Relative(z dense.Matrix) {
 	s.full.Relative(z)
 }
 
-// project takes each lower row from the upper one. An average of the two would spoil a
+// conform takes each lower row from the upper one. An average of the two would spoil a
 // huge row that nearly annihilates the data, as one does for input that is all but singular.
-func project(f *problem.Factor) {
-	for i := 0; i < f.Rows; i += 2 {
-		embed.Turn(f.Row(i+1), f.Row(i))
-	}
-}
+func conform(f *problem.Factor) { embed.Conform(embed.Complex, f.Matrix) }
