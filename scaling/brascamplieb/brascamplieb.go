@@ -133,9 +133,9 @@ func solve(ctx context.Context, maps []dense.Matrix, exponents []float64, option
 			return result, err
 		}
 	}
-	if cause := ctx.Err(); cause != nil {
+	if ctx.Err() != nil {
 		report := scaling.Report{Status: scaling.Canceled, Method: options.Method, Residual: 1, Omega: 1}
-		err := &scaling.Error{Status: scaling.Canceled, Message: "interrupted before the first iteration", Cause: cause}
+		err := ending.NotStarted(ctx)
 		return Result{Report: report, LogConstant: math.Inf(-1), Exponents: exponents}, err
 	}
 

@@ -99,7 +99,7 @@ func solve(ctx context.Context, input moment.Input, options scaling.Options) (ou
 	} else {
 		result.Report = scaling.Report{Status: scaling.Canceled, Method: options.Method, Omega: 1}
 		result.Answer, result.Residual = state.Unfiltered()
-		err = &scaling.Error{Status: scaling.Canceled, Message: "interrupted before the first iteration", Cause: ctx.Err()}
+		err = ending.NotStarted(ctx)
 	}
 	if ending.IsInvalid(err) {
 		return outcome{}, err

@@ -35,7 +35,7 @@ func (p *equation) blameFlat(ctx context.Context, result *Result, err error) err
 	k, n := int64(p.X.Rows), int64(p.Dim())
 	for _, rows := range suspects {
 		if ctx.Err() != nil {
-			return interrupt(ctx, &result.Report)
+			return ending.Interrupt(ctx, &result.Report)
 		}
 		flat := p.Flat(ctx, rows)
 		isCrowded := int64(len(rows))*n > k*int64(flat.Dimension)

@@ -32,7 +32,7 @@ func estimateJointly(ctx context.Context, x dense.Matrix, mean []float64, option
 	result, err := p.solve(ctx, options)
 	if err != nil && ctx.Err() != nil { // what follows may take another solve
 		result.Fault = nil
-		err = interrupt(ctx, &result.Report)
+		err = ending.Interrupt(ctx, &result.Report)
 		return result, err
 	}
 	row, isDrawn := p.attractingRow(err)

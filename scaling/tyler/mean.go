@@ -102,7 +102,7 @@ func estimateAtMean(ctx context.Context, x dense.Matrix, mean vectors.Center, op
 		return exact, err
 	}
 	if ctx.Err() != nil {
-		err = interrupt(ctx, &exact.Report)
+		err = ending.Interrupt(ctx, &exact.Report)
 		return exact, err
 	}
 	mean.Low = nil

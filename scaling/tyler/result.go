@@ -1,8 +1,6 @@
 package tyler
 
 import (
-	"context"
-	"fmt"
 	"math"
 
 	"github.com/opscale/opscale/dense"
@@ -49,11 +47,4 @@ func unstarted(x dense.Matrix, options Options) Result {
 	}
 	copy(result.Center, options.Point)
 	return result
-}
-
-// interrupt gives a report the status Canceled, and returns the error that goes with it.
-func interrupt(ctx context.Context, report *scaling.Report) error {
-	report.Status = scaling.Canceled
-	message := fmt.Sprintf("interrupted after %d iterations, at a residual of %.2g", report.Iterations, report.Residual)
-	return &scaling.Error{Status: scaling.Canceled, Message: message, Cause: ctx.Err()}
 }

@@ -100,7 +100,7 @@ func estimate(ctx context.Context, x dense.Matrix, options Options) (Result, err
 	}
 	if ctx.Err() != nil {
 		result := unstarted(x, options)
-		err := interrupt(ctx, &result.Report)
+		err := ending.Interrupt(ctx, &result.Report)
 		return result, err
 	}
 	center := firstCenter(x, options)
@@ -195,7 +195,7 @@ func estimateTable(ctx context.Context, table *vectors.Table, options Options) (
 			return result, p, err
 		}
 		if ctx.Err() != nil {
-			err = interrupt(ctx, &result.Report)
+			err = ending.Interrupt(ctx, &result.Report)
 			return result, p, err
 		}
 		spent = result.Report

@@ -4,6 +4,7 @@ package ending
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -24,6 +25,20 @@ func Refused(cause error) error {
 func Stop(report *scaling.Report, status scaling.Status, message string) error {
 	report.Status = status
 	return &scaling.Error{Status: status, Message: message}
+}
+
+// Interrupt is [Stop] for a context that ended after the run had started.
+func Interrupt(ctx context.Context, report *scaling.Report) error {
+	report.Status = scaling.Canceled
+	message := fmt.Sprintf("interrupted after %d iterations, at a residual of %.2g", report.Iterations, report.Residual)
+	return canceled(ctx, message)
+}
+
+// NotStarted returns the error for a context that ended before the run could start.
+func NotStarted(ctx context.Context) error { return canceled(ctx, "interrupted before the first iteration") }
+
+func canceled(ctx context.Context, message string) error {
+	return &scaling.Error{Status: scaling.Canceled, Message: message, Cause: ctx.Err()}
 }
 
 // Impossible is [Stop] for a problem that is seen to have no solution. A report of

@@ -1,6 +1,7 @@
 package ending_test
 
 import (
+	"context"
 	"errors"
 	"math"
 	"testing"
@@ -50,4 +51,15 @@ func TestAsStoredWarnsOfASmallLossAndStopsAtALargeOne(t *testing.T) {
 	assert.Len(t, report.Warnings, 1)
 	assert.Equal(t, errEarlier, ending.AsStored(&report, errEarlier, 1, options))
 	require.ErrorIs(t, ending.AsStored(&report, nil, 1, options), scaling.ErrPrecisionLimit)
+}
+
+func TestAnInterruptionKeepsTheContextsError(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	report := scaling.Report{Iterations: 3, Residual: 0.25}
+	err := ending.Interrupt(ctx, &report)
+	require.EqualError(t, err, "interrupted after 3 iterations, at a residual of 0.25")
+	require.ErrorIs(t, err, context.Canceled)
+	assert.Equal(t, scaling.Canceled, report.Status)
+	require.ErrorIs(t, ending.NotStarted(ctx), context.Canceled)
 }
