@@ -79,19 +79,6 @@ func TestNewtonSettlesTargetsThatThePotentialHardlySees(t *testing.T) {
 	}
 }
 
-// impatient is a context that ends after it has been asked so many times.
-type impatient struct {
-	context.Context
-	patience int
-}
-
-func (c *impatient) Err() error {
-	if c.patience--; c.patience < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestANewtonStepHeedsTheContextAfterEveryProduct(t *testing.T) {
 	const n = 30
 	a, logs := dense.New(n, n), gaussian(1, n, n)[0]
@@ -106,7 +93,7 @@ func TestANewtonStepHeedsTheContextAfterEveryProduct(t *testing.T) {
 	for patience := 0; result.Status != scaling.Converged; patience++ {
 		passes := result.Passes
 		var err error
-		if result, err = balance.Dense(&impatient{t.Context(), patience}, a, balance.Options{}); err != nil {
+		if result, err = balance.Dense(&fuse{Context: t.Context(), length: patience + 1}, a, balance.Options{}); err != nil {
 			require.ErrorIs(t, err, context.Canceled)
 		}
 		require.LessOrEqual(t, result.Passes-passes, mostUnasked)
