@@ -54,8 +54,13 @@ func (w *Workspace) ready() {
 	}
 }
 
+// setDefaults stays out of line so that ready, which every product calls, is small enough to inline.
+//
+//go:noinline
 func (w *Workspace) setDefaults() {
-	w.threads, w.kernel, w.tuning = runtime.GOMAXPROCS(0), kernel.Preferred(), defaultTuning
+	w.threads = runtime.GOMAXPROCS(0)
+	w.kernel = kernel.Preferred()
+	w.tuning = defaultTuning
 }
 
 // Threads returns the most threads that w uses.
