@@ -109,8 +109,10 @@ func (w *Workspace) multiplyStrip(p *product, pass *blockPass, a []float64, stri
 		} else if block.K == 0 {
 			continue
 		}
-		if skip := here.lo - pass.terms.lo; block.K > 0 {
-			block.A, block.B = a[skip*block.ACol:], pass.panels[atB+skip*block.BRow:]
+		if block.K > 0 {
+			skip := here.lo - pass.terms.lo
+			block.A = a[skip*block.ACol:]
+			block.B = pass.panels[atB+skip*block.BRow:]
 		}
 		if p.b.shape == upper {
 			w.kernel.SetTails(block, here.hi-part.lo)

@@ -62,7 +62,8 @@ func equalShares(length, unit, shares int, cost func(span) float64) []int {
 func (p *product) isDeep(partTerms int) bool {
 	const smallSide = 96
 	isSmall := max(p.c.Rows, p.c.Cols) <= smallSide
-	return p.a.cols >= 2*partTerms && isSmall && p.a.shape == whole && p.b.shape == whole
+	isWhole := p.a.shape == whole && p.b.shape == whole
+	return p.a.cols >= 2*partTerms && isSmall && isWhole
 }
 
 // multiplyInParts cuts each sum into parts that depend on the shape alone, and

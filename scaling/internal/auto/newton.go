@@ -146,7 +146,8 @@ func (n *Newton) solve(ctx context.Context, goal float64) (slope float64) {
 	state := n.sweeper.State()
 	z := n.parts(n.cg.Direction)
 	image := n.parts(n.cg.Image)
-	if n.cg.Precondition = state.Problem.Preconditioner(n.shifts); n.cg.Precondition != nil {
+	n.cg.Precondition = state.Problem.Preconditioner(n.shifts)
+	if n.cg.Precondition != nil {
 		state.Passes++
 	}
 	limit := state.Passes + mostProducts

@@ -30,7 +30,11 @@ func (c *Solver) Solve(goal float64, multiply func() bool) (gain float64) {
 	c.Direction.SetZero()
 	previous := 1.0
 	peak := linalg.MaxAbs(c.Residual)
-	for mayGoOn := true; mayGoOn && (c.Inner(c.Residual, c.Residual) > goal*goal || linalg.MaxAbs(c.Residual) > peak); {
+	for mayGoOn := true; mayGoOn; {
+		isUnsolved := c.Inner(c.Residual, c.Residual) > goal*goal || linalg.MaxAbs(c.Residual) > peak
+		if !isUnsolved {
+			break
+		}
 		descent := c.Residual
 		if c.Precondition != nil {
 			descent = c.Image // free until the product

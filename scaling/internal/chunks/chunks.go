@@ -142,8 +142,10 @@ func (c *Plan) sumGroup(dst dense.Matrix, task Task, group, thread int, w *linal
 	sum := c.partialSum(dst, group)
 	keep := 0.0
 	worker.Workspace = w
-	for chunk, end := group*c.count/c.groups, (group+1)*c.count/c.groups; chunk < end; chunk, keep = chunk+1, 1 {
+	first, end := group*c.count/c.groups, (group+1)*c.count/c.groups
+	for chunk := first; chunk < end; chunk++ {
 		task(chunk, worker, sum, keep)
+		keep = 1 // later chunks add to the first
 	}
 }
 

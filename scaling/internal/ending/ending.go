@@ -35,7 +35,9 @@ func Interrupt(ctx context.Context, report *scaling.Report) error {
 }
 
 // NotStarted returns the error for a context that ended before the run could start.
-func NotStarted(ctx context.Context) error { return canceled(ctx, "interrupted before the first iteration") }
+func NotStarted(ctx context.Context) error {
+	return canceled(ctx, "interrupted before the first iteration")
+}
 
 func canceled(ctx context.Context, message string) error {
 	return &scaling.Error{Status: scaling.Canceled, Message: message, Cause: ctx.Err()}

@@ -113,7 +113,8 @@ func (t *Table) balanceGroups(ctx context.Context, groups layout, w *linalg.Work
 	sample := NewTable(t.Field, t.X, rows, Center{}).sample()
 	columns := make([]int, t.X.Cols)
 	if !isEven(sample) {
-		if canonical := units.NewCanonical(ctx, t.Field, []dense.Matrix{sample}, w); canonical != nil {
+		canonical := units.NewCanonical(ctx, t.Field, []dense.Matrix{sample}, w)
+		if canonical != nil {
 			columns = canonical.Exponents[problem.Right]
 		}
 	}

@@ -34,9 +34,7 @@ func (p *Maps) Refute(
 
 // Settle implements [problem.Problem]. It tests the ranks, since singular input may fail the first sweep,
 // and looks at the last L, since a few long steps may reach the limits of float64.
-func (p *Maps) Settle(
-	ctx context.Context, _ float64, _ problem.Decider,
-) (problem.Verdict, string) {
+func (p *Maps) Settle(ctx context.Context, _ float64, _ problem.Decider) (problem.Verdict, string) {
 	verdict := p.refuteByRanks(ctx)
 	if verdict.Answer == problem.Impossible || p.left == nil {
 		return verdict, ""

@@ -39,9 +39,7 @@ func (p *Problem) Refute(
 }
 
 // Settle implements [problem.Problem]. The rows' sizes play no part, so no other form is easier.
-func (p *Problem) Settle(
-	context.Context, float64, problem.Decider,
-) (problem.Verdict, string) {
+func (p *Problem) Settle(context.Context, float64, problem.Decider) (problem.Verdict, string) {
 	return problem.Verdict{}, ""
 }
 
