@@ -76,6 +76,7 @@ func fuzzAfter(f *testing.F, start string, seeds ...string) {
 		checkRead(t, file, matio.Options{Array: "a"})
 		checkRead(t, file, matio.Options{DropMissing: true})
 		checkRead(t, file, matio.Options{DropMissing: true, Complex: true})
+		checkRead(t, file, matio.Options{Columns: "1"})
 	})
 }
 
@@ -137,6 +138,7 @@ func FuzzOctave(f *testing.F) {
 	fuzzAfter(f, "# name: a\n# type: ",
 		"matrix\n# rows: 2\n# columns: 2\n 1 2\n 3 NA\n\n\n# name: b\n# type: double_range\n# base, limit, increment\n1 4 1\n",
 		"sparse matrix\n# nnz: 2\n# rows: 2\n# columns: 3\n1 1 5\n2 3 7\n", "diagonal matrix\n# rows: 2\n# columns: 3\n5\n7\n",
+		"string\n# elements: 1\n# length: 4\n\r\n\r\n\n# name: b\n# type: matrix\n# ndims: 2\n1 2\n1\nNA\n",
 		"string\n# elements: 1\n# length: 3\na\nb\n# name: b\n# type: int8 matrix\n# ndims: 2\n 1 2\n 1\n 2\n")
 }
 

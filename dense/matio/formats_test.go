@@ -96,8 +96,8 @@ func TestTextBesideAnArrayIsLeftOut(t *testing.T) {
 		assert.Equal(t, []string{`left out "é", beside the array that was read`}, data.Warnings)
 	}
 	assertRefusals(t, map[string]string{
-		`"x" is not a number; --array NAME`: `{"a": [[1, "x"]], "b": [[1, 2]]}`,
-		"complex type":                      npz(t, zip.Store, "z", npy("'<c16'", "(0,)", ""), "x", matrix),
+		`"x" is not a number; Options.Array picks one`: `{"a": [[1, "x"]], "b": [[1, 2]]}`,
+		"complex type": npz(t, zip.Store, "z", npy("'<c16'", "(0,)", ""), "x", matrix),
 	})
 }
 
@@ -110,7 +110,7 @@ func TestArrayPicksOneWithItsLabels(t *testing.T) {
 		assert.Equal(t, labels, assertMatrix(t, file.String(), matio.Options{Array: "scaled"}, []float64{1, 2}).Labels)
 		assert.Zero(t, assertMatrix(t, file.String(), matio.Options{Array: "P"}, []float64{1, 0}, []float64{0, 1}).Labels)
 		for name, message := range map[string]string{
-			"":           `holds 2 arrays ("scaled", "P"); --array NAME`,
+			"":           `holds 2 arrays ("scaled", "P"); Options.Array picks one`,
 			"Q":          `no array named "Q" among "scaled", "P"`,
 			"row_labels": `"row_labels"`,
 		} {
@@ -120,7 +120,7 @@ func TestArrayPicksOneWithItsLabels(t *testing.T) {
 	}
 	for _, content := range []string{"1,2", "[1]", npy("'|u1'", "(1,)", "a"), banner + "array real general\n1 1\n1"} {
 		_, err := readWith(t, content, matio.Options{Array: "x"})
-		require.ErrorContains(t, err, "--array picks from")
+		require.ErrorContains(t, err, "Options.Array picks from")
 	}
 }
 
@@ -193,16 +193,16 @@ func TestOctaveText(t *testing.T) {
 	gap := strings.Replace(full, "7", "NA", 1)
 	assertMatrix(t, gap, matio.Options{DropMissing: true}, want[0])
 	assertRefusals(t, map[string]string{
-		`2 arrays ("a", "b"); --array`:  full + strings.Replace(full, ": a", ": b", 1),
-		`type "complex matrix"`:         complexMatrix,
-		`type "double_range"`:           variable("r", "double_range", "# base, limit, increment/1 4 1"),
-		`type "scalar struct"`:          variable("s", "scalar struct", "# ndims: 2/ 1 1/# length: 1") + full,
-		"N-d array":                     variable("n", "matrix", "# ndims: 3/ 1 1 2/ 1/ 2"),
-		"--missing drop":                gap,
-		"it has 2 of its 3 lines":       strings.Replace(full, "rows: 2", "rows: 3", 1),
-		"line 6: more than the 1 lines": strings.Replace(full, "rows: 2", "rows: 1", 1),
-		"must hold 2 numbers":           strings.Replace(full, "columns: 3", "columns: 2", 1),
-		"line 6: column 4 is not in":    variable("a", "sparse matrix", "# nnz: 1/# rows: 2/# columns: 3/1 4 5"),
-		"too large":                     variable("a", "sparse matrix", "# nnz: 0/# rows: 2000000000/# columns: 3"),
+		`2 arrays ("a", "b"); Options.Array`: full + strings.Replace(full, ": a", ": b", 1),
+		`type "complex matrix"`:              complexMatrix,
+		`type "double_range"`:                variable("r", "double_range", "# base, limit, increment/1 4 1"),
+		`type "scalar struct"`:               variable("s", "scalar struct", "# ndims: 2/ 1 1/# length: 1") + full,
+		"N-d array":                          variable("n", "matrix", "# ndims: 3/ 1 1 2/ 1/ 2"),
+		"--missing drop":                     gap,
+		"it has 2 of its 3 lines":            strings.Replace(full, "rows: 2", "rows: 3", 1),
+		"line 6: more than the 1 lines":      strings.Replace(full, "rows: 2", "rows: 1", 1),
+		"must hold 2 numbers":                strings.Replace(full, "columns: 3", "columns: 2", 1),
+		"line 6: column 4 is not in":         variable("a", "sparse matrix", "# nnz: 1/# rows: 2/# columns: 3/1 4 5"),
+		"too large":                          variable("a", "sparse matrix", "# nnz: 0/# rows: 2000000000/# columns: 3"),
 	})
 }

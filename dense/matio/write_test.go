@@ -3,6 +3,8 @@ package matio_test
 import (
 	"io"
 	"math"
+	"runtime"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -74,4 +76,29 @@ func TestLabelledCSVKeepsLabelsAsText(t *testing.T) {
 
 	require.ErrorContains(t, matio.WriteLabelledCSV(io.Discard, []string{"x"}, labels, a), "1 names for 3 columns")
 	require.ErrorContains(t, matio.WriteLabelledCSV(io.Discard, nil, [][]string{{"x"}}, a), "1 labels for 2 rows")
+}
+
+func TestCSVKeepsJoinersButNotControls(t *testing.T) {
+	for label, want := range map[string]string{
+		"👩\u200d🔬":        "👩\u200d🔬",
+		"می\u200cروم":     "می\u200cروم",
+		"a\u202eb\u2028c": "a b c",
+		"\u200d=A1":       "'\u200d=A1",
+	} {
+		var file strings.Builder
+		require.NoError(t, matio.WriteLabelledCSV(&file, nil, [][]string{{label}}, dense.Identity(1)))
+		assert.Equal(t, "\ufeff\""+want+"\",1\n", file.String())
+	}
+}
+
+func TestASmallArrayInAnArchiveCostsLittleMemory(t *testing.T) {
+	arrays := make([]matio.Array, 1000)
+	for i := range arrays {
+		arrays[i] = matio.Matrix("a"+strconv.Itoa(i), dense.Identity(2))
+	}
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	require.NoError(t, matio.WriteNPZ(io.Discard, arrays...))
+	runtime.ReadMemStats(&after)
+	assert.Less(t, int(after.TotalAlloc-before.TotalAlloc)/len(arrays), 4096)
 }

@@ -1,152 +1,204 @@
 package codec
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/opscale/opscale/dense/matio/internal/lex"
 )
 
-func (r *jsonReader) advance() {
-	previous := r.next
-	b, err := r.in.ReadByte()
-	if r.next = int(b); err != nil {
-		r.next = endOfText
-		if !errors.Is(err, io.EOF) {
-			r.readErr = err
-		}
+// jsonScanner cuts JSON into words and brackets. It is not encoding/json because it must
+// name lines, stream, bound its memory, and pass on the NaN and Infinity that Python writes.
+type jsonScanner struct {
+	in           *bufio.Reader
+	next         int // the byte ahead, or endOfText
+	line, column int // of next
+	readErr      error
+	word         []byte // the string or bare word that was last read
+}
+
+const (
+	endOfText   = -1
+	longestWord = 1 << 12
+)
+
+func newJSONScanner(in *bufio.Reader) *jsonScanner {
+	s := &jsonScanner{in: in, line: 1}
+	s.advance()
+	return s
+}
+
+func (s *jsonScanner) advance() {
+	b, err := s.in.ReadByte()
+	s.column++
+	if s.next == '\n' || (s.next == '\r' && b != '\n') {
+		s.line++
+		s.column = 1
 	}
-	if r.column++; previous == '\n' || (previous == '\r' && b != '\n') {
-		r.line, r.column = r.line+1, 1
+	s.next = int(b)
+	if err != nil {
+		s.stop(err)
+	}
+}
+
+func (s *jsonScanner) stop(err error) {
+	s.next = endOfText
+	if !errors.Is(err, io.EOF) {
+		s.readErr = err
 	}
 }
 
 // peek skips white space, comment lines and Markdown fences, and returns the byte ahead.
-func (r *jsonReader) peek() int {
-	for isComment, skipped := false, 0; r.next != endOfText; r.advance() {
-		if skipped++; skipped > lex.LongestLine {
-			r.readErr, r.next = r.fail(fmt.Sprintf("over %d bytes in a row are blank or comments", lex.LongestLine)), endOfText
-			break
-		}
-		switch r.next {
+func (s *jsonScanner) peek() int {
+	isComment := false
+	for range lex.LongestLine {
+		switch s.next {
+		case endOfText:
+			return endOfText
+		case ' ', '\t':
 		case '\n', '\r':
 			isComment = false
-		case '#', '`':
-			isComment = true
-		case '/':
-			if after, _ := r.in.Peek(1); !isComment && string(after) != "/" {
-				return r.next
-			}
-			isComment = true
-		case ' ', '\t':
 		default:
+			isComment = isComment || s.isAtComment()
 			if !isComment {
-				return r.next
+				return s.next
 			}
 		}
+		s.advance()
 	}
-	return r.next
+	s.stop(s.fail(fmt.Sprintf("over %d bytes in a row are blank or comments", lex.LongestLine)))
+	return endOfText
 }
 
-func (r *jsonReader) accept(b int) bool {
-	if r.peek() != b {
+func (s *jsonScanner) isAtComment() bool {
+	if s.next != '/' {
+		return s.next == '#' || s.next == '`'
+	}
+	after, _ := s.in.Peek(1) // an error shows again when that byte is read
+	return string(after) == "/"
+}
+
+func (s *jsonScanner) accept(b int) bool {
+	if s.peek() != b {
 		return false
 	}
-	r.advance()
+	s.advance()
 	return true
 }
 
-func (r *jsonReader) fail(cause string) error {
-	return fmt.Errorf("line %d, column %d: %s", r.line, r.column, cause)
+func (s *jsonScanner) fail(cause string) error { return errorAt(s.line, s.column, errors.New(cause)) }
+
+func (s *jsonScanner) unexpected(wanted string) error {
+	if s.next == endOfText {
+		return s.fail("the file is truncated: expected " + wanted)
+	}
+	found := string([]byte{byte(s.next)})
+	return s.fail(fmt.Sprintf("expected %s, found %s", wanted, lex.Quote(found)))
 }
 
-func (r *jsonReader) unexpected(wanted string) error {
-	if r.next == endOfText {
-		return r.fail("the file is truncated: expected " + wanted)
-	}
-	return r.fail(fmt.Sprintf("expected %s, found %s", wanted, lex.Quote(string([]byte{byte(r.next)}))))
+func (s *jsonScanner) tooDeep() error {
+	return s.fail(fmt.Sprintf("JSON is nested more than %d deep", maxAxes))
 }
 
 // sequence reads items separated by commas, up to the closing bracket.
-func (r *jsonReader) sequence(closing int, item func() error) error {
-	for !r.accept(closing) {
+func (s *jsonScanner) sequence(closing int, item func() error) error {
+	for !s.accept(closing) {
 		if err := item(); err != nil {
 			return err
 		}
-		if !r.accept(',') && r.peek() != closing {
-			return r.unexpected(fmt.Sprintf("a comma or %q", string(rune(closing))))
+		if !s.accept(',') && s.peek() != closing {
+			return s.unexpected(fmt.Sprintf("a comma or %q", string(rune(closing))))
 		}
 	}
 	return nil
+}
+
+// fields reads an object from after its opening brace. It leaves each value to the function.
+func (s *jsonScanner) fields(value func(name string) error) error {
+	return s.sequence('}', func() error {
+		if err := s.text(); err != nil {
+			return err
+		}
+		if !s.accept(':') {
+			return s.unexpected("a colon")
+		}
+		return value(lex.AsText(s.word))
+	})
 }
 
 // text reads a string. It keeps the start, which is enough for a name or a label.
-func (r *jsonReader) text() (string, error) {
-	if !r.accept('"') {
-		return "", r.unexpected("a name in double quotes")
+func (s *jsonScanner) text() error {
+	if !s.accept('"') {
+		return s.unexpected("a name in double quotes")
 	}
-	r.word = r.word[:0]
-	for isEscaped := false; r.next != '"' || isEscaped; r.advance() {
-		if r.next == endOfText {
-			return "", r.unexpected("a closing quote")
+	s.word = s.word[:0]
+	for isEscaped := false; s.next != '"' || isEscaped; s.advance() {
+		if s.next == endOfText {
+			return s.unexpected("a closing quote")
 		}
-		if isEscaped = r.next == '\\' && !isEscaped; len(r.word) < longestWord {
-			r.word = append(r.word, byte(r.next))
-		}
-	}
-	r.advance()
-	if bytes.IndexByte(r.word, '\\') >= 0 {
-		var decoded string // a string with a faulty escape stays as it is written
-		if json.Unmarshal([]byte(`"`+lex.AsText(r.word)+`"`), &decoded) == nil {
-			r.word = append(r.word[:0], decoded...)
+		isEscaped = s.next == '\\' && !isEscaped
+		if len(s.word) < longestWord {
+			s.word = append(s.word, byte(s.next))
 		}
 	}
-	return lex.AsText(r.word), nil
-}
-
-// bareWord reads a number, or a word such as true or NaN.
-func (r *jsonReader) bareWord() error {
-	r.word = r.word[:0]
-	for r.next > ' ' && !strings.ContainsRune(`,:[]{}"`, rune(r.next)) {
-		if r.word = append(r.word, byte(r.next)); len(r.word) > longestWord {
-			return r.fail(fmt.Sprintf("a number is over %d characters long", longestWord))
-		}
-		r.advance()
-	}
-	if len(r.word) == 0 {
-		return r.unexpected("a number or a list")
+	s.advance()
+	if bytes.IndexByte(s.word, '\\') >= 0 {
+		s.word = unescaped(s.word)
 	}
 	return nil
 }
 
-// skip passes over any value.
-func (r *jsonReader) skip(depth int) error {
-	switch {
-	case depth > maxAxes:
-		return r.tooDeep()
-	case r.accept('['):
-		return r.sequence(']', func() error { return r.skip(depth + 1) })
-	case r.accept('{'):
-		return r.sequence('}', func() error {
-			if _, err := r.text(); err != nil {
-				return err
-			}
-			if !r.accept(':') {
-				return r.unexpected("a colon")
-			}
-			return r.skip(depth + 1)
-		})
-	case r.next == '"':
-		_, err := r.text()
-		return err
+// unescaped leaves a string with a faulty escape as it is written.
+func unescaped(word []byte) []byte {
+	var decoded string
+	err := json.Unmarshal([]byte(`"`+lex.AsText(word)+`"`), &decoded)
+	if err != nil {
+		return word
 	}
-	return r.bareWord()
+	return []byte(decoded)
 }
 
-func (r *jsonReader) tooDeep() error {
-	return r.fail(fmt.Sprintf("JSON is nested more than %d deep", maxAxes))
+// bareWord reads a number, or a word such as true or NaN.
+func (s *jsonScanner) bareWord() error {
+	s.word = s.word[:0]
+	for ; !endsWord(s.next); s.advance() {
+		if len(s.word) == longestWord {
+			return s.fail(fmt.Sprintf("a number is over %d characters long", longestWord))
+		}
+		s.word = append(s.word, byte(s.next))
+	}
+	if len(s.word) == 0 {
+		return s.unexpected("a number or a list")
+	}
+	return nil
+}
+
+func endsWord(b int) bool {
+	switch b {
+	case ',', ':', '[', ']', '{', '}', '"':
+		return true
+	}
+	return b <= ' '
+}
+
+// value passes over any value. It leaves a string or a bare word in s.word.
+func (s *jsonScanner) value(depth int) error {
+	if depth > maxAxes {
+		return s.tooDeep()
+	}
+	switch s.peek() {
+	case '[':
+		s.advance()
+		return s.sequence(']', func() error { return s.value(depth + 1) })
+	case '{':
+		s.advance()
+		return s.fields(func(string) error { return s.value(depth + 1) })
+	case '"':
+		return s.text()
+	}
+	return s.bareWord()
 }

@@ -11,163 +11,191 @@ import (
 	"github.com/opscale/opscale/dense/matio/internal/store"
 )
 
-// namedData is one member of an .npz archive or a JSON object, or one of Octave's variables.
-type namedData struct {
+// member is one array of an .npz archive or a JSON object, or one of Octave's variables.
+type member struct {
 	name string
 	Array
-	texts   []string // its items, kept only where they may be needed
-	refusal error    // why it cannot be the input
-	isAside bool     // it is text or the like, which only accompanies the input
+	texts     []string // its items, kept only where they may be needed
+	refusal   error    // why it cannot be the input
+	isAside   bool     // it is text or the like, which only accompanies the input
+	isBoolean bool
 }
 
+// members are the named arrays of a file, in its order.
+type members []member
+
 // labelMembers names the members that label each axis.
-var labelMembers = [2]string{"row_labels", "col_labels"}
+var labelMembers = []string{rowAxis: "row_labels", columnAxis: "col_labels"}
 
-func isLabelMember(name string) bool { return slices.Contains(labelMembers[:], name) }
+// stackPrefix starts the names that NumPy gives to unnamed arrays: arr_0, arr_1, ...
+const stackPrefix = "arr_"
 
-// isWanted reports whether a member needs reading, given Options.Array.
-func isWanted(name, picked string) bool { return picked == "" || name == picked || isLabelMember(name) }
+func isLabelMember(name string) bool { return slices.Contains(labelMembers, name) }
 
-// textCost is how many numbers a string that is kept counts as.
-func textCost(bytes int) int { return 2 + bytes/8 }
+// wants reports whether a member needs reading.
+func (o Options) wants(name string) bool {
+	return o.Array == "" || name == o.Array || isLabelMember(name)
+}
 
 var errNoArrays = errors.New("the file holds no arrays of numbers")
 
-// chooseArray returns the member that is picked, or else the evident one, with its labels.
-func chooseArray(members []namedData, picked string) (data Array, err error) {
-	if picked != "" {
-		data, err = arrayNamed(members, picked)
-	} else {
-		data, err = evidentArray(members)
+// find returns the zero value if there is none of that name.
+func (all members) find(name string) member {
+	i := slices.IndexFunc(all, func(m member) bool { return m.name == name })
+	if i < 0 {
+		return member{}
 	}
-	if err != nil {
-		return Array{}, err
-	}
-	labels := [2][]string{findMember(members, labelMembers[rowAxis]).texts, findMember(members, labelMembers[columnAxis]).texts}
-	fits := func(axis int) bool { return labels[axis] == nil || len(labels[axis]) == data.Shape[axis] }
-	if len(data.Shape) == 2 && fits(rowAxis) && fits(columnAxis) {
-		data.Labels = labels
-	}
-	var unused []string
-	for _, member := range members {
-		if axis := slices.Index(labelMembers[:], member.name); member.isAside && (axis < 0 || data.Labels[axis] == nil) {
-			unused = append(unused, member.name)
-		}
-	}
-	if picked == "" && unused != nil {
-		data.warn("left out " + lex.QuoteAll(unused) + ", beside the array that was read")
-	}
-	return data, nil
+	return all[i]
 }
 
-// findMember returns the zero value if there is none of that name.
-func findMember(members []namedData, name string) namedData {
-	if i := slices.IndexFunc(members, func(m namedData) bool { return m.name == name }); i >= 0 {
-		return members[i]
-	}
-	return namedData{}
+func (all members) where(keep func(member) bool) members {
+	return slices.DeleteFunc(slices.Clone(all), func(m member) bool { return !keep(m) })
 }
 
-func memberNames(members []namedData) string {
-	names := make([]string, len(members))
-	for i, member := range members {
-		names[i] = member.name
+func (all members) withoutAsides() members {
+	return all.where(func(m member) bool { return !m.isAside })
+}
+
+// names lists them for a message.
+func (all members) names() string {
+	names := make([]string, len(all))
+	for i, m := range all {
+		names[i] = m.name
 	}
 	return lex.QuoteAll(names)
 }
 
-func arrayNamed(members []namedData, name string) (Array, error) {
-	named := slices.DeleteFunc(slices.Clone(members), func(m namedData) bool { return m.name != name })
-	switch {
-	case len(members) == 0:
+// choose returns the member that is picked, or else the evident one, with its labels.
+func (all members) choose(picked string) (Array, error) {
+	if len(all) == 0 {
 		return Array{}, errNoArrays
-	case len(named) == 0:
-		return Array{}, fmt.Errorf("--array: there is no array named %s among %s", lex.Quote(name), memberNames(members))
-	case len(named) > 1:
-		return Array{}, fmt.Errorf("--array: %d arrays are named %s", len(named), lex.Quote(name))
 	}
-	return named[0].Array, named[0].refusal
+	if picked != "" {
+		array, err := all.named(picked)
+		array.Labels = all.labelsFor(array.Shape)
+		return array, err
+	}
+
+	array, err := all.evident()
+	if err != nil {
+		return Array{}, err
+	}
+	array.Labels = all.labelsFor(array.Shape)
+	unused := all.where(func(m member) bool {
+		axis := slices.Index(labelMembers, m.name)
+		return m.isAside && (axis < 0 || array.Labels[axis] == nil)
+	})
+	if len(unused) > 0 {
+		array.Warnings = append(array.Warnings, "left out "+unused.names()+", beside the array that was read")
+	}
+	return array, nil
 }
 
-// evidentArray returns the only array, the stack of arr_0, arr_1, ..., or the only one with three axes.
-func evidentArray(members []namedData) (Array, error) {
-	arrays := slices.DeleteFunc(slices.Clone(members), func(m namedData) bool { return m.isAside })
+// labelsFor returns no labels unless all that there are fit the shape.
+func (all members) labelsFor(shape []int) [2][]string {
+	var labels [2][]string
+	if len(shape) != 2 {
+		return labels
+	}
+	for axis, name := range labelMembers {
+		labels[axis] = all.find(name).texts
+		if labels[axis] != nil && len(labels[axis]) != shape[axis] {
+			return [2][]string{}
+		}
+	}
+	return labels
+}
+
+func (all members) named(name string) (Array, error) {
+	found := all.where(func(m member) bool { return m.name == name })
+	switch len(found) {
+	case 0:
+		cause := fmt.Errorf("there is no array named %s among %s", lex.Quote(name), all.names())
+		return Array{}, offerArray(cause, "takes one of those")
+	case 1:
+		return found[0].Array, found[0].refusal
+	}
+	return Array{}, fmt.Errorf("%d arrays are named %s", len(found), lex.Quote(name))
+}
+
+// evident returns the only array, the stack of arr_0, arr_1, ..., or the only array with three axes.
+func (all members) evident() (Array, error) {
+	arrays := all.withoutAsides()
 	switch {
-	case len(members) == 0:
-		return Array{}, errNoArrays
-	case len(members) == 1:
-		return members[0].Array, members[0].refusal
+	case len(all) == 1:
+		return all[0].Array, all[0].refusal
 	case len(arrays) == 0:
-		return Array{}, fmt.Errorf("%w, only %s", errNoArrays, memberNames(members))
+		return Array{}, fmt.Errorf("%w, only %s", errNoArrays, all.names())
 	case len(arrays) == 1:
 		return arrays[0].Array, arrays[0].refusal
 	}
-	var stacks, others []namedData
-	for _, array := range arrays {
-		switch {
-		case array.refusal != nil:
-			return Array{}, fmt.Errorf("%w; --array NAME picks one of %s", array.refusal, memberNames(arrays))
-		case len(array.Shape) == 3:
-			stacks = append(stacks, array)
-		default:
-			others = append(others, array)
+	for _, m := range arrays {
+		if m.refusal != nil {
+			return Array{}, offerArray(m.refusal, "picks one of "+arrays.names())
 		}
 	}
-	if numbered := inNumericOrder(arrays); numbered != nil {
-		stack, err := stackOf(numbered)
-		if err != nil {
-			return Array{}, fmt.Errorf("%w; --array NAME picks one of %s", err, memberNames(arrays))
+
+	if numbered := arrays.inNumericOrder(); numbered != nil {
+		if err := numbered.checkStackable(); err != nil {
+			return Array{}, offerArray(err, "picks one of "+arrays.names())
 		}
-		return stack, nil
+		return numbered.stacked(), nil
 	}
+
+	stacks := arrays.where(func(m member) bool { return len(m.Shape) == 3 })
 	if len(stacks) != 1 {
-		return Array{}, fmt.Errorf("the file holds %d arrays (%s); --array NAME picks one", len(arrays), memberNames(arrays))
+		return Array{}, offerArray(fmt.Errorf("the file holds %d arrays (%s)", len(arrays), arrays.names()), "picks one")
 	}
-	data := stacks[0].Array
-	data.warn(fmt.Sprintf("read the array %s and left out %s", lex.Quote(stacks[0].name), memberNames(others)))
-	return data, nil
+	others := arrays.where(func(m member) bool { return len(m.Shape) != 3 })
+	stack := stacks[0].Array
+	stack.Warnings = []string{fmt.Sprintf("read the array %s and left out %s", stacks.names(), others.names())}
+	return stack, nil
 }
 
-// inNumericOrder returns the members sorted if they are exactly arr_0, arr_1, ...
-func inNumericOrder(members []namedData) []namedData {
-	sorted := make([]namedData, len(members))
-	for _, member := range members {
-		digits, isNumbered := strings.CutPrefix(member.name, "arr_")
+// inNumericOrder returns nil unless the members are exactly arr_0, arr_1, ...
+func (all members) inNumericOrder() members {
+	sorted := make(members, len(all))
+	for _, m := range all {
+		digits, isNumbered := strings.CutPrefix(m.name, stackPrefix)
 		i, err := strconv.Atoi(digits)
 		if !isNumbered || err != nil || i < 0 || i >= len(sorted) || sorted[i].name != "" {
 			return nil
 		}
-		sorted[i] = member
+		sorted[i] = m
 	}
 	return sorted
 }
 
-func stackOf(members []namedData) (Array, error) {
-	first := members[0]
-	for i, member := range members {
-		if len(member.Shape) != 2 {
-			return Array{}, fmt.Errorf("%s is %s, not a matrix", member.name, store.DescribeShape(member.Shape))
-		}
-		if member.Entries != nil {
-			return Array{}, fmt.Errorf("%s is sparse, and cannot be stacked", member.name)
-		}
-		if !slices.Equal(member.Shape, first.Shape) {
-			return Array{}, fmt.Errorf("matrix %d (%s) is %s, but matrix 1 is %s", i+1, member.name, store.JoinInts(member.Shape, "x"), store.JoinInts(first.Shape, "x"))
+func (all members) checkStackable() error {
+	for i, m := range all {
+		switch {
+		case len(m.Shape) != 2:
+			return fmt.Errorf("%s is %s, not a matrix", m.name, store.DescribeShape(m.Shape))
+		case m.Entries != nil:
+			return fmt.Errorf("%s is sparse, and cannot be stacked", m.name)
+		case !slices.Equal(m.Shape, all[0].Shape):
+			shape, first := store.JoinInts(m.Shape, "x"), store.JoinInts(all[0].Shape, "x")
+			return fmt.Errorf("matrix %d (%s) is %s, but matrix 1 is %s", i+1, m.name, shape, first)
 		}
 	}
-	stack := Array{Shape: append([]int{len(members)}, first.Shape...), Values: make([]float64, 0, len(members)*len(first.Values))}
-	for _, member := range members {
-		stack.Values = append(stack.Values, member.Values...)
-		stack.Gaps = append(stack.Gaps, member.Gaps...)
+	return nil
+}
+
+func (all members) stacked() Array {
+	size := len(all[0].Values)
+	stack := Array{
+		Shape:  append([]int{len(all)}, all[0].Shape...),
+		Values: make([]float64, len(all)*size),
 	}
-	for i, member := range members {
-		if member.Imag == nil {
-			continue
-		}
-		if stack.Imag == nil {
-			stack.Imag = make([]float64, len(stack.Values))
-		}
-		copy(stack.Imag[i*len(first.Values):], member.Imag)
+	if slices.ContainsFunc(all, func(m member) bool { return m.Imag != nil }) {
+		stack.Imag = make([]float64, len(all)*size)
 	}
-	return stack, nil
+	for i, m := range all {
+		copy(stack.Values[i*size:], m.Values)
+		if m.Imag != nil {
+			copy(stack.Imag[i*size:], m.Imag)
+		}
+		stack.Gaps = append(stack.Gaps, m.Gaps...)
+	}
+	return stack
 }

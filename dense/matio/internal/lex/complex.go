@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+	"strings"
 )
 
 // MayBeComplex is the quick test that nearly every real number fails.
@@ -14,6 +15,8 @@ func MayBeComplex(text []byte) bool {
 	last := text[len(text)-1]
 	return last > '9' || last == ')'
 }
+
+var imaginaryUnits = []string{"i", "j", "I", "J", "im", "*i", "*j", "*I"}
 
 // SplitComplex cuts 1+2i, (1+2j), 1 - 2i, 1+i or 2j into two texts, which may not be numbers.
 func SplitComplex(text []byte) (re, im []byte, ok bool) {
@@ -28,29 +31,35 @@ func SplitComplex(text []byte) (re, im []byte, ok bool) {
 	}
 	body := bytes.TrimRight(text, "ijIJm*")
 	unit := string(text[len(body):])
-	if !slices.Contains([]string{"i", "j", "I", "J", "im", "*i", "*j", "*I"}, unit) {
+	if !slices.Contains(imaginaryUnits, unit) {
 		return nil, nil, false
 	}
 	for at := 1; at < len(body); at++ {
-		if sign := body[at]; (sign != '+' && sign != '-') || bytes.IndexByte([]byte("eEdD"), body[at-1]) >= 0 {
-			continue
+		isSign := body[at] == '+' || body[at] == '-'
+		isExponent := strings.IndexByte("eEdD", body[at-1]) >= 0
+		if isSign && !isExponent {
+			return bytes.TrimSpace(body[:at]), coefficient(body[at:]), true
 		}
-		re, im = bytes.TrimSpace(body[:at]), body[at:]
-		switch size := bytes.TrimSpace(im[1:]); {
-		case len(size) == 0:
-			im = []byte{im[0], '1'}
-		case im[0] == '+': // old versions of NumPy wrote 1+-2j
-			im = size
-		case len(size) < len(im)-1:
-			im = append([]byte{'-'}, size...)
-		}
-		return re, im, true
 	}
 	// On their own, 2J and Nani are names.
 	return []byte("0"), body, (unit == "i" || unit == "j") && CountDigits(body) > 0
 }
 
-// parseComplex reads a complex number with decimal points.
+// coefficient closes up a sign and the size that may follow it.
+func coefficient(signed []byte) []byte {
+	sign, size := signed[0], bytes.TrimSpace(signed[1:])
+	switch {
+	case len(size) == 0:
+		return []byte{sign, '1'}
+	case sign == '+': // old versions of NumPy wrote 1+-2j
+		return size
+	case len(size) < len(signed)-1:
+		return append([]byte{sign}, size...)
+	}
+	return signed
+}
+
+// ParseComplex reads a complex number with decimal points.
 func ParseComplex(word []byte) (re, im float64, ok bool) {
 	reText, imText, ok := SplitComplex(word)
 	if !ok {
@@ -61,10 +70,12 @@ func ParseComplex(word []byte) (re, im float64, ok bool) {
 	return re, im, reErr == nil && imErr == nil
 }
 
+// NotReal refuses a complex number.
 func NotReal(word []byte) error {
 	return fmt.Errorf("%s is complex, where a real number is expected", Quote(AsText(word)))
 }
 
+// CountDigits counts the bytes from 0 to 9.
 func CountDigits(cell []byte) (count int) {
 	for _, b := range cell {
 		if b >= '0' && b <= '9' {

@@ -7,6 +7,7 @@ import (
 	"strconv"
 )
 
+// ErrOutOfRange matches the refusal of a number such as 1e999.
 var ErrOutOfRange = errors.New("outside the range of float64")
 
 // ParseNumber reads a decimal number, Fortran's 1.0D+00, NaN or Inf. It refuses
@@ -26,10 +27,12 @@ func ParseNumber(word []byte) (float64, error) {
 	v, err := strconv.ParseFloat(string(text), 64)
 	if errors.Is(err, strconv.ErrRange) {
 		return 0, fmt.Errorf("%s is %w", Quote(string(word)), ErrOutOfRange)
-	} else if err != nil {
+	}
+	if err != nil {
 		return 0, NotANumber(word)
 	}
 	return v, nil
 }
 
+// NotANumber refuses a word.
 func NotANumber(word []byte) error { return fmt.Errorf("%s is not a number", Quote(string(word))) }

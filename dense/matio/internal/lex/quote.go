@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// quote shows text from a file in a message: shortened, with control characters escaped.
+// Quote shows text from a file in a message: shortened, with control characters escaped.
 func Quote(text string) string {
 	const longest = 40
 	if len(text) > longest {
@@ -15,6 +15,7 @@ func Quote(text string) string {
 	return strconv.Quote(text)
 }
 
+// QuoteAll lists the first few names for a message.
 func QuoteAll(names []string) string {
 	const most = 10
 	var words []string

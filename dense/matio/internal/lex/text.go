@@ -1,3 +1,4 @@
+// Package lex holds what all formats of text share: encodings, lines, and the spelling of numbers.
 package lex
 
 import (
@@ -14,23 +15,21 @@ import (
 	"github.com/opscale/opscale/dense/matio/internal/store"
 )
 
+// ByteOrderMark is U+FEFF in UTF-8.
+const ByteOrderMark = "\xef\xbb\xbf"
+
 // bytesPerNumber bounds text by the limit on numbers, so that endless padding ends too.
 const bytesPerNumber = 40
 
-// decodeText returns text without a byte-order mark and not in UTF-16.
+// DecodeText returns text without a byte-order mark and not in UTF-16. It refuses binary data.
 func DecodeText(in *bufio.Reader, limit int) (*bufio.Reader, error) {
-	start, _ := in.Peek(4) // an error shows again below
-	var r io.Reader = in
-	switch {
-	case bytes.HasPrefix(start, []byte("\xff\xfe\x00\x00")), bytes.HasPrefix(start, []byte("\x00\x00\xfe\xff")):
-		return nil, errors.New("the text is in UTF-32; save it as UTF-8")
-	case bytes.HasPrefix(start, []byte("\xff\xfe")), len(start) == 4 && start[0] != 0 && start[1] == 0 && start[3] == 0:
-		r = &utf16Reader{in: in, order: binary.LittleEndian}
-	case bytes.HasPrefix(start, []byte("\xfe\xff")), len(start) == 4 && start[0] == 0 && start[1] != 0 && start[2] == 0:
-		r = &utf16Reader{in: in, order: binary.BigEndian}
+	decoded, err := withoutUTF16(in)
+	if err != nil {
+		return nil, err
 	}
-	text := bufio.NewReaderSize(&boundedText{r, bytesPerNumber*float64(limit) + 1<<20, limit}, 1<<16)
-	for mark, _ := text.Peek(len(ByteOrderMark)); string(mark) == ByteOrderMark; mark, _ = text.Peek(len(ByteOrderMark)) {
+	bounded := &boundedText{Reader: decoded, room: bytesPerNumber*float64(limit) + 1<<20, limit: limit}
+	text := bufio.NewReaderSize(bounded, 1<<16)
+	for startsWith(text, ByteOrderMark) {
 		_, _ = text.Discard(len(ByteOrderMark)) // it has been peeked
 	}
 	head, err := text.Peek(1 << 12)
@@ -38,22 +37,43 @@ func DecodeText(in *bufio.Reader, limit int) (*bufio.Reader, error) {
 		return nil, err
 	}
 	if bytes.IndexByte(head, 0) >= 0 {
-		return nil, errors.New("the file is binary, and not .npy or .npz; export it as one of those, or as CSV, JSON or Matrix Market")
+		return nil, errors.New("the file is binary, and not .npy or .npz; " +
+			"export it as one of those, or as CSV, JSON or Matrix Market")
 	}
 	return text, nil
 }
 
-const ByteOrderMark = "\xef\xbb\xbf"
+func startsWith(in *bufio.Reader, mark string) bool {
+	start, _ := in.Peek(len(mark)) // an error shows again when the text is read
+	return string(start) == mark
+}
+
+// withoutUTF16 knows that encoding by its mark, or by the zero bytes of two ASCII characters.
+func withoutUTF16(in *bufio.Reader) (io.Reader, error) {
+	start, _ := in.Peek(4) // an error shows again when the text is read
+	looksLittle := len(start) == 4 && start[0] != 0 && start[1] == 0 && start[3] == 0
+	looksBig := len(start) == 4 && start[0] == 0 && start[1] != 0 && start[2] == 0
+	switch {
+	case startsWith(in, "\xff\xfe\x00\x00"), startsWith(in, "\x00\x00\xfe\xff"):
+		return nil, errors.New("the text is in UTF-32; save it as UTF-8")
+	case looksLittle, startsWith(in, "\xff\xfe"):
+		return &utf16Reader{in: in, order: binary.LittleEndian}, nil
+	case looksBig, startsWith(in, "\xfe\xff"):
+		return &utf16Reader{in: in, order: binary.BigEndian}, nil
+	}
+	return in, nil
+}
 
 type boundedText struct {
 	io.Reader
-	room  float64
+	room  float64 // in bytes
 	limit int
 }
 
 func (b *boundedText) Read(p []byte) (int, error) {
 	if b.room < 0 {
-		return 0, store.TooLarge(fmt.Sprintf("the text runs past %d bytes for each number allowed", bytesPerNumber), b.limit)
+		what := fmt.Sprintf("the text runs past %d bytes for each number allowed", bytesPerNumber)
+		return 0, store.TooLarge(what, b.limit)
 	}
 	n, err := b.Reader.Read(p)
 	b.room -= float64(n)
@@ -63,35 +83,44 @@ func (b *boundedText) Read(p []byte) (int, error) {
 type utf16Reader struct {
 	in      *bufio.Reader
 	order   binary.ByteOrder
-	pending []byte // decoded, and not yet read
-	buffer  []byte
+	decoded bytes.Buffer // and not yet read
 }
 
 func (u *utf16Reader) Read(p []byte) (int, error) {
-	if len(u.pending) == 0 {
-		raw, err := u.in.Peek(1 << 12)
-		if len(raw) == 1 && errors.Is(err, io.EOF) {
-			return 0, errors.New("the file is truncated inside a UTF-16 character")
-		} else if err != nil && (len(raw) == 0 || !errors.Is(err, io.EOF)) {
+	if u.decoded.Len() == 0 {
+		if err := u.decodeBlock(); err != nil {
 			return 0, err
 		}
-		u.buffer = u.buffer[:0]
-		used := 0
-		for ; used+2 <= len(raw) && used < 1<<12-2; used += 2 { // the last unit waits, in case it starts a pair
-			r := rune(u.order.Uint16(raw[used:]))
-			if utf16.IsSurrogate(r) && used+4 <= len(raw) {
-				if pair := utf16.DecodeRune(r, rune(u.order.Uint16(raw[used+2:]))); pair != utf8.RuneError {
-					r, used = pair, used+2
-				}
-			}
-			u.buffer = utf8.AppendRune(u.buffer, r)
-		}
-		_, _ = u.in.Discard(used) // it has been peeked
-		u.pending = u.buffer
 	}
-	n := copy(p, u.pending)
-	u.pending = u.pending[n:]
-	return n, nil
+	return u.decoded.Read(p)
+}
+
+func (u *utf16Reader) decodeBlock() error {
+	const block, unit = 1 << 12, 2
+	raw, err := u.in.Peek(block)
+	switch {
+	case err != nil && !errors.Is(err, io.EOF):
+		return err
+	case len(raw) == 0:
+		return io.EOF
+	case len(raw) < unit:
+		return errors.New("the file is truncated inside a UTF-16 character")
+	}
+	end := min(len(raw), block-unit) // the last unit of a block waits, in case it starts a pair
+	used := 0
+	for used+unit <= end {
+		r := rune(u.order.Uint16(raw[used:]))
+		used += unit
+		if utf16.IsSurrogate(r) && used+unit <= len(raw) {
+			r = utf16.DecodeRune(r, rune(u.order.Uint16(raw[used:])))
+			if r != utf8.RuneError {
+				used += unit
+			}
+		}
+		u.decoded.WriteRune(r)
+	}
+	_, err = u.in.Discard(used)
+	return err
 }
 
 // windows1252 holds the characters 0x80 to 0x9f; the rest of that code page is Latin-1.
@@ -112,64 +141,4 @@ func AsText(raw []byte) string {
 		}
 	}
 	return text.String()
-}
-
-const (
-	LongestLine = 1 << 24
-	mostIdle    = 1 << 22 // lines without data
-)
-
-// lines reads lines that end in LF, CR LF or CR.
-type Lines struct {
-	scanner *bufio.Scanner
-	Number  int
-	Idle    int
-}
-
-func NewLines(r io.Reader) *Lines {
-	scanner := bufio.NewScanner(r)
-	scanner.Buffer(make([]byte, 1<<16), LongestLine)
-	scanner.Split(splitLine)
-	return &Lines{scanner: scanner}
-}
-
-func splitLine(data []byte, atEnd bool) (advance int, line []byte, err error) {
-	// Looking in growing windows keeps this linear whichever line end the file lacks.
-	for window := 256; ; window *= 4 {
-		ahead := data[:min(window, len(data))]
-		end := bytes.IndexByte(ahead, '\n')
-		if end >= 0 {
-			ahead = ahead[:end]
-		}
-		cr := bytes.IndexByte(ahead, '\r')
-		switch {
-		case cr >= 0 && cr+1 < len(data) && data[cr+1] == '\n':
-			return cr + 2, data[:cr], nil
-		case cr >= 0 && (cr+1 < len(data) || atEnd):
-			return cr + 1, data[:cr], nil
-		case end >= 0:
-			return end + 1, data[:end], nil
-		case window >= len(data) && atEnd && len(data) > 0:
-			return len(data), bytes.TrimSuffix(data, []byte{0x1a}), nil // DOS ended a file with Ctrl-Z
-		case window >= len(data):
-			return 0, nil, nil
-		}
-	}
-}
-
-// next returns the next line, good until the following call, or io.EOF.
-func (l *Lines) Next() ([]byte, error) {
-	isRead := l.scanner.Scan()
-	switch err := l.scanner.Err(); {
-	case errors.Is(err, bufio.ErrTooLong):
-		return nil, fmt.Errorf("line %d is longer than %d bytes", l.Number+1, LongestLine)
-	case err != nil:
-		return nil, err
-	case l.Idle > mostIdle:
-		return nil, fmt.Errorf("line %d: over %d lines are empty or comments", l.Number, mostIdle)
-	case !isRead:
-		return nil, io.EOF
-	}
-	l.Number++
-	return l.scanner.Bytes(), nil
 }

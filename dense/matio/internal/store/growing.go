@@ -1,6 +1,6 @@
 package store
 
-// growing collects items of unknown number in blocks. Unlike append it never
+// Growing collects items of unknown number in blocks. Unlike append it never
 // copies while it grows, so a refused input has cost no more memory than its size.
 type Growing[T float64 | int32] struct {
 	full   [][]T
@@ -8,8 +8,10 @@ type Growing[T float64 | int32] struct {
 	inFull int
 }
 
+// Len is the number of items.
 func (g *Growing[T]) Len() int { return g.inFull + len(g.last) }
 
+// Add appends an item.
 func (g *Growing[T]) Add(v T) {
 	if len(g.last) == cap(g.last) {
 		g.grow()
@@ -20,12 +22,13 @@ func (g *Growing[T]) Add(v T) {
 func (g *Growing[T]) grow() {
 	const smallest, largest = 64, 1 << 17
 	if len(g.last) > 0 {
-		g.full, g.inFull = append(g.full, g.last), g.Len()
+		g.full = append(g.full, g.last)
+		g.inFull += len(g.last)
 	}
 	g.last = make([]T, 0, min(max(smallest, g.inFull), largest))
 }
 
-// take returns all the items and empties g.
+// Take returns all the items and empties g.
 func (g *Growing[T]) Take() []T {
 	all := g.last
 	if len(g.full) > 0 {
@@ -39,5 +42,5 @@ func (g *Growing[T]) Take() []T {
 	return all
 }
 
-// Reserve makes room for count items in one piece.
+// Reserve makes room for count items in one piece. It comes before the first of them.
 func (g *Growing[T]) Reserve(count int) { g.last = make([]T, 0, count) }

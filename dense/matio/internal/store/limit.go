@@ -1,3 +1,4 @@
+// Package store collects numbers of unknown count, and holds the limit on how many a file may have.
 package store
 
 import (
@@ -12,12 +13,15 @@ import (
 // matrix, counts as at least: each costs that much memory, however little it holds.
 const Overhead = 10
 
+// TooLarge says what goes past the limit.
 func TooLarge(what string, limit int) error {
 	return fmt.Errorf("%w: %s, and the limit is %d numbers", ErrTooLarge, what, limit)
 }
 
+// ErrTooLarge matches every refusal that a larger limit would lift.
 var ErrTooLarge = errors.New("too large")
 
+// CountElements returns the size of a declared shape, if that is within the limit.
 func CountElements(shape []int, limit int) (int, error) {
 	if slices.Contains(shape, 0) {
 		return 0, nil
@@ -32,6 +36,7 @@ func CountElements(shape []int, limit int) (int, error) {
 	return count, nil
 }
 
+// DescribeShape names an array in a message.
 func DescribeShape(shape []int) string {
 	switch {
 	case len(shape) == 0:
@@ -42,6 +47,7 @@ func DescribeShape(shape []int) string {
 	return "a " + JoinInts(shape, " x ") + " array"
 }
 
+// JoinInts writes numbers with a separator between them.
 func JoinInts(numbers []int, separator string) string {
 	words := make([]string, len(numbers))
 	for i, v := range numbers {
