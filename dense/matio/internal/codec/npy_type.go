@@ -96,17 +96,25 @@ func (t npyType) checkNumbers(takesComplex bool) error {
 }
 
 // decodeAll adds the numbers in raw.
-func (t *npyType) decodeAll(numbers *store.Parts, raw []byte) {
+func (t npyType) decodeAll(numbers *store.Parts, raw []byte) {
 	if t.kind != complexKind {
-		for ; len(raw) > 0; raw = raw[t.size:] {
-			numbers.Re.Add(t.decode(raw))
-		}
+		t.decodeEvery(t.size, &numbers.Re, raw)
 		return
 	}
 	part := npyType{kind: floatKind, size: t.size / 2, isBigEndian: t.isBigEndian}
-	for ; len(raw) > 0; raw = raw[t.size:] {
-		numbers.Re.Add(part.decode(raw))
-		numbers.Im.Add(part.decode(raw[part.size:]))
+	part.decodeEvery(t.size, &numbers.Re, raw)
+	part.decodeEvery(t.size, &numbers.Im, raw[part.size:])
+}
+
+// decodeEvery adds the real numbers that start stride bytes apart.
+func (t *npyType) decodeEvery(stride int, values *store.Growing[float64], raw []byte) {
+	isUsual := t.kind == floatKind && t.size == 8 && !t.isBigEndian
+	for at := 0; at < len(raw); at += stride {
+		if isUsual {
+			values.Add(math.Float64frombits(binary.LittleEndian.Uint64(raw[at:])))
+		} else {
+			values.Add(t.decode(raw[at:]))
+		}
 	}
 }
 

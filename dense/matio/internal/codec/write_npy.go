@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -43,16 +44,13 @@ func (a Output) writeNPY(out *bufio.Writer) error {
 		writeNPYHeader(out, "<c16", a.Shape)
 		for i := range a.rows() {
 			for _, v := range a.ComplexRow(i) {
-				writeFloat(out, real(v))
-				writeFloat(out, imag(v))
+				writeFloats(out, []float64{real(v), imag(v)})
 			}
 		}
 	default:
 		writeNPYHeader(out, "<f8", a.Shape)
 		for i := range a.rows() {
-			for _, v := range a.RealRow(i) {
-				writeFloat(out, v)
-			}
+			writeFloats(out, a.RealRow(i))
 		}
 	}
 	return out.Flush()
@@ -74,8 +72,19 @@ func writeNPYHeader(out *bufio.Writer, descr string, shape []int) {
 	_, _ = out.Write(header)
 }
 
-func writeFloat(out *bufio.Writer, v float64) {
-	_, _ = out.Write(binary.LittleEndian.AppendUint64(out.AvailableBuffer(), math.Float64bits(v)))
+// writeFloats encodes straight into the buffer, a piece at a time.
+func writeFloats(out *bufio.Writer, values []float64) {
+	const pieceLength = 512
+	for piece := range slices.Chunk(values, pieceLength) {
+		if out.Available() < 8*len(piece) {
+			_ = out.Flush()
+		}
+		raw := out.AvailableBuffer()
+		for _, v := range piece {
+			raw = binary.LittleEndian.AppendUint64(raw, math.Float64bits(v))
+		}
+		_, _ = out.Write(raw)
+	}
 }
 
 // writeNPYTexts writes UTF-32 strings of one width, which load without pickle.
