@@ -105,13 +105,14 @@ func TestTheArraysOfAFileShareOneLimit(t *testing.T) {
 }
 
 func TestACodecsRefusalHasItsPlaceAndRemedy(t *testing.T) {
+	pickOne := []matio.Remedy{{Option: "Array", Effect: "picks one"}}
 	for content, want := range map[string]matio.Error{
 		"":             {},
 		"[[1,\n  x]]":  {Line: 2, Column: 3},
 		`{"a": ["x"]}`: {Line: 1, Column: 8},
 		banner + "coordinate real general\n1 1 1\n1 1 x":              {Line: 3, Column: 3},
 		octaveVariable("a", "matrix", "# rows: 1\n# columns: 2\n1 x"): {Line: 5, Column: 2},
-		`{"a": [1], "b": [2]}`:                                        {Remedies: []matio.Remedy{{Option: "Array", Effect: "picks one"}}},
+		`{"a": [1], "b": [2]}`:                                        {Remedies: pickOne},
 	} {
 		_, err := readWith(t, content, matio.Options{})
 		var refusal *matio.Error

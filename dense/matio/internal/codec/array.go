@@ -116,7 +116,7 @@ func (e *entryList) array(shape []int) Array {
 
 // gapList collects the first gap of each column.
 type gapList struct {
-	gaps   []Gap
+	firsts []Gap
 	hasGap map[int]bool
 }
 
@@ -125,6 +125,6 @@ func (g *gapList) add(gap Gap, room *budget) error {
 		g.hasGap = map[int]bool{}
 	}
 	g.hasGap[gap.Column] = true
-	g.gaps = append(g.gaps, gap)
+	g.firsts = append(g.firsts, gap)
 	return room.spendGap()
 }

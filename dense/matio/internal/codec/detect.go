@@ -87,7 +87,8 @@ func readOpening(start *bytes.Buffer, text io.Reader) (comments, body []byte, er
 		body = afterComments(start.Bytes())
 		comments = start.Bytes()[:start.Len()-len(body)]
 		if len(comments) > lex.LongestLine {
-			return nil, nil, fmt.Errorf("the file starts with over %d bytes that are blank or comments", lex.LongestLine)
+			const fault = "the file starts with over %d bytes that are blank or comments"
+			return nil, nil, fmt.Errorf(fault, lex.LongestLine)
 		}
 		if isWhole || len(body) >= enough {
 			return comments, body[:min(len(body), enough)], nil

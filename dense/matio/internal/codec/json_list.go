@@ -22,8 +22,8 @@ type jsonList struct {
 	index     []int // of the element being read
 	leafDepth int   // where the numbers are; 0 before the first
 
-	numbers store.Parts
-	gapList
+	numbers        store.Parts
+	gaps           gapList
 	texts          []string
 	refusal        error // of the first leaf that is neither a number nor a gap
 	hasNumbers     bool
@@ -38,7 +38,7 @@ func (l *jsonList) read() (Array, error) {
 		return Array{}, err
 	}
 	array := denseArray(l.shape, &l.numbers)
-	array.Gaps = l.gaps
+	array.Gaps = l.gaps.firsts
 	return array, nil
 }
 
@@ -147,11 +147,11 @@ func (l *jsonList) addGap(line, column int) error {
 	if len(l.index) == 2 {
 		gap.Column = l.index[columnAxis]
 	}
-	if l.hasGap[gap.Column] {
+	if l.gaps.hasGap[gap.Column] {
 		return nil
 	}
 	gap.Refusal = advice.Error{Line: line, Column: column, Cause: l.placed(lex.NotANumber(l.word))}
-	return l.gapList.add(gap, &l.room)
+	return l.gaps.add(gap, &l.room)
 }
 
 // refuse notes a leaf that is no number. It returns an error only if the list is alone.

@@ -87,10 +87,11 @@ func (m *market) checkEnd() error {
 // entry moves to entry e, and returns its value.
 func (m *market) entry(e int) (complex128, error) {
 	err := m.advance()
+	if errors.Is(err, io.EOF) {
+		const text = "the file is truncated: it has %d of the %d entries that its size line declares"
+		return 0, fmt.Errorf(text, e, m.entries)
+	}
 	if err != nil {
-		if errors.Is(err, io.EOF) {
-			err = fmt.Errorf("the file is truncated: it has %d of the %d entries that its size line declares", e, m.entries)
-		}
 		return 0, err
 	}
 	coordinates := 0

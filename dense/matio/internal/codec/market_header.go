@@ -17,7 +17,9 @@ var (
 	general = symmetry{} // both triangles are stored
 	skew    = symmetry{-1, -1}
 
-	symmetries = map[string]symmetry{"general": general, "symmetric": {1, 1}, "hermitian": {1, -1}, "skew-symmetric": skew}
+	symmetries = map[string]symmetry{
+		"general": general, "symmetric": {1, 1}, "hermitian": {1, -1}, "skew-symmetric": skew,
+	}
 )
 
 func (s symmetry) mirror(v complex128) complex128 { return complex(s.re*real(v), s.im*imag(v)) }
@@ -61,7 +63,8 @@ func (m *market) readBanner(takesComplex bool) error {
 	case !m.isCoordinate && layout != "array":
 		return m.fail("the format is " + lex.Quote(layout) + "; it must be coordinate or array")
 	case !isField || isUnwanted:
-		return m.fail("the field is " + lex.Quote(field) + "; only real, integer and coordinate pattern matrices are read")
+		const read = "only real, integer and coordinate pattern matrices are read"
+		return m.fail("the field is " + lex.Quote(field) + "; " + read)
 	case !isSymmetry:
 		return m.fail("the symmetry " + lex.Quote(mirror) + " is unknown")
 	case m.field == patternField && m.symmetry == skew:

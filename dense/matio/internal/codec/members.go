@@ -144,7 +144,8 @@ func (all members) evident() (Array, error) {
 
 	stacks := arrays.where(func(m member) bool { return len(m.Shape) == 3 })
 	if len(stacks) != 1 {
-		return Array{}, offerArray(fmt.Errorf("the file holds %d arrays (%s)", len(arrays), arrays.names()), "picks one")
+		cause := fmt.Errorf("the file holds %d arrays (%s)", len(arrays), arrays.names())
+		return Array{}, offerArray(cause, "picks one")
 	}
 	others := arrays.where(func(m member) bool { return len(m.Shape) != 3 })
 	stack := stacks[0].Array

@@ -12,7 +12,10 @@ import (
 	"github.com/opscale/opscale/dense/matio/internal/lex"
 )
 
-var errNotNPY = errors.New("that member of the archive is not a .npy file")
+var (
+	errNotNPY     = errors.New("that member of the archive is not a .npy file")
+	errOfficeFile = errors.New("this is a spreadsheet or other office file, such as .xlsx or .ods; export it as CSV")
+)
 
 // npzReader reads the members of an archive under one limit.
 type npzReader struct {
@@ -32,7 +35,7 @@ func readNPZ(in *source, options Options) (Array, error) {
 		return Array{}, fmt.Errorf("the .npz archive is truncated or damaged: %w", err)
 	}
 	if slices.ContainsFunc(archive.File, marksOfficeFile) {
-		return Array{}, errors.New("this is a spreadsheet or other office file, such as .xlsx or .ods; export it as CSV")
+		return Array{}, errOfficeFile
 	}
 
 	z := npzReader{options: options, size: size, room: budget{limit: options.Limit}, in: bufio.NewReader(nil)}

@@ -66,7 +66,8 @@ func (o *octave) variable() (member, error) {
 		return m, err
 	}
 	refusal := func(what string) string {
-		return fmt.Sprintf("Octave's variable %s %s; only real matrices, full or sparse, are read", lex.Quote(m.name), what)
+		const text = "Octave's variable %s %s; only real matrices, full or sparse, are read"
+		return fmt.Sprintf(text, lex.Quote(m.name), what)
 	}
 	otherType := refusal("has the type " + lex.Quote(kind))
 	if octaveNested.MatchString(kind) {
@@ -135,7 +136,7 @@ func (o *octave) full() (Array, error) {
 	if err != nil {
 		return Array{}, err
 	}
-	array := Array{Shape: shape, Values: values.Take(), Gaps: gaps.gaps}
+	array := Array{Shape: shape, Values: values.Take(), Gaps: gaps.firsts}
 	if isByColumn {
 		return fromColumnMajor(array), nil
 	}
