@@ -24,11 +24,14 @@ func Gaussian(rng *rand.Rand, k, m, n int) []dense.Matrix {
 	return matrices
 }
 
-// Haar returns a uniformly random orthogonal n x n matrix. Gram-Schmidt on
-// Gaussian rows gives that law; a second pass restores orthogonality to rounding level.
-func Haar(rng *rand.Rand, n int) dense.Matrix {
-	q := Gaussian(rng, 1, n, n)[0]
-	for i := range n {
+// Haar returns a uniformly random orthogonal n x n matrix.
+func Haar(rng *rand.Rand, n int) dense.Matrix { return haarRows(rng, n, n) }
+
+// haarRows returns the first m rows of an n x n Haar matrix. Gram-Schmidt on Gaussian
+// rows gives that law; a second pass restores orthogonality to rounding level.
+func haarRows(rng *rand.Rand, m, n int) dense.Matrix {
+	q := Gaussian(rng, 1, m, n)[0]
+	for i := range m {
 		row := q.View(i, 0, 1, n)
 		for range 2 {
 			for p := range i {
@@ -39,6 +42,17 @@ func Haar(rng *rand.Rand, n int) dense.Matrix {
 		}
 	}
 	return q
+}
+
+// haarColumns returns n columns of a k x k Haar matrix, in time proportional to k·n².
+// A Haar matrix's transpose is one too, so its first rows serve. Where the whole
+// matrix costs no more than that, it is drawn as in the paper.
+func haarColumns(rng *rand.Rand, k, n int) dense.Matrix {
+	const small = 200
+	if k <= max(2*n, small) {
+		return Haar(rng, k).View(0, 0, k, n)
+	}
+	return haarRows(rng, n, k).Transposed()
 }
 
 // Hilbert returns A_i = Q_i·H for k Haar matrices Q_i and the n x n Hilbert
@@ -62,7 +76,8 @@ func Hilbert(rng *rand.Rand, n, k int) []dense.Matrix {
 // rows of Q'·D·Pᵀ, where Q' is n columns of a Haar matrix, P is a Haar matrix, and
 // D is evenly spaced in [1/κ, 1]. The paper takes n = 50, k = 55 and κ = 1e7.
 func frameVectors(rng *rand.Rand, n, k int, kappa float64) dense.Matrix {
-	q, scaled := Haar(rng, k).View(0, 0, k, n), Haar(rng, n).Transposed()
+	q := haarColumns(rng, k, n)
+	scaled := Haar(rng, n).Transposed()
 	for i := range n {
 		linalg.Scale(scaled.View(i, 0, 1, n), 1/kappa+(1-1/kappa)*float64(i)/float64(max(1, n-1)))
 	}
