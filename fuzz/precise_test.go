@@ -21,7 +21,7 @@ import (
 	"github.com/opscale/opscale/scaling/tyler"
 )
 
-const fullAccuracy, preciseHint = 1e-14, "--precise (Options.Precise)"
+const fullAccuracy, preciseHint = 1e-14, "; Options.Precise reaches the tolerance"
 
 // bigMatrix is a matrix whose arithmetic rounds at 600 bits. A nil entry is 0.
 type bigMatrix [][]*big.Float
@@ -342,6 +342,6 @@ func TestOnlySolveAndFrameTakePrecise(t *testing.T) {
 	_, ofBalance := balance.Dense(t.Context(), dense.FromRows([][]float64{{1, 2}, {3, 4}}), balance.Options{Options: options})
 	for _, err := range []error{ofTyler, ofKronecker, ofBalance} {
 		require.ErrorIs(t, err, scaling.ErrInvalid)
-		assert.ErrorContains(t, err, preciseHint)
+		assert.ErrorContains(t, err, "; Options.Precise applies only to")
 	}
 }

@@ -109,7 +109,7 @@ func (p posing) check() (spectra, error) {
 	case o.hasStart():
 		return sorted, invalid("starting factors do not apply to tensors or to prescribed spectra")
 	case o.Precise:
-		return sorted, invalid("--precise (Options.Precise) does not apply to tensors or to prescribed spectra")
+		return sorted, notPrecise("tensors or prescribed spectra")
 	}
 	return sorted, o.checkMethod(len(shape))
 }

@@ -14,8 +14,6 @@ import (
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
-const preciseHint = "; --precise (Options.Precise) reaches the tolerance"
-
 // runAndRefine is run, followed under Precise by rounds of refinement on the refiner, which may be nil. Without Precise,
 // it tries them after a precision limit, since nothing else tells whether they would lift it, and changes only the message.
 func (o Options) runAndRefine(ctx context.Context, method loop.Method, refiner loop.Refiner, started time.Time) (Report, []*problem.Factor, error) {
@@ -30,7 +28,8 @@ func (o Options) runAndRefine(ctx context.Context, method loop.Method, refiner l
 	case report.Status == PrecisionLimit && o.Tol > 0 && report.Residual > resolution:
 		r.options.Precise, r.options.History, r.options.Progress = true, false, nil
 		if trial := r.run(ctx, factors, err); trial == nil {
-			err = &Error{Status: PrecisionLimit, Message: err.Error() + preciseHint, Cause: errors.Unwrap(err)}
+			limit := &Error{Status: PrecisionLimit, Message: err.Error(), Cause: errors.Unwrap(err)}
+			err = limit.advised(Remedy{Option: "Precise", Effect: "reaches the tolerance"})
 		} else if r.Status == Canceled {
 			report.Status, err = Canceled, &Error{Status: Canceled, Message: "interrupted; " + err.Error(), Cause: ctx.Err()}
 		}

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/advice"
 )
 
 // Result is the outcome of [Solve]. Unless the status is Invalid, it holds the
@@ -43,9 +44,14 @@ type Report struct {
 	// Elapsed is the time taken.
 	Elapsed  time.Duration
 	Warnings []string
+	// Doubts repeats the warnings that name an option, with the option kept apart from the text.
+	Doubts []Warning
 	// History has a sample for the start and for each iteration, if Options.History asked.
 	History []Sample
 }
+
+// Warning is a text, and the options that would settle it.
+type Warning = advice.Warning
 
 // Sample is the state of a run after one iteration.
 type Sample struct {

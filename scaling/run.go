@@ -37,7 +37,7 @@ func (o Options) checkFor(task loop.Task) error {
 	case o.hasStart():
 		return invalid("starting factors apply only to scaling.Solve")
 	case o.Precise && task.Refiner == nil:
-		return invalid("--precise (Options.Precise) applies only to solve and frame")
+		return notPrecise("this problem")
 	case o.Spectra != nil:
 		return errSpectra()
 	}

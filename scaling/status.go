@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/opscale/opscale/internal/advice"
 	"github.com/opscale/opscale/scaling/internal/inspect"
 )
 
@@ -68,6 +69,7 @@ type Error struct {
 	// Message gives the place and the cause in a sentence.
 	Message string
 	// Cause is the error underneath, if any, such as a *linalg.PivotError or the context's.
+	// Where Message names an option, the cause wraps that error, and has the option as a [Remedy].
 	Cause error
 }
 
@@ -78,6 +80,21 @@ func (e *Error) Unwrap() error { return e.Cause }
 
 // Is matches the sentinel of e's status.
 func (e *Error) Is(target error) bool { return target != nil && target == statuses[e.Status].sentinel }
+
+// Remedy is an option that would lift a refusal or settle a warning.
+type Remedy = advice.Remedy
+
+// advised returns e with the remedy after its message.
+func (e *Error) advised(remedy Remedy) error {
+	cause := &advice.Error{Cause: e, Remedies: []Remedy{remedy}}
+	return &Error{Status: e.Status, Message: cause.Error(), Cause: cause}
+}
+
+// notPrecise refuses Options.Precise for what it cannot refine.
+func notPrecise(what string) error {
+	refusal := &Error{Status: Invalid, Message: "there is no refinement for " + what}
+	return refusal.advised(Remedy{Option: "Precise", Effect: "applies only to plain scaling of matrices, and to frames"})
+}
 
 func invalid(message string) error { return &Error{Status: Invalid, Message: message} }
 

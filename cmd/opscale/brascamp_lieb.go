@@ -1,11 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"flag"
 	"fmt"
+	"io"
 	"math"
 
+	"github.com/opscale/opscale/cmd/opscale/internal/memory"
 	"github.com/opscale/opscale/dense/matio"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/brascamplieb"
@@ -23,30 +26,61 @@ exits with 4, and --out then gets the subspace that breaks the inequality, if an
 Example:
   echo '{"maps": [[1,0], [0,1], [1,-1]], "exponents": ["2/3", "2/3", "2/3"]}' |
     opscale brascamp-lieb -`,
-	setup: func(flags *flag.FlagSet) action {
-		var d datum
-		s := newSolver(flags)
-		s.decode = d.decode
-		return s.action(d.solve)
+	memory: memory.Footprint{Number: 100, Row: 2700, Factor: 160},
+	setup: func(flags *flag.FlagSet) task {
+		b := &brascampLiebJob{solver: newSolver(flags)}
+		return b.task(b.readDatum, b.solve)
 	},
 }
 
-func (d *datum) solve(ctx context.Context, _ matio.Data, options scaling.Options) (outcome, error) {
-	r, err := brascamplieb.Constant(ctx, d.maps, d.exponents, options)
+type brascampLiebJob struct {
+	*solver
+	datum datum
+}
+
+// readDatum leaves the numbers as text, which takes far less memory than many small maps do.
+func (b *brascampLiebJob) readDatum(c *console, file string) (memory.Size, error) {
+	limit := cmp.Or(b.reading.MaxElements, matio.DefaultMaxElements)
+	mostBytes := 2 * int64(limit) // a digit and a comma
+	err := c.withInput(file, func(in io.Reader) error {
+		text, err := c.budget.ReadText(io.LimitReader(in, mostBytes+1))
+		if err != nil {
+			return err
+		}
+		if int64(len(text)) > mostBytes {
+			const format = "%w: the text runs past 2 bytes for each number allowed, and the limit is %d numbers"
+			return fmt.Errorf(format, matio.ErrTooLarge, limit)
+		}
+		b.datum, err = parseDatum(text)
+		return err
+	})
+	if err != nil {
+		return memory.Size{}, err
+	}
+	return b.datum.size(), nil
+}
+
+func (b *brascampLiebJob) solve(ctx context.Context, _ matio.Data, options scaling.Options) (outcome, error) {
+	maps, exponents, err := b.datum.numbers()
+	if err != nil {
+		return outcome{}, err
+	}
+	r, err := brascamplieb.Constant(ctx, maps, exponents, options)
 	if r.Status == scaling.Invalid {
 		return outcome{}, err
 	}
-	input := fmt.Sprintf("%s on a space of dimension %d", counted(len(d.maps), "map", "maps"), d.maps[0].Cols)
-	o := outcome{Report: r.Report, input: input}
-	o.arrays = append(o.arrays, matio.Vector("exponents", r.Exponents))
+	o := outcome{Report: r.Report}
+	o.input = fmt.Sprintf("%s on a space of dimension %d", counted(len(maps), "map", "maps"), maps[0].Cols)
+	o.addArrays(matio.Vector("exponents", r.Exponents))
 	o.addMatrix("basis", ofReal(r.Basis))
 	o.addMatrix("subspace", ofReal(r.Subspace))
 	o.addNumbered("map", r.Maps)
 	o.addNumbered("X", r.X)
 	o.figures.LogConstant = finite(r.LogConstant)
+	isInRange := r.Constant >= 0x1p-1022 && r.Constant <= math.MaxFloat64
 	switch {
 	case o.figures.LogConstant == nil:
-	case r.Constant < 0x1p-1022 || r.Constant > math.MaxFloat64:
+	case !isInRange:
 		o.addDetail("constant", fmt.Sprintf("exp(%.12g)", r.LogConstant))
 	case err != nil:
 		o.figures.Constant = &r.Constant

@@ -5,8 +5,6 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-
-	"github.com/opscale/opscale/dense/matio"
 )
 
 // complexPrelude gives a script draws, a conjugate transpose and a comparison, in the test's folder.
@@ -107,10 +105,4 @@ close(np.load("product.npy") @ np.kron(w["V"], w["U"].conj()), 0)`)
 	assertRefused(t, "missing --dims", "1", "filter", "-")
 	assertRefused(t, "Hermitian", "1,1j\n1j,1", "filter", "-", "--dims", "1x2")
 	assertRefused(t, "the value is missing (\"NA\")\n", "1,0\nNA,1", "filter", "-", "--dims", "1x2")
-}
-
-func TestComplexInputNeedsMoreMemory(t *testing.T) {
-	f, table := footprint{number: 4, factor: 100, complexRatio: 7}, matio.Data{Shape: []int{5, 2}}
-	assert.Equal(t, 280+1600.0, f.adjusted(true).need(table, nil))
-	assert.Equal(t, 40+400.0, f.adjusted(false).need(table, nil))
 }

@@ -2,104 +2,90 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
+	"iter"
+	"slices"
 	"strings"
 
+	"github.com/opscale/opscale/cmd/opscale/internal/memory"
 	"github.com/opscale/opscale/dense"
-	"github.com/opscale/opscale/dense/matio"
 )
 
-// datum is the input of brascamp-lieb.
+// datum is the input of brascamp-lieb, as valid JSON.
 type datum struct {
-	maps      []dense.Matrix
-	exponents []float64
+	Maps      json.RawMessage `json:"maps"`
+	Exponents json.RawMessage `json:"exponents"`
 }
 
-// decode reads the JSON. For the memory budget, it returns the shape of the table of all the maps' rows.
-func (d *datum) decode(b budget, in io.Reader, options matio.Options) (matio.Data, error) {
-	// A number takes at least two bytes of text, and each byte takes up to heldPerByte while it is parsed.
-	const heldPerByte = 64
-	limit := 2 * float64(cmp.Or(options.MaxElements, matio.DefaultMaxElements))
-	errLong := fmt.Errorf("%w: the text runs past 2 bytes for each number allowed, and the limit is %.0f numbers",
-		matio.ErrTooLarge, limit/2)
-	if b.source != "" && b.room/heldPerByte < limit {
-		limit = b.room / heldPerByte
-		errLong = errors.New("too large: " + b.shortfall(fmt.Sprint("about ", heldPerByte, " times the file's size")))
-	}
-	text, err := io.ReadAll(io.LimitReader(in, int64(limit)+1))
-	if err == nil && float64(len(text)) > limit {
-		err = errLong
-	}
-	if err == nil {
-		err = d.parse(bytes.TrimPrefix(text, []byte("\uFEFF")))
-	}
-	if err != nil || len(d.maps) == 0 {
-		return matio.Data{}, err
-	}
-	rows := 0
-	for _, a := range d.maps {
-		rows += a.Rows
-	}
-	return matio.Data{Shape: []int{rows, d.maps[0].Cols}}, nil
-}
-
-func (d *datum) parse(text []byte) (err error) {
-	var file struct {
-		Maps      []json.RawMessage `json:"maps"`
-		Exponents json.RawMessage   `json:"exponents"`
-	}
+func parseDatum(text []byte) (datum, error) {
 	const form = `the file must be JSON of the form {"maps": [...], "exponents": [...]}`
-	err = json.Unmarshal(text, &file)
+	text = bytes.TrimPrefix(text, []byte("\uFEFF"))
+	var d datum
+	err := json.Unmarshal(text, &d)
 	var syntax *json.SyntaxError
 	if errors.As(err, &syntax) {
-		return fmt.Errorf("line %d: %w; %s", 1+bytes.Count(text[:syntax.Offset], []byte("\n")), err, form)
+		line := 1 + bytes.Count(text[:syntax.Offset], []byte("\n"))
+		return datum{}, fmt.Errorf("line %d: %w; %s", line, err, form)
 	}
-	if err != nil || file.Maps == nil || file.Exponents == nil {
-		return errors.New(form)
+	if err != nil || !isList(d.Maps) || d.Exponents == nil {
+		return datum{}, errors.New(form)
 	}
-	for j, raw := range file.Maps {
-		a, err := parseMap(raw)
-		if err != nil {
-			return fmt.Errorf("map %d: %w", j+1, err)
-		}
-		d.maps = append(d.maps, a)
-	}
-	d.exponents, err = parseNumbers(file.Exponents, "exponent")
-	return err
+	return d, nil
 }
 
-// parseMap takes a list of rows, or a single row, which is how Octave writes a matrix with one.
-func parseMap(raw json.RawMessage) (dense.Matrix, error) {
-	rows := itemsOf(raw)
-	if len(rows) == 0 || rows[0][0] != '[' {
-		rows = []json.RawMessage{raw}
+// size measures the table of all the maps' rows, without building it.
+func (d datum) size() memory.Size {
+	rows, cols := 0, 0
+	for _, text := range items(d.Maps) {
+		for _, row := range rowsOf(text) {
+			rows++
+			cols = max(cols, countItems(row))
+		}
 	}
+	const perExponent = 40 // in a list that grows
+	extra := float64(len(d.Maps)+len(d.Exponents)) + perExponent*float64(countItems(d.Exponents))
+	return memory.Size{Shape: []int{rows, cols}, Extra: extra}
+}
+
+func (d datum) numbers() (maps []dense.Matrix, exponents []float64, err error) {
+	for j, text := range items(d.Maps) {
+		a, err := parseMap(text)
+		if err != nil {
+			return nil, nil, fmt.Errorf("map %d: %w", j+1, err)
+		}
+		maps = append(maps, a)
+	}
+	exponents, err = parseNumbers(d.Exponents, "exponent")
+	return maps, exponents, err
+}
+
+func parseMap(text []byte) (dense.Matrix, error) {
 	var values []float64
-	for i, text := range rows {
-		row, err := parseNumbers(text, fmt.Sprintf("row %d, entry", i+1))
+	cols := 0
+	for i, rowText := range rowsOf(text) {
+		row, err := parseNumbers(rowText, fmt.Sprintf("row %d, entry", i+1))
 		switch {
 		case err != nil:
 			return dense.Matrix{}, err
 		case len(row) == 0:
 			return dense.Matrix{}, fmt.Errorf("row %d is empty", i+1)
-		case len(values) != i*len(row):
+		case i > 0 && len(row) != cols:
 			entries := counted(len(row), "entry", "entries")
-			return dense.Matrix{}, fmt.Errorf("row %d has %s, but row 1 has %d", i+1, entries, len(values)/i)
+			return dense.Matrix{}, fmt.Errorf("row %d has %s, but row 1 has %d", i+1, entries, cols)
 		}
+		cols = len(row)
 		values = append(values, row...)
 	}
-	return dense.FromSlice(len(rows), len(values)/len(rows), values), nil
+	return dense.FromSlice(len(values)/cols, cols, values), nil
 }
 
 // parseNumbers takes numbers, and strings such as "2/3". An error calls the item by the noun.
-func parseNumbers(raw json.RawMessage, noun string) ([]float64, error) {
+func parseNumbers(list []byte, noun string) ([]float64, error) {
 	var numbers []float64
-	for i, item := range itemsOf(raw) {
-		v, isNumber := parseFraction(strings.Trim(string(item), `"`))
+	for i, item := range items(list) {
+		v, isNumber := parseNumber(strings.Trim(string(item), `"`))
 		if !isNumber {
 			return nil, fmt.Errorf("%s %d is %.40s, which is not a number within the range of float64", noun, i+1, item)
 		}
@@ -108,10 +94,59 @@ func parseNumbers(raw json.RawMessage, noun string) ([]float64, error) {
 	return numbers, nil
 }
 
-// itemsOf takes anything but a list for a list of one item.
-func itemsOf(raw json.RawMessage) (items []json.RawMessage) {
-	if raw[0] != '[' || json.Unmarshal(raw, &items) != nil {
-		return []json.RawMessage{raw}
+// rowsOf takes a list of rows, or a single row, which is how Octave writes a matrix with one.
+func rowsOf(text []byte) iter.Seq2[int, []byte] {
+	if isList(text) && isList(bytes.TrimSpace(text[1:])) {
+		return items(text)
 	}
-	return items
+	return only(text)
+}
+
+func isList(text []byte) bool { return bytes.HasPrefix(text, []byte("[")) }
+
+func only(text []byte) iter.Seq2[int, []byte] { return slices.All([][]byte{text}) }
+
+func countItems(list []byte) (count int) {
+	for range items(list) {
+		count++
+	}
+	return count
+}
+
+// items walks a valid JSON list, and copies nothing. It takes any other value for a list of one item.
+func items(text []byte) iter.Seq2[int, []byte] {
+	if !isList(text) {
+		return only(text)
+	}
+	return func(yield func(int, []byte) bool) {
+		rest := bytes.TrimSpace(text[1 : len(text)-1])
+		for i := 0; len(rest) > 0; i++ {
+			end := endOfItem(rest)
+			if !yield(i, bytes.TrimSpace(rest[:end])) {
+				return
+			}
+			rest = rest[min(end+1, len(rest)):]
+		}
+	}
+}
+
+// endOfItem returns the place of the first comma outside brackets and quotes, or else the length.
+func endOfItem(text []byte) int {
+	depth, isQuoted := 0, false
+	for at := 0; at < len(text); at++ {
+		switch c := text[at]; {
+		case c == '\\':
+			at++
+		case c == '"':
+			isQuoted = !isQuoted
+		case isQuoted:
+		case c == '[' || c == '{':
+			depth++
+		case c == ']' || c == '}':
+			depth--
+		case c == ',' && depth == 0:
+			return at
+		}
+	}
+	return len(text)
 }

@@ -7,6 +7,8 @@ import (
 	"io"
 
 	"github.com/opscale/opscale/bench"
+	"github.com/opscale/opscale/cmd/opscale/internal/memory"
+	"github.com/opscale/opscale/cmd/opscale/internal/safefile"
 	"github.com/opscale/opscale/dense/matio"
 )
 
@@ -17,69 +19,80 @@ var exampleCommand = command{
   hilbert  7 random rotations of the 5 x 5 Hilbert matrix
   frame    55 vectors in 50 dimensions with condition number 1e7, as rank-one matrices
   extreme  52 such vectors, within about 1e-7 of a frame that cannot be scaled`,
-	setup: func(flags *flag.FlagSet) action {
+	memory: memory.Footprint{Number: 10, Row: 80, Factor: 20},
+	setup: func(flags *flag.FlagSet) task {
 		e := &example{}
 		flags.StringVar(&e.out, "out", "", "write to `F`, a .npy, .npz or .json file")
 		countFlag(flags, &e.seed, "seed", 0, "seed `S` of the random rotations (default 0)")
 		countFlag(flags, &e.n, "n", 1, "the dimension `N`, in place of the paper's")
 		countFlag(flags, &e.k, "k", 1, "the number `K` of matrices, in place of the paper's")
-		return e.run
+		return task{input: e.plan, run: e.run}
 	},
 }
 
 type example struct {
 	out        string
 	seed, n, k int
+	experiment bench.Experiment
+	array      matio.Array
 }
 
-func (e *example) run(c *console, name string) (int, error) {
-	experiment, err := e.experiment(name)
+// plan chooses the instance, and draws nothing yet.
+func (e *example) plan(c *console, name string) (memory.Size, error) {
+	var err error
+	e.experiment, err = bench.FindExperiment(name)
 	if err != nil {
-		return exitBadInput, err
+		return memory.Size{}, err
 	}
-	matrices := experiment.Matrices(uint64(e.seed))
-	array := matio.Stack("matrices", matrices)
-	writers := map[string]func(io.Writer) error{
-		".npy":  func(w io.Writer) error { return matio.WriteNPY(w, array) },
-		".npz":  func(w io.Writer) error { return matio.WriteNPZ(w, array) },
-		".json": func(w io.Writer) error { return matio.WriteJSON(w, array) },
+	e.experiment.N = cmp.Or(e.n, e.experiment.N)
+	e.experiment.K = cmp.Or(e.k, e.experiment.K)
+	size := memory.Size{Shape: e.shape(), Sides: []int{e.experiment.N}}
+	k, n, cols := size.Shape[0], size.Shape[1], size.Shape[2]
+	if cols < n {
+		return size, fmt.Errorf("a frame needs --k (%d) of at least --n (%d)", k, n)
 	}
-	if e.out == "" || e.out == "-" {
-		if err := writers[".json"](c.out); err != nil {
-			return exitWriteFailed, err
-		}
-		return exitOK, nil
-	}
-	outputs := []output{{e.out, writers[extension(e.out)]}}
-	if outputs[0].write == nil {
-		return exitBadInput, fmt.Errorf("--out %s: the name must end in .npy, .npz or .json", e.out)
-	}
-	if err := checkOutputs(outputs); err != nil {
-		return exitBadInput, err
-	}
-	if _, err := writeAll(outputs); err != nil {
-		return exitWriteFailed, err
-	}
-	fmt.Fprintf(c.out, "wrote %s to %s\n", describeStack([]int{len(matrices), matrices[0].Rows, matrices[0].Cols}), printable(e.out))
-	return exitOK, nil
-}
-
-func (e *example) experiment(name string) (bench.Experiment, error) {
-	experiment, err := bench.FindExperiment(name)
-	if err != nil {
-		return experiment, err
-	}
-	experiment.N, experiment.K = cmp.Or(e.n, experiment.N), cmp.Or(e.k, experiment.K)
-	n, k := float64(experiment.N), float64(experiment.K)
-	numbers := k * n * n
-	if name != "hilbert" {
-		if k < n {
-			return experiment, fmt.Errorf("a frame needs --k (%d) of at least --n (%d)", experiment.K, experiment.N)
-		}
-		numbers = k * n * k
-	}
+	numbers := float64(k) * float64(n) * float64(cols)
 	if numbers > matio.DefaultMaxElements {
-		return experiment, fmt.Errorf("that instance has %.3g numbers, and the limit is %d", numbers, matio.DefaultMaxElements)
+		return size, fmt.Errorf("that instance has %.3g numbers, and the limit is %d", numbers, matio.DefaultMaxElements)
 	}
-	return experiment, nil
+	if e.isPrinted() {
+		return size, nil
+	}
+	err = checkExtension("--out", e.out, ".npy", ".npz", ".json")
+	if err != nil {
+		return size, err
+	}
+	return size, c.claim(safefile.File{Path: e.out, Write: e.write})
+}
+
+func (e *example) shape() []int {
+	k, n := e.experiment.K, e.experiment.N
+	if e.experiment.Name == "hilbert" {
+		return []int{k, n, n}
+	}
+	return []int{k, n, k}
+}
+
+func (e *example) isPrinted() bool { return e.out == "" || e.out == "-" }
+
+func (e *example) run(c *console) (int, error) {
+	e.array = matio.Stack("matrices", e.experiment.Matrices(uint64(e.seed)))
+	if e.isPrinted() {
+		return exitOfWriting(e.write(c.out))
+	}
+	_, err := safefile.WriteAll(c.outputs)
+	if err == nil {
+		fmt.Fprintf(c.out, "wrote %s to %s\n", describeStack(e.shape()), printable(e.out))
+	}
+	return exitOfWriting(err)
+}
+
+func (e *example) write(w io.Writer) error {
+	switch extension(e.out) {
+	case ".npy":
+		return matio.WriteNPY(w, e.array)
+	case ".npz":
+		return matio.WriteNPZ(w, e.array)
+	}
+	return matio.WriteJSON(w, e.array)
 }

@@ -6,6 +6,7 @@ import (
 	"flag"
 	"fmt"
 
+	"github.com/opscale/opscale/cmd/opscale/internal/memory"
 	"github.com/opscale/opscale/dense/matio"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/filter"
@@ -21,55 +22,63 @@ state, and the witness U, V when no normal form exists; a .csv file gets the sta
 
 Example:
   opscale filter rho.npy --dims 2x3 --out form.npz`,
-	setup: func(flags *flag.FlagSet) action {
-		s := newTableSolver(flags)
-		s.reading.Expect, s.reading.Complex = matio.Block, true
-		shapeFlag(flags, &s.sampleShape, 2, "dims", "the dimensions `MxN` of the two parts (required)")
-		act := s.action(func(ctx context.Context, data matio.Data, options scaling.Options) (outcome, error) {
-			if data.Imag != nil {
-				return filterComplex(ctx, data, s.sampleShape, options)
-			}
-			return filterReal(ctx, data, s.sampleShape, options)
-		})
-		return func(c *console, file string) (int, error) {
-			if s.sampleShape == nil {
-				return exitBadInput, errors.New("missing --dims MxN, the dimensions of the state's two parts; " +
-					"see opscale filter --help")
-			}
-			return act(c, file)
-		}
+	memory: memory.Footprint{Number: 90, Factor: 150, IsStack: true, ComplexRatio: 2.6},
+	setup: func(flags *flag.FlagSet) task {
+		f := &filterJob{solver: newTableSolver(flags, matio.Block)}
+		f.reading.Complex = true
+		shapeFlag(flags, &f.dims, "dims", 2, "the dimensions `MxN` of the two parts (required)")
+		return f.task(f.readState, f.solve)
 	},
 }
 
-func filterReal(ctx context.Context, data matio.Data, dims []int, options scaling.Options) (outcome, error) {
+type filterJob struct {
+	*solver
+	dims []int
+}
+
+func (f *filterJob) readState(c *console, file string) (memory.Size, error) {
+	if f.dims == nil {
+		const message = "missing --dims MxN, the dimensions of the state's two parts; see opscale filter --help"
+		return memory.Size{}, errors.New(message)
+	}
+	size, err := f.read(c, file)
+	size.Sides = f.dims
+	return size, err
+}
+
+func (f *filterJob) solve(ctx context.Context, data matio.Data, options scaling.Options) (outcome, error) {
+	if data.Imag != nil {
+		return f.solveComplex(ctx, data, options)
+	}
 	state, err := data.Matrix()
 	if err != nil {
 		return outcome{}, err
 	}
-	r, err := filter.Solve(ctx, state, dims[0], dims[1], options)
-	o := filterOutcome(data, dims, r.Report, ofReal(r.L), ofReal(r.R), ofReal(r.State))
-	if w := r.Witness; w != nil {
-		o.addWitness("rho (V x U) = 0", ofReal(w.U), ofReal(w.V))
+	r, err := filter.Solve(ctx, state, f.dims[0], f.dims[1], options)
+	o := f.outcome(r.Report, ofReal(r.L), ofReal(r.R), ofReal(r.State))
+	if r.Witness != nil {
+		o.addWitness("rho (V x U) = 0", ofReal(r.Witness.U), ofReal(r.Witness.V))
 	}
 	return o, err
 }
 
-func filterComplex(ctx context.Context, data matio.Data, dims []int, options scaling.Options) (outcome, error) {
+func (f *filterJob) solveComplex(ctx context.Context, data matio.Data, options scaling.Options) (outcome, error) {
 	state, err := data.ComplexMatrix()
 	if err != nil {
 		return outcome{}, err
 	}
-	r, err := filter.SolveComplex(ctx, state, dims[0], dims[1], options)
-	o := filterOutcome(data, dims, r.Report, ofComplex(r.L), ofComplex(r.R), ofComplex(r.State))
-	if w := r.Witness; w != nil {
-		o.addWitness("rho (V x conj U) = 0", ofComplex(w.U), ofComplex(w.V))
+	r, err := filter.SolveComplex(ctx, state, f.dims[0], f.dims[1], options)
+	o := f.outcome(r.Report, ofComplex(r.L), ofComplex(r.R), ofComplex(r.State))
+	if r.Witness != nil {
+		o.addWitness("rho (V x conj U) = 0", ofComplex(r.Witness.U), ofComplex(r.Witness.V))
 	}
 	return o, err
 }
 
-func filterOutcome(data matio.Data, dims []int, report scaling.Report, left, right, state matrix) outcome {
-	o := outcome{Report: report, input: fmt.Sprintf("a state with parts of dimensions %d and %d", dims[0], dims[1])}
-	o.sheet = state.sheet.withLabels(data.LabelName, data.Labels[0], data.Labels[1])
+func (f *filterJob) outcome(report scaling.Report, left, right, state matrix) outcome {
+	o := outcome{Report: report}
+	o.input = fmt.Sprintf("a state with parts of dimensions %d and %d", f.dims[0], f.dims[1])
+	o.sheet = sheet{matrix: state}.withLabelsOf(f.data)
 	o.addMatrix("L", left)
 	o.addMatrix("R", right)
 	o.addMatrix("state", state)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"flag"
 
+	"github.com/opscale/opscale/cmd/opscale/internal/memory"
 	"github.com/opscale/opscale/dense/matio"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/frame"
@@ -18,35 +19,50 @@ complex. With --precise, the factor is P + P_low.
 
 Example:
   opscale frame vectors.csv --out frame.npz`,
-	setup: func(flags *flag.FlagSet) action { return newSampleSolver(flags).withPrecise(flags).action(frameJob) },
+	memory: memory.Footprint{Number: 66, Row: 180, Factor: 160, ComplexRatio: 5},
+	setup: func(flags *flag.FlagSet) task {
+		s := newSampleSolver(flags)
+		s.declarePrecise(flags)
+		return s.task(s.read, solveFrame)
+	},
 }
 
-func frameJob(ctx context.Context, data matio.Data, options scaling.Options) (outcome, error) {
+// frameResult is a real or a complex result.
+type frameResult struct {
+	scaling.Report
+	p, pLow, vectors matrix
+	alpha            []float64
+	fault            *scaling.Fault
+}
+
+func findFrame(ctx context.Context, data matio.Data, options scaling.Options) (frameResult, error) {
 	if data.Imag != nil {
 		x, err := data.ComplexMatrix()
 		if err != nil {
-			return outcome{}, err
+			return frameResult{}, err
 		}
 		r, err := frame.SolveComplex(ctx, x, options)
-		return frameOutcome(data, r.Report, ofComplex(r.P), ofComplex(r.PLow), ofComplex(r.Vectors), r.Alpha, r.Fault), err
+		return frameResult{r.Report, ofComplex(r.P), ofComplex(r.PLow), ofComplex(r.Vectors), r.Alpha, r.Fault}, err
 	}
 	x, err := data.Matrix()
 	if err != nil {
-		return outcome{}, err
+		return frameResult{}, err
 	}
 	r, err := frame.Solve(ctx, x, options)
-	return frameOutcome(data, r.Report, ofReal(r.P), ofReal(r.PLow), ofReal(r.Vectors), r.Alpha, r.Fault), err
+	return frameResult{r.Report, ofReal(r.P), ofReal(r.PLow), ofReal(r.Vectors), r.Alpha, r.Fault}, err
 }
 
-func frameOutcome(data matio.Data, report scaling.Report, p, pLow, vectors matrix, alpha []float64, fault *scaling.Fault) outcome {
-	o := outcome{Report: report, input: describeTable(data.Shape[0], data.Shape[1])}
-	o.sheet = vectors.sheet.withLabels(data.LabelName, data.Labels[0], data.Labels[1])
-	if alpha != nil {
-		o.arrays = []matio.Array{p.array("P"), matio.Vector("alpha", alpha), vectors.array("vectors")}
-		o.addMatrix("P_low", pLow)
+func solveFrame(ctx context.Context, data matio.Data, options scaling.Options) (outcome, error) {
+	r, err := findFrame(ctx, data, options)
+	if r.Status == scaling.Invalid {
+		return outcome{}, err
 	}
-	if fault != nil {
-		o.addFault(fault)
+	o := outcome{Report: r.Report, input: describeTable(data.Shape)}
+	o.sheet = sheet{matrix: r.vectors}.withLabelsOf(data)
+	if r.alpha != nil {
+		o.addArrays(r.p.array("P"), matio.Vector("alpha", r.alpha), r.vectors.array("vectors"))
+		o.addMatrix("P_low", r.pLow)
 	}
-	return o
+	o.addFault(r.fault)
+	return o, err
 }

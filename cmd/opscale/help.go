@@ -30,19 +30,27 @@ to the tolerance, 4 no scaling exists, 130 interrupted.
 
 func printHelp(w io.Writer, cmd command, flags *flag.FlagSet) {
 	fmt.Fprintf(w, "Usage: %s\n\n%s\n", strings.TrimSpace("opscale "+cmd.name+" "+cmd.operand), cmd.details)
-	heading := "\nFlags:\n"
-	flags.VisitAll(func(f *flag.Flag) {
-		fmt.Fprint(w, heading)
-		heading = ""
-		const indent = "\n                      "
-		value, usage := flag.UnquoteUsage(f)
-		usage = strings.TrimPrefix(usage, value+"\n") // a choiceFlag's words
-		head := strings.TrimSpace("--" + f.Name + " " + value)
-		if len(head) > 18 {
-			usage = "\n" + usage
-		} else {
-			head = fmt.Sprintf("%-20s", head)
+	var list strings.Builder
+	flags.VisitAll(func(f *flag.Flag) { list.WriteString(describeFlag(f)) })
+	if list.Len() > 0 {
+		fmt.Fprint(w, "\nFlags:\n", list.String())
+	}
+}
+
+// describeFlag sets a flag's usage in a column beside its name, or below a long name.
+func describeFlag(f *flag.Flag) string {
+	const margin, width = 22, 80
+	value, usage := flag.UnquoteUsage(f)
+	usage = strings.TrimPrefix(usage, value+"\n") // a choiceFlag's words
+	var text strings.Builder
+	line := strings.TrimRight("  --"+f.Name+" "+value, " ")
+	for i, word := range strings.Fields(usage) {
+		isNameLong := i == 0 && len(line) > margin-2
+		if isNameLong || len(line)+1+len(word) > width {
+			text.WriteString(line + "\n")
+			line = ""
 		}
-		fmt.Fprintf(w, "  %s%s\n", head, strings.ReplaceAll(usage, "\n", indent))
-	})
+		line = fmt.Sprintf("%-*s %s", margin-1, line, word)
+	}
+	return text.String() + line + "\n"
 }

@@ -1,13 +1,13 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"flag"
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/opscale/opscale/cmd/opscale/internal/memory"
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/dense/matio"
 	"github.com/opscale/opscale/scaling"
@@ -26,108 +26,139 @@ covariances cov_1 ... cov_d. All but the first have the trace n_j.
 
 Example:
   opscale kronecker digits.csv --columns 1-64 --shape 8x8 --out fit.npz`,
-	setup: func(flags *flag.FlagSet) action {
+	memory: memory.Footprint{Number: 60, Tensor: 80, Row: 180, Factor: 170, IsStack: true, ComplexRatio: 3.5},
+	setup: func(flags *flag.FlagSet) task {
 		k := &kroneckerJob{solver: newSampleSolver(flags)}
-		shapeFlag(flags, &k.sampleShape, math.MaxInt, "shape", "read each row of a table as an `MxN` sample, or as a\ntensor such as 3x8x8")
-		choiceFlag(flags, "center", "subtract the mean (default), or nothing", []string{"mean", "none"}, func(i int) { k.isZeroMean = i == 1 })
-		return k.action(k.run)
+		shapeFlag(flags, &k.shape, "shape", math.MaxInt,
+			"read each row of a table as an `MxN` sample, or as a tensor such as 3x8x8")
+		choiceFlag(flags, &k.isZeroMean, "center", choices[bool]{{"mean", false}, {"none", true}},
+			"subtract the mean (default), or nothing")
+		return k.task(k.readSamples, k.solve)
 	},
 }
 
 type kroneckerJob struct {
 	*solver
+	shape      []int // of a sample
 	isZeroMean bool
 }
 
-// asStack reads each row of a table as a sample.
-func (k *kroneckerJob) asStack(data matio.Data) (matio.Data, error) {
-	switch shape := k.sampleShape; {
-	case len(data.Shape) == 2 && shape == nil:
-		return data, fmt.Errorf("a table of %s needs --shape MxN", describeTable(data.Shape[0], data.Shape[1]))
-	case len(data.Shape) == 2:
-		size := 1.0
-		for _, length := range shape {
-			size *= float64(length)
-		}
-		if size != float64(data.Shape[1]) {
-			return data, fmt.Errorf("--shape %s does not fit the %d columns read; --columns picks others", joinLengths(shape, "x"), data.Shape[1])
-		}
-		if data.Sparse != nil {
-			table, err := data.Matrix()
-			if err != nil {
-				return data, err
-			}
-			data.Values = table.Data
-		}
-		data.Shape = append([]int{data.Shape[0]}, shape...)
-	case len(data.Shape) > 2 && shape != nil && !slices.Equal(data.Shape[1:], shape):
-		return data, fmt.Errorf("--shape is %s, but the samples are %s", joinLengths(shape, "x"), joinLengths(data.Shape[1:], "x"))
+func (k *kroneckerJob) readSamples(c *console, file string) (memory.Size, error) {
+	size, err := k.read(c, file)
+	if err != nil {
+		return size, err
 	}
+	if len(size.Shape) == 2 {
+		size.Sides = k.shape
+	}
+	return size, inFile(file, k.checkShape(size.Shape))
+}
+
+// checkShape compares --shape with the shape of the input.
+func (k *kroneckerJob) checkShape(input []int) error {
+	isTable := len(input) == 2
+	given := joinLengths(k.shape, "x")
+	numbers := 1.0
+	for _, length := range k.shape {
+		numbers *= float64(length)
+	}
+	switch {
+	case isTable && k.shape == nil:
+		return fmt.Errorf("a table of %s needs --shape MxN", describeTable(input))
+	case isTable && numbers != float64(input[1]):
+		return fmt.Errorf("--shape %s does not fit the %d columns read; --columns picks others", given, input[1])
+	case len(input) > 2 && k.shape != nil && !slices.Equal(input[1:], k.shape):
+		return fmt.Errorf("--shape is %s, but the samples are %s", given, joinLengths(input[1:], "x"))
+	}
+	return nil
+}
+
+// asStack takes each row of a table for a sample.
+func (k *kroneckerJob) asStack(data matio.Data) (matio.Data, error) {
+	if len(data.Shape) != 2 {
+		return data, nil
+	}
+	if data.Sparse != nil {
+		table, err := data.Matrix()
+		if err != nil {
+			return data, err
+		}
+		data.Values = table.Data
+	}
+	data.Shape = append([]int{data.Shape[0]}, k.shape...)
 	return data, nil
 }
 
-// kroneckerResult is a real or a complex fit. u and v are the witness, if there is one.
-type kroneckerResult struct {
-	scaling.Report
-	mean, rowCov, colCov matrix
-	logLikelihood        float64
-	u, v                 matrix
-}
-
-func fitKronecker(ctx context.Context, stack matio.Data, options kronecker.Options) (kroneckerResult, error) {
-	if stack.Imag != nil {
-		samples, err := stack.ComplexMatrices()
-		if err != nil {
-			return kroneckerResult{}, err
-		}
-		r, err := kronecker.EstimateComplex(ctx, samples, options)
-		w := cmp.Or(r.Witness, &scaling.ComplexWitness{})
-		return kroneckerResult{r.Report, ofComplex(r.Mean), ofComplex(r.RowCov), ofComplex(r.ColCov), r.LogLikelihood, ofComplex(w.U), ofComplex(w.V)}, err
-	}
-	samples, err := stack.Matrices()
-	if err != nil {
-		return kroneckerResult{}, err
-	}
-	r, err := kronecker.Estimate(ctx, samples, options)
-	w := cmp.Or(r.Witness, &scaling.Witness{})
-	return kroneckerResult{r.Report, ofReal(r.Mean), ofReal(r.RowCov), ofReal(r.ColCov), r.LogLikelihood, ofReal(w.U), ofReal(w.V)}, err
-}
-
-func (k *kroneckerJob) run(ctx context.Context, data matio.Data, options scaling.Options) (outcome, error) {
+func (k *kroneckerJob) solve(ctx context.Context, data matio.Data, options scaling.Options) (outcome, error) {
 	stack, err := k.asStack(data)
 	if err != nil {
 		return outcome{}, err
 	}
-	fit := fitMatrixNormal
-	if len(stack.Shape) > 3 {
-		fit = fitTensorNormal
+	fit := fitRealMatrices
+	switch {
+	case len(stack.Shape) > 3:
+		fit = fitTensors
+	case stack.Imag != nil:
+		fit = fitComplexMatrices
 	}
 	o, err := fit(ctx, stack, kronecker.Options{Options: options, ZeroMean: k.isZeroMean})
 	if o.Status == scaling.Invalid {
 		return outcome{}, err
 	}
-	if o.input = describeStack(stack.Shape); len(data.Shape) == 2 {
-		o.input = describeTable(data.Shape[0], data.Shape[1]) + ", as " + o.input
+	o.input = describeStack(stack.Shape)
+	if len(data.Shape) == 2 {
+		o.input = describeTable(data.Shape) + ", as " + o.input
 	}
-	o.details = slices.Insert(o.details, 0, [2]string{"center", map[bool]string{false: "the mean", true: "none"}[k.isZeroMean]})
+	center := remark{"center", "the mean"}
+	if k.isZeroMean {
+		center.Text = "none"
+	}
+	o.details = slices.Insert(o.details, 0, center)
 	return o, err
 }
 
-func fitMatrixNormal(ctx context.Context, stack matio.Data, options kronecker.Options) (outcome, error) {
-	r, err := fitKronecker(ctx, stack, options)
+func fitRealMatrices(ctx context.Context, stack matio.Data, options kronecker.Options) (outcome, error) {
+	samples, err := stack.Matrices()
+	if err != nil {
+		return outcome{}, err
+	}
+	r, err := kronecker.Estimate(ctx, samples, options)
 	o := outcome{Report: r.Report}
-	o.addMatrix("mean", r.mean)
-	o.addCovariances([]string{"row_cov", "col_cov"}, r.rowCov, r.colCov)
-	if r.u.rows > 0 {
-		o.addWitness(stackWitness, r.u, r.v)
+	o.addMatrix("mean", ofReal(r.Mean))
+	o.addCovariances([]string{"row_cov", "col_cov"}, ofReal(r.RowCov), ofReal(r.ColCov))
+	if r.Witness != nil {
+		o.addWitness(stackWitness, ofReal(r.Witness.U), ofReal(r.Witness.V))
 	}
-	if o.figures.LogLikelihood = finite(r.logLikelihood); o.figures.LogLikelihood != nil && r.rowCov.rows > 0 {
-		o.addDetail("likelihood", fmt.Sprintf("log-likelihood %.10g, with col_cov normalized to trace %d", r.logLikelihood, r.colCov.rows))
-	}
+	o.addLikelihood(r.LogLikelihood, r.ColCov.Rows)
 	return o, err
 }
 
-func fitTensorNormal(ctx context.Context, stack matio.Data, options kronecker.Options) (outcome, error) {
+func fitComplexMatrices(ctx context.Context, stack matio.Data, options kronecker.Options) (outcome, error) {
+	samples, err := stack.ComplexMatrices()
+	if err != nil {
+		return outcome{}, err
+	}
+	r, err := kronecker.EstimateComplex(ctx, samples, options)
+	o := outcome{Report: r.Report}
+	o.addMatrix("mean", ofComplex(r.Mean))
+	o.addCovariances([]string{"row_cov", "col_cov"}, ofComplex(r.RowCov), ofComplex(r.ColCov))
+	if r.Witness != nil {
+		o.addWitness(stackWitness, ofComplex(r.Witness.U), ofComplex(r.Witness.V))
+	}
+	o.addLikelihood(r.LogLikelihood, r.ColCov.Rows)
+	return o, err
+}
+
+// addLikelihood is for a fit of matrices with n columns. An n of 0 says that there is no fit.
+func (o *outcome) addLikelihood(logLikelihood float64, n int) {
+	o.figures.LogLikelihood = finite(logLikelihood)
+	if o.figures.LogLikelihood != nil && n > 0 {
+		const format = "log-likelihood %.10g, with col_cov normalized to trace %d"
+		o.addDetail("likelihood", fmt.Sprintf(format, logLikelihood, n))
+	}
+}
+
+func fitTensors(ctx context.Context, stack matio.Data, options kronecker.Options) (outcome, error) {
 	samples, err := tensorOf(stack)
 	if err != nil {
 		return outcome{}, err
@@ -136,15 +167,18 @@ func fitTensorNormal(ctx context.Context, stack matio.Data, options kronecker.Op
 	if r.Status == scaling.Invalid {
 		return outcome{}, err
 	}
-	o := outcome{Report: r.Report, arrays: []matio.Array{matio.Tensor("mean", r.Mean)}}
+	o := outcome{Report: r.Report}
+	o.addArrays(matio.Tensor("mean", r.Mean))
 	var names []string
 	var covariances []matrix
 	for j, c := range r.Covariances {
-		names, covariances = append(names, fmt.Sprint("cov_", j+1)), append(covariances, ofReal(c))
+		names = append(names, fmt.Sprint("cov_", j+1))
+		covariances = append(covariances, ofReal(c))
 	}
 	o.addCovariances(names, covariances...)
 	o.addTensorWitness(r.Witness, r.Axes)
-	if o.figures.LogLikelihood = finite(r.LogLikelihood); o.figures.LogLikelihood != nil && names != nil {
+	o.figures.LogLikelihood = finite(r.LogLikelihood)
+	if o.figures.LogLikelihood != nil && names != nil {
 		o.addDetail("likelihood", fmt.Sprintf("log-likelihood %.10g", r.LogLikelihood))
 	}
 	return o, err
@@ -152,26 +186,33 @@ func fitTensorNormal(ctx context.Context, stack matio.Data, options kronecker.Op
 
 // addCovariances writes each as an array, and all of them as one block diagonal sheet.
 func (o *outcome) addCovariances(names []string, blocks ...matrix) {
-	var s sheet
-	side, isComplex := 0, false
+	var lines []string
 	for j, block := range blocks {
 		o.addMatrix(names[j], block)
-		side, isComplex = side+block.rows, block.sheet.complexValues.Rows > 0
-	}
-	if isComplex {
-		s.complexValues = dense.NewComplex(side, side)
-	} else {
-		s.values = dense.New(side, side)
-	}
-	for j, block := range blocks {
-		at := len(s.names)
 		for i := range block.rows {
-			if s.names = append(s.names, fmt.Sprint(names[j], " ", i+1)); isComplex {
-				copy(s.complexValues.Row(at + i)[at:], block.sheet.complexValues.Row(i))
-			} else {
-				copy(s.values.Row(at + i)[at:], block.sheet.values.Row(i))
-			}
+			lines = append(lines, fmt.Sprint(names[j], " ", i+1))
 		}
 	}
-	o.sheet = s.withLabels("", s.names, s.names)
+	o.sheet = sheet{matrix: blockDiagonal(blocks, len(lines)), names: lines}.withLabels("", lines, lines)
+}
+
+func blockDiagonal(blocks []matrix, side int) matrix {
+	var whole matrix
+	if side > 0 && blocks[0].isComplex {
+		whole = ofComplex(dense.NewComplex(side, side))
+	} else {
+		whole = ofReal(dense.New(side, side))
+	}
+	at := 0
+	for _, block := range blocks {
+		for i := range block.rows {
+			if whole.isComplex {
+				copy(whole.complexValues.Row(at + i)[at:], block.complexValues.Row(i))
+			} else {
+				copy(whole.values.Row(at + i)[at:], block.values.Row(i))
+			}
+		}
+		at += block.rows
+	}
+	return whole
 }

@@ -23,15 +23,20 @@ func TestUnderACapInputIsRefusedOrRuns(t *testing.T) {
 		"tall.npy":  npyHeader("900000, 1") + strings.Repeat("12", 450000),
 		"fits.npy":  npyHeader("100000, 1") + strings.Repeat("12", 50000),
 		"stack.npy": npyHeader("5400, 20, 20") + strings.Repeat("1", 5400*400),
+		"maps.json": `{"exponents": [1], "maps": [` + strings.Repeat("1,", 4_700_000) + "1]}",
+		"long.csv":  strings.Repeat("1,2,3,4,5,6,7,8,9,1\n", 300_000),
 		"empty.mtx": "%%MatrixMarket matrix coordinate real general\n20000 2000 1\n1 1 1\n",
 	} {
 		require.NoError(t, os.WriteFile(filepath.Join(folder, name), []byte(content), 0o600))
 	}
 	const small, twoGB = "OPSCALE=./opscale; ulimit -d 120000; ", "OPSCALE=./opscale; ulimit -v 2000000; "
 	for script, pattern := range map[string]string{
-		twoGB + "opscale tyler huge.npy":                                                    `tyler needs about 5.14 GB of memory, and ulimit -v leaves \d+ MB`,
-		twoGB + "opscale balance long.npy --max-size 1e9":                                   `balance needs about 10.09 GB of memory`,
+		twoGB + "opscale tyler huge.npy":                                                    `tyler needs about 22 bytes for each number and 170 for each row, and ulimit -v leaves \d+ MB`,
+		twoGB + "opscale balance long.npy --max-size 1e9":                                   `balance needs about 36 bytes`,
 		twoGB + "opscale frame empty.mtx":                                                   `frame needs about 3.2\d GB of memory`,
+		twoGB + "opscale example hilbert --n 7071 --k 1":                                    `example needs about 1.5\d GB of memory`,
+		twoGB + "opscale example hilbert --n 1 --k 50000000":                                `example needs about 4.5\d GB of memory`,
+		twoGB + "opscale brascamp-lieb maps.json":                                           `brascamp-lieb needs about 13.\d+ GB of memory`,
 		small + "cat stack.npy | opscale solve -":                                           `solve needs about 1[345]\d MB`, // 61 MB, and what reading freed
 		small + "opscale tyler tall.npy":                                                    `tyler needs about 1[78]\d MB of memory, and ulimit -d leaves \d+ MB`,
 		small + "{ echo [; yes 1,; } | opscale solve -":                                     `too large: .* under the memory cap; solve needs about 52 bytes`,
@@ -42,6 +47,12 @@ func TestUnderACapInputIsRefusedOrRuns(t *testing.T) {
 		assert.NotContains(t, got.errOut, "--max-size")
 	}
 	requireRefusal(t, "--max-size raises it", finish(t, shell(t, folder, twoGB+"opscale tyler tall.npy --max-size 9")))
+	// At the second limit, Go's runtime would take nearly all for itself.
+	for _, limit := range []int{1_000_000, 1_300_000} {
+		script := fmt.Sprintf("ulimit -v %d; cat long.csv | ./opscale balance -", limit)
+		got := finish(t, shell(t, folder, script))
+		assert.Equal(t, exitOK, got.code, got.errOut)
+	}
 	for _, limit := range []string{small, twoGB} {
 		for _, name := range []string{"tyler", "frame", "balance"} {
 			got := finish(t, shell(t, folder, fmt.Sprintf("%sopscale %s fits.npy --out r.npz", limit, name)))

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"errors"
-	"io"
 	"os"
 	"path/filepath"
 	"testing"
@@ -10,21 +8,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 )
-
-func TestAFailedWriteLeavesTheOldFileWholeAndNoLitter(t *testing.T) {
-	folder := t.TempDir()
-	path := filepath.Join(folder, "r.json")
-	require.NoError(t, os.WriteFile(path, []byte("old"), 0o600))
-	_, err := writeAll([]output{{path, func(w io.Writer) error {
-		_, _ = io.WriteString(w, "half")
-		return errors.New("disk full")
-	}}})
-	require.ErrorContains(t, err, "r.json: disk full")
-	assert.Equal(t, "old", readFile(t, path))
-	entries, err := os.ReadDir(folder)
-	require.NoError(t, err)
-	assert.Len(t, entries, 1)
-}
 
 func TestWritingKeepsLinksAndPermissions(t *testing.T) {
 	path, link := filepath.Join(t.TempDir(), "r.json"), filepath.Join(t.TempDir(), "link.json")

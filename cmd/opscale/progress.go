@@ -25,10 +25,12 @@ func (p *progressLine) callback() func(scaling.Sample) {
 		return nil
 	}
 	return func(s scaling.Sample) {
-		if now := time.Now(); now.After(p.due) {
-			p.due = now.Add(100 * time.Millisecond)
-			p.show(fmt.Sprintf("iteration %d, running residual %.1e, %s", s.Iteration, s.Running, shortDuration(s.Elapsed)))
+		now := time.Now()
+		if now.Before(p.due) {
+			return
 		}
+		p.due = now.Add(100 * time.Millisecond)
+		p.show(fmt.Sprintf("iteration %d, running residual %.1e, %s", s.Iteration, s.Running, shortDuration(s.Elapsed)))
 	}
 }
 

@@ -1,11 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"strconv"
 	"strings"
 
+	"github.com/opscale/opscale/dense/matio"
 	"github.com/opscale/opscale/internal/advice"
+	"github.com/opscale/opscale/scaling"
 )
 
 // spelling is the command's name for one of the libraries' options.
@@ -42,7 +45,6 @@ var spellings = map[string]spelling{
 	"Rescale":        {flag: "rescale"},
 	"SkipEmpty":      {flag: "skip-empty"},
 	"Regularization": {flag: "cost"},
-	"Shrink":         {flag: "shrink"},
 	"Center":         {"center", map[string]string{"Joint": "joint"}},
 }
 
@@ -62,24 +64,47 @@ func asFlag(r advice.Remedy) string {
 	return strings.TrimSpace("--" + s.flag + " " + word)
 }
 
-// speller is an error that can name its remedies in other words.
-type speller interface {
-	error
-	Spell(advice.Speller) string
-}
-
-// respelled is a library's error in the command's words.
-type respelled struct{ speller }
-
-func (r respelled) Error() string { return r.Spell(asFlag) }
-func (r respelled) Unwrap() error { return r.speller }
-
 // withFlags makes an error that comes straight from a library name flags in place of options.
 func withFlags(err error) error {
-	if s, hasRemedies := err.(speller); hasRemedies { //nolint:errorlint // a wrapper's own text would be lost
-		return respelled{s}
+	if err == nil {
+		return nil
 	}
-	return err
+	refusal := adviceOf(err)
+	if len(refusal.Remedies) == 0 {
+		refusal.Remedies = standingRemedies(err)
+	}
+	return errors.New(refusal.Spell(asFlag))
+}
+
+// adviceOf returns err in the form that has remedies.
+// It does not look inside other errors, whose own text would be lost.
+func adviceOf(err error) advice.Error {
+	switch e := err.(type) { //nolint:errorlint // see above
+	case *advice.Error:
+		return *e
+	case *scaling.Error:
+		cause, isAdvised := e.Cause.(*advice.Error) //nolint:errorlint // see above
+		if isAdvised {
+			return *cause
+		}
+	}
+	return advice.Error{Cause: err}
+}
+
+// standingRemedies are those that a whole kind of error has.
+func standingRemedies(err error) []advice.Remedy {
+	switch {
+	case errors.Is(err, matio.ErrAmbiguous):
+		return []advice.Remedy{
+			{Option: "Decimal", Value: ".", Effect: "reads a point as the decimal mark"},
+			{Option: "Decimal", Value: ",", Effect: "a comma"},
+		}
+	case errors.Is(err, matio.ErrTooLarge):
+		return []advice.Remedy{{Option: "MaxElements", Effect: "raises it"}}
+	case errors.Is(err, scaling.ErrTooLarge):
+		return []advice.Remedy{{Option: "MaxDim", Effect: "raises it"}}
+	}
+	return nil
 }
 
 // warningsWithFlags returns the warnings, with those that are also doubts in the command's words.
@@ -90,15 +115,7 @@ func warningsWithFlags(warnings []string, doubts []advice.Warning) []string {
 	}
 	var all []string
 	for _, warning := range warnings {
-		if text, isDoubt := spelled[warning]; isDoubt {
-			warning = text
-		}
-		all = append(all, warning)
+		all = append(all, cmp.Or(spelled[warning], warning))
 	}
 	return all
-}
-
-func hasRemedies(err error) bool {
-	var refusal *advice.Error
-	return errors.As(err, &refusal) && len(refusal.Remedies) > 0
 }

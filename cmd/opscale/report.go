@@ -6,7 +6,6 @@ import (
 	"io"
 	"math"
 	"strings"
-	"time"
 )
 
 // jsonReport is the object that --json prints. Its field names are a contract.
@@ -19,6 +18,7 @@ type jsonReport struct {
 	Omega      float64  `json:"omega"`
 	Seconds    float64  `json:"seconds"`
 	Warnings   []string `json:"warnings"`
+	Reading    []remark `json:"reading"`
 	Message    string   `json:"message,omitempty"`
 	figures
 }
@@ -44,9 +44,16 @@ func finite(v float64) *float64 {
 
 func printJSON(w io.Writer, result outcome, solveErr error) error {
 	report := jsonReport{
-		Status: result.Status.String(), Method: result.Method.String(),
-		Iterations: result.Iterations, Passes: result.Passes, Residual: result.Residual, Omega: result.Omega,
-		Seconds: result.Elapsed.Seconds(), Warnings: append([]string{}, result.Warnings...), figures: result.figures,
+		Status:     result.Status.String(),
+		Method:     result.Method.String(),
+		Iterations: result.Iterations,
+		Passes:     result.Passes,
+		Residual:   result.Residual,
+		Omega:      result.Omega,
+		Seconds:    result.Elapsed.Seconds(),
+		Warnings:   append([]string{}, result.Warnings...), // never null
+		Reading:    append([]remark{}, result.notes...),
+		figures:    result.figures,
 	}
 	if solveErr != nil {
 		report.Message = solveErr.Error()
@@ -61,7 +68,7 @@ func printSummary(w io.Writer, result outcome, solveErr error, written []string)
 	line := func(label, value string) { fmt.Fprintf(&text, "%-12s%s\n", label, printable(value)) }
 	line("input", result.input)
 	for _, note := range result.notes {
-		line(note[0], note[1])
+		line(note.Topic, note.Text)
 	}
 	if solveErr == nil {
 		line("status", result.Status.String())
@@ -80,7 +87,7 @@ func printSummary(w io.Writer, result outcome, solveErr error, written []string)
 	}
 	line("work", work+" in "+shortDuration(result.Elapsed))
 	for _, detail := range result.details {
-		line(detail[0], detail[1])
+		line(detail.Topic, detail.Text)
 	}
 	for _, warning := range result.Warnings {
 		line("warning", warning)
@@ -90,18 +97,4 @@ func printSummary(w io.Writer, result outcome, solveErr error, written []string)
 	}
 	_, err := io.WriteString(w, text.String())
 	return err
-}
-
-func counted(n int, one, many string) string {
-	if n == 1 {
-		return "1 " + one
-	}
-	return fmt.Sprintf("%d %s", n, many)
-}
-
-func shortDuration(d time.Duration) string {
-	if d < time.Second {
-		return fmt.Sprintf("%.3g ms", d.Seconds()*1e3)
-	}
-	return fmt.Sprintf("%.1f s", d.Seconds())
 }

@@ -11,6 +11,8 @@ import (
 	"path/filepath"
 
 	"github.com/opscale/opscale/bench"
+	"github.com/opscale/opscale/cmd/opscale/internal/memory"
+	"github.com/opscale/opscale/cmd/opscale/internal/safefile"
 )
 
 var reproduceCommand = command{
@@ -18,12 +20,13 @@ var reproduceCommand = command{
 	details: `Runs every method, and auto with --precise, on the hilbert, frame and extreme
 instances, and prints the results beside the paper's. For each instance it writes
 NAME.csv, NAME-sweeps.svg and NAME-time.svg.`,
-	setup: func(flags *flag.FlagSet) action {
+	memory: memory.Footprint{Fixed: 15e6},
+	setup: func(flags *flag.FlagSet) task {
 		r := &reproduction{}
 		flags.StringVar(&r.folder, "out", "opscale-results", "write to the folder `DIR` (default opscale-results)")
 		countFlag(flags, &r.seed, "seed", 0, "seed `S` of the random rotations (default 0)")
-		countFlag(flags, &r.runs, "runs", 1, "time each method `N` times (default 200 for hilbert, 4\nfor the others)")
-		return r.run
+		countFlag(flags, &r.runs, "runs", 1, "time each method `N` times (default 200 for hilbert, 4 for the others)")
+		return task{input: noInput, run: r.run}
 	},
 }
 
@@ -32,38 +35,47 @@ type reproduction struct {
 	seed, runs int
 }
 
-func (r *reproduction) run(c *console, _ string) (int, error) {
-	if err := os.MkdirAll(r.folder, 0o777); err != nil {
+func (r *reproduction) run(c *console) (int, error) {
+	err := os.MkdirAll(r.folder, 0o777)
+	if err != nil {
 		return exitBadInput, fmt.Errorf("cannot write %w", inFile(r.folder, err))
 	}
 	ctx, stop := c.interruptible()
 	defer stop()
 	for _, experiment := range bench.Experiments() {
-		var outcome bench.Outcome
-		stem := filepath.Join(r.folder, experiment.Name)
-		outputs := []output{
-			{stem + ".csv", func(w io.Writer) error { return bench.WriteCSV(w, outcome.Curves...) }},
-			{stem + "-sweeps.svg", outcome.PlotPasses},
-			{stem + "-time.svg", outcome.PlotTimes},
-		}
-		if err := checkOutputs(outputs); err != nil {
-			return exitBadInput, err
-		}
-		experiment.Runs = cmp.Or(r.runs, experiment.Runs)
-		outcome, err := experiment.Run(ctx, uint64(r.seed))
-		if errors.Is(err, context.Canceled) {
-			return exitCanceled, errors.New("interrupted")
-		} else if err != nil {
-			return exitNotSolved, err
-		}
-		if _, err := writeAll(outputs); err != nil {
-			return exitWriteFailed, err
-		}
-		if err := outcome.WriteTable(c.out); err != nil {
-			return exitWriteFailed, err
+		code, err := r.repeat(ctx, c, experiment)
+		if err != nil {
+			return code, err
 		}
 		fmt.Fprintln(c.out)
 	}
 	fmt.Fprintln(c.out, "wrote three CSV files and six plots to", printable(r.folder))
 	return exitOK, nil
+}
+
+// repeat runs one experiment, writes its files and prints its table.
+func (r *reproduction) repeat(ctx context.Context, c *console, experiment bench.Experiment) (int, error) {
+	var result bench.Outcome
+	stem := filepath.Join(r.folder, experiment.Name)
+	err := c.claim(
+		safefile.File{Path: stem + ".csv", Write: func(w io.Writer) error { return bench.WriteCSV(w, result.Curves...) }},
+		safefile.File{Path: stem + "-sweeps.svg", Write: func(w io.Writer) error { return result.PlotPasses(w) }},
+		safefile.File{Path: stem + "-time.svg", Write: func(w io.Writer) error { return result.PlotTimes(w) }},
+	)
+	if err != nil {
+		return exitBadInput, err
+	}
+	experiment.Runs = cmp.Or(r.runs, experiment.Runs)
+	result, err = experiment.Run(ctx, uint64(r.seed))
+	if errors.Is(err, context.Canceled) {
+		return exitCanceled, errors.New("interrupted")
+	}
+	if err != nil {
+		return exitNotSolved, err
+	}
+	_, err = safefile.WriteAll(c.outputs)
+	if err != nil {
+		return exitWriteFailed, err
+	}
+	return exitOfWriting(result.WriteTable(c.out))
 }

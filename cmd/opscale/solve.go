@@ -2,10 +2,13 @@ package main
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"strings"
 
+	"github.com/opscale/opscale/cmd/opscale/internal/memory"
+	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/dense/matio"
 	"github.com/opscale/opscale/scaling"
 )
@@ -22,20 +25,39 @@ place of L and R.
 
 Example:
   opscale solve stack.npy --out result.npz`,
-	setup: func(flags *flag.FlagSet) action {
-		s := newArraySolver(flags).withPrecise(flags)
-		spectraFlag(flags, &s.options.Spectra)
+	memory: memory.Footprint{Number: 52, Tensor: 80, Row: 130, Factor: 180, IsStack: true, ComplexRatio: 4},
+	setup: func(flags *flag.FlagSet) task {
+		s := newArraySolver(flags)
 		s.reading.Complex = true
-		return s.action(solveJob)
+		s.declarePrecise(flags)
+		const usage = "make each axis's Gram sum diag(list)/sum(list), for `LISTS` such as \"3,2,1;1,1\""
+		flags.Func("spectra", usage, func(text string) (err error) {
+			s.options.Spectra, err = parseSpectra(text)
+			return err
+		})
+		return s.task(s.read, solveArray)
 	},
 }
 
-func solveJob(ctx context.Context, data matio.Data, options scaling.Options) (outcome, error) {
-	if len(data.Shape) > 3 {
-		return solveTensor(ctx, data, options)
+// parseSpectra reads a list of numbers for each axis. The library checks their values.
+func parseSpectra(text string) ([][]float64, error) {
+	var spectra [][]float64
+	for i, list := range strings.Split(text, ";") {
+		spectrum, err := parseList(list, fmt.Sprint("list ", i+1))
+		if err != nil {
+			return nil, err
+		}
+		spectra = append(spectra, spectrum)
 	}
+	return spectra, nil
+}
+
+func solveArray(ctx context.Context, data matio.Data, options scaling.Options) (outcome, error) {
 	solve := solveReal
-	if data.Imag != nil {
+	switch {
+	case len(data.Shape) > 3:
+		solve = solveTensor
+	case data.Imag != nil:
 		solve = solveComplex
 	}
 	o, err := solve(ctx, data, options)
@@ -54,11 +76,15 @@ func solveReal(ctx context.Context, data matio.Data, options scaling.Options) (o
 	if r.Status == scaling.Invalid {
 		return outcome{}, err
 	}
-	o := solveOutcome(r.Report, ofReal(r.L), ofReal(r.R), ofReal(r.LLow), ofReal(r.RLow), matio.Stack("scaled", r.Scaled))
-	if w := r.Witness; w != nil {
-		o.addWitness(stackWitness, ofReal(w.U), ofReal(w.V))
+	o := outcome{Report: r.Report}
+	o.addArrays(matio.Matrix("L", r.L), matio.Matrix("R", r.R), matio.Stack("scaled", r.Scaled))
+	o.addMatrix("L_low", ofReal(r.LLow))
+	o.addMatrix("R_low", ofReal(r.RLow))
+	if r.Witness != nil {
+		o.addWitness(stackWitness, ofReal(r.Witness.U), ofReal(r.Witness.V))
 	} else if options.Spectra == nil {
-		o.addFigures(r.Condition, r.LogCapacity())
+		o.addCondition(r.Condition())
+		o.addCapacity(r.LogCapacity())
 	}
 	return o, err
 }
@@ -72,48 +98,50 @@ func solveComplex(ctx context.Context, data matio.Data, options scaling.Options)
 	if r.Status == scaling.Invalid {
 		return outcome{}, err
 	}
-	o := solveOutcome(r.Report, ofComplex(r.L), ofComplex(r.R), ofComplex(r.LLow), ofComplex(r.RLow), matio.ComplexStack("scaled", r.Scaled))
-	if w := r.Witness; w != nil {
-		o.addWitness(stackWitness, ofComplex(w.U), ofComplex(w.V))
+	o := outcome{Report: r.Report}
+	o.addArrays(matio.ComplexMatrix("L", r.L), matio.ComplexMatrix("R", r.R), matio.ComplexStack("scaled", r.Scaled))
+	o.addMatrix("L_low", ofComplex(r.LLow))
+	o.addMatrix("R_low", ofComplex(r.RLow))
+	if r.Witness != nil {
+		o.addWitness(stackWitness, ofComplex(r.Witness.U), ofComplex(r.Witness.V))
 	} else {
-		o.addFigures(r.Condition, r.LogCapacity())
+		o.addCondition(r.Condition())
+		o.addCapacity(r.LogCapacity())
 	}
 	return o, err
 }
 
-func solveOutcome(report scaling.Report, left, right, leftLow, rightLow matrix, scaled matio.Array) outcome {
-	o := outcome{Report: report, arrays: []matio.Array{left.array("L"), right.array("R"), scaled}}
-	o.addMatrix("L_low", leftLow)
-	o.addMatrix("R_low", rightLow)
-	return o
+func solveTensor(ctx context.Context, data matio.Data, options scaling.Options) (outcome, error) {
+	t, err := tensorOf(data)
+	if err != nil {
+		return outcome{}, err
+	}
+	r, err := scaling.SolveTensor(ctx, t, options)
+	if r.Status == scaling.Invalid {
+		return outcome{}, err
+	}
+	o := outcome{Report: r.Report}
+	o.addNumbered("factor", r.Factors)
+	o.addArrays(matio.Tensor("scaled", r.Scaled))
+	o.addTensorWitness(r.Witness, r.Axes)
+	return o, err
 }
 
-func (o *outcome) addFigures(condition func() (left, right float64), logCapacity float64) {
-	left, right := condition()
-	o.figures = figures{ConditionL: &left, ConditionR: &right, LogCapacity: finite(logCapacity)}
+// tensorOf returns a real array, without a copy.
+func tensorOf(data matio.Data) (dense.Tensor, error) {
+	if data.Imag != nil {
+		return dense.Tensor{}, errors.New("the tensors are complex; only matrices may be")
+	}
+	return dense.Tensor{Shape: data.Shape, Data: data.Values}, nil
+}
+
+func (o *outcome) addCondition(left, right float64) {
+	o.figures.ConditionL = &left
+	o.figures.ConditionR = &right
 	o.addDetail("condition", fmt.Sprintf("%.2g for L, %.2g for R", left, right))
+}
+
+func (o *outcome) addCapacity(logCapacity float64) {
+	o.figures.LogCapacity = finite(logCapacity)
 	o.addDetail("capacity", fmt.Sprintf("log-capacity %.8g", logCapacity))
-}
-
-const stackWitness = "V' A U = 0"
-
-func (o *outcome) addWitness(equation string, u, v matrix) {
-	o.arrays = append(o.arrays, u.array("U"), v.array("V"))
-	text := equation + fmt.Sprintf(" for U of %d x %d and V of %d x %d", u.rows, u.cols, v.rows, v.cols)
-	if u.cols*v.rows+v.cols*u.rows > u.rows*v.rows { // against prescribed spectra, a smaller block can be enough
-		text += fmt.Sprintf(", and %d/%d + %d/%d > 1", u.cols, u.rows, v.cols, v.rows)
-	}
-	o.addDetail("witness", text)
-}
-
-func describeStack(shape []int) string {
-	count := counted(shape[0], "matrix", "matrices")
-	if len(shape) > 3 {
-		count = counted(shape[0], "tensor", "tensors")
-	}
-	return count + " of " + joinLengths(shape[1:], " x ")
-}
-
-func joinLengths(shape []int, separator string) string {
-	return strings.ReplaceAll(strings.Trim(fmt.Sprint(shape), "[]"), " ", separator)
 }

@@ -1,89 +1,126 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"flag"
 	"fmt"
 	"io"
-	"math"
 	"path/filepath"
+	"slices"
 
 	"github.com/opscale/opscale/bench"
+	"github.com/opscale/opscale/cmd/opscale/internal/memory"
+	"github.com/opscale/opscale/cmd/opscale/internal/safefile"
 	"github.com/opscale/opscale/dense/matio"
 	"github.com/opscale/opscale/scaling"
 )
 
 // solver is what the solving commands share: flags, reading, reporting and writing.
 type solver struct {
+	// These are set by flags.
 	options            scaling.Options
 	reading            matio.Options
 	out, history, plot string
-	writesCSV          bool
-	withLabels         bool
-	otherInputs        []string // files that no output may replace
-	sampleShape        []int    // what each row of a table is read as, if not a vector
 	asJSON             bool
-	decode             decoder
+	withLabels         bool
+
+	hasSheet bool // the main result is a table, so --out may be a .csv file
+
+	// These are set on the way.
+	file     string
+	data     matio.Data // what FILE holds
+	warnings []string   // about the other files read
+	result   outcome
 }
 
-// job is the part of a solving command that is its own.
-type job func(context.Context, matio.Data, scaling.Options) (outcome, error)
+// readStep reads a solving command's input and measures it. [solver.read] is the usual one.
+type readStep func(c *console, file string) (memory.Size, error)
 
-// outcome is a job's result, ready to be shown and written.
-type outcome struct {
-	scaling.Report
-	input   string      // what was read, such as "7 matrices of 5 x 5"
-	notes   [][2]string // how it was read
-	details [][2]string // more lines for the summary
-	arrays  []matio.Array
-	sheet   sheet
-	figures figures
+// solveStep solves. With the status Invalid, only its error counts.
+type solveStep func(context.Context, matio.Data, scaling.Options) (outcome, error)
+
+// task puts a command's own two steps among the shared ones.
+func (s *solver) task(read readStep, solve solveStep) task {
+	return task{
+		input: func(c *console, file string) (memory.Size, error) { return s.input(c, file, read) },
+		run:   func(c *console) (int, error) { return s.run(c, solve) },
+	}
 }
 
-func (o *outcome) addDetail(label, text string) {
-	o.details = append(o.details, [2]string{label, text})
+func (s *solver) input(c *console, file string, read readStep) (memory.Size, error) {
+	s.file = file
+	outputs, err := s.outputs()
+	if err != nil {
+		return memory.Size{}, err
+	}
+	err = c.claim(outputs...)
+	if err != nil {
+		return memory.Size{}, err
+	}
+	size, err := read(c, file)
+	if err != nil {
+		return memory.Size{}, err
+	}
+	err = s.checkSides(c.budget.Footprint.Sides(size))
+	return size, inFile(file, withFlags(err))
 }
 
-// newArraySolver is for a command whose input is one array.
-func newArraySolver(flags *flag.FlagSet) *solver {
-	s := newSolver(flags)
-	s.decode = budget.read
-	flags.StringVar(&s.reading.Array, "array", "", "read the array `NAME` from a file that holds several")
-	return s
+// read reads FILE as the flags say.
+func (s *solver) read(c *console, file string) (memory.Size, error) {
+	var err error
+	s.data, err = c.read(file, s.reading)
+	return memory.SizeOf(s.data), err
 }
 
-func newSolver(flags *flag.FlagSet) *solver {
-	s := &solver{options: scaling.Options{Tol: scaling.DefaultTol, Warmup: -1}}
-	o := &s.options
-	flags.Func("method", "the algorithm's `NAME`: auto (default), fpi, osi,\n"+
-		"fpi-cholesky-sor, osi-cholesky-sor, fpi-geodesic-sor or\nosi-geodesic-sor",
-		func(name string) (err error) {
-			o.Method, err = scaling.ParseMethod(name)
-			return err
-		})
-	numberFlag(flags, &o.Omega, "omega", "fixed relaxation `W` of an SOR method (default: the\npaper's estimate)",
-		"inside the interval (0, 2)", func(v float64) bool { return v > 0 && v < 2 })
-	countFlag(flags, &o.Warmup, "warmup", 0, "`P` plain sweeps before relaxation starts (default 5, or\n0 with --omega)")
-	choiceFlag(flags, "factor", "decomposition of a named method (default: its own)", []string{"cholesky", "sqrt"},
-		func(i int) { o.Factor = []scaling.Factor{scaling.Cholesky, scaling.Sqrt}[i] })
-	numberFlag(flags, &o.Tol, "tol", "stop at the residual `T` (default 1e-8); 0 runs exactly\n--max-iter sweeps of a named method",
-		"a finite number, 0 or more", func(v float64) bool { return v >= 0 && v <= math.MaxFloat64 })
-	countFlag(flags, &o.MaxIter, "max-iter", 1, fmt.Sprintf("stop after `N` iterations (default %d)", scaling.DefaultMaxIter))
-	countFlag(flags, &o.Threads, "threads", 0, "use `N` cores (default all); the result stays the same")
-	countFlag(flags, &s.reading.MaxElements, "max-size", 1, fmt.Sprintf("read up to `N` numbers (default %d)", matio.DefaultMaxElements))
-	countFlag(flags, &o.MaxDim, "max-dim", 1, fmt.Sprintf("allow a factor of up to `N` x N (default %d)", scaling.DefaultMaxDim))
-	flags.StringVar(&s.out, "out", "", "write the results to `F`, a .npz or .json file")
-	flags.StringVar(&s.history, "history", "", "write the residual and time of each iteration to `F.csv`")
-	flags.StringVar(&s.plot, "plot", "", "draw the residual of each iteration in `F.svg`")
-	flags.BoolVar(&s.asJSON, "json", false, "print one JSON object in place of the summary")
-	return s
+// readTargets reads a file of targets, under the flags that hold for every file.
+func (s *solver) readTargets(c *console, file string) (matio.Data, error) {
+	options := matio.Options{Expect: matio.Targets, MaxElements: s.reading.MaxElements, Decimal: s.reading.Decimal}
+	data, err := c.read(file, options)
+	for _, warning := range data.Warnings {
+		s.warnings = append(s.warnings, file+": "+warning)
+	}
+	return data, err
 }
 
-// withPrecise adds --precise.
-func (s *solver) withPrecise(flags *flag.FlagSet) *solver {
-	flags.BoolVar(&s.options.Precise, "precise", false, "take the input as exact, and give each factor as a high\nand a low part; use it with a small --tol, such as 1e-14")
-	return s
+// checkSides applies --max-dim before a sparse input is made dense.
+func (s *solver) checkSides(sides []int) error {
+	const largestDim = 1 << 15
+	limit := min(cmp.Or(s.options.MaxDim, scaling.DefaultMaxDim), largestDim)
+	for _, side := range sides {
+		if side > limit {
+			const format = "%w: a factor would be %d x %[2]d, and the limit is %d x %[3]d"
+			return fmt.Errorf(format, scaling.ErrTooLarge, side, limit)
+		}
+	}
+	return nil
+}
+
+func (s *solver) run(c *console, solve solveStep) (int, error) {
+	ctx, stop := c.interruptible()
+	defer stop()
+	progress := newProgressLine(c)
+	options := s.libraryOptions()
+	options.Progress = progress.callback()
+	result, solveErr := solve(ctx, s.data, options)
+	progress.erase()
+	if result.Status == scaling.Invalid {
+		return exitBadInput, inFile(s.file, withFlags(c.budget.Explain(solveErr, s.reading)))
+	}
+	s.result = s.withReading(result)
+
+	written, writeErr := safefile.WriteAll(c.outputs)
+	var printErr error
+	if s.asJSON {
+		printErr = printJSON(c.out, s.result, withFlags(solveErr))
+	} else {
+		printErr = printSummary(c.out, s.result, withFlags(solveErr), written)
+	}
+	err := errors.Join(writeErr, printErr)
+	if err != nil {
+		return exitWriteFailed, err
+	}
+	return exitCode(result.Status), nil
 }
 
 // libraryOptions translates the flags. Two of them have a 0 that does not mean "default".
@@ -97,83 +134,62 @@ func (s *solver) libraryOptions() scaling.Options {
 	}
 	options.Warmup = max(0, options.Warmup)
 	options.History = s.history != "" || s.plot != ""
+	options.Labels = s.data.Labels
+	if s.data.Names != nil {
+		options.Labels[1] = s.data.Names // with the file's own numbers, where it has no header
+	}
 	return options
 }
 
-func (s *solver) action(do job) action {
-	return func(c *console, file string) (int, error) {
-		var result outcome
-		outputs, err := s.planOutputs(file, &result)
-		if err != nil {
-			return exitBadInput, err
-		}
-		data, err := c.readWith(s.decode, file, s.reading)
-		if err == nil {
-			err = c.memory.admit(data, s.sampleShape, s.options)
-		}
-		if err != nil {
-			return exitBadInput, inFile(file, withHint(err))
-		}
-
-		ctx, stop := c.interruptible()
-		defer stop()
-		options, progress := s.libraryOptions(), newProgressLine(c)
-		options.Progress, options.Labels = progress.callback(), data.Labels
-		if data.Names != nil {
-			options.Labels[1] = data.Names // with the file's own numbers, where it has no header
-		}
-		result, solveErr := do(ctx, data, options)
-		progress.erase()
-		if result.Status == scaling.Invalid {
-			return exitBadInput, inFile(file, withHint(c.memory.explain(solveErr, s.reading)))
-		}
-		if data.Imag != nil {
-			result.input += ", complex"
-		}
-		result.Warnings = append(data.Warnings, result.Warnings...)
-		result.notes = append(data.Notes, result.notes...)
-		s.carryLabels(&result, data)
-
-		written, writeErr := writeAll(outputs)
-		if s.asJSON {
-			err = printJSON(c.out, result, solveErr)
-		} else {
-			err = printSummary(c.out, result, solveErr, written)
-		}
-		if err = errors.Join(writeErr, err); err != nil {
-			return exitWriteFailed, err
-		}
-		return exitCode(result.Status), nil
+// withReading adds what the reader found to what the solver did.
+func (s *solver) withReading(o outcome) outcome {
+	if s.data.Imag != nil {
+		o.input += ", complex"
 	}
+	o.Warnings = slices.Concat(s.data.Warnings, s.warnings, warningsWithFlags(o.Warnings, o.Doubts))
+	var notes []remark
+	for _, note := range s.data.Notes {
+		notes = append(notes, remark{Topic: note[0], Text: note[1]})
+	}
+	o.notes = append(notes, o.notes...)
+	s.carryLabels(&o)
+	return o
 }
 
-// planOutputs checks, before any work is done, that each file asked for can be written.
-func (s *solver) planOutputs(input string, result *outcome) ([]output, error) {
-	var outputs []output
-	switch kind := extension(s.out); {
-	case s.out == "":
-	case kind == ".npz":
-		outputs = append(outputs, output{s.out, func(w io.Writer) error { return matio.WriteNPZ(w, result.arrays...) }})
-	case kind == ".json":
-		outputs = append(outputs, output{s.out, func(w io.Writer) error { return matio.WriteJSON(w, result.arrays...) }})
-	case kind == ".csv" && s.writesCSV:
-		outputs = append(outputs, output{s.out, func(w io.Writer) error { return result.sheet.write(w) }})
-	case s.writesCSV:
-		return nil, fmt.Errorf("--out %s: the name must end in .npz, .json or .csv", s.out)
-	default:
-		return nil, fmt.Errorf("--out %s: the name must end in .npz or .json", s.out)
+// outputs returns the files that the flags ask for.
+func (s *solver) outputs() ([]safefile.File, error) {
+	kinds := []string{".npz", ".json"}
+	if s.hasSheet {
+		kinds = append(kinds, ".csv")
 	}
-	if s.history != "" {
-		outputs = append(outputs, output{s.history, func(w io.Writer) error { return bench.WriteCSV(w, bench.Curve{Report: result.Report}) }})
+	err := cmp.Or(checkExtension("--out", s.out, kinds...), checkExtension("--plot", s.plot, ".svg"))
+	if err != nil {
+		return nil, err
 	}
-	if s.plot != "" {
-		if extension(s.plot) != ".svg" {
-			return nil, fmt.Errorf("--plot %s: the name must end in .svg", s.plot)
-		}
-		outputs = append(outputs, output{s.plot, func(w io.Writer) error {
-			subtitle := fmt.Sprintf("%s: %v, residual %.1e", result.input, result.Status, result.Residual)
-			return bench.PlotPasses(w, printable(filepath.Base(displayName(input))), subtitle, bench.Curve{Report: result.Report})
-		}})
+	files := []safefile.File{
+		{Path: s.out, Write: s.writeResults},
+		{Path: s.history, Write: s.writeHistory},
+		{Path: s.plot, Write: s.writePlot},
 	}
-	return outputs, checkOutputs(outputs, append(s.otherInputs, input)...)
+	return slices.DeleteFunc(files, func(f safefile.File) bool { return f.Path == "" }), nil
+}
+
+func (s *solver) writeResults(w io.Writer) error {
+	switch extension(s.out) {
+	case ".npz":
+		return matio.WriteNPZ(w, s.result.arrays...)
+	case ".json":
+		return matio.WriteJSON(w, s.result.arrays...)
+	}
+	return s.result.sheet.write(w)
+}
+
+func (s *solver) writeHistory(w io.Writer) error {
+	return bench.WriteCSV(w, bench.Curve{Report: s.result.Report})
+}
+
+func (s *solver) writePlot(w io.Writer) error {
+	title := printable(filepath.Base(displayName(s.file)))
+	subtitle := fmt.Sprintf("%s: %v, residual %.1e", s.result.input, s.result.Status, s.result.Residual)
+	return bench.PlotPasses(w, title, subtitle, bench.Curve{Report: s.result.Report})
 }

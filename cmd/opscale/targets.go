@@ -4,75 +4,64 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"strconv"
 	"strings"
 
 	"github.com/opscale/opscale/dense/matio"
 )
 
-// targets holds what --row-sums and --col-sums ask for.
-type targets struct {
-	sources  [2]string
-	lists    [2]matio.Data
-	warnings []string
-	notes    [][2]string
+// target is what --row-sums or --col-sums asks for.
+type target struct {
+	source string
+	list   matio.Data
 }
 
 var targetFlags = [2]string{"--row-sums", "--col-sums"}
 
-// read takes each source as numbers separated by commas, or else as a file. One that is
+// readTarget takes a source as a list of numbers, or else as a file. One that is
 // neither is taken for the name of a margin, which the table's reader must find.
-func (t *targets) read(c *console, reading *matio.Options) error {
-	for side, source := range t.sources {
-		if t.lists[side].Values = numberList(source); t.lists[side].Values != nil || source == "" {
-			continue
-		}
-		var err error
-		t.lists[side], err = c.read(source, matio.Options{Expect: matio.Targets, MaxElements: reading.MaxElements, Decimal: reading.Decimal})
-		if errors.Is(err, fs.ErrNotExist) {
-			reading.Margins[side] = source
-		} else if err != nil {
-			return fmt.Errorf("%s: %w", targetFlags[side], inFile(source, withHint(err)))
-		}
-		reading.KnownLabels[side] = t.lists[side].Labels[0]
-		for _, warning := range t.lists[side].Warnings {
-			t.warnings = append(t.warnings, source+": "+warning)
-		}
+func (b *balanceJob) readTarget(c *console, axis int) error {
+	t := &b.targets[axis]
+	if t.source == "" {
+		return nil
 	}
+	numbers, err := parseList(t.source, "the list")
+	isName := len(numbers) == 1 && strings.Contains(t.source, "/") // such as 2020/21
+	if err == nil && !isName {
+		t.list.Values = numbers
+		return nil
+	}
+	t.list, err = b.readTargets(c, t.source)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		b.reading.Margins[axis] = t.source
+	case err != nil:
+		return fmt.Errorf("%s: %w", targetFlags[axis], err)
+	}
+	b.reading.KnownLabels[axis] = t.list.Labels[0]
 	return nil
 }
 
-func numberList(text string) (list []float64) {
-	for word := range strings.SplitSeq(text, ",") {
-		v, err := strconv.ParseFloat(strings.TrimSpace(word), 64)
-		if err != nil {
-			return nil
-		}
-		list = append(list, v)
+// forTable returns the targets in the table's order, and tells o how they were matched.
+func (t target) forTable(data matio.Data, axis int, o *outcome) ([]float64, error) {
+	if data.Margins[axis] != nil {
+		return data.Margins[axis], nil
 	}
-	return list
-}
-
-// forTable returns the targets in the table's order.
-func (t *targets) forTable(data matio.Data) (sums [2][]float64, err error) {
-	for side, list := range t.lists {
-		if sums[side] = data.Margins[side]; sums[side] != nil {
-			continue
-		}
-		var warning string
-		if sums[side], warning, err = list.Aligned(data.Labels[side]); err != nil {
-			return sums, fmt.Errorf("%s %s: %w", targetFlags[side], t.sources[side], withFlags(err))
-		}
-		if other := data.Labels[1-side]; warning != "" && data.Labels[side] != nil && other != nil {
-			if _, also, err := list.Aligned(other); also == "" && err == nil {
-				return sums, fmt.Errorf("%s %s: its names are those of the other axis, whose flag is %s", targetFlags[side], t.sources[side], targetFlags[1-side])
-			}
-		}
-		if warning != "" {
-			t.warnings = append(t.warnings, t.sources[side]+": "+warning)
-		} else if list.Labels[0] != nil {
-			t.notes = append(t.notes, [2]string{"targets", t.sources[side] + ", matched by name"})
-		}
+	sums, warning, err := t.list.Aligned(data.Labels[axis])
+	isUnmatched := warning != ""
+	switch {
+	case err != nil:
+		return nil, err
+	case isUnmatched && data.Labels[axis] != nil && t.matches(data.Labels[1-axis]):
+		return nil, errors.New("its names are those of the other axis, whose flag is " + targetFlags[1-axis])
+	case isUnmatched:
+		o.Warnings = append(o.Warnings, t.source+": "+warning)
+	case t.list.Labels[0] != nil:
+		o.notes = append(o.notes, remark{"targets", t.source + ", matched by name"})
 	}
 	return sums, nil
+}
+
+func (t target) matches(labels []string) bool {
+	_, warning, err := t.list.Aligned(labels)
+	return labels != nil && warning == "" && err == nil
 }

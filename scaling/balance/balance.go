@@ -165,9 +165,9 @@ func solve(ctx context.Context, a *matrix, storage []float64, options Options) (
 	}
 	if obstacle != nil {
 		result.Fault, result.Warnings = kept.fault(obstacle.lines), warnings
-		reason := obstacle.describe(result.Fault, options.Labels, kept[0] != nil) + obstacle.remedies(a, kept[0] != nil)
+		reason := obstacle.describe(result.Fault, options.Labels, kept[0] != nil)
 		err = ending.Impossible(&result.Report, options.Method, reason)
-		return result, err
+		return result, ending.Advised(scaling.NotScalable, err, obstacle.remedies(a, kept[0] != nil)...)
 	}
 	// A target below ε times the total can go unserved in the flow, and end up in a block
 	// of its own. Then the solver takes the matrix whole, and must judge for itself.

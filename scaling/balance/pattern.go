@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/opscale/opscale/internal/advice"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/precise"
@@ -114,13 +115,14 @@ func (o *obstacle) describe(fault *scaling.Fault, labels indices.Labels, hasZero
 }
 
 // remedies names the options that may help.
-func (o *obstacle) remedies(a *matrix, hasZeroTargets bool) (advice string) {
+func (o *obstacle) remedies(a *matrix, hasZeroTargets bool) (remedies []advice.Remedy) {
 	isEmpty := o.lines[0] == nil || o.lines[1] == nil
 	if isEmpty && !hasZeroTargets && a.entries > 0 {
-		advice = "; --skip-empty (Options.SkipEmpty) leaves out empty rows and columns"
+		remedies = append(remedies, advice.Remedy{Option: "SkipEmpty", Effect: "leaves out empty rows and columns"})
 	}
 	if mayHaveUnderflowed := a.reg == 0 && (a.least < 1e-100 || isEmpty); mayHaveUnderflowed {
-		advice += "; if the zeros are exp(-C/reg) underflowing, --cost (Options.Regularization) takes C itself"
+		const effect = "takes C itself, if the zeros are exp(-C/reg) underflowing"
+		remedies = append(remedies, advice.Remedy{Option: "Regularization", Effect: effect})
 	}
-	return advice
+	return remedies
 }

@@ -82,7 +82,7 @@ func TestAKernelThatHasUnderflowedIsSentToItsCost(t *testing.T) {
 		options.Regularization = 0
 		result, err := balance.Dense(t.Context(), kernel(cost, reg), options)
 		if err != nil {
-			require.ErrorContains(t, err, "--cost", reg)
+			require.ErrorContains(t, err, "Options.Regularization", reg)
 			assert.LessOrEqual(t, result.Residual, 1.0, reg)
 		}
 		options.Regularization = reg
@@ -125,7 +125,7 @@ func TestFactorsThatOutgrowTheRangeOnTheWay(t *testing.T) {
 func TestEmptyLinesAreSkippedOnRequest(t *testing.T) {
 	a := dense.FromRows([][]float64{{1, 0, 2}, {0, 0, 0}, {2, 0, 4}})
 	_, err := balance.Dense(t.Context(), a, balance.Options{})
-	require.ErrorContains(t, err, "--skip-empty")
+	require.ErrorContains(t, err, "Options.SkipEmpty")
 	result, err := balance.Dense(t.Context(), a, balance.Options{SkipEmpty: true})
 	require.NoError(t, err)
 	assert.InDeltaSlice(t, []float64{0.5, 0, 0.5, 0, 0, 0, 0.5, 0, 0.5}, result.Scaled.Data, scaling.DefaultTol)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/dense/sparse"
+	"github.com/opscale/opscale/internal/advice"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/indices"
@@ -60,7 +61,8 @@ func newTargets(a *matrix, options Options) (sums targets, warnings []string, er
 	case gap <= rounding || options.Rescale:
 		sums[1], warnings = scaledBy(totals[0]/totals[1], sums[1]), append(warnings, both+": scaled the column sums to the rows' total")
 	default:
-		err = ending.Invalid(both + "; they must be equal, and --rescale (Options.Rescale) scales the column sums to the rows' total")
+		rescale := advice.Remedy{Option: "Rescale", Effect: "scales the column sums to the rows' total"}
+		err = ending.Advised(scaling.Invalid, ending.Invalid(both+"; they must be equal"), rescale)
 	}
 	return sums, warnings, err
 }

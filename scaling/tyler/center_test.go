@@ -97,7 +97,7 @@ func TestAJointCentreMayBeARepeatedRow(t *testing.T) {
 }
 
 func warnsOfDrag(result tyler.Result) bool {
-	return strings.Contains(strings.Join(result.Warnings, " "), "--center joint")
+	return strings.Contains(strings.Join(result.Warnings, " "), "Options.Center = Joint")
 }
 
 func TestADraggedMeanGetsAWarning(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/advice"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/indices"
@@ -40,7 +41,7 @@ func countBelow(x dense.Matrix, levels []float64, w *linalg.Workspace) []int {
 
 // dragWarnings names the first column, if any, whose mean is more than 2 + (20/k)² interquartile ranges
 // from its median. The second term allows for the quartiles of a few rows being close by chance.
-func dragWarnings(ctx context.Context, x dense.Matrix, mean []float64, options Options) []string {
+func dragWarnings(ctx context.Context, x dense.Matrix, mean []float64, options Options) []advice.Warning {
 	k := x.Rows
 	quarter := (k - 1) / 4
 	fence := 2 + 400/(float64(k)*float64(k))
@@ -66,10 +67,12 @@ func dragWarnings(ctx context.Context, x dense.Matrix, mean []float64, options O
 		}
 		outlier := indices.Labels(options.Labels).Rows(slices.Index(column, farthest))
 		ranges := min(math.Abs(shift)/spread, math.MaxFloat64)
-		return []string{fmt.Sprintf(
+		text := fmt.Sprintf(
 			"outliers such as %s have dragged the mean of %s to %.3g interquartile ranges from its median, "+
-				"which distorts the shape: --center joint (tyler.Joint) resists them",
-			outlier, options.nameColumn(j), ranges)}
+				"which distorts the shape",
+			outlier, options.nameColumn(j), ranges)
+		joint := advice.Remedy{Option: "Center", Value: "Joint", Effect: "resists them"}
+		return []advice.Warning{{Text: text, Remedies: []advice.Remedy{joint}}}
 	}
 	return nil
 }

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/advice"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/embed"
@@ -114,7 +115,10 @@ func estimate(ctx context.Context, x dense.Matrix, options Options) (Result, err
 		result, err = estimateJointly(ctx, x, center.Point, options)
 	case Mean:
 		result, err = estimateAtMean(ctx, x, center, options)
-		result.Warnings = append(result.Warnings, dragWarnings(ctx, x, center.Point, options)...)
+		result.Doubts = dragWarnings(ctx, x, center.Point, options)
+		for _, doubt := range result.Doubts {
+			result.Warnings = append(result.Warnings, doubt.Spell(advice.InGo))
+		}
 	default:
 		result, _, err = estimateAround(ctx, x, center, options)
 	}

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/opscale/opscale/internal/advice"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/precise"
 )
@@ -19,6 +20,15 @@ func Invalid(message string) error { return &scaling.Error{Status: scaling.Inval
 // Refused is [Invalid] for a refusal that has a cause.
 func Refused(cause error) error {
 	return &scaling.Error{Status: scaling.Invalid, Message: cause.Error(), Cause: cause}
+}
+
+// Advised puts the remedies, if any, after the message of an error of the given status.
+func Advised(status scaling.Status, err error, remedies ...advice.Remedy) error {
+	if len(remedies) == 0 {
+		return err
+	}
+	cause := &advice.Error{Cause: err, Remedies: remedies}
+	return &scaling.Error{Status: status, Message: cause.Error(), Cause: cause}
 }
 
 // Stop gives a report a status other than Converged, and returns the error that goes with it.

@@ -1,6 +1,6 @@
 //go:build unix
 
-package main
+package safefile
 
 import (
 	"errors"
@@ -22,7 +22,8 @@ func writeDescriptor(name string, write func(io.Writer) error) error {
 		return errors.New("it is not an open descriptor")
 	}
 	f := os.NewFile(uintptr(descriptor), name)
-	return errors.Join(write(f), f.Close())
+	err = write(f)
+	return errors.Join(err, f.Close())
 }
 
 // mayWrite does not open the file, which would disturb the reader of a pipe.
@@ -34,8 +35,13 @@ func mayWrite(path string) error {
 // mayReplace applies the rule of a sticky folder: only root, or the owner of the file or of the folder, may.
 func mayReplace(path string, file fs.FileInfo) error {
 	folder, err := os.Stat(filepath.Dir(path))
-	if err != nil || folder.Mode()&fs.ModeSticky == 0 || os.Geteuid() == 0 || isOwn(file) || isOwn(folder) {
+	if err != nil {
 		return err
+	}
+	isSticky := folder.Mode()&fs.ModeSticky != 0
+	isEntitled := os.Geteuid() == 0 || isOwn(file) || isOwn(folder)
+	if !isSticky || isEntitled {
+		return nil
 	}
 	return errors.New("it belongs to another user, and its folder is sticky")
 }

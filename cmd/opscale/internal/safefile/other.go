@@ -1,6 +1,6 @@
 //go:build !unix
 
-package main
+package safefile
 
 import (
 	"errors"
@@ -14,12 +14,14 @@ func writeDescriptor(name string, write func(io.Writer) error) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(write(f), f.Close())
+	err = write(f)
+	return errors.Join(err, f.Close())
 }
 
 // mayWrite leaves pipes and devices alone, since opening one can disturb its reader.
 func mayWrite(path string) error {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() {
 		return err
 	}
 	f, err := os.OpenFile(path, os.O_WRONLY, 0)
