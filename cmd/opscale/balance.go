@@ -55,7 +55,9 @@ func (b *balanceJob) declareFlags(flags *flag.FlagSet) {
 	choiceFlag(flags, &b.reading.Layout, "layout", layouts,
 		"a line for each row; or a row label, a column label and a value on each line (default: as the file shows)")
 	flags.BoolVar(&b.reading.Symmetric, "symmetric", false, "the entries give one triangle, over one set of labels")
-	totals := choices[matio.Totals]{{"auto", matio.DetectTotals}, {"keep", matio.KeepTotals}, {"drop", matio.DropTotals}}
+	totals := choices[matio.Totals]{
+		{"auto", matio.DetectTotals}, {"keep", matio.KeepTotals}, {"drop", matio.DropTotals},
+	}
 	choiceFlag(flags, &b.reading.Totals, "totals", totals,
 		"what becomes of a row or column with a label such as Total; auto leaves it out if it holds the sums")
 }

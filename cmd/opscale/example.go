@@ -52,8 +52,9 @@ func (e *example) plan(c *console, name string) (memory.Size, error) {
 		return size, fmt.Errorf("a frame needs --k (%d) of at least --n (%d)", k, n)
 	}
 	numbers := float64(k) * float64(n) * float64(cols)
-	if numbers > matio.DefaultMaxElements {
-		return size, fmt.Errorf("that instance has %.3g numbers, and the limit is %d", numbers, matio.DefaultMaxElements)
+	const limit = matio.DefaultMaxElements
+	if numbers > limit {
+		return size, fmt.Errorf("that instance has %.3g numbers, and the limit is %d", numbers, limit)
 	}
 	if e.isPrinted() {
 		return size, nil

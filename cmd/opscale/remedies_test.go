@@ -38,7 +38,7 @@ func TestEachSpellingIsAFlagThatTakesItsWords(t *testing.T) {
 		}
 		require.NotNil(t, found, option)
 		for _, word := range s.words {
-			assert.NoError(t, found.Value.Set(word), option)
+			require.NoError(t, found.Value.Set(word), option)
 		}
 	}
 	for want, remedy := range map[string]advice.Remedy{

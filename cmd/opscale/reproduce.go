@@ -56,11 +56,12 @@ func (r *reproduction) run(c *console) (int, error) {
 // repeat runs one experiment, writes its files and prints its table.
 func (r *reproduction) repeat(ctx context.Context, c *console, experiment bench.Experiment) (int, error) {
 	var result bench.Outcome
+	writeCurves := func(w io.Writer) error { return bench.WriteCSV(w, result.Curves...) }
 	stem := filepath.Join(r.folder, experiment.Name)
 	err := c.claim(
-		safefile.File{Path: stem + ".csv", Write: func(w io.Writer) error { return bench.WriteCSV(w, result.Curves...) }},
-		safefile.File{Path: stem + "-sweeps.svg", Write: func(w io.Writer) error { return result.PlotPasses(w) }},
-		safefile.File{Path: stem + "-time.svg", Write: func(w io.Writer) error { return result.PlotTimes(w) }},
+		safefile.File{Path: stem + ".csv", Write: writeCurves},
+		safefile.File{Path: stem + "-sweeps.svg", Write: result.PlotPasses},
+		safefile.File{Path: stem + "-time.svg", Write: result.PlotTimes},
 	)
 	if err != nil {
 		return exitBadInput, err

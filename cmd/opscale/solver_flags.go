@@ -75,7 +75,7 @@ func newTableSolver(flags *flag.FlagSet, kind matio.Kind) *solver {
 	marks := choices[byte]{{"auto", 0}, {"point", '.'}, {"comma", ','}}
 	choiceFlag(flags, &r.Decimal, "decimal", marks, "a table's decimal mark (default auto)")
 	countFlag(flags, &r.Skip, "skip", 0, "pass over the first `N` lines of a table")
-	const delimiters = "`D` parts a table's cells: comma, semicolon, tab, bar, blank, or that character (default auto)"
+	const delimiters = "split cells at `D`: comma, semicolon, tab, bar, blank, or that character (default auto)"
 	flags.Func("delimiter", delimiters, func(text string) (err error) {
 		r.Delimiter, err = parseDelimiter(text)
 		return err

@@ -46,7 +46,8 @@ func (b Budget) ReadText(in io.Reader) ([]byte, error) {
 	most := int64(b.Room / heldPerByte)
 	text, err := io.ReadAll(io.LimitReader(in, most+1))
 	if int64(len(text)) > most {
-		return nil, errors.New("too large: " + b.shortfall(fmt.Sprintf("at least %d times the file's size", heldPerByte)))
+		need := fmt.Sprintf("at least %d times the file's size", heldPerByte)
+		return nil, errors.New("too large: " + b.shortfall(need))
 	}
 	return text, err
 }
