@@ -6,8 +6,10 @@ import (
 	"strconv"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/dense/matio/internal/cell"
 	"github.com/opscale/opscale/dense/matio/internal/store"
 	"github.com/opscale/opscale/dense/sparse"
+	"github.com/opscale/opscale/internal/advice"
 )
 
 // Data is the array that a file holds.
@@ -32,7 +34,11 @@ type Data struct {
 	IsList bool
 	// Margins holds the targets for the rows and for the columns that Options.Margins names.
 	Margins [2][]float64
-	// Notes say what was taken as the header, the labels and the margins. Each is a topic and a text.
+	// Columns takes the place of Values for [Records], and Lines has each record's line in the file.
+	Columns []Column
+	Lines   []int32
+	// Notes say what was decided. Each is a topic and a text. The topics are
+	// delimiter, header, labels, decimal, layout and margin.
 	Notes [][2]string
 	// Warnings name what the file holds that was left out, or that may have been meant otherwise.
 	Warnings []string
@@ -40,7 +46,10 @@ type Data struct {
 	Doubts []Warning
 
 	limit     int
-	mustMatch bool // these targets' labels are only a guess
+	isText    bool       // the file is a table of text
+	style     cell.Style // of the numbers in Columns
+	gap       error      // the refusal of the first gap, which is NaN in Values
+	mustMatch bool       // these targets' labels are only a guess
 }
 
 // The axes of a table index Data.Labels.
@@ -59,27 +68,48 @@ func (d Data) label(axis, i int) string {
 	return d.Labels[axis][i]
 }
 
-func (d *Data) warn(text string) {
-	d.Warnings = append(d.Warnings, text)
-	d.Doubts = append(d.Doubts, Warning{Text: text})
+func (d *Data) warn(text string, remedies ...Remedy) {
+	d.doubt(Warning{Text: text, Remedies: remedies})
+}
+
+func (d *Data) doubt(doubts ...Warning) {
+	for _, doubt := range doubts {
+		d.Warnings = append(d.Warnings, doubt.Spell(advice.InGo))
+		d.Doubts = append(d.Doubts, doubt)
+	}
+}
+
+func refuse(format string, arguments ...any) error {
+	return &Error{Cause: fmt.Errorf(format, arguments...)}
 }
 
 func (d *Data) note(topic, text string) { d.Notes = append(d.Notes, [2]string{topic, text}) }
 
 // Matrix returns a real array with two axes, without a copy unless it is sparse.
 func (d Data) Matrix() (dense.Matrix, error) {
+	if err := d.checkMatrix(); err != nil {
+		return dense.Matrix{}, err
+	}
 	switch {
-	case len(d.Shape) != 2 || slices.Contains(d.Shape, 0):
-		return dense.Matrix{}, fmt.Errorf("expected a table or a matrix, but the file holds %s", store.DescribeShape(d.Shape))
 	case d.Imag != nil:
-		return dense.Matrix{}, errComplex
+		return dense.Matrix{}, advice.From(errComplex)
 	case d.Sparse == nil:
 		return dense.FromSlice(d.Shape[0], d.Shape[1], d.Values), nil
 	}
 	if _, err := store.CountElements(d.Shape, Options{MaxElements: d.limit}.limit()); err != nil {
-		return dense.Matrix{}, err
+		return dense.Matrix{}, advice.From(err)
 	}
 	return d.Sparse.Dense(), nil
+}
+
+func (d Data) checkMatrix() error {
+	switch {
+	case d.Columns != nil:
+		return refuse("expected a matrix, but the file was read as records")
+	case len(d.Shape) != 2 || slices.Contains(d.Shape, 0):
+		return refuse("expected a table or a matrix, but the file holds %s", store.DescribeShape(d.Shape))
+	}
+	return nil
 }
 
 // Matrices returns the k matrices of a real k x m x n array, without a copy.
@@ -88,7 +118,7 @@ func (d Data) Matrices() ([]dense.Matrix, error) {
 		return nil, err
 	}
 	if d.Imag != nil {
-		return nil, errComplex
+		return nil, advice.From(errComplex)
 	}
 	matrices, m, n := make([]dense.Matrix, d.Shape[0]), d.Shape[1], d.Shape[2]
 	for i := range matrices {
@@ -99,13 +129,14 @@ func (d Data) Matrices() ([]dense.Matrix, error) {
 
 func (d Data) checkStack() error {
 	if slices.Contains(d.Shape, 0) {
-		return fmt.Errorf("there are no matrices: the file holds %s", store.DescribeShape(d.Shape))
+		return refuse("there are no matrices: the file holds %s", store.DescribeShape(d.Shape))
 	}
 	if len(d.Shape) != 3 {
-		return fmt.Errorf("expected a k x m x n array of matrices, but the file holds %s", store.DescribeShape(d.Shape))
+		return refuse("expected a k x m x n array of matrices, but the file holds %s", store.DescribeShape(d.Shape))
 	}
 	if limit := (Options{MaxElements: d.limit}).limit(); d.Shape[0] > limit/store.Overhead {
-		return store.TooLarge(fmt.Sprintf("there are %d matrices, each counts as at least %d numbers", d.Shape[0], store.Overhead), limit)
+		what := fmt.Sprintf("there are %d matrices, each counts as at least %d numbers", d.Shape[0], store.Overhead)
+		return advice.From(store.TooLarge(what, limit))
 	}
 	return nil
 }

@@ -164,8 +164,8 @@ func TestPandasJSON(t *testing.T) {
 	assert.Equal(t, []string{"é"}, data.Names)
 	assert.Equal(t, []string{"a", "b"}, read(t, `{"name":null,"index":["a","b"],"data":[1,2]}`).Labels[0])
 	assertRefusals(t, map[string]string{
-		`row 2, entry 2: "null" is not a number; --missing drop`: frame,
-		"one label for each of the 2 columns":                    `{"columns":["a"],"data":[[1,2]]}`,
+		`row 2, entry 2: "null" is not a number; Options.DropMissing`: frame,
+		"one label for each of the 2 columns":                         `{"columns":["a"],"data":[[1,2]]}`,
 	})
 	for _, other := range []string{`[{"a":1}]`, `{"a":{"0":1}}`, `{"schema":{},"data":[{"a":1}]}`, "{\"a\":1}\n{\"a\":2}"} {
 		assertRefusals(t, map[string]string{`to_json(orient="split")`: other})
@@ -198,7 +198,7 @@ func TestOctaveText(t *testing.T) {
 		`type "double_range"`:                variable("r", "double_range", "# base, limit, increment/1 4 1"),
 		`type "scalar struct"`:               variable("s", "scalar struct", "# ndims: 2/ 1 1/# length: 1") + full,
 		"N-d array":                          variable("n", "matrix", "# ndims: 3/ 1 1 2/ 1/ 2"),
-		"--missing drop":                     gap,
+		"Options.DropMissing":                gap,
 		"it has 2 of its 3 lines":            strings.Replace(full, "rows: 2", "rows: 3", 1),
 		"line 6: more than the 1 lines":      strings.Replace(full, "rows: 2", "rows: 1", 1),
 		"must hold 2 numbers":                strings.Replace(full, "columns: 3", "columns: 2", 1),

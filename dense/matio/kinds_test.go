@@ -46,11 +46,11 @@ func TestACrossTableWithNumbersForLabels(t *testing.T) {
 func TestAFirstLineThatCountsIsAHeader(t *testing.T) {
 	for _, names := range []string{"1,2,3", "1940,1945,1960", "5,10,15"} {
 		text := "educ," + names + " / low,10,20,30 / mid,5,6,7"
-		assert.Contains(t, requireTable(t, text, cross, "low,mid;"+names, 10, 20, 30, 5, 6, 7), "--header no")
+		assert.Contains(t, requireTable(t, text, cross, "low,mid;"+names, 10, 20, 30, 5, 6, 7), "Options.Header = NoHeader")
 	}
 	requireTable(t, "educ,1,2 / low,3,4", matio.Options{Expect: matio.CrossTable, Header: matio.NoHeader}, "educ,low;", 1, 2, 3, 4)
 	assert.Empty(t, requireTable(t, "North,10,20 / South,30,40", cross, "North,South;", 10, 20, 30, 40))
-	assert.Contains(t, requireTable(t, "carb,1,2,4 / a,3,1,2", cross, "carb,a;", 1, 2, 4, 3, 1, 2), "--header yes")
+	assert.Contains(t, requireTable(t, "carb,1,2,4 / a,3,1,2", cross, "carb,a;", 1, 2, 4, 3, 1, 2), "Options.Header = HasHeader")
 	requireTable(t, "a,1,2 / a,1,2 / a,1,2", matio.Options{Expect: matio.CrossTable, Layout: matio.MatrixLayout}, "a,a,a;", 1, 2, 1, 2, 1, 2)
 	assert.Empty(t, requireTable(t, "1,2,3 / 2,5,6 / 3,6,9", cross, ";", 1, 2, 3, 2, 5, 6, 3, 6, 9))
 }
@@ -66,7 +66,7 @@ func TestMarginsAreLeftOutOrGiveTheTargets(t *testing.T) {
 	}
 	const text = "region,young,old,Total / North,10,20,100 / South,30,40,900 / wanted,200,800,"
 	_, err := readLines(text, matio.Options{Expect: matio.CrossTable, Margins: [2]string{"", "wanted"}})
-	require.ErrorContains(t, err, "--row-sums Total")
+	require.ErrorContains(t, err, "Options.Margins[0] = Total")
 	data, err := readLines(text, matio.Options{Expect: matio.CrossTable, Margins: [2]string{"Total", "wanted"}})
 	require.NoError(t, err)
 	assert.Equal(t, [2][]float64{{100, 900}, {200, 800}}, data.Margins)
@@ -89,7 +89,7 @@ func TestListsOfEntries(t *testing.T) {
 		"region,year,n / A,2019,1 / A,2020,2 / B,2019,3", "rownames,o,d,Freq / 1,1,1,5 / 2,2,1,6 / 3,1,2,7 / 4,2,2,8",
 	} {
 		_, err := readLines(text, cross)
-		require.ErrorContains(t, err, "--layout entries", text)
+		require.ErrorContains(t, err, "Options.Layout = EntriesLayout", text)
 		for _, layout := range []matio.Layout{matio.MatrixLayout, matio.EntriesLayout} {
 			data, err := readLines(text, matio.Options{Expect: matio.CrossTable, Layout: layout})
 			require.NoError(t, err, text)
@@ -110,8 +110,9 @@ func TestAFirstColumnThatCounts(t *testing.T) {
 	}
 	const text = "obs,x / 1,5 / 2,7 / 3,4"
 	assert.Contains(t, requireTable(t, text, matio.Options{}, ";obs,x", 1, 5, 2, 7, 3, 4), "may only number the rows")
-	_, err := readLines(text, cross)
-	require.ErrorContains(t, err, "--columns 2-2 takes it for labels")
+	assert.Contains(t, requireTable(t, text, cross, ";obs,x", 1, 5, 2, 7, 3, 4), "Options.Columns = 2 takes it for labels")
+	_, err := readLines("year,x,y / 1990,5,1 / 1995,7,2 / 2005,4,4", cross)
+	require.ErrorContains(t, err, "Options.Columns = 2-3 takes it for labels")
 	requireTable(t, text, matio.Options{Expect: matio.CrossTable, Columns: "2-2"}, "1,2,3;x", 5, 7, 4)
 }
 
@@ -130,8 +131,8 @@ func TestNoLabelIsLostOrTakenForANumber(t *testing.T) {
 func TestRowsWithGapsAreDroppedOnRequest(t *testing.T) {
 	const text = "x,y / 1,NA / 2,3 / ,4 / 5,6"
 	_, err := readLines(text, matio.Options{})
-	require.ErrorContains(t, err, "--missing drop")
-	assert.Contains(t, requireTable(t, text, matio.Options{DropMissing: true}, "2,4;x,y", 2, 3, 5, 6), `kept 2 of 4 rows, and left out those that lack a value: "1", "3"`)
+	require.ErrorContains(t, err, "Options.DropMissing")
+	assert.Contains(t, requireTable(t, text, matio.Options{DropMissing: true}, "2,4;x,y", 2, 3, 5, 6), `kept 2 of 4 rows, and left out those that lack a value: 1, 3`)
 }
 
 func TestTargetsAreMatchedByName(t *testing.T) {

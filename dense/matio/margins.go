@@ -3,111 +3,136 @@ package matio
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/opscale/opscale/dense/matio/internal/label"
 	"github.com/opscale/opscale/dense/matio/internal/lex"
+	"github.com/opscale/opscale/internal/advice"
 )
 
-var marginLabel = regexp.MustCompile(`(?i)^((grand|row|col|column)[ _.]?)?(totals?|sums?|all|\(all\)|summe|gesamt):?$`)
+// marginOptions holds the option that names a margin on each axis. A row holds the targets of the columns.
+var marginOptions = [2]string{rowAxis: "Margins[1]", columnAxis: "Margins[0]"}
 
-// marginFlags holds the flag whose targets a margin holds: a row holds those of the columns.
-var marginFlags = [2]string{rowAxis: "--col-sums", columnAxis: "--row-sums"}
-
-// withoutMargins takes out the lines that are named as targets, and then a first or last line that is labelled as a total.
-func (d Data) withoutMargins(named [2]string) (Data, error) {
-	var kept [2][]int
-	targets, totals := [2]int{-1, -1}, [2]int{-1, -1}
+// takeMargins takes out the lines that are named as targets, and those that hold the sums of the others.
+func (d *Data) takeMargins(w wanted) error {
+	var targets, totals [2][]int // the line that is named, and those that are labelled as totals
 	for axis, labels := range d.Labels {
-		for i := range d.Shape[axis] {
-			kept[axis] = append(kept[axis], i)
-		}
-		if name := named[1-axis]; name != "" {
-			if targets[axis] = slices.IndexFunc(labels, func(label string) bool { return strings.EqualFold(label, name) }); targets[axis] < 0 {
-				return Data{}, fmt.Errorf("%s: %s is neither a list of numbers nor a file, nor a %s of this table", marginFlags[axis], lex.Quote(name), axisNames[axis])
+		if name := w.Margins[1-axis]; name != "" {
+			at := slices.IndexFunc(labels, func(text string) bool { return strings.EqualFold(text, name) })
+			if at < 0 {
+				return &Error{
+					Cause:    fmt.Errorf("%s is not a %s of this table", lex.Quote(name), axisNames[axis]),
+					Remedies: []Remedy{{Option: marginOptions[axis], Effect: "must name targets that exist"}},
+				}
 			}
-			kept[axis] = slices.Delete(kept[axis], targets[axis], targets[axis]+1)
+			targets[axis] = []int{at}
 		}
-		for _, end := range []int{len(kept[axis]) - 1, 0} {
-			if labels != nil && len(kept[axis]) > 1 && totals[axis] < 0 && marginLabel.MatchString(labels[kept[axis][end]]) {
-				totals[axis] = kept[axis][end]
-				kept[axis] = slices.Delete(kept[axis], end, end+1)
-			}
+		totals[axis] = d.findTotals(axis, targets[axis])
+	}
+
+	left, earlier := targets, len(d.Doubts)
+	for axis := range left {
+		if w.Totals != KeepTotals {
+			crossing := slices.Concat(targets[1-axis], totals[1-axis])
+			left[axis] = slices.Concat(targets[axis], d.judgeTotals(axis, totals[axis], [2][]int{targets[axis], crossing}, w))
 		}
 	}
-	if len(kept[rowAxis]) == d.Shape[rowAxis] && len(kept[columnAxis]) == d.Shape[columnAxis] {
-		return d, nil
-	}
-	a, err := d.Matrix()
-	if err != nil {
-		return Data{}, err
-	}
-	// line returns the kept entries of row or column i.
-	line := func(axis, i int) (values []float64) {
-		for _, j := range kept[1-axis] {
-			values = append(values, a.At([2]int{i, j}[axis], [2]int{j, i}[axis]))
-		}
-		return values
-	}
-	for axis, name := range axisNames {
-		if i := targets[axis]; i >= 0 {
-			d.Margins[1-axis] = line(axis, i)
-			d.note("margin", fmt.Sprintf("%s %s gives the %s targets", name, lex.Quote(d.label(axis, i)), axisNames[1-axis]))
-		}
-		if totals[axis] < 0 {
-			continue
-		}
-		label := d.label(axis, totals[axis])
-		for at, total := range line(axis, totals[axis]) {
-			if j := kept[1-axis][at]; !isSum(total, line(1-axis, j)) {
-				return Data{}, &marginError{axis, label, d.label(1-axis, j)}
+	if len(left[rowAxis])+len(left[columnAxis]) > 0 {
+		kept := [2][]int{allBut(d.Shape[rowAxis], left[rowAxis]...), allBut(d.Shape[columnAxis], left[columnAxis]...)}
+		for axis, named := range targets {
+			for _, i := range named {
+				d.Margins[1-axis] = pick(d.line(axis, i), kept[1-axis])
+				d.note("margin", fmt.Sprintf("%s gives the %s targets", d.lineName(axis, i), axisNames[1-axis]))
 			}
 		}
-		d.note("margin", fmt.Sprintf("%s %s holds the sums", name, lex.Quote(label)))
-		d.warn(fmt.Sprintf("left out the %s %s, which holds the sums of the others", name, lex.Quote(label)))
+		d.keep(kept)
 	}
-	d.Shape, d.Values, d.Sparse = []int{len(kept[rowAxis]), len(kept[columnAxis])}, nil, nil
-	for _, i := range kept[rowAxis] {
-		d.Values = append(d.Values, line(rowAxis, i)...)
+	if d.gap != nil && slices.ContainsFunc(slices.Concat(d.Values, d.Margins[0], d.Margins[1]), math.IsNaN) {
+		refusal := advice.From(d.gap) // two margins seemed to cross there, but one is data
+		for _, doubt := range d.Doubts[earlier:] {
+			refusal.Remedies = append(refusal.Remedies, doubt.Remedies...)
+		}
+		return refusal
 	}
-	d.Labels, d.Names = [2][]string{pick(d.Labels[rowAxis], kept[rowAxis]), pick(d.Labels[columnAxis], kept[columnAxis])}, pick(d.Names, kept[columnAxis])
-	return d, nil
+	return nil
 }
 
-// isSum allows for numbers that were written with the digits of a float32.
-func isSum(total float64, terms []float64) bool {
-	var size float64
-	for _, v := range terms {
-		total, size = total-v, size+math.Abs(v)
-	}
-	return math.Abs(total) <= 1e-6*size
+func (d *Data) lineName(axis, i int) string {
+	return axisNames[axis] + " " + lex.Quote(d.label(axis, i))
 }
 
-// marginError is a line that is labelled as a total, and is none.
-type marginError struct {
-	axis         int
-	label, place string
-}
-
-func (e *marginError) Error() string {
-	return fmt.Sprintf("the %s %s does not hold the sum of %s %s; %s %s takes it for the targets, and another label makes it data",
-		axisNames[e.axis], lex.Quote(e.label), axisNames[1-e.axis], lex.Quote(e.place), marginFlags[e.axis], asArgument(e.label))
-}
-
-// asArgument quotes a word for the shell, unless it needs none.
-func asArgument(word string) string {
-	if strings.ContainsAny(word, " ()") {
-		return lex.Quote(word)
-	}
-	return word
-}
-
-func pick(labels []string, kept []int) (picked []string) {
-	for _, i := range kept {
-		if labels != nil {
-			picked = append(picked, labels[i])
+// findTotals returns the last few lines that are labelled as totals, from the end. One line at least is data.
+func (d *Data) findTotals(axis int, targets []int) (totals []int) {
+	const most = 8
+	for i, text := range slices.Backward(d.Labels[axis]) {
+		hasRoom := len(totals) < min(most, d.Shape[axis]-len(targets)-1)
+		if hasRoom && !slices.Contains(targets, i) && label.IsTotal(text) {
+			totals = append(totals, i)
 		}
 	}
-	return picked
+	return totals
+}
+
+// judgeTotals returns those of the totals that are left out, and warns of each.
+// The lines in ignored, along the axis and across it, take no part in the sums.
+func (d *Data) judgeTotals(axis int, totals []int, ignored [2][]int, w wanted) (left []int) {
+	isPicked := axis == columnAxis && w.Columns != "" && !d.IsList
+	keep := Remedy{Option: "Totals", Value: "KeepTotals", Effect: "reads it as data"}
+	drop := Remedy{Option: "Totals", Value: "DropTotals", Effect: "leaves it out"}
+	for _, i := range totals {
+		name := d.lineName(axis, i)
+		wrong := d.firstWrongSum(axis, i, slices.Concat(ignored[0], left), ignored[1])
+		switch {
+		case w.Totals == DropTotals:
+			d.note("margin", name+" is left out")
+			left = append(left, i)
+		case wrong < 0 && isPicked:
+			d.warn(fmt.Sprintf("read the %s as data, though it holds the sums of the others", name), drop)
+		case wrong < 0:
+			d.note("margin", name+" holds the sums")
+			d.warn(fmt.Sprintf("left out the %s, which holds the sums of the others", name), w.ifTwoWays(keep)...)
+			left = append(left, i)
+		case !isPicked:
+			asTargets := Remedy{Option: marginOptions[axis], Value: d.label(axis, i), Effect: "takes it for the targets"}
+			d.warn(fmt.Sprintf("read the %s as data, since it does not hold the sum of %s", name, d.lineName(1-axis, wrong)),
+				w.ifTwoWays(asTargets, drop)...)
+		}
+	}
+	return left
+}
+
+// ifTwoWays withholds remedies from a list of targets, which has no margins to choose.
+func (w wanted) ifTwoWays(remedies ...Remedy) []Remedy {
+	if !w.request.TwoWays {
+		return nil
+	}
+	return remedies
+}
+
+// firstWrongSum returns the first place where line i lists another number than the sum of the other lines, or −1.
+// It allows for numbers that were written with the digits of a float32.
+func (d *Data) firstWrongSum(axis, i int, ignoredAlong, ignoredAcross []int) int {
+	type check struct {
+		gap, size float64
+		isListed  bool
+	}
+	checks := make([]check, d.Shape[1-axis])
+	for place, v := range d.entries() {
+		switch c := &checks[place[1-axis]]; {
+		case place[axis] == i:
+			c.gap += v
+			c.isListed = true
+		case !slices.Contains(ignoredAlong, place[axis]):
+			c.gap -= v
+			c.size += math.Abs(v)
+		}
+	}
+	for j, c := range checks {
+		isSum := math.Abs(c.gap) <= 1e-6*c.size && !math.IsInf(c.size, 0)
+		if c.isListed && !isSum && !slices.Contains(ignoredAcross, j) {
+			return j
+		}
+	}
+	return -1
 }

@@ -1,6 +1,10 @@
 package matio
 
-import "cmp"
+import (
+	"cmp"
+
+	"github.com/opscale/opscale/dense/matio/internal/sniff"
+)
 
 // Options control reading. The zero value reads a table of samples, or any array, up to the default limit.
 type Options struct {
@@ -29,7 +33,8 @@ type Options struct {
 	DropMissing bool
 	// Complex lets Samples and a Block be complex; see Data.Imag. Cross tables and targets are always real.
 	Complex bool
-	// Infinite lets a table's cell be +Inf, as a cost that forbids.
+	// Infinite says that the numbers are costs. A table's cell may be +Inf, which
+	// forbids, and an entry that is listed twice must agree with itself.
 	Infinite bool
 	// Layout says how a cross table is written down.
 	Layout Layout
@@ -43,15 +48,9 @@ type Options struct {
 	// KnownLabels has the labels that the rows and the columns are expected to have, such as the
 	// names of their targets. A column of numbers that holds those of the rows is labels.
 	KnownLabels [2][]string
-
-	isBlock bool // Read turns Block into Samples and this
 }
 
 func (o Options) limit() int { return cmp.Or(o.MaxElements, DefaultMaxElements) }
-
-func (o Options) takesComplex() bool { return o.Complex && o.Expect == Samples }
-
-func (o Options) wantsEntries() bool { return o.Layout == EntriesLayout || o.Symmetric }
 
 // Header is the choice in Options.Header.
 type Header int
@@ -85,6 +84,9 @@ const (
 	Targets
 	// Block is a matrix in its own right. It is read as Samples is, but no row can be left out, and no column only counts.
 	Block
+	// Records is a table of text with a header, and a record on each line. Every column
+	// is kept as text, in Data.Columns. [Data.Numbers] reads one as numbers.
+	Records
 )
 
 // Layout is the choice in Options.Layout.
@@ -99,15 +101,45 @@ const (
 	EntriesLayout
 )
 
-// interpret makes what a file holds into the kind of table that was asked for.
-func (d Data) interpret(o Options) (Data, error) {
-	switch {
-	case o.Expect == Targets:
-		return d.asTargets()
-	case o.Expect == CrossTable:
-		return d.asCrossTable(o)
-	case o.DropMissing:
-		return d.withoutMissing()
+// wanted is the options, with what the Kind means for each step of reading.
+type wanted struct {
+	Options
+	request sniff.Request
+	// dropsGaps leaves out a row that lacks a value. Without it, forGaps are the remedies.
+	dropsGaps bool
+	forGaps   []Remedy
+	// finish gives the numbers their final shape.
+	finish func(*Data, wanted) error
+}
+
+func (o Options) wanted() wanted {
+	w := wanted{Options: o, finish: (*Data).asSamples}
+	r := sniff.Request{
+		Delimiter: o.Delimiter, Decimal: o.Decimal, Columns: o.Columns, RowLabels: o.RowLabels, Known: o.KnownLabels,
+		Header: map[Header]sniff.Choice{HasHeader: sniff.Yes, NoHeader: sniff.No}[o.Header],
+		List:   map[Layout]sniff.Choice{EntriesLayout: sniff.Yes, MatrixLayout: sniff.No}[o.Layout],
 	}
-	return d, nil
+	if o.Symmetric {
+		r.List = sniff.Yes
+	}
+	switch o.Expect {
+	case Samples:
+		r.Variables = true
+		r.Complex = o.Complex
+		w.dropsGaps = o.DropMissing
+		w.forGaps = []Remedy{{Option: "DropMissing", Effect: "leaves out such rows"}}
+	case Block:
+		r.Complex = o.Complex
+	case CrossTable:
+		r.Categories = true
+		r.TwoWays = true
+		w.finish = (*Data).asCrossTable
+	case Targets:
+		r.Categories = true
+		w.finish = (*Data).asTargets
+	case Records:
+		r.Text = true
+	}
+	w.request = r
+	return w
 }

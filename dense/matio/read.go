@@ -1,18 +1,25 @@
 // Package matio reads and writes arrays of numbers: NumPy's .npy and .npz, JSON,
 // Matrix Market, Octave's text files, and tables of text such as CSV. Any of them may be gzipped.
 //
-// [Read] tells the formats apart by content. It returns every number as the file
-// has it, or an error that names the place and the cause; whatever it leaves out
-// gets a warning. Positions in messages count from 1. Where an option would settle a
-// doubt, the message names it by the command's flag, such as --layout for Options.Layout.
+// [Read] tells the formats apart by content. It returns every number as the file has it, or an [Error]
+// with the place and the cause; whatever it leaves out gets a warning. Positions count from 1.
+// Data.Notes says what it decided about a table, and [Options] can overrule each decision.
+// Where an option would settle a doubt, the error or the [Warning] has it as a [Remedy].
 package matio
 
 import (
-	"errors"
 	"io"
+	"slices"
+	"strings"
 
+	"github.com/opscale/opscale/dense/matio/internal/cell"
 	"github.com/opscale/opscale/dense/matio/internal/codec"
+	"github.com/opscale/opscale/dense/matio/internal/delimited"
+	"github.com/opscale/opscale/dense/matio/internal/label"
+	"github.com/opscale/opscale/dense/matio/internal/sniff"
 	"github.com/opscale/opscale/dense/matio/internal/store"
+	"github.com/opscale/opscale/dense/matio/internal/table"
+	"github.com/opscale/opscale/internal/advice"
 )
 
 // DefaultMaxElements is the limit on numbers read when Options.MaxElements is 0.
@@ -22,25 +29,86 @@ const DefaultMaxElements = 50_000_000
 var ErrTooLarge = store.ErrTooLarge
 
 // ErrAmbiguous matches the refusal of a number such as 1,234, which Options.Decimal would settle.
-var ErrAmbiguous = errors.New("ambiguous")
+var ErrAmbiguous = cell.ErrAmbiguous
+
+// ErrManyWays matches the refusal of a [CrossTable] that has three ways or more. Such a file can be read as [Records].
+var ErrManyWays = sniff.ErrManyWays
 
 // Read reads one array.
 func Read(r io.Reader, options Options) (Data, error) {
-	if options.Expect == Block {
-		options.Expect, options.isBlock, options.DropMissing = Samples, true, false
+	d := Data{limit: options.limit()}
+	if err := d.read(r, options.wanted()); err != nil {
+		return Data{}, advice.From(err)
 	}
-	content, err := codec.Decode(r, codec.Options{Limit: options.limit(), Array: options.Array, Complex: options.takesComplex()})
+	return d, nil
+}
+
+func (d *Data) read(r io.Reader, w wanted) error {
+	content, err := codec.Decode(r, codec.Options{Limit: d.limit, Array: w.Array, Complex: w.request.Complex})
 	if err != nil {
-		return Data{}, err
+		return err
 	}
-	var data Data
 	if content.Table != nil {
-		data, err = readTable(content.Table, content.Size, options)
+		err = d.readTable(content, w)
 	} else {
-		data, err = fromArray(content.Array, options)
+		err = d.takeArray(content.Array, w)
 	}
 	if err != nil {
-		return Data{}, err
+		return err
 	}
-	return data.interpret(options)
+	return w.finish(d, w)
+}
+
+// readTable takes a sample of a table of text, makes a plan from it, and follows the plan.
+func (d *Data) readTable(content codec.Content, w wanted) error {
+	records := &delimited.Reader{Lines: content.Table}
+	sample, err := records.Sample(w.Skip)
+	if err != nil {
+		return err
+	}
+	plan, err := sniff.Sniff(sample, w.request)
+	if err != nil {
+		return err
+	}
+	t, err := table.Read(table.Source{Sample: sample.Records, Rest: records, Size: content.Size}, plan, table.Options{
+		Limit: d.limit, Complex: w.request.Complex, Infinite: w.Infinite, MayLack: w.mayLack, ForGaps: w.forGaps,
+	})
+	if err != nil {
+		return err
+	}
+	d.isText = true
+	d.Notes = plan.Notes
+	d.doubt(slices.Concat(plan.Doubts, t.Doubts)...)
+	switch {
+	case w.request.Text:
+		d.takeRecords(t, plan)
+	case plan.IsList:
+		return d.takeList([2]keys{keysOfText(t.Texts[rowAxis]), keysOfText(t.Texts[columnAxis])}, t.Values, w)
+	default:
+		d.takeMatrix(t, plan)
+	}
+	return nil
+}
+
+// mayLack allows a gap in a row that will be left out, and where two margins cross.
+func (w wanted) mayLack(row, column string) bool {
+	isMargin := func(text, named string) bool {
+		return label.IsTotal(text) || (named != "" && strings.EqualFold(text, named))
+	}
+	crosses := isMargin(row, w.Margins[columnAxis]) && isMargin(column, w.Margins[rowAxis])
+	return w.dropsGaps || (w.request.TwoWays && crosses)
+}
+
+func (d *Data) takeMatrix(t table.Table, plan sniff.Plan) {
+	d.Shape = []int{t.Rows, len(plan.Numbers)}
+	d.Values, d.Imag = t.Values, t.Imag
+	d.gap = t.Gap
+	d.Names = plan.Names.Of(plan.Numbers...)
+	d.Labels[rowAxis] = t.Labels
+	if plan.Names != nil {
+		d.Labels[columnAxis] = d.Names
+	}
+	for _, j := range plan.Labels {
+		d.LabelName = strings.TrimSpace(d.LabelName + " " + plan.Names.Given(j))
+	}
 }

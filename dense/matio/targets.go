@@ -4,48 +4,58 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode"
 
+	"github.com/opscale/opscale/dense/matio/internal/label"
 	"github.com/opscale/opscale/dense/matio/internal/lex"
 )
 
 // asTargets takes one row or one column, whose labels may be a column or a row of whole numbers.
-func (d Data) asTargets() (Data, error) {
+func (d *Data) asTargets(w wanted) error {
 	if len(d.Shape) != 2 {
 		if len(d.Shape) > 2 || len(d.Values) == 0 {
-			return Data{}, errNoList
+			return errNoList
 		}
-		return d, nil
+		return nil
+	}
+	if min(d.Shape[rowAxis], d.Shape[columnAxis]) > 2 {
+		return errNoList
 	}
 	a, err := d.Matrix()
 	if err != nil {
-		return Data{}, err
+		return err
 	}
-	hasHeader := d.Labels[columnAxis] != nil
-	hasOwnLabels := d.Labels[rowAxis] != nil && wholeNumbers(d.Labels[rowAxis]) == nil
+	names, hasHeader := d.Labels[rowAxis], d.Labels[columnAxis] != nil
+	hasOwnNames := names != nil && !label.AreWhole(names)
 	if (a.Rows == 1 && a.Cols > 1) || (a.Rows == 2 && a.Cols > 2 && !hasHeader) {
-		a, d.Labels[rowAxis], hasOwnLabels = a.Transposed(), d.Labels[columnAxis], false
+		a = a.Transposed()
+		names = d.Labels[columnAxis]
+		hasOwnNames = false
 	}
-	if a.Cols == 2 && !hasOwnLabels {
-		d.Labels[rowAxis], d.mustMatch = nil, !hasHeader
+	if a.Cols == 2 && !hasOwnNames {
+		names = nil
 		for i := range a.Rows {
-			d.Labels[rowAxis] = append(d.Labels[rowAxis], strconv.FormatFloat(a.At(i, 0), 'f', -1, 64))
+			if !label.IsWhole(a.At(i, 0)) && !hasHeader {
+				return errNoList
+			}
+			names = append(names, labelOf(a.At(i, 0)))
+			d.mustMatch = d.mustMatch || !hasHeader || !label.IsWhole(a.At(i, 0))
 		}
-		if wholeNumbers(d.Labels[rowAxis]) != nil {
-			a = a.View(0, 1, a.Rows, 1).Clone()
-		}
+		a = a.View(0, 1, a.Rows, 1).Clone()
 	}
 	if a.Cols != 1 {
-		return Data{}, errNoList
+		return errNoList
 	}
-	d.Shape, d.Values, d.Sparse, d.Names, d.Labels[columnAxis] = []int{a.Rows, 1}, a.Data, nil, nil, nil
-	d, err = d.withoutMargins([2]string{})
-	if wrong := (*marginError)(nil); errors.As(err, &wrong) {
-		err = fmt.Errorf("%s is not the sum of the other targets", lex.Quote(wrong.label))
+	d.Shape = []int{a.Rows, 1}
+	d.Values = a.Data
+	d.Labels = [2][]string{rowAxis: names}
+	d.Sparse, d.Names = nil, nil
+	w.Margins = [2]string{}
+	if err := d.takeMargins(w); err != nil {
+		return err
 	}
-	return d, err
+	d.doubtLastRow(summaryLabel.MatchString)
+	return nil
 }
 
 var errNoList = errors.New("expected one row or one column of numbers, with or without labels")
@@ -57,10 +67,10 @@ func (d Data) Aligned(labels []string) (values []float64, warning string, err er
 	if names == nil || slices.Equal(names, labels) {
 		return d.Values, "", nil
 	}
-	for _, key := range []func(string) string{strings.TrimSpace, looseLabel} {
+	for _, key := range []func(string) string{strings.TrimSpace, label.Loose} {
 		positions := map[string]int{}
-		for i, label := range labels {
-			positions[key(label)] = i
+		for i, text := range labels {
+			positions[key(text)] = i
 		}
 		if slices.ContainsFunc(names, func(name string) bool { _, ok := positions[key(name)]; return ok }) {
 			values, err = d.byName(labels, positions, key)
@@ -68,9 +78,10 @@ func (d Data) Aligned(labels []string) (values []float64, warning string, err er
 		}
 	}
 	if d.mustMatch {
-		return nil, "", fmt.Errorf("%w; the numbers %s are not labels of the table", errNoList, lex.QuoteAll(names))
+		return nil, "", refuse("%w; the numbers %s are not labels of the table", errNoList, lex.QuoteAll(names))
 	}
-	return d.Values, fmt.Sprintf("took the targets by position, since none of their names (%s) is a label of the table", lex.QuoteAll(names)), nil
+	const byPosition = "took the targets by position, since none of their names (%s) is a label of the table"
+	return d.Values, fmt.Sprintf(byPosition, lex.QuoteAll(names)), nil
 }
 
 func (d Data) byName(labels []string, positions map[string]int, key func(string) string) ([]float64, error) {
@@ -79,18 +90,18 @@ func (d Data) byName(labels []string, positions map[string]int, key func(string)
 	for at, name := range d.Labels[rowAxis] {
 		switch i, isKnown := positions[key(name)]; {
 		case isKnown && isGiven[i]:
-			return nil, fmt.Errorf("there are two targets for %s", lex.Quote(name))
+			return nil, refuse("there are two targets for %s", lex.Quote(name))
 		case isKnown:
 			values[i], isGiven[i] = d.Values[at], true
 		case d.Values[at] != 0: // a target of 0 asks nothing of a line that is not there
 			unknown = append(unknown, name)
 		}
 	}
-	for i, label := range labels {
-		if positions[key(label)] != i {
-			return nil, fmt.Errorf("the table has the label %s twice, so its targets cannot be matched by name", lex.Quote(label))
+	for i, text := range labels {
+		if positions[key(text)] != i {
+			return nil, refuse("the table has the label %s twice, so its targets cannot be matched by name", lex.Quote(text))
 		} else if !isGiven[i] {
-			lacking = append(lacking, label)
+			lacking = append(lacking, text)
 		}
 	}
 	if unknown != nil {
@@ -100,20 +111,7 @@ func (d Data) byName(labels []string, positions map[string]int, key func(string)
 		complaints = append(complaints, "there is no target for "+lex.QuoteAll(lacking))
 	}
 	if complaints != nil {
-		return nil, errors.New("the names do not match: " + strings.Join(complaints, ", and "))
+		return nil, refuse("the names do not match: %s", strings.Join(complaints, ", and "))
 	}
 	return values, nil
-}
-
-// looseLabel forgets what tools change in a name: its case, its punctuation, a
-// number's spelling, and the X that R puts before a digit.
-func looseLabel(label string) string {
-	label = strings.ToLower(label)
-	if len(label) > 1 && label[0] == 'x' && label[1] >= '0' && label[1] <= '9' {
-		label = label[1:]
-	}
-	if v, isWhole := wholeNumber(strings.TrimPrefix(label, "'")); isWhole {
-		return strconv.FormatInt(v, 10)
-	}
-	return strings.Join(strings.FieldsFunc(label, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }), " ")
 }

@@ -83,3 +83,12 @@ func (e *Error) place() string {
 	}
 	return strings.Join(parts, ", ") + ": "
 }
+
+// From returns a copy of err if that is an [Error], and otherwise an Error with err for its cause.
+func From(err error) *Error {
+	if refusal, isTyped := err.(*Error); isTyped { //nolint:errorlint // a wrapper's own text would be lost
+		duplicate := *refusal
+		return &duplicate
+	}
+	return &Error{Cause: err}
+}

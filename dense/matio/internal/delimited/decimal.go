@@ -1,4 +1,4 @@
-package matio
+package delimited
 
 import (
 	"encoding/binary"
