@@ -118,7 +118,7 @@ func TestBalanceOnAwkwardMatrices(t *testing.T) {
 	assertRefused(t, "total 100 but the column sums total 101", "[[1,1,1],[1,1,1]]", "balance", "-", "--row-sums", "30,70", "--col-sums", "20,30,51")
 	assertRefused(t, "entry (2, 1) is -3", "1,2\n-3,4", "balance", "-")
 	assertRefused(t, "3 row sums for 2 rows", "1,2\n3,4", "balance", "-", "--row-sums", "1,2,3")
-	assertRefused(t, "neither a list of numbers nor a file", "1,2\n3,4", "balance", "-", "--row-sums", "1,x")
+	assertRefused(t, `"1,x" is not a column of this table; --row-sums`, "1,2\n3,4", "balance", "-", "--row-sums", "1,x")
 }
 
 func TestSparseEntriesAreWrittenWhereAPartialProductLeavesTheRange(t *testing.T) {

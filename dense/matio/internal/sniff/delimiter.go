@@ -9,6 +9,7 @@ import (
 
 	"github.com/opscale/opscale/dense/matio/internal/cell"
 	"github.com/opscale/opscale/dense/matio/internal/delimited"
+	"github.com/opscale/opscale/dense/matio/internal/label"
 	"github.com/opscale/opscale/dense/matio/internal/lex"
 	"github.com/opscale/opscale/internal/advice"
 )
@@ -92,11 +93,20 @@ func (s *sniffer) bestCutting() cutting {
 	return best
 }
 
+// isEvenThroughout reports several columns in every row. The first row may lack a cell above R's row names.
+func (c cutting) isEvenThroughout() bool {
+	if c.width < 2 {
+		return false
+	}
+	first, others := c.rows[0], c.rows[1:]
+	isEven := func(r row) bool { return len(r.cells) == c.width }
+	return every(others, isEven) && (isEven(first) || others.areQuoted(0) || label.AreWhole(others.column(0)))
+}
+
 // cutsLabels reports that blanks would cut labels such as Fiat 128, which another delimiter keeps whole.
 func (s *sniffer) cutsLabels(blanks, other cutting) bool {
 	if s.want.Text {
-		isEven := func(r row) bool { return len(r.cells) == blanks.width }
-		return other.width > 1 || blanks.width < 2 || !every(blanks.rows[1:], isEven)
+		return other.width > 1 || !blanks.isEvenThroughout()
 	}
 	kinds := other.body.kinds(other.width, s.want.Complex)
 	hasSpacedLabel := false
