@@ -27,7 +27,7 @@ func FuzzSniffing(f *testing.F) {
 			options.Expect = kind
 			data, err := matio.Read(strings.NewReader(text), options)
 			if err != nil {
-				require.IsType(t, &matio.Error{}, err)
+				require.ErrorAs(t, err, new(*matio.Error))
 				continue
 			}
 			require.Len(t, data.Doubts, len(data.Warnings))
@@ -90,7 +90,7 @@ func requireWholeRecords(t *testing.T, data matio.Data) {
 	for j, column := range data.Columns {
 		require.Len(t, column.Codes, data.Shape[0])
 		if numbers, err := data.Numbers(j); err != nil {
-			require.IsType(t, &matio.Error{}, err)
+			require.ErrorAs(t, err, new(*matio.Error))
 		} else {
 			require.Len(t, numbers, data.Shape[0])
 		}

@@ -17,9 +17,9 @@ import (
 func refusal(t *testing.T, text string, options matio.Options) *matio.Error {
 	t.Helper()
 	_, err := readLines(text, options)
-	require.IsType(t, &matio.Error{}, err, text)
 	var typed *matio.Error
-	require.ErrorAs(t, err, &typed)
+	require.ErrorAs(t, err, &typed, text)
+	require.Same(t, typed, err, "it is not wrapped")
 	return typed
 }
 
@@ -133,6 +133,7 @@ func TestNumbersThatLabelTheRows(t *testing.T) {
 	known.KnownLabels[0] = []string{"1", "2", "3"}
 	requireTable(t, zones, known, ";zone,a,b", 205, 3, 4, 101, 7, 2, 310, 5, 9)
 	requireTable(t, "1,5 / 2,7", known, ";", 1, 5, 2, 7)
+	requireTable(t, "x1,x2 / 2,5 / 1,7", cross, ";x1,x2", 2, 5, 1, 7)
 
 	requireTable(t, "size,own,rent / 1,10,20 / 2,30,20 / 3+,15,5", cross, "1,2,3+;own,rent", 10, 20, 30, 20, 15, 5)
 	for _, text := range []string{"size,n / 1,30 / 2,50 / 3+,20", "1,30 / 2,50 / 3+,20", "1,2,3+ / 30,50,20"} {

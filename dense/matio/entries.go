@@ -125,12 +125,14 @@ func (d *Data) takeList(both [2]keys, values []float64, w wanted) error {
 	d.IsList = true
 	d.note("layout", fmt.Sprintf("a list of %d entries", len(values)))
 
-	repeats, err := d.compress(codec.Entries{Rows: both[rowAxis].Codes, Cols: both[columnAxis].Codes, Values: values}, w)
+	entries := codec.Entries{Rows: both[rowAxis].Codes, Cols: both[columnAxis].Codes, Values: values}
+	repeats, err := d.compress(entries, w)
 	if err != nil {
 		return err
 	}
 	if repeats > 0 && !w.Infinite {
-		d.warn(fmt.Sprintf("added up the entries that are listed more than once: %d lines repeat an earlier pair", repeats))
+		const addedUp = "added up the entries that are listed more than once: %d lines repeat an earlier pair"
+		d.warn(fmt.Sprintf(addedUp, repeats))
 	}
 	if w.Symmetric {
 		return d.mirror()

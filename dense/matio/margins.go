@@ -34,8 +34,8 @@ func (d *Data) takeMargins(w wanted) error {
 	left, earlier := targets, len(d.Doubts)
 	for axis := range left {
 		if w.Totals != KeepTotals {
-			crossing := slices.Concat(targets[1-axis], totals[1-axis])
-			left[axis] = slices.Concat(targets[axis], d.judgeTotals(axis, totals[axis], [2][]int{targets[axis], crossing}, w))
+			ignored := [2][]int{targets[axis], slices.Concat(targets[1-axis], totals[1-axis])}
+			left[axis] = slices.Concat(targets[axis], d.judgeTotals(axis, totals[axis], ignored, w))
 		}
 	}
 	if len(left[rowAxis])+len(left[columnAxis]) > 0 {
@@ -94,8 +94,9 @@ func (d *Data) judgeTotals(axis int, totals []int, ignored [2][]int, w wanted) (
 			d.warn(fmt.Sprintf("left out the %s, which holds the sums of the others", name), w.ifTwoWays(keep)...)
 			left = append(left, i)
 		case !isPicked:
-			asTargets := Remedy{Option: marginOptions[axis], Value: d.label(axis, i), Effect: "takes it for the targets"}
-			d.warn(fmt.Sprintf("read the %s as data, since it does not hold the sum of %s", name, d.lineName(1-axis, wrong)),
+			asTargets := Remedy{Option: marginOptions[axis], Value: d.label(axis, i), Effect: "takes it for targets"}
+			place := d.lineName(1-axis, wrong)
+			d.warn(fmt.Sprintf("read the %s as data, since it does not hold the sum of %s", name, place),
 				w.ifTwoWays(asTargets, drop)...)
 		}
 	}

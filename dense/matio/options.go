@@ -82,7 +82,8 @@ const (
 	CrossTable
 	// Targets is one row or one column of numbers. See [Data.Aligned].
 	Targets
-	// Block is a matrix in its own right. It is read as Samples is, but no row can be left out, and no column only counts.
+	// Block is a matrix in its own right. It is read as Samples is,
+	// but no row can be left out, and no column only counts.
 	Block
 	// Records is a table of text with a header, and a record on each line. Every column
 	// is kept as text, in Data.Columns. [Data.Numbers] reads one as numbers.

@@ -65,7 +65,7 @@ func TestAColumnOfRecordsAsNumbers(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, []float64{1.5, 2, 1.5, 4}, weights)
 	_, err = data.Numbers(2)
-	require.IsType(t, &matio.Error{}, err)
+	require.ErrorAs(t, err, new(*matio.Error))
 	require.EqualError(t, err, `line 5, column 3 ("n"): the value is missing ("NA")`)
 	_, err = data.Numbers(3)
 	require.Error(t, err)

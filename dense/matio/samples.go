@@ -58,12 +58,14 @@ func (d *Data) doubtTimes() {
 		}
 	}
 	if times != nil {
-		d.warn(fmt.Sprintf("read %s as data, though it may hold dates as milliseconds", sniff.Names(d.Names).Quoted(times...)),
+		names := sniff.Names(d.Names).Quoted(times...)
+		d.warn(fmt.Sprintf("read %s as data, though it may hold dates as milliseconds", names),
 			Remedy{Option: "Columns", Effect: "can leave it out"})
 	}
 }
 
-// dropGaps leaves out each sample, along the first axis, that holds a NaN. The rows that stay keep their numbers as labels.
+// dropGaps leaves out each sample, along the first axis, that holds a NaN.
+// The rows that stay keep their numbers as labels.
 func (d *Data) dropGaps() error {
 	hasGap := func(values []float64) bool { return slices.ContainsFunc(values, math.IsNaN) }
 	if d.Sparse != nil && hasGap(d.Sparse.Values) {

@@ -99,7 +99,7 @@ func (d Data) byName(labels []string, positions map[string]int, key func(string)
 	}
 	for i, text := range labels {
 		if positions[key(text)] != i {
-			return nil, refuse("the table has the label %s twice, so its targets cannot be matched by name", lex.Quote(text))
+			return nil, refuse("the table has the label %s twice, so targets cannot be matched by name", lex.Quote(text))
 		} else if !isGiven[i] {
 			lacking = append(lacking, text)
 		}

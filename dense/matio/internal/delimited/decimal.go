@@ -8,11 +8,13 @@ import (
 
 // powersOfTen holds those that are exact in float64.
 var powersOfTen = [...]float64{
-	1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
+	1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11,
+	1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
 }
 
 // scanDecimal passes over the signs, digits, point and exponent that start text. Their value is NaN unless they
-// spell m·10^e with m ≤ 2⁵³ and |e| ≤ 22. Both factors are then exact, so one operation rounds correctly (Clinger).
+// spell m·10^e with m ≤ 2⁵³ and |e| ≤ 22. Both factors are then exact,
+// so one operation rounds correctly (Clinger).
 func scanDecimal(text []byte) (v float64, length int) {
 	const mostDigits = 19 // that fit in 64 bits
 	start, sign := scanSign(text, 0)
@@ -21,12 +23,14 @@ func scanDecimal(text []byte) (v float64, length int) {
 	if end < len(text) && text[end] == '.' {
 		start = end + 1
 		m, end = scanFraction(text, start, m)
-		count, e = count+end-start, start-end
+		count += end - start
+		e = start - end
 	}
 	if end < len(text) && (text[end] == 'e' || text[end] == 'E') {
 		start, sign := scanSign(text, end+1)
 		var power uint64
-		if power, end = scanDigits(text, start, 0); end == start || end > start+3 {
+		power, end = scanDigits(text, start, 0)
+		if end == start || end > start+3 {
 			return math.NaN(), end
 		}
 		e += sign * int(power)
@@ -72,7 +76,9 @@ func scanFraction(text []byte, at int, m uint64) (_ uint64, end int) {
 		word = (10*word + word>>8) & 0x00ff00ff00ff00ff // join digits in pairs, then fours, then all eight
 		word = (100*word + word>>16) & 0x0000ffff0000ffff
 		word = (10000*word + word>>32) & 0xffffffff
-		if m, at = m*uint64(int64(powersOfTen[count]))+word, at+count; count < 8 {
+		m = m*uint64(int64(powersOfTen[count])) + word
+		at += count
+		if count < 8 {
 			return m, at
 		}
 	}

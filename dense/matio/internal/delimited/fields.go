@@ -33,7 +33,8 @@ func (f *Fields) Split(r Record, delimiter byte) error {
 		text = withoutComment(text, delimiter)
 	}
 	isPadding := func(b byte) bool { return b == ' ' || (b == '\t' && delimiter != '\t') }
-	f.Cells, f.Decimals, f.Quoted = f.Cells[:0], f.Decimals[:0], f.Quoted[:0]
+	cells, decimals := f.Cells[:0], f.Decimals[:0] // as locals, they can stay in registers
+	f.Quoted = f.Quoted[:0]
 	for hasMore := true; hasMore; {
 		for len(text) > 0 && isPadding(text[0]) {
 			text = text[1:]
@@ -41,7 +42,7 @@ func (f *Fields) Split(r Record, delimiter byte) error {
 		if len(text) == 0 && delimiter == ' ' {
 			break
 		}
-		if len(f.Cells) == mostColumns {
+		if len(cells) == mostColumns {
 			return &advice.Error{Line: r.Line, Cause: fmt.Errorf("there are more than %d columns", mostColumns)}
 		}
 		v, end := scanDecimal(text)
@@ -50,18 +51,19 @@ func (f *Fields) Split(r Record, delimiter byte) error {
 			var err error
 			content, end, err = firstCell(text, delimiter)
 			if err != nil {
-				return &advice.Error{Line: r.Line, Column: len(f.Cells) + 1, Cause: err}
+				return &advice.Error{Line: r.Line, Column: len(cells) + 1, Cause: err}
 			}
 			if text[0] == '"' {
-				f.Quoted = append(f.Quoted, len(f.Cells))
+				f.Quoted = append(f.Quoted, len(cells))
 			}
 			v = math.NaN()
 		}
-		f.Cells = append(f.Cells, content)
-		f.Decimals = append(f.Decimals, v)
+		cells = append(cells, content)
+		decimals = append(decimals, v)
 		hasMore = end < len(text)
 		text = text[min(end+1, len(text)):]
 	}
+	f.Cells, f.Decimals = cells, decimals
 	return nil
 }
 

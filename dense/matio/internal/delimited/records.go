@@ -31,7 +31,8 @@ func (r Record) IsQuotedBlank() bool { return string(r.Text) == `""` }
 // Reader reads a table's lines, less the empty ones and the comments.
 type Reader struct {
 	*lex.Lines
-	// Comments holds the first comments that have digits or follow a record. One may be a row with a label such as "#1".
+	// Comments holds the first comments that have digits or follow a record.
+	// One may be a row with a label such as "#1".
 	Comments []Record
 
 	heading    []byte

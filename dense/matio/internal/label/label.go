@@ -104,13 +104,24 @@ func AreAmong(labels, names []string) bool {
 	isLacking := make(map[string]bool, len(labels))
 	for _, label := range labels {
 		if !IsTotal(label) {
-			isLacking[Loose(label)] = true
+			isLacking[label] = true
 		}
 	}
 	for _, name := range names {
-		delete(isLacking, Loose(name))
+		delete(isLacking, name)
 	}
 	return len(labels) > 1 && len(isLacking) == 0
+}
+
+// AreLooselyAmong is [AreAmong] for names from another file, which another tool may have written.
+func AreLooselyAmong(labels, names []string) bool {
+	loosen := func(texts []string) (loose []string) {
+		for _, text := range texts {
+			loose = append(loose, Loose(text))
+		}
+		return loose
+	}
+	return names != nil && AreAmong(loosen(labels), loosen(names))
 }
 
 // Loose forgets what tools change in a name: its case, its punctuation, a

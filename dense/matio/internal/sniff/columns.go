@@ -22,8 +22,9 @@ var (
 // columns gives each column its role, and picks those that are read.
 func (s *sniffer) columns() (err error) {
 	s.kinds = s.rows.kinds(s.plan.Widest, s.want.Complex)
+	roleOf := map[cell.Kind]role{cell.Number: numbersRole, cell.Word: labelsRole, cell.Blank: emptyRole}
 	for _, kind := range s.kinds {
-		s.roles = append(s.roles, map[cell.Kind]role{cell.Word: labelsRole, cell.Blank: emptyRole}[kind])
+		s.roles = append(s.roles, roleOf[kind])
 	}
 	switch {
 	case s.want.Text:
@@ -97,7 +98,7 @@ func (s *sniffer) namesCategories(j int, cells []string) bool {
 	}
 	// Targets that R or pandas merely numbered say nothing of a plain block of numbers.
 	mayBeChance := s.plan.Names == nil && label.ArePositions(cells)
-	isKnown := s.want.Known[0] != nil && label.AreAmong(cells, s.want.Known[0]) && !label.Repeat(cells) && !mayBeChance
+	isKnown := label.AreLooselyAmong(cells, s.want.Known[0]) && !label.Repeat(cells) && !mayBeChance
 	if isKnown && label.ArePositions(cells) && s.want.Columns == "" {
 		s.warn(fmt.Sprintf("took %s for labels, since the row targets have those names", s.plan.Names.Quoted(j)),
 			advice.Remedy{Option: "RowLabels", Value: NoLabels, Effect: "reads it as data"})
@@ -107,13 +108,11 @@ func (s *sniffer) namesCategories(j int, cells []string) bool {
 
 func (s *sniffer) hasComplexBeside(j int) bool {
 	return slices.ContainsFunc(s.rows, func(r row) bool {
-		for other, content := range r.cells {
-			if other != j && s.kind(other) == cell.Number && cell.ComplexKind([]byte(content)) == cell.Number {
+		for other, content := range r.cells[:min(len(r.cells), len(s.kinds))] {
+			if other != j && s.kinds[other] == cell.Number && cell.ComplexKind([]byte(content)) == cell.Number {
 				return true
 			}
 		}
 		return false
 	})
 }
-
-func (s *sniffer) kind(j int) cell.Kind { return row{kinds: s.kinds}.kind(j) }

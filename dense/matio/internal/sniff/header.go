@@ -125,8 +125,7 @@ func (s *sniffer) namesByNumbers(r row, below rows) bool {
 		return s.want.Categories && isSet
 	}
 	hasTotal := label.IsTotal(r.cells[last]) || (!lacksCorner && last > 0 && label.IsTotal(r.cells[1]))
-	isMarked := isSet || hasTotal || label.AreAmong(first, names) ||
-		(s.want.Known[1] != nil && label.AreAmong(names, s.want.Known[1]))
+	isMarked := isSet || hasTotal || label.AreAmong(first, names) || label.AreLooselyAmong(names, s.want.Known[1])
 
 	switch {
 	case every(below, isCopy):
@@ -137,7 +136,8 @@ func (s *sniffer) namesByNumbers(r row, below rows) bool {
 		return false // its corner is a label like any other
 	case corner == "" || rowNumberName.MatchString(corner):
 		isOneRowOfTargets := s.want.Categories && !s.want.TwoWays && len(below) == 1
-		return isMarked || isLabelled || rises || isOneRowOfTargets || label.ArePositions(names) || label.CountEvenly(names)
+		counts := label.ArePositions(names) || label.CountEvenly(names)
+		return isMarked || isLabelled || rises || counts || isOneRowOfTargets
 	case !s.want.Categories:
 		return false
 	case !isLabelled: // a word above numbers, so the line cannot be data
@@ -161,7 +161,8 @@ func (s *sniffer) takeHeader(at int) {
 	if len(s.head.cells) == s.plan.Width-1 {
 		s.plan.Names = append(Names{""}, s.head.cells...)
 	}
-	if s.head.kinds[0] != cell.Number && !(s.want.Text && s.plan.Width == 1) {
+	mayBeRecord := s.head.kinds[0] == cell.Number || (s.want.Text && s.plan.Width == 1)
+	if !mayBeRecord {
 		s.plan.Echo = s.head.cells
 	}
 	s.note("header", fmt.Sprintf("line %d", s.head.Line))

@@ -15,10 +15,7 @@ func (s *sniffer) labels() error {
 	if s.want.Text {
 		return nil
 	}
-	switch {
-	case s.plan.IsList:
-		s.plan.Labels = nil
-	case s.want.RowLabels == "":
+	if !s.plan.IsList && s.want.RowLabels == "" {
 		s.plan.Labels = s.evidentLabels()
 	}
 	switch {
@@ -72,7 +69,8 @@ func (s *sniffer) evidentLabels() []int {
 // doubtFirstColumn speaks up if the first column of numbers may be labels that nothing marks as such.
 func (s *sniffer) doubtFirstColumn() error {
 	numbers := s.plan.Numbers
-	if len(numbers) < 2 || s.want.RowLabels != "" || !(s.want.Variables || s.want.TwoWays) {
+	mayHaveLabels := s.want.Variables || s.want.TwoWays
+	if len(numbers) < 2 || s.want.RowLabels != "" || !mayHaveLabels {
 		return nil
 	}
 	j := numbers[0]
@@ -94,7 +92,8 @@ func (s *sniffer) doubtFirstColumn() error {
 	case rises, counts, counterName.MatchString(s.plan.Names.Given(j)):
 		s.warn(fmt.Sprintf("read %s as data, though it may only number the rows", name), leaveOut)
 	case every(cells, func(content string) bool { return cell.IsCode(content) || cell.IsImaginaryCode(content) }):
-		s.warn(fmt.Sprintf("read %s as numbers, though cells such as %s may be labels", name, lex.Quote(cells[0])), leaveOut)
+		example := lex.Quote(cells[0])
+		s.warn(fmt.Sprintf("read %s as numbers, though cells such as %s may be labels", name, example), leaveOut)
 	}
 	return nil
 }
@@ -128,7 +127,8 @@ func (s *sniffer) warnOfUnread() {
 	unread := map[role][]int{}
 	for j, role := range s.roles {
 		isPadding := role == emptyRole && s.plan.Names.Given(j) == "" && (j < s.plan.Numbers[0] || j >= s.plan.Width)
-		if !isUsed[j] && !isPadding && !(s.plan.IsList && role == rowNumbersRole) {
+		numbersEntries := s.plan.IsList && role == rowNumbersRole
+		if !isUsed[j] && !isPadding && !numbersEntries {
 			unread[role] = append(unread[role], j)
 		}
 	}

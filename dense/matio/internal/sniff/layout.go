@@ -13,17 +13,16 @@ import (
 // ErrManyWays is the cause for a list with three or more labels to a value.
 var ErrManyWays = errors.New("a cross table has two ways")
 
-var (
-	asList   = advice.Remedy{Option: "Layout", Value: "EntriesLayout", Effect: "reads it so"}
-	asMatrix = advice.Remedy{Option: "Layout", Value: "MatrixLayout", Effect: "reads it as a matrix"}
-)
+var asMatrix = advice.Remedy{Option: "Layout", Value: "MatrixLayout", Effect: "reads it as a matrix"}
 
 // MayBeList is the doubt about three columns.
 func MayBeList() advice.Warning {
 	return advice.Warning{
 		Text: "this may be a list of entries, with a row, a column and a value on each line",
 		Remedies: []advice.Remedy{
-			asList, {Option: "Symmetric", Effect: "as one triangle"}, {Option: "Layout", Value: "MatrixLayout", Effect: "as a matrix"},
+			{Option: "Layout", Value: "EntriesLayout", Effect: "reads it so"},
+			{Option: "Symmetric", Effect: "as one triangle"},
+			asMatrix,
 		},
 	}
 }
@@ -59,6 +58,7 @@ func (s *sniffer) layout() error {
 	case len(content) == 3 && (len(values) == 1 || (isDeclared && len(values) > 1)):
 		value := values[len(values)-1]
 		s.plan.IsList = true
+		s.plan.Labels = nil
 		s.plan.Numbers = []int{value}
 		s.plan.Texts = slices.DeleteFunc(content, func(j int) bool { return j == value })
 		return nil
@@ -70,7 +70,7 @@ func (s *sniffer) layout() error {
 		return s.manyWays(content[:len(content)-1], content[len(content)-1])
 	case s.want.Columns == "" && s.isBedGraph():
 		return &advice.Error{
-			Cause:    errors.New("this is a list of pairs of genomic intervals (.bg2); dump it with bin numbers instead"),
+			Cause:    errors.New("this lists pairs of genomic intervals (.bg2); dump it with bin numbers instead"),
 			Remedies: []advice.Remedy{asMatrix},
 		}
 	}

@@ -107,7 +107,7 @@ func Sniff(sample delimited.Sample, want Request) (Plan, error) {
 		return Plan{}, fmt.Errorf("the decimal mark must be a point or a comma, not %q", want.Decimal)
 	}
 	if want.Delimiter != 0 && strings.IndexByte(delimited.Delimiters, want.Delimiter) < 0 {
-		return Plan{}, fmt.Errorf("the delimiter must be a comma, a semicolon, a bar, a tab or a blank, not %q", want.Delimiter)
+		return Plan{}, fmt.Errorf("the delimiter must be one of %q, not %q", delimited.Delimiters, want.Delimiter)
 	}
 	s := sniffer{want: want, sample: sample}
 	for _, rule := range rules {

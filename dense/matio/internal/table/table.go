@@ -71,7 +71,8 @@ type reader struct {
 func Read(source Source, plan sniff.Plan, options Options) (Table, error) {
 	r := &reader{plan: plan, options: options, style: plan.Style, empty: slices.Clone(plan.Empty)}
 	r.texts = make([]categories, len(plan.Texts))
-	body := source.Sample[slices.IndexFunc(source.Sample, func(s delimited.Record) bool { return s.Line == plan.Start }):]
+	isFirst := func(record delimited.Record) bool { return record.Line == plan.Start }
+	body := source.Sample[slices.IndexFunc(source.Sample, isFirst):]
 	if source.Size >= 0 {
 		r.values.Re.Reserve(r.expectedCount(body, source.Size))
 	}
@@ -122,7 +123,8 @@ func (r *reader) add(record delimited.Record) error {
 		r.echo = cmp.Or(r.echo, r.line)
 		return nil
 	case len(filled) > r.plan.Widest:
-		return r.fail(r.plan.Widest, fmt.Errorf("the row has %d cells, but the table has %d columns", len(filled), r.plan.Widest))
+		cause := fmt.Errorf("the row has %d cells, but the table has %d columns", len(filled), r.plan.Widest)
+		return r.fail(r.plan.Widest, cause)
 	case span < r.plan.Width:
 		return r.fail(span, fmt.Errorf("a cell is missing: the row has %d, and the others have %d", span, r.plan.Width))
 	}
@@ -157,8 +159,7 @@ func (r *reader) count() int { return r.Rows * cmp.Or(len(r.plan.Numbers), len(r
 
 func (r *reader) isEcho(cells [][]byte) bool {
 	isSame := func(content []byte, name string) bool { return lex.AsText(content) == name }
-	mayBe := len(cells) > 0 && len(cells) == len(r.plan.Echo) && (math.IsNaN(r.fields.Decimals[0]) || len(cells[0]) == 0)
-	return mayBe && slices.EqualFunc(cells, r.plan.Echo, isSame)
+	return len(cells) > 0 && math.IsNaN(r.fields.Decimals[0]) && slices.EqualFunc(cells, r.plan.Echo, isSame)
 }
 
 func (r *reader) label() string {
@@ -203,7 +204,7 @@ func (r *reader) standIn(j int, cause error) (float64, error) {
 	content := r.fields.At(j)
 	kind := cell.KindOf(content)
 	if kind == cell.Word && j == 0 && len(r.plan.Numbers) > 1 {
-		return 0, r.fail(j, cause, advice.Remedy{Option: "RowLabels", Value: "1", Effect: "takes the column for labels"})
+		return 0, r.fail(j, cause, advice.Remedy{Option: "RowLabels", Value: "1", Effect: "takes it for a label"})
 	}
 	if !kind.IsGap() {
 		v, err := lex.ParseNumber(content)
@@ -277,5 +278,6 @@ func (r *reader) looksLikeRow(comment delimited.Record) bool {
 	}
 	isNumber := func(content []byte) bool { return cell.KindOf(content) == cell.Number }
 	lacksNumber := func(j int) bool { return j > 0 && !isNumber(f.At(j)) }
-	return r.plan.Numbers == nil || (slices.ContainsFunc(f.Cells, isNumber) && !slices.ContainsFunc(r.plan.Numbers, lacksNumber))
+	hasNumbers := slices.ContainsFunc(f.Cells, isNumber) && !slices.ContainsFunc(r.plan.Numbers, lacksNumber)
+	return hasNumbers || r.plan.Numbers == nil
 }
