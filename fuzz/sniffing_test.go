@@ -71,7 +71,7 @@ func requireWholeMatrix(t *testing.T, data matio.Data) {
 	}
 	if data.Sparse != nil {
 		require.NoError(t, data.Sparse.Validate())
-		require.Equal(t, data.Shape, []int{data.Sparse.Rows, data.Sparse.Cols})
+		require.Equal(t, []int{data.Sparse.Rows, data.Sparse.Cols}, data.Shape)
 		return
 	}
 	require.False(t, data.IsList)

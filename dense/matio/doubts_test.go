@@ -177,6 +177,9 @@ func TestADoubtfulMatrixIsReadWithAWarning(t *testing.T) {
 	assert.Contains(t, requireTable(t, array, cross, ";", 10, 20, 5, 10, 30, 7, 20, 20, 9, 40, 30, 1), "EntriesLayout")
 	const all = "g,Some,Most,All / x,1,2,9 / y,3,1,2"
 	assert.Contains(t, requireTable(t, all, cross, "x,y;Some,Most,All", 1, 2, 9, 3, 1, 2), "Options.Margins[0] = All")
+	const twice = "g,x,y / A,1.5,2 / A,1.5,3 / B,2.5,4"
+	assert.Contains(t, requireTable(t, twice, cross, "A,A,B;x,y", 1.5, 2, 1.5, 3, 2.5, 4), "EntriesLayout")
+	assert.Contains(t, requireTable(t, "A,x,1 / B,,2", cross, "A,B;x,", 1, 0, 0, 2), "without a column label")
 	const counting = "a,b,c,d / 1,5,9,2 / 2,7,1,3 / 3,2,8,4"
 	assert.Contains(t, requireTable(t, counting, cross, ";a,b,c,d", 1, 5, 9, 2, 2, 7, 1, 3, 3, 2, 8, 4), "Options.Columns = 2-4")
 

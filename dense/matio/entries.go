@@ -125,6 +125,12 @@ func (d *Data) takeList(both [2]keys, values []float64, w wanted) error {
 	d.IsList = true
 	d.note("layout", fmt.Sprintf("a list of %d entries", len(values)))
 
+	for axis, labels := range d.Labels {
+		if slices.Contains(labels, "") {
+			d.warn(fmt.Sprintf("took the entries without a %s label for one %[1]s", axisNames[axis]))
+		}
+	}
+
 	entries := codec.Entries{Rows: both[rowAxis].Codes, Cols: both[columnAxis].Codes, Values: values}
 	repeats, err := d.compress(entries, w)
 	if err != nil {

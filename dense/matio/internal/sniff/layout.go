@@ -120,7 +120,8 @@ func (s *sniffer) doubtList(content []int, key int, numbers []int) error {
 		return nil
 	}
 	first := s.rows.column(numbers[0])
-	startsWithPair := key != content[2] && (label.AreWhole(first) || label.Repeat(first))
+	isSecondKey := label.Repeat(first) && !label.Repeat(s.rows.tuples([]int{key, numbers[0]}))
+	startsWithPair := key != content[2] && (label.AreWhole(first) || isSecondKey)
 	if startsWithPair || s.rows.fillGrid([]int{key, numbers[0]}) || s.rows.fillGrid([]int{key, numbers[1]}) {
 		return Refusal(MayBeList())
 	}
