@@ -31,7 +31,7 @@ func (d *Data) asCrossTable(w wanted) error {
 
 func (d *Data) settleLayout(w wanted) error {
 	hasThreeColumns := len(d.Shape) == 2 && d.Shape[columnAxis] == 3 && len(d.Values) > 0
-	lacksLabels := w.RowLabels == "" && (d.Labels[rowAxis] == nil || label.AreWhole(d.Labels[rowAxis]))
+	lacksLabels := w.RowLabels == "" && (d.Labels[rowAxis] == nil || d.hasLateLabels || label.AreWhole(d.Labels[rowAxis]))
 	switch {
 	case w.request.List == sniff.Yes && !hasThreeColumns:
 		return sniff.NoList()

@@ -45,11 +45,12 @@ type Data struct {
 	// Doubts has the same warnings, with the options that they name kept apart from their text.
 	Doubts []Warning
 
-	limit     int
-	isText    bool       // the file is a table of text
-	style     cell.Style // of the numbers in Columns
-	gap       error      // the refusal of the first gap, which is NaN in Values
-	mustMatch bool       // these targets' labels are only a guess
+	limit         int
+	isText        bool       // the file is a table of text
+	hasLateLabels bool       // its labels stand after numbers, so they may be notes
+	style         cell.Style // of the numbers in Columns
+	gap           error      // the refusal of the first gap, which is NaN in Values
+	mustMatch     bool       // these targets' labels are only a guess
 }
 
 // The axes of a table index Data.Labels.

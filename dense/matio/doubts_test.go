@@ -92,6 +92,7 @@ func TestAListIsNeverTakenForAMatrix(t *testing.T) {
 	for _, text := range []string{
 		"educ,yrs,0 / 9.0,0.5,2 / 9.0,2.5,4 / 12.0,0.5,8 / 12.0,2.5,3",
 		"educ,yrs,n / 9.0,0.5,2 / 9.0,2.5,4 / 12.0,0.5,8 / 12.0,2.5,3",
+		"a,b,n,note / 1,1,2,ok / 1,2,4,ok / 2,1,8,odd / 2,2,3,ok",
 		"supp,dose,n / OJ,0.5,2 / OJ,2.5,4 / VC,0.5,8 / VC,2.5,3",
 	} {
 		remedy := refusal(t, text, cross).Remedies[0]
@@ -141,10 +142,13 @@ func TestNumbersThatLabelTheRows(t *testing.T) {
 	}
 	requireTable(t, "h\tage / 1\t4.5\t3 / 15\t10.9\t5 / 2\t4.6\t4", matio.Options{}, "1,15,2;h,age", 4.5, 3, 10.9, 5, 4.6, 4)
 	requireTable(t, "h age / 15 10.9 5 / 2 4.6 4", matio.Options{Header: matio.HasHeader}, "15,2;h,age", 10.9, 5, 4.6, 4)
+	requireTable(t, "x,y,Sum / 1,1,2,3 / 2,3,4,7 / Sum,4,6,10", cross, "1,2;x,y", 1, 2, 3, 4)
+	requireTable(t, `"g","205","101","note" / "A",1,2,"ok" / "B",3,4,"ok"`, cross, "A,B;205,101", 1, 2, 3, 4)
 	requireTable(t, "1j,1,2 / 12j,3,4 / 3j,5,7", matio.Options{Complex: true}, "1j,12j,3j;", 1, 2, 3, 4, 5, 7)
 }
 
 func TestBlanksDoNotCutLabels(t *testing.T) {
+	requireTable(t, "g\t1\t2 or more / 5\t1\t2 / 7\t3\t4", cross, "5,7;1,2 or more", 1, 2, 3, 4)
 	for _, mark := range []string{"\t", ";"} {
 		text := strings.ReplaceAll("mpg,cyl / Datsun 710,21,6 / Merc 230,22,4 / Fiat 128,32,4", ",", mark)
 		requireTable(t, text, matio.Options{}, "Datsun 710,Merc 230,Fiat 128;mpg,cyl", 21, 6, 22, 4, 32, 4)

@@ -105,6 +105,7 @@ func (d *Data) takeMatrix(t table.Table, plan sniff.Plan) {
 	d.gap = t.Gap
 	d.Names = plan.Names.Of(plan.Numbers...)
 	d.Labels[rowAxis] = t.Labels
+	d.hasLateLabels = plan.Labels != nil && plan.Labels[0] > plan.Numbers[0]
 	if plan.Names != nil {
 		d.Labels[columnAxis] = d.Names
 	}

@@ -96,7 +96,7 @@ func TestWhatIsLeftOutOrDoubtfulGetsAWarning(t *testing.T) {
 	for _, content := range []string{"1990,1995,2000\n1.5,2,3\n4,5,7", "who,2019,2020\nA,1,5\nB,4,2", "0,1\n1.5,2\n3,4", "\"1\",\"2\"\n3,4\n5,9"} {
 		assert.Contains(t, read(t, content).Warnings[0], "may be a header", content)
 	}
-	for _, content := range []string{"V1 V2\n3 1 2\n1 3 5\n2 4 1", "x\n1 1.5\n2 3.5", "Wert\n1,5\n2,7"} {
+	for _, content := range []string{"V1 V2\n3 1 2\n1 3 5\n2 4 1", "x\n1 1.5\n2 3.5", "x y\n0.5 7 1\n1.5 2 4", "Wert\n1,5\n2,7"} {
 		assert.Contains(t, read(t, content).Warnings[0], "if it is a header", content)
 	}
 }

@@ -44,7 +44,7 @@ type cutting struct {
 	body      rows // those that may be data
 	width     int  // the usual one in the body
 	even      int  // the number of rows there that have it
-	digits    int  // in numbers
+	digits    int  // in numbers, but not in a row that is cut into too many cells
 }
 
 func (s *sniffer) try(delimiter byte) cutting {
@@ -55,7 +55,7 @@ func (s *sniffer) try(delimiter byte) cutting {
 		if len(r.cells) == c.width || (s.want.Text && r.span >= c.width) {
 			c.even++
 		}
-		if !s.want.Text {
+		if !s.want.Text && len(r.cells) <= c.width {
 			c.digits += lex.CountDigits([]byte(strings.Join(r.numbers(), "")))
 		}
 	}

@@ -87,17 +87,27 @@ func (s *sniffer) fits(r row, below rows) bool {
 	if len(r.cells) != width-1 {
 		return len(r.cells) == width || (len(r.cells) > width && delimiter != ' ')
 	}
-	if width <= 2 && !r.isQuoted(0) {
+	if width <= 2 && !r.isQuoted(0) && (s.want.Header != Yes || s.want.RowLabels == "") {
 		return false
 	}
 	// A title can be one word short too, and a comma may be a decimal mark. So the first column must look like names.
-	first := below.column(0)
+	first := slices.DeleteFunc(below.column(0), label.IsTotal)
 	isMarked := func(r row) bool { return r.isQuoted(0) || (r.kinds[0] == cell.Word && !s.want.Text) }
-	isUndoubted := s.want.Header == Yes || (delimiter != ' ' && delimiter != ',')
-	return every(below, isMarked) ||
-		(label.AreWhole(first) && label.Rise(first)) ||
-		(isUndoubted && !label.Repeat(first) && (label.AreWhole(first) || s.want.Text))
+	switch {
+	case every(below, isMarked):
+		return true
+	case label.Repeat(first):
+		return false
+	case s.want.Header == Yes:
+		mayBeTitle := !s.mayBeData(below[0]) || (delimiter == ' ' && s.want.RowLabels == "")
+		return mayBeRowNames(first) || !mayBeTitle
+	case delimiter == ' ' || delimiter == ',':
+		return label.AreWhole(first) && label.Rise(first)
+	}
+	return label.AreWhole(first) || s.want.Text
 }
+
+func mayBeRowNames(cells []string) bool { return label.AreWhole(cells) || label.Rise(cells) }
 
 // namesByWords reports a row that has words where the numbers are. One name among many may be NA.
 func (s *sniffer) namesByWords(r row) bool {
@@ -107,9 +117,13 @@ func (s *sniffer) namesByWords(r row) bool {
 
 // namesByNumbers judges a line of numbers by its corner, which is the cell above the first column.
 func (s *sniffer) namesByNumbers(r row, below rows) bool {
-	names, last := r.numbers(), len(r.cells)-1
+	end := s.plan.Width - 1 // the last column of numbers; notes may follow
+	for end > 0 && s.kinds[end] != cell.Number {
+		end--
+	}
+	names, last := r.numbers(), end-(s.plan.Width-len(r.cells))
 	lacksCorner := len(r.cells) == s.plan.Width-1
-	if len(names) == 0 || len(below) == 0 || (len(r.cells) != s.plan.Width && !lacksCorner) {
+	if len(names) == 0 || last < 0 || len(below) == 0 || (len(r.cells) != s.plan.Width && !lacksCorner) {
 		return false
 	}
 	corner, first := r.cells[0], below.column(0)
@@ -118,9 +132,9 @@ func (s *sniffer) namesByNumbers(r row, below rows) bool {
 	rises := s.want.Categories && label.Rise(names)
 
 	// These marks are on the line itself, and no row of data has them.
-	isQuoted := r.isQuoted(last) && r.kinds[last] == cell.Number && !below[0].isQuoted(s.plan.Width-1) &&
+	isQuoted := r.isQuoted(last) && r.kinds[last] == cell.Number && !below[0].isQuoted(end) &&
 		!strings.Contains(r.cells[last], ",")
-	isSet := isQuoted || (s.want.Categories && last > 0 && label.IsClass(r.cells[last]) && s.kinds[last] == cell.Number)
+	isSet := isQuoted || (s.want.Categories && last > 0 && label.IsClass(r.cells[last]))
 	if !lacksCorner && r.kinds[0] == cell.Number {
 		return s.want.Categories && isSet
 	}
@@ -131,7 +145,7 @@ func (s *sniffer) namesByNumbers(r row, below rows) bool {
 	case every(below, isCopy):
 		return false
 	case lacksCorner:
-		return len(names) == len(r.cells) && (isMarked || isLabelled || rises)
+		return isSet || hasTotal || (len(names) == last+1 && (isMarked || isLabelled || rises))
 	case corner != "" && slices.Contains(first, corner) && !slices.ContainsFunc(below, isCopy):
 		return false // its corner is a label like any other
 	case corner == "" || rowNumberName.MatchString(corner):
@@ -202,7 +216,7 @@ func (s *sniffer) withoutHeader() error {
 	s.rows = s.rows[count:]
 
 	comment := newRow(delimited.Record{Text: s.sample.Heading}, s.plan.Delimiter)
-	asHeader := advice.Remedy{Option: "Header", Value: "HasHeader", Effect: "takes it for one"}
+	asHeader := advice.Remedy{Option: "Header", Value: "HasHeader", Effect: "takes it for a header"}
 	switch {
 	case s.want.Header == No:
 	case len(title.cells) > 1 && s.plan.Delimiter != ' ':
@@ -217,9 +231,10 @@ func (s *sniffer) withoutHeader() error {
 		return nil
 	case len(s.rows) > 1 && s.mayBeNames(s.rows[0], s.rows[1:]):
 		s.warn(fmt.Sprintf("read line %d as data, though it may be a header of numbers", s.rows[0].Line), asHeader)
-	case count > 0 && len(title.cells) == width-1 && label.AreWhole(s.rows.column(0)):
+	case count > 0 && len(title.cells) == width-1 && mayBeRowNames(s.rows.column(0)):
 		s.warn(fmt.Sprintf("took line %d for a title; if it is a header, "+
-			"the first column is row names or half of a decimal number", title.Line))
+			"the first column is row names or half of a decimal number", title.Line),
+			asHeader, advice.Remedy{Option: "RowLabels", Value: "1", Effect: "the column for names"})
 	case count > 0 && !title.hasNumbers() && s.kinds[0] == cell.Word && len(title.cells) < width:
 		s.warn(fmt.Sprintf("took line %d for a title, though it may be a row without its numbers", title.Line))
 	}

@@ -81,10 +81,10 @@ func (s *sniffer) doubtFirstColumn() error {
 	}
 	isLong := len(cells) > 2
 	lacksLabels := s.want.TwoWays && s.plan.Names != nil && !slices.Contains(s.roles[:j], labelsRole)
-	rises := lacksLabels && isLong && label.AreWhole(cells) && label.Rise(cells)
+	rises := lacksLabels && len(cells) > 1 && label.Rise(cells)
 	counts := label.ArePositions(cells) && (lacksLabels || (isLong && s.want.Variables))
 	switch {
-	case rises && label.AreYears(cells):
+	case rises && isLong && label.AreYears(cells):
 		return &advice.Error{
 			Cause:    fmt.Errorf("%s counts years, so it may be labels or data", name),
 			Remedies: []advice.Remedy{leaveOut, {Option: "Columns", Value: List(numbers...), Effect: "for data"}},
