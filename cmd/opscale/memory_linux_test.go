@@ -31,8 +31,8 @@ func TestUnderACapInputIsRefusedOrRuns(t *testing.T) {
 	}
 	const small, twoGB = "OPSCALE=./opscale; ulimit -d 120000; ", "OPSCALE=./opscale; ulimit -v 2000000; "
 	for script, pattern := range map[string]string{
-		twoGB + "opscale tyler huge.npy":                                                    `tyler needs about 22 bytes for each number and 170 for each row, and ulimit -v leaves \d+ MB`,
-		twoGB + "opscale balance long.npy --max-size 1e9":                                   `balance needs about 36 bytes`,
+		twoGB + "opscale tyler huge.npy":                                                    `tyler needs about 5.14 GB of memory, and ulimit -v leaves \d+ MB`,
+		twoGB + "opscale balance long.npy --max-size 1e9":                                   `balance needs about 10.09 GB of memory`,
 		twoGB + "opscale frame empty.mtx":                                                   `frame needs about 3.2\d GB of memory`,
 		twoGB + "opscale example hilbert --n 7071 --k 1":                                    `example needs about 1.5\d GB of memory`,
 		twoGB + "opscale example hilbert --n 1 --k 50000000":                                `example needs about 4.5\d GB of memory`,

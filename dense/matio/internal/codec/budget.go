@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/dense/matio/internal/store"
+	"github.com/opscale/opscale/internal/advice"
 )
 
 // budget counts all that one file holds against the limit, in numbers.
@@ -33,7 +34,7 @@ func (b *budget) spendDense(shape []int, isComplex bool) (int, error) {
 		return count, b.spend(count)
 	case count > b.limit/2:
 		what := "the header declares " + store.DescribeShape(shape) + ", a complex entry counts as 2 numbers"
-		return 0, store.TooLarge(what, b.limit)
+		return 0, &advice.Oversized{Shape: shape, IsComplex: true, Cause: store.TooLarge(what, b.limit)}
 	}
 	return count, b.spend(2 * count)
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/opscale/opscale/internal/advice"
 )
 
 // Overhead is how many numbers a matrix of a stack, or a row or column of a sparse
@@ -29,7 +31,8 @@ func CountElements(shape []int, limit int) (int, error) {
 	count := 1
 	for _, length := range shape {
 		if length > limit/count {
-			return 0, TooLarge("the header declares "+DescribeShape(shape), limit)
+			cause := TooLarge("the header declares "+DescribeShape(shape), limit)
+			return 0, &advice.Oversized{Shape: shape, Cause: cause}
 		}
 		count *= length
 	}
