@@ -49,7 +49,10 @@ func TestAFirstLineThatCountsIsAHeader(t *testing.T) {
 		assert.Contains(t, requireTable(t, text, cross, "low,mid;"+names, 10, 20, 30, 5, 6, 7), "Options.Header = NoHeader")
 	}
 	requireTable(t, "educ,1,2 / low,3,4", matio.Options{Expect: matio.CrossTable, Header: matio.NoHeader}, "educ,low;", 1, 2, 3, 4)
-	assert.Empty(t, requireTable(t, "North,10,20 / South,30,40", cross, "North,South;", 10, 20, 30, 40))
+	assert.Empty(t, requireTable(t, "North,20,10 / South,30,40", cross, "North,South;", 20, 10, 30, 40))
+	assert.Contains(t, requireTable(t, "North,10,20 / South,30,40", cross, "North,South;", 10, 20, 30, 40), "may be a header")
+	requireTable(t, "sex,<1,1-4 / f,3,4 / m,5,6", cross, "f,m;<1,1-4", 3, 4, 5, 6)
+	requireTable(t, "x y z / 1 3 4 9 / 2+ 5 6 1", cross, "1,2+;x,y,z", 3, 4, 9, 5, 6, 1)
 	assert.Contains(t, requireTable(t, "carb,1,2,4 / a,3,1,2", cross, "carb,a;", 1, 2, 4, 3, 1, 2), "Options.Header = HasHeader")
 	requireTable(t, "a,1,2 / a,1,2 / a,1,2", matio.Options{Expect: matio.CrossTable, Layout: matio.MatrixLayout}, "a,a,a;", 1, 2, 1, 2, 1, 2)
 	assert.Empty(t, requireTable(t, "1,2,3 / 2,5,6 / 3,6,9", cross, ";", 1, 2, 3, 2, 5, 6, 3, 6, 9))

@@ -71,10 +71,12 @@ func (s *sniffer) isData(r row) bool {
 	return r.hasNumbers() && len(r.cells) >= s.plan.Width && s.overNumbers(r)[cell.Word] == 0
 }
 
-// overNumbers counts the kinds of a row's cells in the columns of numbers. It passes over a cell such as 2i.
+// overNumbers counts the kinds of a row's cells in the columns of numbers.
+// It passes over cells such as 2i and <1, which may as well be names.
 func (s *sniffer) overNumbers(r row) (counts [cell.Word + 1]int) {
 	for j, kind := range s.kinds {
-		if kind == cell.Number && (j >= len(r.cells) || !cell.IsImaginaryCode(r.cells[j])) {
+		mayBeName := j < len(r.cells) && (cell.IsImaginaryCode(r.cells[j]) || strings.ContainsAny(r.cells[j], "<>"))
+		if kind == cell.Number && (!mayBeName || r.kind(j) != cell.Number) {
 			counts[r.kind(j)]++
 		}
 	}
@@ -94,7 +96,7 @@ func (s *sniffer) fits(r row, below rows) bool {
 	first := slices.DeleteFunc(below.column(0), label.IsTotal)
 	isMarked := func(r row) bool { return r.isQuoted(0) || (r.kinds[0] == cell.Word && !s.want.Text) }
 	switch {
-	case every(below, isMarked):
+	case every(below, isMarked), s.want.Categories && slices.ContainsFunc(first, label.IsClass):
 		return true
 	case label.Repeat(first):
 		return false
@@ -270,5 +272,5 @@ func (s *sniffer) mayBeNames(first row, others rows) bool {
 		}
 	}
 	rises := len(first.numbers()) > 1 && label.Rise(first.numbers())
-	return s.want.TwoWays && s.kinds[0] == cell.Word && rises && (s.plan.Width > 3 || hasFractions)
+	return s.want.TwoWays && s.kinds[0] == cell.Word && rises
 }
