@@ -51,6 +51,8 @@ func TestAFirstLineThatCountsIsAHeader(t *testing.T) {
 	requireTable(t, "educ,1,2 / low,3,4", matio.Options{Expect: matio.CrossTable, Header: matio.NoHeader}, "educ,low;", 1, 2, 3, 4)
 	assert.Empty(t, requireTable(t, "North,20,10 / South,30,40", cross, "North,South;", 20, 10, 30, 40))
 	assert.Contains(t, requireTable(t, "North,10,20 / South,30,40", cross, "North,South;", 10, 20, 30, 40), "may be a header")
+	assert.Contains(t, requireTable(t, "# made in 2024 / r 1 5 / a 3 2", cross, "r,a;in,2024", 1, 5, 3, 2), "may be a header")
+	assert.Empty(t, requireTable(t, ",x,y / 4,1,5 / 6,2,3 / 8,7,1", cross, "4,6,8;x,y", 1, 5, 2, 3, 7, 1))
 	requireTable(t, "sex,<1,1-4 / f,3,4 / m,5,6", cross, "f,m;<1,1-4", 3, 4, 5, 6)
 	requireTable(t, "x y z / 1 3 4 9 / 2+ 5 6 1", cross, "1,2+;x,y,z", 3, 4, 9, 5, 6, 1)
 	assert.Contains(t, requireTable(t, "carb,1,2,4 / a,3,1,2", cross, "carb,a;", 1, 2, 4, 3, 1, 2), "Options.Header = HasHeader")

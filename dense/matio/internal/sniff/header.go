@@ -219,6 +219,10 @@ func (s *sniffer) withoutHeader() error {
 
 	comment := newRow(delimited.Record{Text: s.sample.Heading}, s.plan.Delimiter)
 	asHeader := advice.Remedy{Option: "Header", Value: "HasHeader", Effect: "takes it for a header"}
+	mayBeHeader := s.want.Header != No && len(s.rows) > 1 && s.mayBeNames(s.rows[0], s.rows[1:])
+	if mayBeHeader {
+		s.warn(fmt.Sprintf("read line %d as data, though it may be a header of numbers", s.rows[0].Line), asHeader)
+	}
 	switch {
 	case s.want.Header == No:
 	case len(title.cells) > 1 && s.plan.Delimiter != ' ':
@@ -231,8 +235,6 @@ func (s *sniffer) withoutHeader() error {
 		s.plan.Names = comment.cells
 		s.note("header", "the comment above the first row")
 		return nil
-	case len(s.rows) > 1 && s.mayBeNames(s.rows[0], s.rows[1:]):
-		s.warn(fmt.Sprintf("read line %d as data, though it may be a header of numbers", s.rows[0].Line), asHeader)
 	case count > 0 && len(title.cells) == width-1 && mayBeRowNames(s.rows.column(0)):
 		s.warn(fmt.Sprintf("took line %d for a title; if it is a header, "+
 			"the first column is row names or half of a decimal number", title.Line),

@@ -80,7 +80,9 @@ func (s *sniffer) doubtFirstColumn() error {
 		leaveOut.Effect = "takes it for labels"
 	}
 	isLong := len(cells) > 2
-	lacksLabels := s.want.TwoWays && s.plan.Names != nil && !slices.Contains(s.roles[:j], labelsRole)
+	hasRowNames := slices.Contains(s.roles[:j], rowNumbersRole) && !label.ArePositions(s.rows.column(0))
+	hasLabels := hasRowNames || slices.Contains(s.roles[:j], labelsRole)
+	lacksLabels := s.want.TwoWays && s.plan.Names != nil && !hasLabels
 	rises := lacksLabels && len(cells) > 1 && label.Rise(cells)
 	counts := label.ArePositions(cells) && (lacksLabels || (isLong && s.want.Variables))
 	switch {
