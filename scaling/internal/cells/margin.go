@@ -1,0 +1,103 @@
+package cells
+
+import (
+	"math"
+	"slices"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/scaling/internal/problem"
+)
+
+// Margin is one way to put the cells into categories. Each category has a positive target and a factor
+//
+//	Scales[i]·2^Exponents[i],
+//
+// whose logarithm is its potential. That is the factor's only form, so no range of it is special.
+type Margin struct {
+	Targets []float64
+	// Scales multiply the working copy, which has absorbed the Exponents.
+	Scales, Exponents []float64
+	// Ratios has each category's sum over its target.
+	Ratios []float64
+
+	anchors []float64 // the size of each scale for which the working copy was formed
+}
+
+// reach is how far a scale may move, at once or in all, before the working copy may have lost what matters.
+const reach = 0x1p64
+
+// NewMargin starts with factors of 1.
+func NewMargin(targets []float64) *Margin {
+	n := len(targets)
+	ones := slices.Repeat([]float64{1}, n)
+	return &Margin{
+		Targets: targets, Scales: ones, Exponents: make([]float64, n),
+		Ratios: make([]float64, n), anchors: slices.Clone(ones),
+	}
+}
+
+// View returns the factors as the loop keeps them. It shares their memory.
+func (m *Margin) View() *problem.Factor {
+	return &problem.Factor{Matrix: dense.FromSlice(1, len(m.Scales), m.Scales), Exponents: m.Exponents}
+}
+
+// Factor returns that of category i.
+func (m *Margin) Factor(i int) Wide { return Widen(m.Scales[i], m.Exponents[i]) }
+
+// SetFactor leaves the working copy out of date until it is rebuilt.
+func (m *Margin) SetFactor(i int, w Wide) { m.Scales[i], m.Exponents[i] = w.Fraction, w.Exponent }
+
+// Update takes a step on every category.
+func (m *Margin) Update(omega float64) {
+	for i := range m.Scales {
+		m.update(i, omega)
+	}
+}
+
+// update brings a ratio r to 1 − (ω − 1)(r − 1). That is nearer to 1, so for ω ≤ 1.5 it lowers the potential's
+// term r − log r. Far from 1, overshooting gains nothing. A lost category is left alone.
+func (m *Margin) update(i int, omega float64) {
+	if m.IsLost(i) {
+		return
+	}
+	goal := 1 - (omega-1)*min(m.Ratios[i]-1, 1)
+	m.Scales[i] *= goal / m.Ratios[i]
+	m.Ratios[i] = goal
+}
+
+// IsLost reports a sum so far from its target that underflow or overflow may have spoilt it.
+func (m *Margin) IsLost(i int) bool { return !isWithinReach(m.Ratios[i]) }
+
+// HasStrayed reports that the working copy should be rebuilt.
+func (m *Margin) HasStrayed() bool {
+	for i, scale := range m.Scales {
+		if !isWithinReach(scale / m.anchors[i]) {
+			return true
+		}
+	}
+	return false
+}
+
+func isWithinReach(ratio float64) bool { return ratio > 1/reach && ratio < reach }
+
+// Rebase moves powers of two between the scales and the exponents, so that each scale is about 2^anchor(target).
+func (m *Margin) Rebase(anchor func(target float64) float64) {
+	for i, target := range m.Targets {
+		factor, exponent := m.Factor(i), anchor(target)
+		m.Scales[i] = ldexp(factor.Fraction, exponent)
+		m.Exponents[i] = factor.Exponent - exponent
+		m.anchors[i] = ldexp(1, exponent)
+	}
+}
+
+// Residual returns the largest relative error of a sum, given each sum over its target. It is never NaN.
+func Residual(ratios []float64) (worst float64) {
+	for _, ratio := range ratios {
+		if miss := math.Abs(ratio - 1); miss > worst {
+			worst = miss
+		} else if math.IsNaN(miss) {
+			return math.Inf(1)
+		}
+	}
+	return worst
+}
