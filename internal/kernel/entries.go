@@ -28,6 +28,23 @@ func (s Set) AddVariance(x, y, u []float64, alpha, beta float64) {
 	addVarianceGo(x[n:], y[n:], u[n:], alpha, beta)
 }
 
+// DotAndAdd returns Σ next_i·y_i and sets sums_i ← sums_i + weight·row_i, over the length of y.
+// One loop does both, so next keeps arriving from memory while row, which is in the cache, is added.
+func (s Set) DotAndAdd(next, y, sums, row []float64, weight float64) float64 {
+	next, sums, row = next[:len(y)], sums[:len(y)], row[:len(y)]
+	return dotAndAddGo(next, y, sums, row, weight)
+}
+
+// RaisePeaks sets peaks_i ← max(peaks_i, |x_i|) over the length of peaks, as [Raised] does.
+func (s Set) RaisePeaks(peaks, x []float64) {
+	raisePeaksGo(x[:len(peaks)], peaks)
+}
+
+// Raised returns max(peak, |v|), for a peak without a sign. Such a float64 sorts like its bits, with NaN on top.
+func Raised(peak, v float64) float64 {
+	return math.Float64frombits(max(math.Float64bits(peak), math.Float64bits(v)&^(1<<63)))
+}
+
 func surveyGo(x []float64) (least, greatest, sum float64) {
 	least, greatest = math.Inf(1), math.Inf(-1)
 	for _, v := range x {
@@ -49,5 +66,21 @@ func addVarianceGo(x, y, u []float64, alpha, beta float64) {
 		if w := v * (alpha * y[i]); beta*w < 1 {
 			u[i] += w * (1 - beta*w)
 		}
+	}
+}
+
+func dotAndAddGo(x, y, u, v []float64, alpha float64) (sum float64) {
+	y, u, v = y[:len(x)], u[:len(x)], v[:len(x)]
+	for i := range x {
+		sum += x[i] * y[i]
+		u[i] += alpha * v[i]
+	}
+	return sum
+}
+
+func raisePeaksGo(x, y []float64) {
+	y = y[:len(x)]
+	for i, v := range x {
+		y[i] = Raised(y[i], v)
 	}
 }
