@@ -31,13 +31,18 @@ func (s Set) AddVariance(x, y, u []float64, alpha, beta float64) {
 // DotAndAdd returns Σ next_i·y_i and sets sums_i ← sums_i + weight·row_i, over the length of y.
 // One loop does both, so next keeps arriving from memory while row, which is in the cache, is added.
 func (s Set) DotAndAdd(next, y, sums, row []float64, weight float64) float64 {
+	n := s.whole(y)
 	next, sums, row = next[:len(y)], sums[:len(y)], row[:len(y)]
-	return dotAndAddGo(next, y, sums, row, weight)
+	sum := laneSets[s].dotAndAdd(next[:n], y, sums, row, weight)
+	return sum + dotAndAddGo(next[n:], y[n:], sums[n:], row[n:], weight)
 }
 
 // RaisePeaks sets peaks_i ← max(peaks_i, |x_i|) over the length of peaks, as [Raised] does.
 func (s Set) RaisePeaks(peaks, x []float64) {
-	raisePeaksGo(x[:len(peaks)], peaks)
+	n := s.whole(peaks)
+	x = x[:len(peaks)]
+	laneSets[s].raisePeaks(x[:n], peaks)
+	raisePeaksGo(x[n:], peaks[n:])
 }
 
 // Raised returns max(peak, |v|), for a peak without a sign. Such a float64 sorts like its bits, with NaN on top.

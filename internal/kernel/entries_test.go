@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -60,6 +61,50 @@ func TestTheLoopsOverARowRefuseAShortSlice(t *testing.T) {
 		for _, pair := range [][2][]float64{{x, short}, {short, x}} {
 			require.Panics(t, func() { s.ScaleBy(x, pair[0], pair[1], 1) })
 			require.Panics(t, func() { s.AddVariance(x, pair[0], pair[1], 1, 1) })
+			require.Panics(t, func() { s.Exp(x, pair[0], pair[1], 1, 1) })
+			require.Panics(t, func() { s.DotAndAdd(x, x, pair[0], pair[1], 1) })
+		}
+		require.Panics(t, func() { s.DotAndAdd(short, x, x, x, 1) })
+		require.Panics(t, func() { s.RaisePeaks(x, short) })
+	})
+}
+
+func TestDotAndAddMatchesItsDefinition(t *testing.T) {
+	const weight = -3
+	underEachSet(t, func(t *testing.T, s Set, rng *rand.Rand) {
+		for n := range longestRow {
+			y := integers(rng, n)
+			next, sums, row := integers(rng, n+1), integers(rng, n+1), integers(rng, n+1)
+			wantDot := 0.0
+			wantSums := slices.Clone(sums)
+			for i := range y {
+				wantDot += next[i] * y[i]
+				wantSums[i] += weight * row[i]
+			}
+			require.Equal(t, wantDot, s.DotAndAdd(next, y, sums, row, weight), n)
+			require.Equal(t, wantSums, sums, n)
+		}
+	})
+}
+
+func TestRaisePeaksKeepsTheGreaterMagnitudeOrNaN(t *testing.T) {
+	values := []float64{0, 5e-324, 0.3, 1, 1.7, math.MaxFloat64, math.Inf(1), math.NaN()}
+	underEachSet(t, func(t *testing.T, s Set, rng *rand.Rand) {
+		for n := range longestRow {
+			before := make([]float64, n+1)
+			x := make([]float64, n+1)
+			for i := range x {
+				before[i] = values[rng.IntN(len(values))]
+				x[i] = math.Copysign(values[rng.IntN(len(values))], rng.NormFloat64())
+			}
+			peaks := slices.Clone(before)
+			s.RaisePeaks(peaks[:n], x)
+			for i, got := range peaks[:n] {
+				want := max(before[i], math.Abs(x[i]))
+				require.False(t, math.Signbit(got))
+				require.Zero(t, cmp.Compare(want, got), "%v and %v give %v", before[i], x[i], got)
+			}
+			require.Zero(t, cmp.Compare(before[n], peaks[n]))
 		}
 	})
 }

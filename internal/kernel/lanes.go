@@ -1,7 +1,7 @@
 package kernel
 
 // laneLoops treat every number of a run alike. They take a multiple of lanes numbers; the twins take the rest.
-// Set.center is called directly instead, so that its arguments can stay on the stack.
+// Set.center and Set.exp are called directly instead, so that their arguments can stay on the stack.
 type laneLoops struct {
 	lanes       int
 	survey      func(x []float64) (least, greatest, sum float64)
@@ -15,11 +15,17 @@ type laneLoops struct {
 	addMagnitudes func(x, y []float64, alpha float64)
 	leastGaps     func(x, y, u []float64)
 	addSquares    func(x, y, u []float64)
+
+	dotAndAdd  func(x, y, u, v []float64, alpha float64) (sum float64)
+	raisePeaks func(x, y []float64)
 }
+
+// mostLanes is the width of the widest vector.
+const mostLanes = 8
 
 var laneSets = [len(sets)]laneLoops{Go: {
 	1, surveyGo, scaleByGo, addVarianceGo, addProductsGo, rootsGo, misfitGo,
-	addExactlyGo, addMagnitudesGo, leastGapsGo, addSquaresGo,
+	addExactlyGo, addMagnitudesGo, leastGapsGo, addSquaresGo, dotAndAddGo, raisePeaksGo,
 }}
 
 // whole returns how many numbers of x fill whole vectors.

@@ -5,11 +5,11 @@ package kernel
 func init() {
 	laneSets[AVX2] = laneLoops{
 		4, surveyAVX2, scaleByAVX2, addVarianceAVX2, addProductsAVX2, rootsAVX2, misfitAVX2,
-		addExactlyAVX2, addMagnitudesAVX2, leastGapsAVX2, addSquaresAVX2,
+		addExactlyAVX2, addMagnitudesAVX2, leastGapsAVX2, addSquaresAVX2, dotAndAddAVX2, raisePeaksAVX2,
 	}
 	laneSets[AVX512] = laneLoops{
 		8, surveyAVX512, scaleByAVX512, addVarianceAVX512, addProductsAVX512, rootsAVX512, misfitAVX512,
-		addExactlyAVX512, addMagnitudesAVX512, leastGapsAVX512, addSquaresAVX512,
+		addExactlyAVX512, addMagnitudesAVX512, leastGapsAVX512, addSquaresAVX512, dotAndAddAVX512, raisePeaksAVX512,
 	}
 }
 
@@ -26,6 +26,11 @@ func addExactlyAVX2(x, y, u []float64, alpha float64)
 func addMagnitudesAVX2(x, y []float64, alpha float64)
 func leastGapsAVX2(x, y, u []float64)
 func addSquaresAVX2(x, y, u []float64)
+func dotAndAddAVX2(x, y, u, v []float64, alpha float64) (sum float64)
+func raisePeaksAVX2(x, y []float64)
+
+//go:noescape
+func expAVX2(x, y, u []float64, alpha, beta float64)
 
 func surveyAVX512(x []float64) (least, greatest, sum float64)
 func scaleByAVX512(x, y, u []float64, alpha float64)
@@ -40,6 +45,11 @@ func addExactlyAVX512(x, y, u []float64, alpha float64)
 func addMagnitudesAVX512(x, y []float64, alpha float64)
 func leastGapsAVX512(x, y, u []float64)
 func addSquaresAVX512(x, y, u []float64)
+func dotAndAddAVX512(x, y, u, v []float64, alpha float64) (sum float64)
+func raisePeaksAVX512(x, y []float64)
+
+//go:noescape
+func expAVX512(x, y, u []float64, alpha, beta float64)
 
 func (s Set) center(x, y, u []float64, high, low, unit float64) {
 	switch s {
@@ -49,5 +59,16 @@ func (s Set) center(x, y, u []float64, high, low, unit float64) {
 		centerAVX2(x, y, u, high, low, unit)
 	default:
 		centerGo(x, y, u, high, low, unit)
+	}
+}
+
+func (s Set) exp(x, y, u []float64, alpha, beta float64) {
+	switch s {
+	case AVX512:
+		expAVX512(x, y, u, alpha, beta)
+	case AVX2:
+		expAVX2(x, y, u, alpha, beta)
+	default:
+		expGo(x, y, u, alpha, beta)
 	}
 }

@@ -5,7 +5,7 @@ package kernel
 func init() {
 	laneSets[NEON] = laneLoops{
 		2, surveyNEON, scaleByNEON, addVarianceNEON, addProductsNEON, rootsNEON, misfitNEON,
-		addExactlyNEON, addMagnitudesNEON, leastGapsNEON, addSquaresNEON,
+		addExactlyNEON, addMagnitudesNEON, leastGapsNEON, addSquaresNEON, dotAndAddNEON, raisePeaksNEON,
 	}
 }
 
@@ -22,6 +22,11 @@ func addExactlyNEON(x, y, u []float64, alpha float64)
 func addMagnitudesNEON(x, y []float64, alpha float64)
 func leastGapsNEON(x, y, u []float64)
 func addSquaresNEON(x, y, u []float64)
+func dotAndAddNEON(x, y, u, v []float64, alpha float64) (sum float64)
+func raisePeaksNEON(x, y []float64)
+
+//go:noescape
+func expNEON(x, y, u []float64, alpha, beta float64)
 
 func (s Set) center(x, y, u []float64, high, low, unit float64) {
 	if s == NEON {
@@ -29,4 +34,12 @@ func (s Set) center(x, y, u []float64, high, low, unit float64) {
 		return
 	}
 	centerGo(x, y, u, high, low, unit)
+}
+
+func (s Set) exp(x, y, u []float64, alpha, beta float64) {
+	if s == NEON {
+		expNEON(x, y, u, alpha, beta)
+		return
+	}
+	expGo(x, y, u, alpha, beta)
 }

@@ -9,13 +9,14 @@ import (
 func laneFile(l *listing, sets ...lanewise) string {
 	loops := []func(lanewise){
 		survey, scaleBy, addVariance, addProducts, center, roots, misfit,
-		addExactly, addMagnitudes, leastGaps, addSquares,
+		addExactly, addMagnitudes, leastGaps, addSquares, exp, dotAndAdd, raisePeaks,
 	}
 	for _, m := range sets {
 		for _, loop := range loops {
 			loop(m)
 		}
 	}
+	l.writeTable()
 	return l.String()
 }
 
@@ -30,7 +31,7 @@ func survey(m lanewise) {
 	for reg := range entry {
 		m.fill(results[reg/laneSlots].start, reg)
 	}
-	m.walk(1, func(slot int) {
+	walk(m, 1, func(slot int) {
 		m.load(x, slot, entry)
 		for i, r := range results {
 			m.apply(r.op, entry, i*laneSlots+slot, i*laneSlots+slot)
@@ -53,7 +54,7 @@ func addVariance(m lanewise) {
 	m.broadcast("beta+80(FP)", beta)
 	m.fill(0, zero)
 	m.fill(1, one)
-	m.walk(3, func(slot int) {
+	walk(m, 3, func(slot int) {
 		for slice := range 3 {
 			m.load(slice, slot, slice)
 		}
@@ -76,7 +77,7 @@ func intoU(m lanewise, name string, scalars []string, body func(slot int)) {
 	for i, scalar := range scalars {
 		m.broadcast(fmt.Sprintf("%s+%d(FP)", scalar, 72+8*i), 3+i)
 	}
-	m.walk(3, func(slot int) {
+	walk(m, 3, func(slot int) {
 		m.load(x, slot, x)
 		m.load(y, slot, y)
 		body(slot)
@@ -136,7 +137,7 @@ func misfit(m lanewise) {
 	m.begin("misfit", 2, 64)
 	m.fill(0, squares)
 	m.fill(0, worst)
-	m.walk(2, func(slot int) {
+	walk(m, 2, func(slot int) {
 		m.load(x, slot, x)
 		m.load(y, slot, y)
 		m.apply(minus, y, x, t)
@@ -155,7 +156,7 @@ func addExactly(m lanewise) {
 	const x, y, u, alpha, sum, kept, t = 0, 1, 2, 3, 4, 5, 6
 	m.begin("addExactly", 3, 80)
 	m.broadcast("alpha+72(FP)", alpha)
-	m.walk(3, func(slot int) {
+	walk(m, 3, func(slot int) {
 		for slice := range 3 {
 			m.load(slice, slot, slice)
 		}
@@ -178,7 +179,7 @@ func addMagnitudes(m lanewise) {
 	m.begin("addMagnitudes", 2, 56)
 	m.broadcast("alpha+48(FP)", alpha)
 	m.fill(0, zero)
-	m.walk(2, func(slot int) {
+	walk(m, 2, func(slot int) {
 		m.load(x, slot, x)
 		m.load(y, slot, y)
 		m.apply(times, x, alpha, x)
@@ -196,7 +197,7 @@ func leastGaps(m lanewise) {
 	const x, y, u, largest, t = 0, 1, 2, 3, 4
 	m.begin("leastGaps", 3, 72)
 	m.fill(math.MaxFloat64, largest)
-	m.walk(3, func(slot int) {
+	walk(m, 3, func(slot int) {
 		for slice := range 3 {
 			m.load(slice, slot, slice)
 		}
@@ -210,6 +211,46 @@ func leastGaps(m lanewise) {
 		m.apply(greater, x, t, x)
 		m.apply(lesser, u, x, u)
 		m.store(u, u, slot)
+	})
+	m.end()
+}
+
+func dotAndAdd(m lanewise) {
+	const x, y, u, v, alpha, sums = 0, 1, 2, 3, 4, 5
+	m.begin("dotAndAdd", 4, 112)
+	m.broadcast("alpha+96(FP)", alpha)
+	for slot := range laneSlots {
+		m.fill(0, sums+slot)
+	}
+	walk(m, 4, func(slot int) {
+		for slice := range 4 {
+			m.load(slice, slot, slice)
+		}
+		m.apply(plusProduct, x, y, sums+slot)
+		m.apply(plusProduct, alpha, v, u)
+		m.store(u, u, slot)
+	})
+	for slot := 1; slot < laneSlots; slot++ {
+		m.apply(plus, sums, sums+slot, sums)
+	}
+	m.fold(plus, sums, "sum+104(FP)")
+	m.end()
+}
+
+// raisePeaks takes the maximum in both orders, since amd64 returns the second operand if either is NaN.
+// The union of their bits is NaN if one of them is, and otherwise they are equal.
+func raisePeaks(m lanewise) {
+	const x, y, allButSign, t = 0, 1, 2, 3
+	m.begin("raisePeaks", 2, 48)
+	m.fill(math.Float64frombits(1<<63-1), allButSign)
+	walk(m, 2, func(slot int) {
+		m.load(x, slot, x)
+		m.load(y, slot, y)
+		m.apply(bitsAnd, x, allButSign, x)
+		m.apply(greater, x, y, t)
+		m.apply(greater, y, x, y)
+		m.apply(bitsOr, y, t, y)
+		m.store(y, y, slot)
 	})
 	m.end()
 }

@@ -5,6 +5,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -38,7 +39,10 @@ func files() map[string]string {
 const tileVectors = 3
 
 // listing collects lines of assembly.
-type listing struct{ strings.Builder }
+type listing struct {
+	strings.Builder
+	table []float64 // the constants that its code reads from memory
+}
 
 func newListing() *listing {
 	l := &listing{}
@@ -57,6 +61,28 @@ func (l *listing) label(name string) { l.WriteString(name + ":\n") }
 func (l *listing) op(name string, operands ...string) {
 	l.WriteString(strings.TrimRight("\t"+name+" "+strings.Join(operands, ", "), " ") + "\n")
 }
+
+// tableEntryBytes holds a constant twice, which fills a NEON register.
+const tableEntryBytes = 16
+
+// tableOffset returns the place of a constant in the table, to which it is added if it is new.
+func (l *listing) tableOffset(value float64) int {
+	if !slices.Contains(l.table, value) {
+		l.table = append(l.table, value)
+	}
+	return tableEntryBytes * slices.Index(l.table, value)
+}
+
+func (l *listing) writeTable() {
+	l.WriteString("\n")
+	size := tableEntryBytes * len(l.table)
+	for at := 0; at < size; at += 8 {
+		l.op("DATA", tableAddress(at)+"/8", bitsOf(l.table[at/tableEntryBytes]))
+	}
+	l.op("GLOBL", "table<>(SB)", "RODATA|NOPTR", constant(size))
+}
+
+func tableAddress(bytes int) string { return "table<>+" + offset(bytes, "(SB)") }
 
 func constant(v int) string { return "$" + strconv.Itoa(v) }
 

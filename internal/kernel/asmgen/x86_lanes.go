@@ -13,7 +13,8 @@ const prefetchBytes = 4096
 
 var x86Operations = [...]string{
 	plus: "VADDPD", minus: "VSUBPD", times: "VMULPD", over: "VDIVPD", root: "VSQRTPD",
-	lesser: "VMINPD", greater: "VMAXPD", plusProduct: "VFMADD231PD",
+	lesser: "VMINPD", greater: "VMAXPD", plusProduct: "VFMADD231PD", timesPlus: "VFMADD213PD",
+	bitsAnd: "VPAND", bitsOr: "VPOR", toExponent: "VPSLLQ",
 }
 
 func (x86Lanes) pointer(slice int) string { return numbered("R", 8+slice) }
@@ -41,7 +42,11 @@ func (m x86Lanes) fill(value float64, dst int) {
 	m.broadcast("X15", dst)
 }
 
-func (m x86Lanes) walk(slices int, body func(slot int)) {
+func (m x86Lanes) lookUp(value float64, dst int) {
+	m.broadcast(tableAddress(m.tableOffset(value)), dst)
+}
+
+func (m x86Lanes) walkGroups(slices int, body func(slots int)) {
 	for _, count := range []int{laneSlots, 1} {
 		loop := numbered("by", count)
 		bytes := count * m.x.vectorBytes()
@@ -51,9 +56,7 @@ func (m x86Lanes) walk(slices int, body func(slot int)) {
 		for line := range bytes / lineBytes {
 			m.op("PREFETCHT0", m.address(0, prefetchBytes+line*lineBytes))
 		}
-		for slot := range count {
-			body(slot)
-		}
+		body(count)
 		for slice := range slices {
 			m.op("ADDQ", constant(bytes), m.pointer(slice))
 		}
@@ -72,11 +75,19 @@ func (m x86Lanes) store(src, slice, slot int) {
 }
 
 func (m x86Lanes) apply(op operation, a, b, dst int) {
-	if op == root {
-		m.op(x86Operations[op], m.x.reg(a), m.x.reg(dst))
-		return
+	name := x86Operations[op]
+	isBitwise := op == bitsAnd || op == bitsOr
+	if isBitwise && m.x.hasMaskRegisters() {
+		name += "Q" // AVX-512 names the width of a lane
 	}
-	m.op(x86Operations[op], m.x.reg(b), m.x.reg(a), m.x.reg(dst))
+	switch op {
+	case root:
+		m.op(name, m.x.reg(a), m.x.reg(dst))
+	case toExponent:
+		m.op(name, constant(fractionBits), m.x.reg(a), m.x.reg(dst))
+	default:
+		m.op(name, m.x.reg(b), m.x.reg(a), m.x.reg(dst))
+	}
 }
 
 func (m x86Lanes) fold(op operation, src int, result string) {

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
 )
 
@@ -63,7 +64,7 @@ func ComplexStack(matrices []dense.Complex, maxDim int) (dense.Matrix, error) {
 		for i := range a.Rows {
 			row := peaks.Row(i)
 			for j, v := range a.Row(i) {
-				row[j] = raised(raised(row[j], real(v)), imag(v))
+				row[j] = kernel.Raised(kernel.Raised(row[j], real(v)), imag(v))
 			}
 		}
 	}
@@ -107,16 +108,18 @@ func peaksOf(matrices []dense.Matrix) dense.Matrix {
 	return peaks
 }
 
+// shortestVectorRun is the length from which the kernel's vectors repay the call.
+const shortestVectorRun = 16
+
 // RaisePeaks sets each peak to |x| where that is greater, or NaN.
 func RaisePeaks(peaks, x []float64) {
-	for j, v := range x[:len(peaks)] {
-		peaks[j] = raised(peaks[j], v)
+	if len(peaks) >= shortestVectorRun {
+		kernel.Preferred().RaisePeaks(peaks, x)
+		return
 	}
-}
-
-// raised returns max(peak, |v|). Without its sign, a float64 sorts like its bits, with NaN on top.
-func raised(peak, v float64) float64 {
-	return math.Float64frombits(max(math.Float64bits(peak), math.Float64bits(v)&^(1<<63)))
+	for j, v := range x[:len(peaks)] {
+		peaks[j] = kernel.Raised(peaks[j], v)
+	}
 }
 
 // Finite names the first entry of a that is NaN or Inf.
