@@ -53,7 +53,7 @@ func TestAWrittenTableComesBackOrTheDoubtIsNamed(t *testing.T) {
 		data, err := matio.Read(bytes.NewReader(h.encode(text)), matio.Options{Expect: matio.CrossTable})
 		switch {
 		case err != nil:
-			require.IsType(t, &matio.Error{}, err)
+			require.ErrorAs(t, err, new(*matio.Error))
 			outcomes["refused"]++
 		case table.isTheTable(data):
 			outcomes["right"]++

@@ -40,8 +40,10 @@ func (o Options) checkFor(task loop.Task) error {
 		return notPrecise("this problem")
 	case o.Spectra != nil:
 		return errSpectra()
+	case o.Method == Auto:
+		return nil
 	}
-	return o.checkMethod(len(task.Spaces()))
+	return o.checkMethod(len(task.Problem.Spaces()))
 }
 
 // start makes the method that the options ask for. They must have their defaults.

@@ -4,88 +4,153 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/cells"
+	"github.com/opscale/opscale/scaling/internal/flow"
+	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
-// widest is the greatest exponent of a factor that is stored as a float64.
-const widest = 1020
+const (
+	widest    = 1020 // the greatest exponent of a factor that is stored as a float64
+	halfRange = 500  // bounds the exponents of two factors whose product is sure to be in range
+)
 
-// Evaluate sums the entries that the caller will get.
-func (p *margins) Evaluate(grams []dense.Matrix, factors []*problem.Factor, _ bool) {
-	p.setAnswer(factors)
-	r, rowSums, colSums := &p.answer, grams[problem.Left].Data, grams[problem.Right].Data
-	if r.isPlain {
-		p.products.pass(p.input, r.Col, colSums, func(i int, dot float64) float64 {
-			rowSums[i] = r.Row[i] * dot / p.total
-			return r.Row[i]
-		})
-		for j, y := range r.Col {
-			colSums[j] *= y / p.total
-		}
-		return
-	}
-	clear(rowSums)
-	clear(colSums)
-	r.Cost = 0
-	p.input.eachEntry(func(i, j int, v float64) {
-		entry := r.Entry(i, j, v)
-		rowSums[i], colSums[j] = rowSums[i]+entry/p.total, colSums[j]+entry/p.total
-		if r.reg != 0 {
-			r.Cost += v * entry
-		}
-	})
+// answer is the [fitting.Judge] of a matrix. It makes a result of the solver's factors, and measures that result.
+type answer struct {
+	Result
+	*pattern
+	matrix      *cells.Matrix
+	bands       *cells.Bands
+	isSymmetric bool
+
+	factors [2][]cells.Wide
+	ratios  [][]float64 // from the last Evaluate
+	reach   float64     // the greatest exponent of a factor
 }
 
-// setAnswer turns the solver's factors into x and y for the input.
-func (p *margins) setAnswer(factors []*problem.Factor) {
-	var x [2][]wide
-	for side, sums := range p.sums {
-		x[side] = make([]wide, len(sums))
-		for i := range sums {
-			if x[side][i] = p.factor(factors, side, i); side == 0 {
-				x[side][i] = x[side][i].times(widen(p.total, 0))
-			}
+// Evaluate sums the entries that the caller will get. It fills Scaled, if that is not empty.
+func (s *answer) Evaluate(ratios [][]float64, factors []*problem.Factor, isPrecise bool) {
+	s.takeFactors(factors)
+	s.ratios = ratios
+	if s.Scaled.Rows > 0 {
+		s.matrix.Lend()
+	}
+	hasPlainSums := cells.AreModerate(s.targets[0]) && cells.AreModerate(s.targets[1])
+	switch {
+	case hasPlainSums && s.reg == 0 && s.reach < halfRange:
+		s.sumEntries()
+	case hasPlainSums && s.reg != 0 && s.Scaled.Rows > 0 && !isPrecise && isUsableTotal(1/s.reg):
+		s.sumPlan()
+	default:
+		s.sumWithCare()
+	}
+}
+
+// Noise is ε, since sums of positive terms do not cancel, unless the entries come from large logarithms.
+func (s *answer) Noise(factors []*problem.Factor) float64 {
+	if s.reg == 0 {
+		return precise.Epsilon
+	}
+	var logs float64
+	for _, f := range factors {
+		logs += math.Ln2 * linalg.MaxAbs(dense.FromSlice(1, len(f.Exponents), f.Exponents))
+	}
+	return precise.Epsilon * max(1, logs/2)
+}
+
+// takeFactors sets x, y and their logarithms.
+func (s *answer) takeFactors(factors []*problem.Factor) {
+	x := &s.factors
+	for side, f := range factors {
+		x[side] = x[side][:0]
+		for i := range f.Data {
+			x[side] = append(x[side], cells.EntryOf(f, i))
 		}
 	}
-	// The vanishing entries get a quarter of the tolerance. If the factors then do not fit, the blocks start as high as they can.
-	p.blocks.shift(p.input, x, p.sums, p.tolerance/4, false)
-	if center(x) > widest && p.blocks != nil && p.input.reg == 0 {
-		p.blocks.shift(p.input, x, p.sums, p.tolerance/4, true)
-	}
-	if p.isSymmetric {
+	s.separateBlocks()
+	center(*x)
+	if s.isSymmetric {
 		for i, w := range x[0] {
-			x[0][i] = w.times(x[1][i]).sqrt()
+			x[0][i] = w.Times(x[1][i]).Sqrt()
 		}
-		x[1] = x[0]
+		copy(x[1], x[0])
 	}
-	r, reach := &p.answer, 0.0
-	r.Row, r.Col, r.LogRow, r.LogCol = make([]float64, p.Rows), make([]float64, p.Cols), make([]float64, p.Rows), make([]float64, p.Cols)
-	for side, out := range [2][2][]float64{{r.Row, r.LogRow}, {r.Col, r.LogCol}} {
-		for i, w := range x[side] {
-			out[0][i], out[1][i], reach = min(w.over(0), math.MaxFloat64), w.log(), max(reach, math.Abs(w.exponent))
-		}
+	s.reach = 0
+	s.Row, s.LogRow = s.stored(x[0], s.Row, s.LogRow)
+	s.Col, s.LogCol = s.stored(x[1], s.Col, s.LogCol)
+	s.isOutOfRange = s.reach > widest
+}
+
+// separateBlocks leaves the vanishing entries a quarter of the tolerance.
+// If the factors then do not fit, the blocks start as high as they can.
+func (s *answer) separateBlocks() {
+	if s.blocks == nil {
+		return
 	}
-	r.reg, r.isOutOfRange = p.input.reg, reach > widest
-	r.isPlain = r.reg == 0 && reach < halfRange && areModerate(p.sums[0]) && areModerate(p.sums[1])
+	s.blocks.Lower(s.factors, s.input, s.targets, s.tolerance/4)
+	if center(s.factors) > widest && s.reg == 0 {
+		s.blocks.Raise(s.factors, widest)
+		s.blocks.Lower(s.factors, s.input, s.targets, s.tolerance/4)
+	}
+}
+
+// stored overwrites two lists with the factors and their logarithms, and notes how far they reach.
+func (s *answer) stored(factors []cells.Wide, numbers, logs []float64) ([]float64, []float64) {
+	if numbers == nil {
+		numbers, logs = make([]float64, len(factors)), make([]float64, len(factors))
+	}
+	for i, w := range factors {
+		numbers[i] = min(w.Float(), math.MaxFloat64)
+		logs[i] = w.Log()
+		s.reach = max(s.reach, math.Abs(w.Exponent))
+	}
+	return numbers, logs
 }
 
 // center moves a power of two from y to x, which changes nothing, so that the
 // greatest exponent is as small as it can be. It returns that exponent.
-func center(x [2][]wide) float64 {
+func center(factors [2][]cells.Wide) float64 {
 	lowest, highest := math.Inf(1), math.Inf(-1)
-	for side, sign := range signs {
-		for _, w := range x[side] {
-			lowest, highest = min(lowest, sign*w.exponent), max(highest, sign*w.exponent)
+	for side, sign := range flow.Signs {
+		for _, w := range factors[side] {
+			lowest, highest = min(lowest, sign*w.Exponent), max(highest, sign*w.Exponent)
 		}
 	}
 	middle := math.Round((lowest + highest) / 2)
-	for side, sign := range signs {
-		for i := range x[side] {
-			x[side][i].exponent -= sign * middle
+	for side, sign := range flow.Signs {
+		for i := range factors[side] {
+			factors[side][i].Exponent -= sign * middle
 		}
 	}
 	return max(highest-middle, middle-lowest)
 }
 
-// signs holds the powers to which a free scalar multiplies x and y.
-var signs = [2]float64{1, -1}
+// totalError bounds the sum of the absolute errors of all rows and columns.
+func (s *answer) totalError() (sum float64) {
+	rounding := float64(max(s.input.Rows, s.input.Cols))*precise.Epsilon + s.Noise(s.views())
+	for side, ratios := range s.ratios {
+		for i, ratio := range ratios {
+			sum += s.targets[side][i] * (math.Abs(ratio-1) + rounding)
+		}
+	}
+	return 2 * sum
+}
+
+func (s *answer) views() []*problem.Factor {
+	margins := s.matrix.Margins()
+	return []*problem.Factor{margins[0].View(), margins[1].View()}
+}
+
+// objective uses log P = log x + log y − C/reg, which leaves only sums over the margins.
+func (s *answer) objective() float64 {
+	var sum precise.Double
+	logTotal := cells.Log(s.matrix.Margins()[0].Total)
+	for side, logs := range [2][]float64{s.LogRow, s.LogCol} {
+		for i, log := range logs {
+			target := s.targets[side][i]
+			sum.AddProduct(target*s.ratios[side][i], s.reg*(log-cells.Log(target)+logTotal/2))
+		}
+	}
+	return sum.Value()
+}

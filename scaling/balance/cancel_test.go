@@ -11,7 +11,7 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/scaling"
-	"github.com/opscale/opscale/scaling/internal/loop"
+	"github.com/opscale/opscale/scaling/internal/cells"
 )
 
 // impatient is a context that ends after it has been asked so many times.
@@ -63,19 +63,6 @@ func TestAnInterruptedAnalysisGivesNoVerdict(t *testing.T) {
 	}
 }
 
-// watchful is a context that ends once some work is done.
-type watchful struct {
-	context.Context
-	isDone func() bool
-}
-
-func (c watchful) Err() error {
-	if c.isDone() {
-		return context.Canceled
-	}
-	return nil
-}
-
 // steepCosts returns a transport problem on a line whose warm-up takes several stages.
 func steepCosts() (dense.Matrix, Options) {
 	const n = 12
@@ -93,43 +80,28 @@ func TestAnEndedContextTakesNoExponentialOfACost(t *testing.T) {
 	cost, options := steepCosts()
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	input, storage := viewDense(cost), make([]float64, len(cost.Data))
-	result, err := solve(ctx, input, storage, options)
+	input := cells.DenseInput(cost, options.Regularization)
+	result, err := solve(ctx, input, options)
 	require.ErrorIs(t, err, context.Canceled)
-	assert.Zero(t, input.entries, "entries read")
-	assert.Zero(t, slices.Max(storage))
+	assert.Zero(t, input.Entries, "entries read")
+	assert.Zero(t, slices.Max(result.Scaled.Data))
 	assert.Zero(t, result.Entry(0, 0, math.Inf(1)))
 }
 
-func TestAContextThatEndsAmongTheFirstExponentialsStartsNoSolver(t *testing.T) {
+func TestALadderEndsWithinAStepOfItsContext(t *testing.T) {
+	// A step also takes a pass for the preconditioner, and six at most to halve its length from 12 to 0.5.
+	const mostUnasked = 1 + 1 + 6
 	cost, options := steepCosts()
-	options.Progress = func(scaling.Sample) { t.Error("the solver started") }
-	storage := make([]float64, len(cost.Data))
-	ctx := watchful{t.Context(), func() bool { return slices.Max(storage) > 0 }}
-	result, err := solve(ctx, viewDense(cost), storage, options)
-	require.ErrorIs(t, err, context.Canceled)
-	assert.Equal(t, make([]float64, cost.Rows), result.Row)
-}
-
-func TestAWarmUpEndsWithinAStepOfItsContext(t *testing.T) {
-	cost, options := steepCosts()
-	input := viewDense(cost)
-	input.reg, input.absent = options.Regularization, math.Inf(1)
-	require.NoError(t, input.survey(t.Context(), options.Labels))
-	sums, _, err := newTargets(input, options)
-	require.NoError(t, err)
-	for allowed := 0; ; allowed++ {
-		method := newMargins(input, sums, nil, nil, options.Options).newSolver(loop.Limits{Tol: 1e-8, MaxPasses: 1000})
-		state := method.State()
-		stop := method.Step(watchful{t.Context(), func() bool { return state.Passes >= allowed }})
-		// A Newton step that has begun with its preconditioner still takes a product, a trial and a sweep.
-		require.LessOrEqual(t, state.Passes, allowed+3)
-		if stop == nil {
-			require.Greater(t, allowed, 10, "the warm-up is too short to tell")
-			break
+	passes := 0
+	for patience := 0; ; patience++ {
+		result, err := Dense(&impatient{t.Context(), patience}, cost, options)
+		require.LessOrEqual(t, result.Passes-passes, mostUnasked)
+		passes = result.Passes
+		if result.Iterations > 0 {
+			require.Greater(t, passes, 10, "the ladder is too short to tell")
+			return
 		}
-		require.Equal(t, loop.Canceled, stop.Status)
-		require.Zero(t, state.Iterations)
+		require.ErrorIs(t, err, context.Canceled)
 	}
 }
 
@@ -144,39 +116,9 @@ func TestAnInterruptedPlanHasTheResidualThatItReports(t *testing.T) {
 		worst := 0.0
 		for _, plan := range []dense.Matrix{result.Scaled, result.Scaled.Transposed()} {
 			for i := range plan.Rows {
-				worst = max(worst, math.Abs(total(plan.Row(i))-1))
+				worst = max(worst, math.Abs(cells.Total(plan.Row(i))-1))
 			}
 		}
 		require.InDelta(t, worst, result.Residual, 4*float64(cost.Rows)*0x1p-52*(1+worst), "patience %d", patience)
-	}
-}
-
-// Each phase reports how far it got. One more question to the context may buy one more step.
-func TestEachWalkOfTheFlowHeedsTheContextAtEveryNode(t *testing.T) {
-	const n = 8
-	a := viewDense(dense.Identity(n))
-	ones := func(length int) []float64 { return slices.Repeat([]float64{1}, length) }
-	for name, phase := range map[string]func(ctx context.Context) int{
-		"layers": func(ctx context.Context) int {
-			f := maximumFlow(&impatient{ctx, 0}, a, ones(n), ones(n))
-			f.ctx = ctx
-			f.layer()
-			return len(f.queue) - n
-		},
-		"paths from one row": func(ctx context.Context) int {
-			return len(maximumFlow(ctx, viewDense(dense.FromSlice(1, n, ones(n))), []float64{n}, ones(n)).shipments)
-		},
-		"components": func(ctx context.Context) int {
-			f := maximumFlow(t.Context(), a, ones(n), ones(n))
-			f.ctx = ctx
-			_, count := f.components()
-			return int(count)
-		},
-	} {
-		for patience, done := 0, 0; done < n; patience++ {
-			now := phase(&impatient{t.Context(), patience})
-			require.LessOrEqual(t, now, done+1, name)
-			done = now
-		}
 	}
 }

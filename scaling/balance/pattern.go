@@ -3,126 +3,158 @@ package balance
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/opscale/opscale/internal/advice"
 	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/internal/cells"
+	"github.com/opscale/opscale/scaling/internal/ending"
+	"github.com/opscale/opscale/scaling/internal/flow"
+	"github.com/opscale/opscale/scaling/internal/forest"
 	"github.com/opscale/opscale/scaling/internal/indices"
-	"github.com/opscale/opscale/scaling/internal/precise"
+	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
-// obstacle is a proof that no scaling exists: rows whose entries all lie in
-// columns with a smaller total. One of the two lists is empty for lines of zeros.
-type obstacle struct {
-	lines  [2][]int
-	totals [2]float64
+// pattern is what the zeros of a matrix say of its scaling. A flow finds that out, but only on demand.
+type pattern struct {
+	input     *cells.Input
+	targets   targets
+	tolerance float64
+
+	isAnalysed bool
+	verdict    problem.Verdict
+	obstacle   *flow.Obstacle // one of its lists is empty for lines of zeros
+	blocks     *flow.Blocks   // nil for a single block
 }
 
-// analyse decides from the pattern whether a scaling exists. It returns an obstacle if
-// none does, and otherwise the blocks that it falls into, if there are several.
-// If ctx ends on the way, its answer means nothing.
-func analyse(ctx context.Context, a *matrix, sums targets) (*blocks, *obstacle) {
-	for side, flags := range a.isUsed {
-		var o obstacle
-		if o.lines[side] = indices.Where(flags, false); o.lines[side] != nil {
-			return nil, &o
+// newPattern settles what the survey shows already.
+func newPattern(a *cells.Input, sums targets, tolerance float64) *pattern {
+	p := &pattern{input: a, targets: sums, tolerance: tolerance}
+	for side, isUsed := range a.IsUsed {
+		if empty := indices.Where(isUsed, false); empty != nil && p.obstacle == nil {
+			p.obstacle = &flow.Obstacle{}
+			p.obstacle.Lines[side] = empty
 		}
 	}
-	if a.Start == nil && a.entries == a.Rows*a.Cols {
-		return nil, nil
+	if p.obstacle == nil && a.IsFull() {
+		p.isAnalysed = true
+		p.verdict.Answer = problem.Possible
 	}
+	return p
+}
 
-	amounts := flowAmounts(sums)
-	unit := amounts[0][0] / sums[0][0]
-	f := maximumFlow(ctx, a, amounts[0], amounts[1])
-	if ctx.Err() != nil {
-		return nil, nil
+// analyse runs the flow, unless it has been run.
+func (p *pattern) analyse(ctx context.Context) {
+	if p.isAnalysed {
+		return
 	}
-	if o := f.obstacle(sums); o != nil {
-		return nil, o
+	blocks, obstacle := flow.Analyse(ctx, p.input, p.targets)
+	p.isAnalysed = ctx.Err() == nil
+	switch {
+	case !p.isAnalysed:
+	case obstacle != nil:
+		p.obstacle = obstacle
+		p.verdict.Answer = problem.Impossible
+	case blocks != nil && !blocks.HaveEqualTotals(p.targets, p.tolerance/2):
+		// A target below ε times the total can go unserved in the flow, and end up in a block
+		// of its own. Then the solver takes the matrix whole, and must judge for itself.
+	default:
+		p.verdict.Answer = problem.Possible
+		p.blocks = blocks
 	}
-	// Sums such as 0.1 + 0.2 and 0.3 are meant to be equal; the flow between them is rounding.
-	noise := 64 * precise.Epsilon * total(sums[0])
-	for j, at := range f.first {
-		for ; at != none; at = f.shipments[at].next {
-			if s := &f.shipments[at]; s.amount/unit < min(noise, 1e-10*sums[0][s.row], 1e-10*sums[1][j]) {
-				s.amount = 0
+}
+
+func (p *pattern) hasVanishing() bool { return p.blocks != nil && p.blocks.Vanishing > 0 }
+
+// isExtreme reports numbers whose factors may fit in float64 only if each block chooses its own free scalar.
+func (p *pattern) isExtreme() bool {
+	ends := []float64{p.input.Least, p.input.Greatest}
+	return p.input.Reg == 0 && !cells.AreModerate(slices.Concat(ends, p.targets[0], p.targets[1]))
+}
+
+// isProvedBy reports that an answer shows an exact scaling to exist. Its errors can be moved away along a spanning
+// tree of entries that each exceed their total, so every entry can stay positive. A few rows often give that tree.
+func (p *pattern) isProvedBy(r *Result, totalError float64) bool {
+	a := p.input
+	groups, apart := forest.NewGroups(a.Rows+a.Cols), a.Rows+a.Cols-1
+	join := func(i int, isThorough bool) {
+		cols, values := a.Row(i)
+		for e, j := range cols {
+			if r.Entry(i, int(j), values[e]) <= totalError {
+				continue
+			}
+			if groups.Join(int32(i), int32(a.Rows)+j) {
+				apart--
+			}
+			if !isThorough {
+				return
 			}
 		}
 	}
-	return newBlocks(ctx, a, f), nil
-}
-
-// flowAmounts makes the totals agree. Uniform sums become integers, which makes the flow exact.
-func flowAmounts(sums targets) targets {
-	m, n := len(sums[0]), len(sums[1])
-	if slices.Min(sums[0]) == slices.Max(sums[0]) && slices.Min(sums[1]) == slices.Max(sums[1]) {
-		return targets{slices.Repeat([]float64{float64(n)}, m), slices.Repeat([]float64{float64(m)}, n)}
+	for i := range a.Rows {
+		join(i, false)
 	}
-	return targets{slices.Clone(sums[0]), scaledBy(total(sums[0])/total(sums[1]), sums[1])}
-}
-
-func scaledBy(factor float64, numbers []float64) []float64 {
-	scaled := make([]float64, len(numbers))
-	for i, v := range numbers {
-		scaled[i] = factor * v
-	}
-	return scaled
-}
-
-// obstacle takes what the rows with supply left can reach, and checks it against the sums.
-func (f *flow) obstacle(sums targets) *obstacle {
-	var o obstacle
-	for side, levels := range [2][]int32{f.level[:f.a.Rows], f.level[f.a.Rows:]} {
-		var reached []float64
-		for i, level := range levels {
-			if level != none {
-				o.lines[side], reached = append(o.lines[side], i), append(reached, sums[side][i])
-			}
+	for _, stride := range []int{64, 8, 1} {
+		for i := 0; i < a.Rows && apart > 0; i += stride {
+			join(i, true)
 		}
-		o.totals[side] = total(reached)
 	}
-	slack := 8*precise.Epsilon + math.Abs(total(sums[0])/total(sums[1])-1)
-	if o.totals[0] <= o.totals[1]*(1+slack) {
-		return nil
-	}
-	return &o
+	return apart == 0
 }
 
-func (o *obstacle) describe(fault *scaling.Fault, labels indices.Labels, hasZeroTargets bool) string {
-	rows, columns := labels.Rows(fault.Rows...), labels.Columns(fault.Columns...)
-	verb := func(lines []int, one, many string) string {
-		if len(lines) == 1 {
-			return one
-		}
-		return many
-	}
+// refusal ends a solve on the obstacle.
+func (p *pattern) refusal(r *Result, kept subset, options Options) error {
+	r.Fault = kept.fault(p.obstacle.Lines)
+	labels := indices.Labels(options.Labels)
+	rows, columns := labels.Rows(r.Fault.Rows...), labels.Columns(r.Fault.Columns...)
 	var reason string
 	switch {
-	case fault.Columns == nil:
-		reason = rows + verb(fault.Rows, " is zero", " are zero")
-	case fault.Rows == nil:
-		reason = columns + verb(fault.Columns, " is zero", " are zero")
+	case r.Fault.Columns == nil:
+		reason = rows + agreeing(r.Fault.Rows, " is zero", " are zero")
+	case r.Fault.Rows == nil:
+		reason = columns + agreeing(r.Fault.Columns, " is zero", " are zero")
 	default:
 		reason = fmt.Sprintf("%s %s only %s, and must sum to %.15g where there is room for %.15g",
-			rows, verb(fault.Rows, "reaches", "reach"), columns, o.totals[0], o.totals[1])
+			rows, agreeing(r.Fault.Rows, "reaches", "reach"), columns, p.obstacle.Totals[0], p.obstacle.Totals[1])
 	}
-	if hasZeroTargets {
+	if !kept.isWhole() {
 		reason += ", leaving out the rows and columns whose target is 0"
 	}
-	return reason
+	err := ending.Impossible(&r.Report, options.Method, reason)
+	return ending.Advised(scaling.NotScalable, err, p.remedies(kept)...)
+}
+
+func agreeing(lines []int, one, many string) string {
+	if len(lines) == 1 {
+		return one
+	}
+	return many
 }
 
 // remedies names the options that may help.
-func (o *obstacle) remedies(a *matrix, hasZeroTargets bool) (remedies []advice.Remedy) {
-	isEmpty := o.lines[0] == nil || o.lines[1] == nil
-	if isEmpty && !hasZeroTargets && a.entries > 0 {
+func (p *pattern) remedies(kept subset) (remedies []advice.Remedy) {
+	a := p.input
+	isEmpty := p.obstacle.Lines[0] == nil || p.obstacle.Lines[1] == nil
+	if isEmpty && kept.isWhole() && a.Entries > 0 {
 		remedies = append(remedies, advice.Remedy{Option: "SkipEmpty", Effect: "leaves out empty rows and columns"})
 	}
-	if mayHaveUnderflowed := a.reg == 0 && (a.least < 1e-100 || isEmpty); mayHaveUnderflowed {
+	if mayHaveUnderflowed := a.Reg == 0 && (a.Least < 1e-100 || isEmpty); mayHaveUnderflowed {
 		const effect = "takes C itself, if the zeros are exp(-C/reg) underflowing"
 		remedies = append(remedies, advice.Remedy{Option: "Regularization", Effect: effect})
 	}
 	return remedies
+}
+
+// limitWarning names entries that vanish.
+func (p *pattern) limitWarning(kept subset, labels indices.Labels) string {
+	var names []string
+	for _, e := range p.blocks.Examples {
+		i, j := kept.original(0, e[0]), kept.original(1, e[1])
+		names = append(names, fmt.Sprintf("(%s,%s)", indices.Name(i, labels[0]), indices.Name(j, labels[1])))
+	}
+	const start = "a scaling exists only in the limit, in which "
+	if p.blocks.Vanishing == 1 {
+		return start + "entry " + names[0] + " vanishes"
+	}
+	return fmt.Sprintf("%s%d entries vanish, such as %s and %s", start, p.blocks.Vanishing, names[0], names[1])
 }

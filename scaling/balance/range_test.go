@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/dense/sparse"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/balance"
 )
@@ -38,7 +39,9 @@ func TestTinyTargetsAreCheckedWithoutUnderflow(t *testing.T) {
 }
 
 // gaussianTransport moves a Gaussian on 0..99 to a wider one. Its targets go down to 1e-55.
-func gaussianTransport() (dense.Matrix, balance.Options) {
+func gaussianTransport() (dense.Matrix, balance.Options) { return transportOfBells(5, 10) }
+
+func transportOfBells(from, to float64) (dense.Matrix, balance.Options) {
 	bell := func(mean, deviation float64) (weights []float64) {
 		var sum float64
 		for i := range 100 {
@@ -54,7 +57,7 @@ func gaussianTransport() (dense.Matrix, balance.Options) {
 	for at := range cost.Data {
 		cost.Data[at] = math.Pow(float64(at/100-at%100)/99, 2)
 	}
-	return cost, balance.Options{RowSums: bell(20, 5), ColSums: bell(60, 10)}
+	return cost, balance.Options{RowSums: bell(20, from), ColSums: bell(60, to)}
 }
 
 func kernel(cost dense.Matrix, reg float64) dense.Matrix {
@@ -146,4 +149,71 @@ func TestALittleMassMustCrossAWideGap(t *testing.T) {
 			assert.Less(t, result.Passes, 2000)
 		}
 	}
+}
+
+func TestNarrowHistogramsAreTransported(t *testing.T) {
+	for _, c := range []struct{ deviation, reg, cost float64 }{
+		{2, 0.01, 0.16399870}, {2.1, 0.01, 0.16406822}, {2.2, 0.001, 0.16362930}, {3, 1e-5, 0}, {1, 1e-4, 0},
+	} {
+		cost, options := transportOfBells(c.deviation, c.deviation)
+		options.Regularization = c.reg
+		result, err := balance.Dense(t.Context(), cost, options)
+		require.NoError(t, err, c)
+		t.Log(c, result.Iterations, result.Passes)
+		if c.cost != 0 {
+			assert.InDelta(t, c.cost, result.Cost, 2*scaling.DefaultTol, c)
+		}
+	}
+}
+
+func TestASubnormalTargetIsMet(t *testing.T) {
+	for _, tiny := range []float64{1e-307, 1e-310, 5e-324} {
+		options := balance.Options{Regularization: 1, RowSums: []float64{1, tiny}, ColSums: []float64{0.5, 0.5}}
+		result, err := balance.Dense(t.Context(), dense.FromRows([][]float64{{0, 1}, {1, 0}}), options)
+		require.NoError(t, err, tiny)
+		assert.InDelta(t, 0.5, result.Cost, scaling.DefaultTol)
+	}
+}
+
+func TestTheResidualCountsTheRoundingOfCostOverReg(t *testing.T) {
+	result, err := balance.Dense(t.Context(), dense.FromRows([][]float64{{1, 2}, {2, 1}}), balance.Options{Regularization: 1e-12})
+	require.ErrorIs(t, err, scaling.ErrPrecisionLimit)
+	assert.Greater(t, result.Residual, 1e-6)
+}
+
+func TestARepeatedCostCountsOnce(t *testing.T) {
+	a := sparse.Matrix{Rows: 2, Cols: 2, Start: []int{0, 3, 5}, Col: []int32{0, 1, 0, 0, 1}, Values: []float64{1, 1, 1, 1, 1}}
+	result, err := balance.Sparse(t.Context(), a, balance.Options{Regularization: 1})
+	require.NoError(t, err)
+	assert.InDelta(t, 0.5, result.Entry(0, 0, 1), scaling.DefaultTol)
+	a.Values[2] = 3
+	_, err = balance.Sparse(t.Context(), a, balance.Options{Regularization: 1})
+	require.ErrorIs(t, err, scaling.ErrInvalid)
+	require.ErrorContains(t, err, "entry (1, 1) has two costs, 1 and 3")
+}
+
+func TestTheObjectiveIsTheCostPlusTheRelativeEntropy(t *testing.T) {
+	const reg, total = 0.7, 100.0
+	cost := dense.FromRows([][]float64{{4, 9, math.Inf(1), 1}, {7, -3, 5, 1}})
+	options := balance.Options{Regularization: reg, RowSums: []float64{60, 40}, ColSums: []float64{50, 30, 20, 0}}
+	result, err := balance.Dense(t.Context(), cost, options)
+	require.NoError(t, err)
+	var want, size float64
+	for at, p := range result.Scaled.Data {
+		if p > 0 {
+			term := p * (cost.Data[at] + reg*math.Log(p*total/(options.RowSums[at/4]*options.ColSums[at%4])))
+			want, size = want+term, size+math.Abs(term)
+		}
+	}
+	assert.InDelta(t, want, result.Objective, 64*0x1p-52*size)
+}
+
+// Each of these is within the tolerance after a sweep or two, and only its pattern tells what it is.
+func TestAQuickAnswerHidesNoObstacleAndNoLimit(t *testing.T) {
+	result, err := balance.Dense(t.Context(), dense.FromRows([][]float64{{0.5, 1e-12}, {0, 0.5}}), balance.Options{})
+	require.NoError(t, err)
+	assert.Contains(t, result.Warnings[0], "entry (1,2) vanishes")
+	options := balance.Options{RowSums: []float64{1e12 + 1, 1e12 - 1}, ColSums: []float64{1e12, 1e12}}
+	_, err = balance.Dense(t.Context(), dense.Identity(2), options)
+	require.ErrorIs(t, err, scaling.ErrNotScalable)
 }

@@ -13,9 +13,11 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/dense/sparse"
+	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
-	"github.com/opscale/opscale/scaling/internal/loop"
+	"github.com/opscale/opscale/scaling/internal/cells"
 	"github.com/opscale/opscale/scaling/internal/precise"
+	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
 // lognormal returns entries exp(σ·N(0, 1)), with a NaN between the rows.
@@ -31,17 +33,12 @@ func lognormal(rng *rand.Rand, m, n int, sigma float64) dense.Matrix {
 func stored(a dense.Matrix) sparse.Matrix {
 	s := sparse.Matrix{Rows: a.Rows, Cols: a.Cols, Start: []int{0}}
 	for i := range a.Rows {
-		s.Col, s.Values = append(s.Col, viewDense(a).Col...), append(s.Values, a.Row(i)...)
+		for j, v := range a.Row(i) {
+			s.Col, s.Values = append(s.Col, int32(j)), append(s.Values, v)
+		}
 		s.Start = append(s.Start, len(s.Col))
 	}
 	return s
-}
-
-func surveyedMargins(t *testing.T, a *matrix) *margins {
-	require.NoError(t, a.survey(t.Context(), [2][]string{}))
-	sums, _, err := newTargets(a, Options{})
-	require.NoError(t, err)
-	return newMargins(a, sums, nil, nil, scaling.Options{})
 }
 
 func TestLongRowsOfAnyRangeAreBalanced(t *testing.T) {
@@ -76,11 +73,13 @@ func TestLongRowsOfAnyRangeAreBalanced(t *testing.T) {
 }
 
 func TestAnOverflowInAnUnfinishedRunIsCut(t *testing.T) {
-	r := Result{Row: []float64{1e100}, Col: []float64{1e100}, LogRow: []float64{230}, Scaled: dense.New(1, 1), isPlain: true}
-	r.Residual = math.MaxFloat64
-	a := viewDense(dense.FromRows([][]float64{{1e200}}))
-	r.fillScaled(a, surveyedMargins(t, a).products)
-	assert.Equal(t, math.MaxFloat64, r.Scaled.At(0, 0))
+	input := cells.DenseInput(dense.FromRows([][]float64{{1e200}}), 0)
+	sums, bands := targets{{1}, {1}}, cells.NewBands(input, linalg.NewWorkspace(1))
+	s := answer{pattern: &pattern{input: input, targets: sums}, bands: bands, matrix: cells.NewMatrix(input, sums, bands, nil)}
+	s.Scaled = dense.New(1, 1)
+	huge := &problem.Factor{Matrix: dense.FromSlice(1, 1, []float64{1e100})}
+	s.Evaluate([][]float64{{0}, {0}}, []*problem.Factor{huge, huge}, false)
+	assert.Equal(t, math.MaxFloat64, s.Scaled.At(0, 0))
 }
 
 func TestTheSurveyFindsABadEntryAnywhere(t *testing.T) {
@@ -107,44 +106,13 @@ func TestStoredZerosAreNoEntries(t *testing.T) {
 	assert.Contains(t, result.Warnings[0], "3 entries vanish")
 }
 
-func TestTheForecastHoldsWhileTheRelaxationStays(t *testing.T) {
-	a := lognormal(rand.New(rand.NewPCG(1, 2)), 40, 43, 1.5)
-	p := surveyedMargins(t, viewDense(a))
-	s, relaxed := p.newSolver(loop.Limits{Tol: 1e-12}).(*solver), 0
-	for state := s.State(); state.Running > 1e-12; {
-		before := state.Omega
-		require.Nil(t, s.Step(t.Context()))
-		require.Equal(t, state.Omega == before, slices.Equal(p.working[0], p.forecast.x), state.Iterations)
-		for j, y := range p.working[1] {
-			var sum float64
-			for i, x := range p.working[0] {
-				sum += x * a.At(i, j) * y
-			}
-			require.InEpsilon(t, sum, s.Grams[1].Data[j], float64(2*a.Rows)*precise.Epsilon)
-		}
-		if state.Omega == before && before != 1 {
-			relaxed++
-		}
-	}
-	assert.Positive(t, relaxed)
-}
-
-func TestAForecastDoesNotOutliveItsMatrix(t *testing.T) {
-	p := surveyedMargins(t, viewDense(dense.FromSlice(1, 32, slices.Repeat([]float64{1}, 32))))
-	sums := make([]float64, 32)
-	p.sumRowsAndForecast(sums, 0)
-	p.rebase(func(int, int) wide { return wide{1, 1} })
-	p.sumColumns(sums, p.working[0])
-	assert.Equal(t, slices.Repeat([]float64{4}, 32), sums)
-}
-
 func TestAnyOneChangeBreaksSymmetry(t *testing.T) {
 	const n = 9
 	for at := range n * n {
 		a := dense.FromSlice(n, n, slices.Repeat([]float64{1}, n*n))
 		a.Data[at] = 2
-		s := &matrix{Matrix: stored(a)}
-		assert.Equal(t, at/n == at%n, s.isSymmetric(surveyedMargins(t, s).products), at)
+		s := cells.SparseInput(stored(a), 0)
+		assert.Equal(t, at/n == at%n, s.IsSymmetric(cells.NewBands(s, linalg.NewWorkspace(1))), at)
 	}
 }
 

@@ -94,9 +94,6 @@ func (p *Problem) Spaces() []problem.Space { return p.spaces }
 // Residual implements [problem.Problem] with the grad norm.
 func (p *Problem) Residual(grams []dense.Matrix) float64 { return space.GradNorm(p.spaces, grams) }
 
-// Preconditioner implements [problem.Problem]. In the absorbed frame none is needed.
-func (p *Problem) Preconditioner(dense.Matrix) func(dst, residual dense.Matrix) { return nil }
-
 // WhitenSafely implements [problem.Problem].
 func (p *Problem) WhitenSafely(dst *problem.Factor, side problem.Side, gram dense.Matrix) error {
 	return p.spaces[side].WhitenSafely(dst, gram, func(triangle dense.Matrix) error {

@@ -24,7 +24,7 @@ type Solver struct {
 	IsLeftExact bool
 
 	limits     loop.Limits
-	relaxation relaxation
+	relaxation Relaxation
 	known      problem.Verdict // the first that the problem gave
 }
 
@@ -45,7 +45,7 @@ func (s *Solver) Step(ctx context.Context) *loop.Stop {
 }
 
 // IsNewtonDue reports that the next step is Newton's.
-func (s *Solver) IsNewtonDue() bool { return s.relaxation.isSlow() && s.IsLeftExact }
+func (s *Solver) IsNewtonDue() bool { return s.relaxation.IsSlow() && s.IsLeftExact }
 
 // Advance is the first half of Step, which moves the factors.
 func (s *Solver) Advance(ctx context.Context) *loop.Stop {
@@ -57,10 +57,10 @@ func (s *Solver) Advance(ctx context.Context) *loop.Stop {
 		return Rounded(s.Sweep(s.firstHalfStep, 1))
 	case s.IsNewtonDue():
 		return Rounded(s.Newton.step(ctx))
-	case s.relaxation.isSlow():
+	case s.relaxation.IsSlow():
 		return Rounded(s.Sweep(paper.OSI, 1))
 	}
-	return Rounded(s.Sweep(guardedHalfStep, paper.BestOmega(s.relaxation.rate)))
+	return Rounded(s.Sweep(guardedHalfStep, s.relaxation.Omega()))
 }
 
 // Rounded restates a breakdown. Steps that lower the potential fail only at the limits of float64.
@@ -75,7 +75,7 @@ func Rounded(stop *loop.Stop) *loop.Stop {
 func (s *Solver) Review(ctx context.Context) *loop.Stop {
 	state := s.State()
 	first := s.Sides[len(s.Sides)-1]
-	s.relaxation.observe(first.Deviation(first.Gram), state.Omega, state.Iterations)
+	s.relaxation.Observe(first.Deviation(first.Gram), state.Omega, state.Iterations)
 	s.IsLeftExact = state.Omega == 1
 	if !s.IsLeftExact {
 		return nil
@@ -85,16 +85,17 @@ func (s *Solver) Review(ctx context.Context) *loop.Stop {
 
 func (s *Solver) refute(ctx context.Context) *loop.Stop {
 	state := s.State()
-	verdict := state.Problem.Refute(ctx, state.Iterations, state.Factors, s.Grams)
+	verdict := s.Problem.Refute(ctx, state.Iterations, state.Factors, s.Grams)
 	s.known = cmp.Or(s.known, verdict)
 	if verdict.Answer != problem.Impossible {
 		return nil
 	}
 	s.known = verdict
-	return impossible(verdict)
+	return Impossible(verdict)
 }
 
-func impossible(verdict problem.Verdict) *loop.Stop {
+// Impossible ends a run on a proof that there is no solution.
+func Impossible(verdict problem.Verdict) *loop.Stop {
 	return &loop.Stop{Status: loop.NotScalable, Message: "no solution exists: " + verdict.Reason}
 }
 
@@ -102,8 +103,8 @@ func impossible(verdict problem.Verdict) *loop.Stop {
 func (s *Solver) Reload() bool {
 	state := s.State()
 	first := s.Sides[len(s.Sides)-1]
-	state.Problem.Reload(state.Factors)
-	state.Problem.Gram(first.Gram, first.Which)
+	s.Problem.Reload(state.Factors)
+	s.Problem.Gram(first.Gram, first.Which)
 	s.IsLeftExact = false
 	return true
 }
@@ -118,7 +119,7 @@ func (s *Solver) Restart() *loop.Stop {
 
 // firstHalfStep is that of Algorithm 2, from a QR where the Gram sum would lose the input.
 func (s *Solver) firstHalfStep(side *paper.Side, _ float64) error {
-	if err := s.State().Problem.WhitenSafely(side.Step, side.Which, side.Gram); err != nil {
+	if err := s.Problem.WhitenSafely(side.Step, side.Which, side.Gram); err != nil {
 		return err
 	}
 	side.Absorb()

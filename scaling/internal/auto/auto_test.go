@@ -91,7 +91,7 @@ func (refuted) Refute(context.Context, int, []*problem.Factor, []dense.Matrix) p
 }
 
 func TestAProofEndsTheRunBeforeTheFirstSweep(t *testing.T) {
-	solver := auto.New(refuted{start(coupled(3, 1)).State().Problem}, limits)
+	solver := auto.New(refuted{start(coupled(3, 1)).Problem}, limits)
 	assert.Equal(t, &loop.Stop{Status: loop.NotScalable, Message: "no solution exists: why"}, solver.Step(t.Context()))
 	assert.Zero(t, solver.State().Iterations)
 }

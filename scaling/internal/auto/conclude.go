@@ -9,7 +9,8 @@ import (
 )
 
 const (
-	limitWarning = "the factors kept growing as the residual fell: " +
+	// LimitWarning says that a solution exists only in the limit.
+	LimitWarning = "the factors kept growing as the residual fell: " +
 		"a scaling exists only in the limit, or the input is within the residual of one where that is so"
 	leftOpen = " and leaves open whether a solution exists"
 )
@@ -19,18 +20,18 @@ const (
 func (s *Solver) Conclude(ctx context.Context, o *loop.Outcome) {
 	hasStrayed := s.known.Answer != problem.Possible && s.Newton.hasStrayed()
 	if o.Status == loop.Converged && hasStrayed && s.Newton.isFarFromAMinimum(ctx) {
-		o.Warnings = append(o.Warnings, limitWarning)
+		o.Warnings = append(o.Warnings, LimitWarning)
 	}
 	if o.Status != loop.PrecisionLimit {
 		return
 	}
 	decide := func(p problem.Problem, tol float64) problem.Verdict { return s.decide(ctx, p, tol) }
-	verdict, hindrance := s.State().Problem.Settle(ctx, o.Residual, decide)
+	verdict, hindrance := s.Problem.Settle(ctx, o.Residual, decide)
 	doubt := cmp.Or(verdict.Reason, s.known.Reason)
 	o.Message = cmp.Or(hindrance, o.Message)
 	switch {
 	case verdict.Answer == problem.Impossible:
-		o.Stop = *impossible(verdict)
+		o.Stop = *Impossible(verdict)
 	case ctx.Err() != nil:
 		o.Stop = loop.Stop{Status: loop.Canceled, Cause: ctx.Err()}
 	case verdict.Answer == problem.Possible:
@@ -65,4 +66,4 @@ type unconcluded struct{ *Solver }
 func (unconcluded) Conclude(context.Context, *loop.Outcome) {}
 
 // IsLimitWarning reports the warning that a solution exists only in the limit.
-func IsLimitWarning(warning string) bool { return warning == limitWarning }
+func IsLimitWarning(warning string) bool { return warning == LimitWarning }

@@ -146,13 +146,9 @@ func (n *Newton) solve(ctx context.Context, goal float64) (slope float64) {
 	state := n.sweeper.State()
 	z := n.parts(n.cg.Direction)
 	image := n.parts(n.cg.Image)
-	n.cg.Precondition = state.Problem.Preconditioner(n.shifts)
-	if n.cg.Precondition != nil {
-		state.Passes++
-	}
 	limit := state.Passes + mostProducts
 	return -n.cg.Solve(max(goal, precise.Epsilon), func() bool {
-		state.Problem.Hessian(image, z, n.sweeper.Grams, n.scratch)
+		n.sweeper.Problem.Hessian(image, z, n.sweeper.Grams, n.scratch)
 		for _, s := range n.rights() {
 			s.Relative(image[s.Which])
 		}
@@ -193,7 +189,7 @@ func (n *Newton) search(slope float64) (length float64, stop *loop.Stop) {
 		if !isLong {
 			return t * bound, nil
 		}
-		state.Problem.Map(n.scratch[problem.Left], problem.Left, n.scratch)
+		n.sweeper.Problem.Map(n.scratch[problem.Left], problem.Left, n.scratch)
 		state.Passes++
 		if left.Whiten(left.Step, n.scratch[problem.Left], problem.Cholesky) != nil {
 			continue

@@ -7,8 +7,8 @@ import (
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
-// relaxation estimates how fast plain sweeps are, while they are being overrelaxed.
-type relaxation struct {
+// Relaxation estimates how fast plain sweeps are, while they are being overrelaxed.
+type Relaxation struct {
 	rate      float64 // β², the gain of a plain sweep; 0 before there is an estimate
 	lastError float64 // the right Gram sum's deviation after the previous iteration
 	lastGain  float64
@@ -18,18 +18,25 @@ type relaxation struct {
 // slowRate is the β² above which Newton's method takes less time than the best ω.
 const slowRate = 0.7
 
-func (r *relaxation) isSlow() bool { return r.rate > slowRate }
+// IsSlow reports that it is time for Newton's method.
+func (r *Relaxation) IsSlow() bool { return r.rate > slowRate }
 
-// observe updates the estimate of β² from the gain λ of the last sweep, by
+// GiveUp takes the sweeps to be slow, whatever their last gains.
+func (r *Relaxation) GiveUp() { r.rate = 1 }
+
+// Omega returns the best relaxation for the estimate.
+func (r *Relaxation) Omega() float64 { return paper.BestOmega(r.rate) }
+
+// Observe updates the estimate of β² from the gain λ of the last sweep, by
 // Young's relation (λ + ω − 1)² = λ·ω²·β². The first sweeps after a change of ω mislead.
-func (r *relaxation) observe(deviation, omega float64, iterations int) {
+func (r *Relaxation) Observe(deviation, omega float64, iterations int) {
 	const settling = 3
 	gain := deviation / r.lastError
 	rise := gain - r.lastGain
 	r.lastError = deviation
 	r.lastGain = gain
 	r.sameOmega++
-	if iterations < settling || r.sameOmega < settling || r.isSlow() {
+	if iterations < settling || r.sameOmega < settling || r.IsSlow() {
 		return
 	}
 	rate := (gain + omega - 1) * (gain + omega - 1) / (gain * omega * omega)

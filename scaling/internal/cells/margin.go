@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
@@ -15,25 +16,46 @@ import (
 // whose logarithm is its potential. That is the factor's only form, so no range of it is special.
 type Margin struct {
 	Targets []float64
+	Total   float64 // of the targets
 	// Scales multiply the working copy, which has absorbed the Exponents.
 	Scales, Exponents []float64
 	// Ratios has each category's sum over its target.
 	Ratios []float64
 
 	anchors []float64 // the size of each scale for which the working copy was formed
+	roots   []float64
 }
 
 // reach is how far a scale may move, at once or in all, before the working copy may have lost what matters.
-const reach = 0x1p64
+const reach = 0x1p200
 
 // NewMargin starts with factors of 1.
 func NewMargin(targets []float64) *Margin {
 	n := len(targets)
 	ones := slices.Repeat([]float64{1}, n)
 	return &Margin{
-		Targets: targets, Scales: ones, Exponents: make([]float64, n),
+		Targets: targets, Total: Total(targets), Scales: ones, Exponents: make([]float64, n),
 		Ratios: make([]float64, n), anchors: slices.Clone(ones),
 	}
+}
+
+// Total adds with compensation, so that its error does not grow with the length.
+func Total(numbers []float64) float64 {
+	var sum, lost float64
+	for _, v := range numbers {
+		var rest float64
+		sum, rest = precise.TwoSum(sum, v)
+		lost += rest
+	}
+	return sum + lost
+}
+
+// Roots returns the square roots of the targets.
+func (m *Margin) Roots() []float64 {
+	for _, target := range m.Targets[len(m.roots):] {
+		m.roots = append(m.roots, math.Sqrt(target))
+	}
+	return m.roots
 }
 
 // View returns the factors as the loop keeps them. It shares their memory.
@@ -44,8 +66,14 @@ func (m *Margin) View() *problem.Factor {
 // Factor returns that of category i.
 func (m *Margin) Factor(i int) Wide { return Widen(m.Scales[i], m.Exponents[i]) }
 
-// SetFactor leaves the working copy out of date until it is rebuilt.
-func (m *Margin) SetFactor(i int, w Wide) { m.Scales[i], m.Exponents[i] = w.Fraction, w.Exponent }
+// SetFactor keeps the exponent if it can. Otherwise the margin has strayed.
+func (m *Margin) SetFactor(i int, w Wide) {
+	m.Scales[i] = ldexp(w.Fraction, w.Exponent-m.Exponents[i])
+	if !isWithinReach(m.Scales[i] / m.anchors[i]) {
+		m.Scales[i], m.Exponents[i] = w.Fraction, w.Exponent
+		m.anchors[i] = 0
+	}
+}
 
 // Update takes a step on every category.
 func (m *Margin) Update(omega float64) {

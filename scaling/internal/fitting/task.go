@@ -22,6 +22,10 @@ type Task struct {
 	// Refute is asked before the first Newton step with a nil direction, and after each one with the step in
 	// the potentials, margin by margin. It may change the cells, if it leaves their Ratios current.
 	Refute func(ctx context.Context, direction [][]float64) problem.Verdict
+	// IsSymmetric says that the cells are a symmetric matrix with equal targets, whose answer has equal factors.
+	IsSymmetric bool
+	// Hindrance, unless empty, says why rounding may stop the run.
+	Hindrance string
 }
 
 // Judge measures factors against the input itself.

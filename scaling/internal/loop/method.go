@@ -22,7 +22,8 @@ type Method interface {
 
 // Task is a problem to be solved.
 type Task struct {
-	problem.Problem
+	// Problem may be nil if Default is set, and no method is named.
+	Problem problem.Problem
 	// Default, unless nil, makes the method that takes the default solver's place.
 	Default func(Limits) Method
 	// Refiner, unless nil, lets the problem be solved in twice the working precision.

@@ -12,7 +12,7 @@ import (
 
 // State is what a method shows of itself. The method keeps it up to date.
 type State struct {
-	Problem problem.Problem
+	Problem problem.Measured
 	Factors []*problem.Factor
 	Steps   []*problem.Factor // the updates that the working copy absorbed last
 

@@ -181,6 +181,3 @@ func (p *Problem) WhitenSafely(dst *problem.Factor, side problem.Side, gram dens
 func (p *Problem) Hessian(dst, z, grams, scratch []dense.Matrix) {
 	space.Hessian(p, dst, z, grams, scratch)
 }
-
-// Preconditioner implements [problem.Problem]. In the absorbed frame none is needed.
-func (p *Problem) Preconditioner(dense.Matrix) func(dst, residual dense.Matrix) { return nil }

@@ -16,7 +16,7 @@ type Relaxation struct {
 // next returns ω for the coming sweep.
 func (r *Relaxation) next(w *Sweeper) float64 {
 	if r.Omega == 0 {
-		r.errs = [3]float64{r.errs[1], r.errs[2], space.GradNorm(w.state.Problem.Spaces(), w.Grams)}
+		r.errs = [3]float64{r.errs[1], r.errs[2], space.GradNorm(w.Problem.Spaces(), w.Grams)}
 	}
 	if w.state.Iterations < r.Warmup {
 		return 1

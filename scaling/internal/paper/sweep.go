@@ -16,8 +16,9 @@ type HalfStep func(s *Side, omega float64) error
 
 // Sweeper takes a half step on each side in turn.
 type Sweeper struct {
-	Sides []*Side
-	Grams []dense.Matrix // those of the Sides
+	Problem problem.Problem
+	Sides   []*Side
+	Grams   []dense.Matrix // those of the Sides
 
 	state loop.State
 	order []*Side
@@ -26,7 +27,7 @@ type Sweeper struct {
 // NewSweeper starts from each space's own start. Its sweeps go from left to right, unless isBackward.
 // It keeps a working copy if the half steps absorb. Call Refresh before the first sweep.
 func NewSweeper(p problem.Problem, root problem.Root, absorbs, isBackward bool) *Sweeper {
-	w := &Sweeper{state: loop.State{Problem: p, Omega: 1, Drifts: absorbs}}
+	w := &Sweeper{Problem: p, state: loop.State{Problem: p, Omega: 1, Drifts: absorbs}}
 	for which, arithmetic := range p.Spaces() {
 		s := &Side{
 			Space:   arithmetic,
@@ -85,9 +86,9 @@ func (w *Sweeper) Refresh() *loop.Stop { return w.measure(w.Sides) }
 func (w *Sweeper) measure(stale []*Side) *loop.Stop {
 	if w.state.Drifts {
 		for _, s := range stale {
-			w.state.Problem.Gram(s.Gram, s.Which)
+			w.Problem.Gram(s.Gram, s.Which)
 		}
-		w.state.Running = w.state.Problem.Residual(w.Grams)
+		w.state.Running = w.Problem.Residual(w.Grams)
 	} else {
 		w.state.Running, w.Grams = w.state.TrueResidual()
 	}

@@ -24,8 +24,6 @@ func (s Side) Other() Side { return 1 - s }
 // Problem is an input A_1..A_k together with a working copy Ā_1..Ā_k, which
 // starts equal to it.
 type Problem interface {
-	// Spaces returns the arithmetic of each side's factor.
-	Spaces() []Space
 	// Gram sets dst to Σ ĀĀᵀ (Left) or Σ ĀᵀĀ (Right).
 	Gram(dst dense.Matrix, side Side)
 	// Map sets dst to Φ(Y) = Σ Ā Y Āᵀ (Left) or Φ*(X) = Σ Āᵀ X Ā (Right), where z holds the symmetric X and Y.
@@ -33,19 +31,26 @@ type Problem interface {
 	// Absorb sets Ā ← fĀ (Left) or Ā ← Āfᵀ (Right), and gram to the next side's
 	// new Gram sum. Doing both at once reads the data once.
 	Absorb(side Side, f *Factor, next Side, gram dense.Matrix)
+	// Reload replaces the working copy by L·A·Rᵀ. Evaluate has just seen these factors.
+	Reload(factors []*Factor)
+
+	Measured
+	Descent
+	Existence
+}
+
+// Measured is what the loop needs of a problem, to judge any method's factors.
+type Measured interface {
+	// Spaces returns the arithmetic of each side's factor.
+	Spaces() []Space
 	// Evaluate sets grams to both Gram sums of L·A·Rᵀ, computed afresh from the input.
 	// If precise, it forms L·A·Rᵀ in twice the working precision, which is slow.
 	// It may first round the factors to what the caller can be given.
 	Evaluate(grams []dense.Matrix, factors []*Factor, isPrecise bool)
-	// Reload replaces the working copy by L·A·Rᵀ. Evaluate has just seen these factors.
-	Reload(factors []*Factor)
 	// Residual says how far these Gram sums are from solving the problem.
 	Residual(grams []dense.Matrix) float64
 	// Noise estimates the rounding error in the residual of these factors, unless precise.
 	Noise(factors []*Factor) float64
-
-	Descent
-	Existence
 }
 
 // Descent is what the default solver's steps need of a problem.
@@ -56,8 +61,6 @@ type Descent interface {
 	// Hessian sets dst to (GZ + ZG)/2 − Φ*(T⁻¹·Φ(Z)), where T is the left target. Each
 	// argument has a matrix for each side; dst and z have none on the left.
 	Hessian(dst, z, grams, scratch []dense.Matrix)
-	// Preconditioner returns a rough inverse of Newton's Hessian plus these shifts, or nil.
-	Preconditioner(shifts dense.Matrix) func(dst, residual dense.Matrix)
 }
 
 // Existence is how a problem says whether it has a solution.

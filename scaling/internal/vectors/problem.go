@@ -103,9 +103,6 @@ func (p *Problem) Hessian(dst, z, grams, scratch []dense.Matrix) {
 	space.Hessian(p, dst, z, grams, scratch)
 }
 
-// Preconditioner implements [problem.Problem]. Every vector has about the same curvature, so none is needed.
-func (p *Problem) Preconditioner(dense.Matrix) func(dst, residual dense.Matrix) { return nil }
-
 // Gram implements [problem.Problem].
 func (p *Problem) Gram(dst dense.Matrix, side problem.Side) {
 	if side == problem.Left {

@@ -1,9 +1,13 @@
-package balance
+// Package flow decides from the zeros of a matrix whether it can be balanced, and splits one
+// that can be so only in the limit into blocks. It only reads the input.
+package flow
 
 import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/opscale/opscale/scaling/internal/cells"
 )
 
 // flow ships each row's sum to the columns, along positive entries and up to
@@ -12,7 +16,7 @@ import (
 // walk stops where it is when ctx ends, and its result then means nothing.
 type flow struct {
 	ctx            context.Context
-	a              *matrix
+	a              *cells.Input
 	supply, demand []float64 // what is left of each
 	first          []int32   // each column's first shipment, or none
 	shipments      []shipment
@@ -32,7 +36,7 @@ type shipment struct {
 
 const none = -1
 
-func maximumFlow(ctx context.Context, a *matrix, supply, demand []float64) *flow {
+func maximumFlow(ctx context.Context, a *cells.Input, supply, demand []float64) *flow {
 	nodes := a.Rows + a.Cols
 	f := &flow{
 		ctx: ctx, a: a, supply: supply, demand: demand, first: slices.Repeat([]int32{none}, a.Cols), free: none,
@@ -62,12 +66,14 @@ func (f *flow) layer() (hasReached bool) {
 	for node := range f.level {
 		f.level[node] = none
 		if node < f.a.Rows && f.supply[node] > 0 {
-			f.level[node], f.queue = 0, append(f.queue, int32(node))
+			f.level[node] = 0
+			f.queue = append(f.queue, int32(node))
 		}
 	}
 	visit := func(node, level int32) {
 		if f.level[node] == none {
-			f.level[node], f.queue = level, append(f.queue, node)
+			f.level[node] = level
+			f.queue = append(f.queue, node)
 		}
 	}
 	for at := 0; at < len(f.queue); at++ {
@@ -77,7 +83,8 @@ func (f *flow) layer() (hasReached bool) {
 		node := f.queue[at]
 		if node < rows {
 			f.cursor[node] = 0
-			for next := f.neighbour(node, f.level, none, none); next != none; next = f.neighbour(node, f.level, none, none) {
+			unseen := func() int32 { return f.neighbour(node, f.level, none, none) }
+			for next := unseen(); next != none; next = unseen() {
 				visit(next, f.level[node]+1)
 			}
 			continue
@@ -88,7 +95,10 @@ func (f *flow) layer() (hasReached bool) {
 				visit(s.row, f.level[node]+1)
 				link = &s.next
 			} else {
-				*link, s.next, f.free = s.next, f.free, *link
+				spent := *link
+				*link = s.next
+				s.next = f.free
+				f.free = spent
 			}
 		}
 	}
@@ -100,10 +110,11 @@ func (f *flow) layer() (hasReached bool) {
 func (f *flow) neighbour(node int32, marks []int32, low, high int32) int32 {
 	rows, cursor := int32(f.a.Rows), &f.cursor[node]
 	if node < rows {
-		cols, values := f.a.row(int(node))
-		columns, areAllEntries := marks[rows:], f.a.entries == len(f.a.Values)
+		cols, values := f.a.Row(int(node))
+		columns, areAllEntries := marks[rows:], !f.a.HasGaps()
 		for e := int(*cursor); e < len(cols); e++ {
-			if isMarked := uint32(columns[cols[e]]-low) <= uint32(high-low); isMarked && (areAllEntries || values[e] != f.a.absent) {
+			isMarked := uint32(columns[cols[e]]-low) <= uint32(high-low)
+			if isMarked && (areAllEntries || values[e] != f.a.Absent) {
 				*cursor = int32(e)
 				return rows + cols[e]
 			}
@@ -132,7 +143,8 @@ func (f *flow) augment(source int32) bool {
 		if next := f.neighbour(node, f.level, int32(len(path)), int32(len(path))); next != none {
 			path = append(path, next)
 		} else {
-			f.level[node], path = none, path[:len(path)-1]
+			f.level[node] = none
+			path = path[:len(path)-1]
 		}
 	}
 	return false
@@ -154,11 +166,13 @@ func (f *flow) ship(path []int32) {
 		}
 		slot, column := f.free, path[at]-rows
 		if slot == none {
-			slot, f.shipments = int32(len(f.shipments)), append(f.shipments, shipment{})
+			slot = int32(len(f.shipments))
+			f.shipments = append(f.shipments, shipment{})
 		} else {
 			f.free = f.shipments[slot].next
 		}
-		f.shipments[slot], f.first[column] = shipment{path[at-1], f.first[column], amount}, slot
+		f.shipments[slot] = shipment{path[at-1], f.first[column], amount}
+		f.first[column] = slot
 	}
 }
 
@@ -172,7 +186,9 @@ func (f *flow) components() (component []int32, count int32) {
 	path, open, seen := f.queue[:0], make([]int32, 0, len(order)), int32(0)
 	enter := func(node int32) {
 		seen++
-		order[node], low[node], path, open = seen, seen, append(path, node), append(open, node)
+		order[node], low[node] = seen, seen
+		path = append(path, node)
+		open = append(open, node)
 	}
 	for root := range order {
 		if order[root] == 0 {
@@ -192,10 +208,12 @@ func (f *flow) components() (component []int32, count int32) {
 				}
 				continue
 			}
-			if path = path[:len(path)-1]; low[node] == order[node] {
+			path = path[:len(path)-1]
+			if low[node] == order[node] {
 				for ; component[node] == none; open = open[:len(open)-1] {
 					last := open[len(open)-1]
-					component[last], low[last] = count, math.MaxInt32
+					component[last] = count
+					low[last] = math.MaxInt32
 				}
 				count++
 			}

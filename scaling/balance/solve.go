@@ -1,0 +1,140 @@
+package balance
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/internal/cells"
+	"github.com/opscale/opscale/scaling/internal/ending"
+	"github.com/opscale/opscale/scaling/internal/fitting"
+	"github.com/opscale/opscale/scaling/internal/problem"
+)
+
+// solve checks a matrix, poses it without its targets of 0, and converts the answer. Dense input gets Scaled.
+func solve(ctx context.Context, a *cells.Input, options Options) (result Result, err error) {
+	started := time.Now()
+	defer func() { result.Elapsed = time.Since(started) }()
+	a, err = checked(ctx, a, options)
+	if err != nil {
+		return Result{}, err
+	}
+	if ctx.Err() != nil {
+		return interrupted(ctx, a, options)
+	}
+	sums, warnings, err := newTargets(a, options)
+	if err != nil {
+		return Result{}, err
+	}
+	posed, sums, kept := withoutZeroTargets(ctx, a, sums)
+	if ctx.Err() != nil {
+		return interrupted(ctx, a, options)
+	}
+
+	p := newPattern(posed, sums, ending.Tolerance(options.Options))
+	neverAsks := options.Method != scaling.Auto
+	if p.obstacle == nil && (neverAsks || p.isExtreme()) {
+		p.analyse(ctx)
+	}
+	if p.obstacle == nil {
+		result, err = fit(ctx, p, options.Options)
+	}
+	switch {
+	case ending.IsInvalid(err):
+		return Result{}, err
+	case p.obstacle != nil:
+		result = Result{Report: result.Report}
+		result.Residual = 1 // that of no factors
+		result.Warnings = warnings
+		err = p.refusal(&result, kept, options)
+		return result, err
+	case p.hasVanishing():
+		warnings = append(warnings, p.limitWarning(kept, options.Labels))
+	}
+	result.Warnings = append(warnings, result.Warnings...)
+	kept.spread(&result, a)
+	return result, err
+}
+
+// fit runs the solver. By its end the pattern is known, unless ctx has ended.
+func fit(ctx context.Context, p *pattern, options scaling.Options) (Result, error) {
+	a := p.input
+	s := &answer{pattern: p, Result: Result{reg: a.Reg}, bands: cells.NewBands(a, linalg.NewWorkspace(options.Threads))}
+	if a.IsDense() {
+		s.Scaled = dense.New(a.Rows, a.Cols)
+	}
+	s.matrix = cells.NewMatrix(a, p.targets, s.bands, s.Scaled.Data)
+	s.leaveOutVanishing()
+	s.isSymmetric = options.Method == scaling.Auto && slices.Equal(p.targets[0], p.targets[1]) && a.IsSymmetric(s.bands)
+	task := fitting.Task{Cells: s.matrix, Judge: s, Refute: s.refute, IsSymmetric: s.isSymmetric}
+	if a.Reg != 0 {
+		task.Hindrance = "the costs are so large beside the regularization " +
+			"that float64 cannot hold the factors' logarithms more finely"
+	}
+	report, err := fitting.Solve(ctx, task, options)
+	if ending.IsInvalid(err) {
+		return Result{}, err
+	}
+	s.Report = report
+	if !p.isAnalysed && report.Status != scaling.Canceled && !p.isProvedBy(&s.Result, s.totalError()) {
+		p.analyse(ctx)
+		if !p.isAnalysed {
+			err = ending.Interrupt(ctx, &s.Report)
+		}
+	}
+	return s.finish(err)
+}
+
+// refute implements that of [fitting.Task].
+func (s *answer) refute(ctx context.Context, _ [][]float64) problem.Verdict {
+	if !s.isAnalysed {
+		s.analyse(ctx)
+		s.leaveOutVanishing()
+	}
+	return s.verdict
+}
+
+func (s *answer) leaveOutVanishing() {
+	if s.hasVanishing() {
+		s.matrix.Blocks = s.blocks.Of
+		s.matrix.Rebuild()
+		s.matrix.Sweep(0, 1)
+	}
+}
+
+// finish keeps the figures finite, and says if the factors are not.
+func (s *answer) finish(err error) (Result, error) {
+	if s.reg != 0 {
+		s.Cost = finite(s.Cost)
+		s.Objective = finite(s.objective())
+	}
+	const outOfRange = "the factors are outside the range of float64, so row and col cannot hold them; " +
+		"their logarithms and the scaled matrix are good"
+	switch {
+	case err != nil || !s.isOutOfRange:
+	case s.reg != 0:
+		s.Warnings = append(s.Warnings, outOfRange)
+	default:
+		err = ending.Stop(&s.Report, scaling.PrecisionLimit, outOfRange)
+	}
+	return s.Result, err
+}
+
+func finite(v float64) float64 {
+	if math.IsNaN(v) {
+		return math.MaxFloat64
+	}
+	return max(-math.MaxFloat64, min(v, math.MaxFloat64))
+}
+
+// interrupted is the outcome when ctx ends before the solver starts. Factors of
+// zero have a residual of exactly 1, which takes no pass over the matrix to measure.
+func interrupted(ctx context.Context, a *cells.Input, options Options) (Result, error) {
+	r := Result{Report: scaling.Report{Status: scaling.Canceled, Method: options.Method, Residual: 1, Omega: 1}, reg: a.Reg}
+	subset{{}, {}}.spread(&r, a)
+	return r, ending.NotStarted(ctx)
+}

@@ -1,0 +1,91 @@
+package balance
+
+import (
+	"math"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/kernel"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/cells"
+)
+
+// The three ways to sum an answer's margins. Each sets the ratios, and Scaled unless that is empty.
+
+// sumEntries is for entries whose products stay in range.
+func (s *answer) sumEntries() {
+	rows, columns := s.ratios[0], s.ratios[1]
+	s.bands.Pass(s.input, s.Col, columns, func(i int, dot float64) float64 {
+		rows[i] = s.Row[i] * dot / s.targets[0][i]
+		if s.Scaled.Rows > 0 {
+			_, values := s.input.Row(i)
+			kernel.Preferred().ScaleBy(values, s.Col, s.Scaled.Row(i), s.Row[i])
+		}
+		return s.Row[i]
+	})
+	for j, y := range s.Col {
+		columns[j] *= y / s.targets[1][j]
+	}
+	if mayOverflow := cells.Residual(rows) > 0x1p500; mayOverflow {
+		s.sumWithCare()
+	}
+}
+
+// sumPlan is for dense costs, whose exponentials a vector loop takes.
+func (s *answer) sumPlan() {
+	rows, columns := s.ratios[0], s.ratios[1]
+	rowCosts := make([]float64, len(rows))
+	s.bands.Each(columns, func(first, end int, own []float64) {
+		for i := first; i < end; i++ {
+			_, costs := s.input.Row(i)
+			plan := s.Scaled.Row(i)
+			kernel.Preferred().Exp(plan, costs, s.LogCol, -1/s.reg, s.LogRow[i])
+			kernel.Preferred().AddScaled(own, plan, 1)
+			_, _, sum := kernel.Preferred().Survey(plan)
+			rows[i] = sum / s.targets[0][i]
+			rowCosts[i] = costOfRow(costs, plan)
+		}
+	})
+	for j, target := range s.targets[1] {
+		columns[j] /= target
+	}
+	s.Cost = cells.Total(rowCosts)
+}
+
+func costOfRow(costs, plan []float64) float64 {
+	sum := linalg.Dot(dense.FromSlice(1, len(costs), costs), dense.FromSlice(1, len(plan), plan))
+	if !math.IsNaN(sum) {
+		return sum
+	}
+	sum = 0
+	for j, entry := range plan { // without the forbidden entries, which are ∞·0
+		if entry > 0 {
+			sum += costs[j] * entry
+		}
+	}
+	return sum
+}
+
+// sumWithCare takes an entry at a time, and works from logarithms where a target is too tiny for its entries' digits.
+func (s *answer) sumWithCare() {
+	const tiny = 0x1p-900
+	clear(s.ratios[0])
+	clear(s.ratios[1])
+	clear(s.Scaled.Data)
+	s.Cost = 0
+	s.input.EachEntry(func(i, j int, v float64) {
+		entry := s.Entry(i, j, v)
+		for side, at := range [2]int{i, j} {
+			if target := s.targets[side][at]; target > tiny {
+				s.ratios[side][at] += entry / target
+			} else {
+				s.ratios[side][at] += s.wideEntry(i, j, v).Over(cells.Widen(target, 0)).Float()
+			}
+		}
+		if s.Scaled.Rows > 0 {
+			s.Scaled.Set(i, j, entry)
+		}
+		if s.reg != 0 {
+			s.Cost += v * entry
+		}
+	})
+}

@@ -1,0 +1,141 @@
+package cells
+
+import (
+	"math"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/kernel"
+	"github.com/opscale/opscale/linalg"
+)
+
+// Rebuild implements [Cells]. With scales near the roots of their targets, the working copy holds
+// P/√(r·cᵀ) for the scaled matrix P. That takes half the range of P itself, and a constant centres it.
+func (m *Matrix) Rebuild() {
+	const centring = 150
+	for _, margin := range m.margins {
+		margin.Rebase(func(target float64) float64 { return Widen(target, 0).Sqrt().Exponent - centring })
+	}
+	m.form()
+}
+
+func (m *Matrix) form() {
+	a := m.Input
+	if m.working == a.rows {
+		if m.room == nil {
+			m.room = make([]float64, a.stored())
+		}
+		m.working = a.over(m.room[:a.stored()])
+	}
+	m.isLent = false
+	formRow := m.formByLogs()
+	if a.Reg == 0 && m.Power == 1 {
+		formRow = m.formExactly()
+	}
+	m.bands.Each(nil, func(first, end int, _ []float64) {
+		for i := first; i < end; i++ {
+			cols, out := m.working.Row(i)
+			formRow(out, i)
+			for e := 0; m.Blocks[0] != nil && e < len(cols); e++ {
+				if m.isLeftOut(i, cols[e]) {
+					out[e] = 0
+				}
+			}
+		}
+	})
+}
+
+func (m *Matrix) isLeftOut(i int, j int32) bool {
+	return m.Blocks[0] != nil && m.Blocks[0][i] != m.Blocks[1][j]
+}
+
+// formExactly returns the function that changes only the exponent of each entry.
+func (m *Matrix) formExactly() func(out []float64, i int) {
+	const halfRange = 500
+	rows, columns := m.x.Exponents, m.y.Exponents
+	hasPowers := m.Input.IsDense() && linalg.MaxAbs(dense.FromSlice(1, len(columns), columns)) < halfRange
+	for j, exponent := range columns {
+		m.columns[j] = ldexp(1, exponent)
+	}
+	return func(out []float64, i int) {
+		cols, values := m.Input.Row(i)
+		if hasPowers && math.Abs(rows[i]) < halfRange {
+			kernel.Preferred().ScaleBy(values, m.columns, out, ldexp(1, rows[i]))
+			return
+		}
+		for e, j := range cols {
+			out[e] = ldexp(values[e], rows[i]+columns[j])
+		}
+	}
+}
+
+// formByLogs returns the function that takes an exponential for each entry.
+func (m *Matrix) formByLogs() func(out []float64, i int) {
+	a := m.Input
+	for j, exponent := range m.y.Exponents {
+		m.columns[j] = exponent * math.Ln2
+	}
+	slope := -m.Power / a.Reg
+	isLinear := a.IsDense() && slope < -0x1p-1000 && slope > -0x1p1000
+	return func(out []float64, i int) {
+		cols, values := a.Row(i)
+		row := m.x.Exponents[i] * math.Ln2
+		if isLinear {
+			kernel.Preferred().Exp(out, values, m.columns, slope, row)
+			return
+		}
+		for e, j := range cols {
+			out[e] = expOrZero(m.Power*a.Log(values[e]) + (row + m.columns[j]))
+		}
+	}
+}
+
+// expOrZero avoids subnormal numbers, which are slow, and overflow.
+func expOrZero(log float64) float64 {
+	if isNormal := log > -708; !isNormal {
+		return 0
+	}
+	return math.Exp(min(log, 709))
+}
+
+// Peaks implements [Cells].
+func (m *Matrix) Peaks(dst []float64, margin int) {
+	other := m.margins[1-margin]
+	logs := make([]float64, len(other.Scales))
+	for i := range logs {
+		logs[i] = other.Factor(i).Log()
+	}
+	for i := range dst {
+		dst[i] = math.Inf(-1)
+	}
+	for i := range m.Input.Rows {
+		cols, values := m.Input.Row(i)
+		for e, j := range cols {
+			own, across := i, int(j)
+			if margin == 1 {
+				own, across = across, own
+			}
+			log := m.Power*m.Input.Log(values[e]) + logs[across]
+			if log > dst[own] && !m.isLeftOut(i, j) {
+				dst[own] = log
+			}
+		}
+	}
+}
+
+// Depth returns the greatest −log of a scaled entry that is within the limit.
+func (m *Matrix) Depth(limit float64) (deepest float64) {
+	for j := range m.columns {
+		m.columns[j] = m.y.Factor(j).Log()
+	}
+	for i := range m.Input.Rows {
+		row := m.x.Factor(i).Log()
+		cols, values := m.Input.Row(i)
+		for e, j := range cols {
+			depth := -(row + m.Input.Log(values[e]) + m.columns[j])
+			if depth > deepest && depth <= limit && !m.isLeftOut(i, j) {
+				deepest = depth
+			}
+		}
+	}
+	return deepest
+}

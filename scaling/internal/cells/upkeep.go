@@ -1,0 +1,31 @@
+package cells
+
+import "slices"
+
+// Rescue gives each lost category of a margin the factor under which its greatest cell is
+// its target, and rebuilds the working copy. It leaves the ratios out of date.
+func Rescue(c Cells, which int) {
+	margin := c.Margins()[which]
+	peaks := make([]float64, len(margin.Targets))
+	c.Peaks(peaks, which)
+	for i, peak := range peaks {
+		if margin.IsLost(i) {
+			margin.SetFactor(i, Exp(Log(margin.Targets[i])-peak))
+		}
+	}
+	c.Rebuild()
+}
+
+// FirstLost returns the first margin that has a lost category, or −1.
+func FirstLost(c Cells) int {
+	return slices.IndexFunc(c.Margins(), func(m *Margin) bool { return !AreModerate(m.Ratios) })
+}
+
+// Refresh rebuilds the working copy if a factor has strayed from it, and reports whether it did.
+func Refresh(c Cells) bool {
+	hasStrayed := slices.ContainsFunc(c.Margins(), (*Margin).HasStrayed)
+	if hasStrayed {
+		c.Rebuild()
+	}
+	return hasStrayed
+}

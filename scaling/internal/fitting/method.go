@@ -1,0 +1,205 @@
+package fitting
+
+import (
+	"context"
+	"math"
+
+	"github.com/opscale/opscale/scaling/internal/auto"
+	"github.com/opscale/opscale/scaling/internal/cells"
+	"github.com/opscale/opscale/scaling/internal/loop"
+	"github.com/opscale/opscale/scaling/internal/problem"
+)
+
+// method is the default solver for margins. It implements [loop.Method].
+type method struct {
+	Task
+	margins []*cells.Margin
+	state   loop.State
+	tol     float64
+
+	relaxation auto.Relaxation
+	newton     newton
+	isExact    bool // the first margin is, as a Newton step needs
+	verdict    problem.Verdict
+	isAsked    bool // Refute has been
+
+	// The residual has not fallen to half of level since the given iteration.
+	level         float64
+	since, stalls int
+
+	// These help only a matrix, and are otherwise nil.
+	ladder *ladder
+	mirror *mirror
+}
+
+// newMethod takes cells whose ratios are current.
+func newMethod(task Task, limits loop.Limits) *method {
+	m := &method{Task: task, margins: task.Cells.Margins(), tol: limits.Tol, level: math.Inf(1)}
+	m.state = loop.State{Problem: judged{task}, Omega: 1, Drifts: true}
+	for _, margin := range m.margins {
+		m.state.Factors = append(m.state.Factors, margin.View())
+	}
+	m.newton = newton{cells: task.Cells, state: &m.state, tol: limits.Tol}
+	if matrix, isMatrix := task.Cells.(*cells.Matrix); isMatrix {
+		m.ladder = &ladder{matrix: matrix}
+		m.newton.tree = &treeChoice{matrix: matrix}
+		if task.IsSymmetric {
+			m.mirror = &mirror{matrix: matrix, previous: math.Inf(1)}
+		}
+	}
+	m.measure()
+	return m
+}
+
+func (m *method) State() *loop.State { return &m.state }
+
+// Step runs one iteration, of whichever kind is due.
+func (m *method) Step(ctx context.Context) (stop *loop.Stop) {
+	isStuck := m.isStuck()
+	if isStuck {
+		if stop := m.ask(ctx); stop != nil {
+			return stop
+		}
+		m.relaxation.GiveUp()
+	}
+	switch {
+	case m.ladder.isDue(isStuck || m.isColdCost()):
+		stop = m.climb(ctx)
+	case m.mirror.isDue(m.state.Running, m.relaxation.IsSlow()):
+		m.stepSymmetrically()
+	default:
+		stop = m.advance(ctx)
+		if m.mirror != nil && m.state.Running <= m.tol {
+			m.reflect() // the answer will have equal factors
+		}
+	}
+	if stop == nil {
+		m.state.Iterations++
+	}
+	return stop
+}
+
+// isStuck reports a residual that has long failed to halve. Each time, it waits twice as long.
+func (m *method) isStuck() bool {
+	const patience = 12
+	if m.state.Running < m.level/2 {
+		m.level = m.state.Running
+		m.since = m.state.Iterations
+	}
+	if m.state.Iterations-m.since < patience<<m.stalls {
+		return false
+	}
+	m.stalls++
+	m.since = m.state.Iterations
+	return true
+}
+
+// advance takes a sweep or a Newton step.
+func (m *method) advance(ctx context.Context) *loop.Stop {
+	if !m.relaxation.IsSlow() {
+		m.sweep(m.relaxation.Omega())
+		return nil
+	}
+	if stop := m.ask(ctx); stop != nil {
+		return stop
+	}
+	if !m.isExact || !m.newton.step(ctx) {
+		m.sweep(1)
+		return nil
+	}
+	m.state.Omega = 1
+	m.keepUp()
+	return m.heed(m.Refute(ctx, m.newton.direction()))
+}
+
+func (m *method) sweep(omega float64) {
+	m.Cells.Sweep(len(m.margins), omega)
+	m.state.Passes++
+	m.state.Omega = omega
+	m.isExact = omega == 1
+	m.keepUp()
+	m.relaxation.Observe(deviation(m.margins[1:]), omega, m.state.Passes)
+}
+
+// keepUp renews a working copy that the factors have left behind, and takes the running residual.
+func (m *method) keepUp() {
+	if passes := keepUp(m.Cells); passes > 0 {
+		m.state.Passes += passes
+		m.isExact = false
+	}
+	m.measure()
+}
+
+// keepUp takes cells whose ratios are current, and leaves them so. It returns the passes that it took.
+func keepUp(c cells.Cells) (passes int) {
+	for range c.Margins() {
+		if lost := cells.FirstLost(c); lost >= 0 {
+			cells.Rescue(c, lost)
+		} else if !cells.Refresh(c) {
+			break
+		}
+		c.Sweep(0, 1)
+		passes++
+	}
+	return passes
+}
+
+func (m *method) measure() {
+	m.state.Running = 0
+	for _, margin := range m.margins {
+		m.state.Running = max(m.state.Running, cells.Residual(margin.Ratios))
+	}
+	m.state.Running = min(m.state.Running, math.MaxFloat64/2)
+}
+
+// deviation is the root mean square of the relative errors, weighted by the targets.
+func deviation(margins []*cells.Margin) float64 {
+	var squares float64
+	for _, margin := range margins {
+		for i, ratio := range margin.Ratios {
+			squares += margin.Targets[i] / margin.Total * (ratio - 1) * (ratio - 1)
+		}
+	}
+	return math.Sqrt(squares)
+}
+
+// ask puts the question of existence for the first time. An easy problem is solved before it comes up.
+func (m *method) ask(ctx context.Context) *loop.Stop {
+	if m.isAsked {
+		return nil
+	}
+	m.isAsked = true
+	m.isExact = false // the cells may change
+	return m.heed(m.Refute(ctx, nil))
+}
+
+func (m *method) heed(verdict problem.Verdict) *loop.Stop {
+	m.verdict = verdict
+	if verdict.Answer == problem.Impossible {
+		return auto.Impossible(verdict)
+	}
+	return nil
+}
+
+// Reload implements [loop.Method].
+func (m *method) Reload() bool {
+	m.Cells.Rebuild()
+	m.Cells.Sweep(0, 1)
+	m.isExact = false
+	return true
+}
+
+// Conclude warns of a solution that is only a limit, and says of a failure whether a solution exists.
+func (m *method) Conclude(_ context.Context, o *loop.Outcome) {
+	switch o.Status {
+	case loop.Converged:
+		if m.verdict.Answer != problem.Possible && m.newton.isStillFar() {
+			o.Warnings = append(o.Warnings, auto.LimitWarning)
+		}
+	case loop.PrecisionLimit:
+		o.Message = m.Hindrance
+		if m.verdict.Answer == problem.Possible {
+			o.Aside = ", although a solution exists, at least in the limit"
+		}
+	}
+}

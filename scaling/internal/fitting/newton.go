@@ -1,0 +1,224 @@
+package fitting
+
+import (
+	"context"
+	"math"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/auto"
+	"github.com/opscale/opscale/scaling/internal/cells"
+	"github.com/opscale/opscale/scaling/internal/cg"
+	"github.com/opscale/opscale/scaling/internal/loop"
+	"github.com/opscale/opscale/scaling/internal/precise"
+)
+
+// newton takes damped Newton steps on the potentials of all margins but the first, which it keeps exact.
+// The gradient is each sum less its target. Conjugate gradients work on vectors that are multiplied by
+// the roots of the targets, where the Hessian is symmetric and no range of targets overflows.
+type newton struct {
+	cells cells.Cells
+	state *loop.State
+	tol   float64
+	tree  *treeChoice // nil unless the cells are a matrix
+
+	// These have the margins after the first, end to end.
+	roots, errors, shifts, z, diagonal []float64
+	solver                             cg.Solver
+
+	before    [][]float64 // every margin's scales, before the step
+	firstMove []float64   // of the first margin's potentials
+	lengths   [2]float64  // of the last two steps
+}
+
+const (
+	longestStep  = 12  // in any potential
+	damping      = 0.5 // times the mean error: it bounds the step where H is singular, and vanishes at a solution
+	mostProducts = 500 // in one solve
+)
+
+func (n *newton) others() []*cells.Margin { return n.cells.Margins()[1:] }
+
+func (n *newton) allocate() {
+	for _, margin := range n.others() {
+		n.roots = append(n.roots, margin.Roots()...)
+	}
+	vector := func() []float64 { return make([]float64, len(n.roots)) }
+	n.errors, n.shifts, n.z, n.diagonal = vector(), vector(), vector(), vector()
+	n.firstMove = make([]float64, len(n.cells.Margins()[0].Scales))
+	n.solver = cg.New(1, len(n.roots), linalg.Dot)
+	for _, margin := range n.cells.Margins() {
+		n.before = append(n.before, make([]float64, len(margin.Scales)))
+	}
+}
+
+// step reports false, and changes nothing, if only a sweep can help.
+func (n *newton) step(ctx context.Context) bool {
+	if n.roots == nil {
+		n.allocate()
+	}
+	size := n.gradient()
+	if isUsable := size > 0 && size <= math.MaxFloat64; !isUsable {
+		return false
+	}
+	// Loose solves far away and tight ones near, but never tighter than the tolerance needs.
+	accuracy := min(0.5, max(min(0.2, math.Sqrt(size)), 0.3*n.tol/n.state.Running))
+	n.solve(ctx, size, accuracy)
+	n.search()
+	return true
+}
+
+// gradient sets the relative errors, and returns their weighted root mean square. Those that are
+// settled count as 0, or their rounding errors would hide the categories with tiny targets.
+func (n *newton) gradient() (size float64) {
+	settled := max(n.tol/16, 8*precise.Epsilon)
+	errors := n.errors
+	for _, margin := range n.others() {
+		var mean float64 // is that of the totals, which no step changes
+		for i, ratio := range margin.Ratios {
+			mean += margin.Targets[i] / margin.Total * (ratio - 1)
+		}
+		for i, ratio := range margin.Ratios {
+			errors[i] = ratio - 1 - mean
+			if math.Abs(errors[i]) <= settled {
+				errors[i] = 0
+			}
+		}
+		errors = errors[len(margin.Ratios):]
+	}
+	gradient, weights := n.solver.Residual, n.solver.Image
+	for j, root := range n.roots {
+		gradient.Data[j] = root * n.errors[j]
+		weights.Data[j] = 0
+		if n.errors[j] != 0 {
+			weights.Data[j] = root
+		}
+	}
+	return linalg.Norm(gradient) / linalg.Norm(weights)
+}
+
+// solve finds z with (H + shifts)·z = −g, to a relative accuracy.
+//
+// A category with a tiny target hardly counts in the mean error. Damped by
+// that alone it would overshoot unseen, so each also has a shift of its own.
+func (n *newton) solve(ctx context.Context, size, accuracy float64) {
+	for j, e := range n.errors {
+		n.shifts[j] = max(damping*size, math.Abs(e)/longestStep) + precise.Epsilon
+	}
+	s := &n.solver
+	norm := linalg.Norm(s.Residual)
+	linalg.Scale(s.Residual, 1/norm)
+	s.Precondition = n.preconditioner()
+	n.state.Passes++
+	limit := n.state.Passes + mostProducts
+	s.Solve(accuracy, func() bool {
+		n.cells.Hessian(s.Image.Data, s.Direction.Data)
+		for j, shift := range n.shifts {
+			s.Image.Data[j] += shift * s.Direction.Data[j]
+		}
+		n.state.Passes++
+		return n.state.Passes < limit && ctx.Err() == nil
+	})
+	for j, root := range n.roots {
+		n.z[j] = -s.Solution.Data[j] * (norm / root)
+		if math.IsNaN(n.z[j]) {
+			n.z[j] = 0
+		}
+		n.z[j] = max(-longestStep, min(n.z[j], longestStep))
+	}
+}
+
+func (n *newton) preconditioner() func(dst, residual dense.Matrix) {
+	if n.tree == nil {
+		return n.byDiagonal()
+	}
+	if n.tree.isNext() {
+		return n.tree.watch(n.tree.preconditioner(n.shifts))
+	}
+	return n.tree.watch(n.byDiagonal())
+}
+
+func (n *newton) byDiagonal() func(dst, residual dense.Matrix) {
+	n.cells.Diagonal(n.diagonal)
+	for j, entry := range n.diagonal {
+		if isUsable := entry >= 0 && entry <= math.MaxFloat64; !isUsable {
+			entry = 1
+		}
+		n.diagonal[j] = 1 / (entry + n.shifts[j])
+	}
+	return cg.Weighted(n.diagonal)
+}
+
+// direction returns the last step, margin by margin. That of the first is what kept it exact.
+func (n *newton) direction() [][]float64 {
+	parts, rest := [][]float64{n.firstMove}, n.z
+	for _, margin := range n.others() {
+		parts = append(parts, rest[:len(margin.Scales)])
+		rest = rest[len(margin.Scales):]
+	}
+	return parts
+}
+
+// search halves the step until the potential falls, and leaves it taken. A long step must show a fall
+// that is clear of rounding. A short one is sure to descend, however little the potential can show it.
+func (n *newton) search() {
+	margins := n.cells.Margins()
+	for which, margin := range margins {
+		copy(n.before[which], margin.Scales)
+	}
+	for {
+		length := n.take()
+		n.lengths = [2]float64{n.lengths[1], length}
+		if length <= auto.SafeStep || n.hasFallen() {
+			break
+		}
+		linalg.Scale(dense.FromSlice(1, len(n.z), n.z), 0.5)
+	}
+}
+
+// take moves the potentials by z from where they were before, and returns a bound on the move of any cell.
+func (n *newton) take() (length float64) {
+	margins, z := n.cells.Margins(), n.z
+	copy(margins[0].Scales, n.before[0])
+	for which := 1; which < len(margins); which++ {
+		var longest float64
+		for i, scale := range n.before[which] {
+			margins[which].Scales[i] = scale * math.Exp(z[i])
+			longest = max(longest, math.Abs(z[i]))
+		}
+		length += longest
+		z = z[len(n.before[which]):]
+	}
+	n.cells.Sweep(1, 1)
+	n.state.Passes++
+	for i, scale := range margins[0].Scales {
+		n.firstMove[i] = math.Log(scale / n.before[0][i])
+	}
+	return length
+}
+
+// hasFallen reports a tenth of the fall that the slope promised. With the
+// first margin exact, the cells' total is fixed, and only −tᵀu changes.
+func (n *newton) hasFallen() bool {
+	first := n.cells.Margins()[0]
+	var change precise.Double
+	for i, move := range n.firstMove {
+		change.AddProduct(-first.Targets[i]/first.Total, move)
+	}
+	var slope float64
+	at := 0
+	for _, margin := range n.others() {
+		for _, target := range margin.Targets {
+			share := target / margin.Total
+			change.AddProduct(-share, n.z[at])
+			slope += share * n.errors[at] * n.z[at]
+			at++
+		}
+	}
+	const rounding = 64 * precise.Epsilon
+	return change.Value()+rounding <= slope/10
+}
+
+// isStillFar reports that the last steps were long. Near a true solution they shrink with the residual,
+// but where the infimum is only approached, the potential decays like an exponential, and they keep their length.
+func (n *newton) isStillFar() bool { return min(n.lengths[0], n.lengths[1]) > 0.3 }

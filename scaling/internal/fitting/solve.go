@@ -1,0 +1,68 @@
+package fitting
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/internal/cells"
+	"github.com/opscale/opscale/scaling/internal/ending"
+	"github.com/opscale/opscale/scaling/internal/loop"
+	"github.com/opscale/opscale/scaling/internal/problem"
+	"github.com/opscale/opscale/scaling/internal/space"
+)
+
+// Solve runs a task to its end. Errors are those of [scaling.Solve]. A named method needs a matrix.
+func Solve(ctx context.Context, task Task, options scaling.Options) (scaling.Report, error) {
+	exact := 0 // the paper's methods start from the matrix as it is
+	if options.Method == scaling.Auto {
+		exact = 1
+	}
+	task.Cells.Sweep(exact, 1)
+	keepUp(task.Cells)
+	if !haveDigits(task.Cells.Margins()) {
+		return scaling.Report{}, ending.Invalid(
+			"the least cost in a row or column is over 1e15 times the regularization, so rounding decides the plan")
+	}
+	run := loop.Task{Default: func(limits loop.Limits) loop.Method { return newMethod(task, limits) }}
+	if options.Method != scaling.Auto {
+		run.Problem = newOperator(task)
+	}
+	report, _, err := scaling.Drive(ctx, run, options)
+	return report, err
+}
+
+// haveDigits reports potentials that are small enough to have a fraction.
+func haveDigits(margins []*cells.Margin) bool {
+	isHuge := func(exponent float64) bool { return math.IsNaN(exponent) || math.Abs(exponent) > 1e15 }
+	return !slices.ContainsFunc(margins, func(m *cells.Margin) bool { return slices.ContainsFunc(m.Exponents, isHuge) })
+}
+
+// judged shows a task to the loop, with each margin's ratios in the place of a Gram sum.
+type judged struct{ Task }
+
+func (j judged) Spaces() (spaces []problem.Space) {
+	for _, margin := range j.Cells.Margins() {
+		spaces = append(spaces, space.NewDiagonal(margin.Targets))
+	}
+	return spaces
+}
+
+func (j judged) Evaluate(ratios []dense.Matrix, factors []*problem.Factor, isPrecise bool) {
+	lists := make([][]float64, len(ratios))
+	for which, row := range ratios {
+		lists[which] = row.Data
+	}
+	j.Judge.Evaluate(lists, factors, isPrecise)
+}
+
+func (j judged) Residual(ratios []dense.Matrix) (worst float64) {
+	for _, row := range ratios {
+		worst = max(worst, cells.Residual(row.Data))
+	}
+	return worst
+}
+
+func (j judged) Noise(factors []*problem.Factor) float64 { return j.Judge.Noise(factors) }

@@ -1,0 +1,75 @@
+package flow
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/opscale/opscale/scaling/internal/cells"
+	"github.com/opscale/opscale/scaling/internal/precise"
+)
+
+// Obstacle is a proof that no scaling exists: rows whose entries all lie in columns with a smaller total.
+type Obstacle struct {
+	Lines  [2][]int
+	Totals [2]float64
+}
+
+// Analyse takes a matrix with an entry in each line, and positive targets. It returns an obstacle if there is no
+// scaling, and otherwise the blocks that the matrix falls into, if there are several. If ctx ends, it returns neither.
+func Analyse(ctx context.Context, a *cells.Input, targets [2][]float64) (*Blocks, *Obstacle) {
+	amounts := flowAmounts(targets)
+	unit := amounts[0][0] / targets[0][0]
+	f := maximumFlow(ctx, a, amounts[0], amounts[1])
+	if ctx.Err() != nil {
+		return nil, nil
+	}
+	if o := f.obstacle(targets); o != nil {
+		return nil, o
+	}
+	// Sums such as 0.1 + 0.2 and 0.3 are meant to be equal; the flow between them is rounding.
+	noise := 64 * precise.Epsilon * cells.Total(targets[0])
+	for j, at := range f.first {
+		for ; at != none; at = f.shipments[at].next {
+			s := &f.shipments[at]
+			if s.amount/unit < min(noise, 1e-10*targets[0][s.row], 1e-10*targets[1][j]) {
+				s.amount = 0
+			}
+		}
+	}
+	return newBlocks(ctx, a, f), nil
+}
+
+// flowAmounts makes the totals agree. Uniform targets become integers, which makes the flow exact.
+func flowAmounts(targets [2][]float64) [2][]float64 {
+	rows, columns := targets[0], targets[1]
+	if slices.Min(rows) == slices.Max(rows) && slices.Min(columns) == slices.Max(columns) {
+		m, n := len(rows), len(columns)
+		return [2][]float64{slices.Repeat([]float64{float64(n)}, m), slices.Repeat([]float64{float64(m)}, n)}
+	}
+	demand, ratio := make([]float64, len(columns)), cells.Total(rows)/cells.Total(columns)
+	for j, target := range columns {
+		demand[j] = ratio * target
+	}
+	return [2][]float64{slices.Clone(rows), demand}
+}
+
+// obstacle takes what the rows with supply left can reach, and checks it against the targets.
+func (f *flow) obstacle(targets [2][]float64) *Obstacle {
+	var o Obstacle
+	for side, levels := range [2][]int32{f.level[:f.a.Rows], f.level[f.a.Rows:]} {
+		var reached []float64
+		for i, level := range levels {
+			if level != none {
+				o.Lines[side] = append(o.Lines[side], i)
+				reached = append(reached, targets[side][i])
+			}
+		}
+		o.Totals[side] = cells.Total(reached)
+	}
+	slack := 8*precise.Epsilon + math.Abs(cells.Total(targets[0])/cells.Total(targets[1])-1)
+	if o.Totals[0] <= o.Totals[1]*(1+slack) {
+		return nil
+	}
+	return &o
+}
