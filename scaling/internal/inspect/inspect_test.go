@@ -1,6 +1,7 @@
 package inspect_test
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
@@ -22,6 +23,24 @@ func TestALargerEntryDoesNotHideANaN(t *testing.T) {
 	huge := dense.FromRows([][]float64{{1, math.MaxFloat64}})
 	_, err := inspect.Stack([]dense.Matrix{huge, dense.FromRows([][]float64{{1, math.NaN()}}), huge}, 0)
 	assert.EqualError(t, err, "matrix 2, entry (1, 2) is NaN")
+}
+
+func TestPeaksOfLongRunsSeeEveryPlace(t *testing.T) {
+	const length = 23 // vectors and a rest
+	for at := range length {
+		stack := []dense.Matrix{dense.New(1, length), dense.New(1, length), dense.New(1, length)}
+		stack[1].Data[at] = -3
+		stack[2].Data[at] = 2
+		want := make([]float64, length)
+		want[at] = 3
+		peaks, err := inspect.Stack(stack, 0)
+		require.NoError(t, err)
+		require.Equal(t, want, peaks.Data)
+
+		stack[1].Data[at] = math.NaN()
+		_, err = inspect.Stack(stack, 0)
+		require.EqualError(t, err, fmt.Sprintf("matrix 2, entry (1, %d) is NaN", at+1))
+	}
 }
 
 func TestDimAllowsItsLimitAndNoMore(t *testing.T) {
