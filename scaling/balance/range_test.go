@@ -159,7 +159,6 @@ func TestNarrowHistogramsAreTransported(t *testing.T) {
 		options.Regularization = c.reg
 		result, err := balance.Dense(t.Context(), cost, options)
 		require.NoError(t, err, c)
-		t.Log(c, result.Iterations, result.Passes)
 		if c.cost != 0 {
 			assert.InDelta(t, c.cost, result.Cost, 2*scaling.DefaultTol, c)
 		}

@@ -3,6 +3,7 @@ package fitting
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/opscale/opscale/scaling/internal/auto"
 	"github.com/opscale/opscale/scaling/internal/cells"
@@ -109,6 +110,7 @@ func (m *method) advance(ctx context.Context) *loop.Stop {
 	}
 	m.state.Omega = 1
 	m.keepUp()
+	m.isExact = m.isExact && !isFar(m.margins)
 	return m.heed(m.Refute(ctx, m.newton.direction()))
 }
 
@@ -150,6 +152,17 @@ func (m *method) measure() {
 		m.state.Running = max(m.state.Running, cells.Residual(margin.Ratios))
 	}
 	m.state.Running = min(m.state.Running, math.MaxFloat64/2)
+}
+
+// isFar reports a sum that a sweep mends at once, where Newton's linear model would take many steps.
+func isFar(margins []*cells.Margin) bool {
+	const far = 4.0
+	for _, margin := range margins {
+		if slices.Max(margin.Ratios) > far || slices.Min(margin.Ratios) < 1/far {
+			return true
+		}
+	}
+	return false
 }
 
 // deviation is the root mean square of the relative errors, weighted by the targets.

@@ -166,10 +166,11 @@ func (n *newton) search() {
 	for which, margin := range margins {
 		copy(n.before[which], margin.Scales)
 	}
+	misfit := n.misfit()
 	for {
 		length := n.take()
 		n.lengths = [2]float64{n.lengths[1], length}
-		if length <= auto.SafeStep || n.hasFallen() {
+		if length <= auto.SafeStep || n.hasFallen(misfit) {
 			break
 		}
 		linalg.Scale(dense.FromSlice(1, len(n.z), n.z), 0.5)
@@ -199,7 +200,7 @@ func (n *newton) take() (length float64) {
 
 // hasFallen reports a tenth of the fall that the slope promised. With the
 // first margin exact, the cells' total is fixed, and only −tᵀu changes.
-func (n *newton) hasFallen() bool {
+func (n *newton) hasFallen(misfit float64) bool {
 	first := n.cells.Margins()[0]
 	var change precise.Double
 	for i, move := range n.firstMove {
@@ -216,7 +217,20 @@ func (n *newton) hasFallen() bool {
 		}
 	}
 	const rounding = 64 * precise.Epsilon
+	if isUnseen := -slope < 16*rounding && change.Value() <= rounding; isUnseen {
+		return n.misfit() <= misfit
+	}
 	return change.Value()+rounding <= slope/10
+}
+
+// misfit judges a step among targets so tiny that the potential cannot. It weighs all categories alike.
+func (n *newton) misfit() (sum float64) {
+	for _, margin := range n.others() {
+		for _, ratio := range margin.Ratios {
+			sum += (ratio - 1) * (ratio - 1) / ratio
+		}
+	}
+	return sum
 }
 
 // isStillFar reports that the last steps were long. Near a true solution they shrink with the residual,
