@@ -1,0 +1,169 @@
+package raking
+
+import (
+	"math"
+	"slices"
+
+	"github.com/opscale/opscale/scaling/internal/cells"
+	"github.com/opscale/opscale/scaling/internal/precise"
+)
+
+// Proof gives each category a score, and each record the sum of its categories' scores. No record that starts with
+// a positive weight scores over Most. So the weighted mean of the scores cannot, yet the targets make it Mean.
+type Proof struct {
+	Scores     [][]float64
+	Most, Mean float64
+}
+
+// table has a number for each category of each margin.
+type table [][]float64
+
+func (t table) clone() table {
+	duplicate := make(table, len(t))
+	for m, list := range t {
+		duplicate[m] = slices.Clone(list)
+	}
+	return duplicate
+}
+
+func (s Survey) zeros() table {
+	zeros := make(table, len(s.Targets))
+	for m, targets := range s.Targets {
+		zeros[m] = make([]float64, len(targets))
+	}
+	return zeros
+}
+
+func (s Survey) score(scores table, record int) (sum float64) {
+	for m, codes := range s.Codes {
+		sum += scores[m][codes[record]]
+	}
+	return sum
+}
+
+// prove returns the proof that the scores make, or nil. It must survive
+// its own rounding, and a change of each target by the relative slack.
+func (s Survey) prove(scores table, slack float64) *Proof {
+	most := math.Inf(-1)
+	for i, weight := range s.Weights {
+		if weight > 0 {
+			most = max(most, s.score(scores, i))
+		}
+	}
+	if math.IsInf(most, -1) { // there is no record, so any bound holds
+		most = 0
+	}
+
+	total := cells.Total(s.Targets[0])
+	var mean precise.Double
+	size := math.Abs(most)
+	for m, targets := range s.Targets {
+		for c, target := range targets {
+			mean.AddProduct(scores[m][c], target/total)
+			size += math.Abs(scores[m][c]) * (target / total)
+		}
+	}
+	doubt := (slack+4*precise.Epsilon)*size + scores.rounding()
+	if isProof := mean.Value()-most > doubt; !isProof {
+		return nil
+	}
+	return &Proof{Scores: scores, Most: most, Mean: mean.Value()}
+}
+
+// rounding bounds the error of a record's score. Small whole numbers add exactly.
+func (t table) rounding() float64 {
+	size := 0.0
+	areWhole := true
+	for _, list := range t {
+		largest := 0.0
+		for _, v := range list {
+			largest = max(largest, math.Abs(v))
+			areWhole = areWhole && v == math.Trunc(v)
+		}
+		size += largest
+	}
+	if areWhole && size < 1<<53 {
+		return 0
+	}
+	return float64(len(t)) * precise.Epsilon * size
+}
+
+// gain is the mean score that the targets ask for.
+func (s Survey) gain(scores table) (mean float64) {
+	total := cells.Total(s.Targets[0])
+	for m, targets := range s.Targets {
+		for c, target := range targets {
+			mean += scores[m][c] * (target / total)
+		}
+	}
+	return mean
+}
+
+// tighten gives a margin the highest scores under which no record scores over 0. Each category must have a record.
+func (s Survey) tighten(scores table, margin int) {
+	clear(scores[margin])
+	highest := slices.Repeat([]float64{math.Inf(1)}, len(scores[margin]))
+	for i, c := range s.Codes[margin] {
+		highest[c] = min(highest[c], -s.score(scores, i))
+	}
+	scores[margin] = highest
+}
+
+// centre gives the score 0 to each margin's largest category. A shift of one margin changes nothing in a proof.
+func (s Survey) centre(scores table) {
+	for m, targets := range s.Targets {
+		shift(scores[m], scores[m][slices.Index(targets, slices.Max(targets))])
+	}
+}
+
+func shift(scores []float64, origin float64) {
+	for c := range scores {
+		scores[c] -= origin
+	}
+}
+
+// extend turns scores for the live survey into scores for s. A target of 0 costs the
+// proof nothing, so its category scores as low as its records need.
+func (s Survey) extend(liveScores table, kept [][]int) table {
+	scores := s.zeros()
+	for m, categories := range kept {
+		for at, c := range categories {
+			scores[m][c] = liveScores[m][at]
+		}
+	}
+	most := math.Inf(-1)
+	for i, weight := range s.Weights {
+		if weight > 0 && s.marginOfZero(i) < 0 {
+			most = max(most, s.score(scores, i))
+		}
+	}
+	if math.IsInf(most, -1) {
+		most = 0
+	}
+	for i, weight := range s.Weights {
+		m := s.marginOfZero(i)
+		if weight > 0 && m >= 0 {
+			scores[m][s.Codes[m][i]] -= max(0, s.score(scores, i)-most)
+		}
+	}
+	return scores
+}
+
+// proveEmpty returns the proof for a category that has a positive target and no live record, or nil.
+func (s Survey) proveEmpty(live Survey, kept [][]int) *Proof {
+	for m, codes := range live.Codes {
+		isUsed := make([]bool, len(live.Targets[m]))
+		for _, c := range codes {
+			isUsed[c] = true
+		}
+		empty := slices.Index(isUsed, false)
+		if empty < 0 {
+			continue
+		}
+		// No live record scores, and extend keeps the others at 0. That needs no rounding, and no slack.
+		scores := live.zeros()
+		scores[m][empty] = 1
+		return &Proof{Scores: s.extend(scores, kept), Mean: live.Targets[m][empty] / cells.Total(s.Targets[0])}
+	}
+	return nil
+}
