@@ -29,8 +29,8 @@ type task struct {
 
 func commands() []command {
 	return []command{
-		solveCommand, frameCommand, tylerCommand, kroneckerCommand, filterCommand, balanceCommand, brascampLiebCommand,
-		exampleCommand, reproduceCommand, versionCommand,
+		solveCommand, frameCommand, tylerCommand, kroneckerCommand, filterCommand, balanceCommand, rakeCommand,
+		brascampLiebCommand, exampleCommand, reproduceCommand, versionCommand,
 	}
 }
 

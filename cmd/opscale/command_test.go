@@ -31,6 +31,7 @@ func TestEveryCommandMeetsTheMemoryCheckBeforeItDoesAnything(t *testing.T) {
 		"kronecker":     {smallStack, "-"},
 		"filter":        {table, "- --dims 1x2"},
 		"balance":       {table, "-"},
+		"rake":          {"a\nx\n", "- --margin " + fileOf(t, "a,n\nx,1\n")},
 		"brascamp-lieb": {`{"maps": [[1]], "exponents": [1]}`, "-"},
 		"example":       {"", "hilbert"},
 		"reproduce":     {},

@@ -73,7 +73,11 @@ func withFlags(err error) error {
 	if len(refusal.Remedies) == 0 {
 		refusal.Remedies = standingRemedies(err)
 	}
-	return errors.New(refusal.Spell(asFlag))
+	message := refusal.Spell(asFlag)
+	if errors.Is(err, matio.ErrManyWays) {
+		message += "; opscale rake fits a table of any number of ways"
+	}
+	return errors.New(message)
 }
 
 // adviceOf returns err in the form that has remedies.

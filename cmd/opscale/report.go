@@ -32,6 +32,7 @@ type figures struct {
 	LogConstant   *float64 `json:"log_constant,omitempty"`
 	Cost          *float64 `json:"cost,omitempty"`
 	LogLikelihood *float64 `json:"log_likelihood,omitempty"`
+	DesignEffect  *float64 `json:"design_effect,omitempty"`
 }
 
 // finite returns nil for a number that JSON cannot hold.

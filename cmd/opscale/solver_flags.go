@@ -60,18 +60,26 @@ func newArraySolver(flags *flag.FlagSet) *solver {
 // newTableSolver is for a command whose input may be a table of text, and whose main result is one.
 func newTableSolver(flags *flag.FlagSet, kind matio.Kind) *solver {
 	s := newArraySolver(flags)
-	s.hasSheet = true
-	flags.Lookup("out").Usage += "; or the main result to a .csv file"
+	s.declareText(flags, kind)
 	flags.BoolVar(&s.withLabels, "labels", false, "carry the table's labels into --out")
 
 	r := &s.reading
-	r.Expect = kind
 	flags.StringVar(&r.Columns, "columns", "", "read the columns in `LIST`, by number from 1 or by name, "+
 		"such as 3-32 or x,y (default: all that hold numbers)")
 	flags.StringVar(&r.RowLabels, "row-labels", "", "take the columns in `LIST` for the labels of the rows; "+
 		"none takes no column (default: as the file shows)")
 	headers := choices[matio.Header]{{"auto", matio.DetectHeader}, {"yes", matio.HasHeader}, {"no", matio.NoHeader}}
 	choiceFlag(flags, &r.Header, "header", headers, "whether a table has a line of names (default auto)")
+	return s
+}
+
+// declareText declares what any command needs that reads a table of text, and writes one.
+func (s *solver) declareText(flags *flag.FlagSet, kind matio.Kind) {
+	s.hasSheet = true
+	flags.Lookup("out").Usage += "; or the main result to a .csv file"
+
+	r := &s.reading
+	r.Expect = kind
 	marks := choices[byte]{{"auto", 0}, {"point", '.'}, {"comma", ','}}
 	choiceFlag(flags, &r.Decimal, "decimal", marks, "a table's decimal mark (default auto)")
 	countFlag(flags, &r.Skip, "skip", 0, "pass over the first `N` lines of a table")
@@ -80,7 +88,6 @@ func newTableSolver(flags *flag.FlagSet, kind matio.Kind) *solver {
 		r.Delimiter, err = parseDelimiter(text)
 		return err
 	})
-	return s
 }
 
 func parseDelimiter(text string) (byte, error) {
@@ -102,7 +109,19 @@ func parseDelimiter(text string) (byte, error) {
 func newSampleSolver(flags *flag.FlagSet) *solver {
 	s := newTableSolver(flags, matio.Samples)
 	s.reading.Complex = true
+	s.declareMissing(flags)
+	return s
+}
+
+// newRecordSolver is for a command that reads records, and keeps all their columns as text.
+func newRecordSolver(flags *flag.FlagSet) *solver {
+	s := newSolver(flags)
+	s.declareText(flags, matio.Records)
+	s.declareMissing(flags)
+	return s
+}
+
+func (s *solver) declareMissing(flags *flag.FlagSet) {
 	choiceFlag(flags, &s.reading.DropMissing, "missing", choices[bool]{{"error", false}, {"drop", true}},
 		"refuse a row that lacks a value (default), or leave it out")
-	return s
 }

@@ -24,13 +24,21 @@ func SizeOf(data matio.Data) Size {
 	if size.IsSparse {
 		size.Entries = len(data.Sparse.Values)
 	}
-	const perLabel = 32
 	for _, labels := range data.Labels {
-		for _, label := range labels {
-			size.Extra += perLabel + float64(len(label))
-		}
+		size.Extra += bytesOf(labels)
+	}
+	for _, column := range data.Columns {
+		size.Extra += bytesOf(column.Texts)
 	}
 	return size
+}
+
+func bytesOf(labels []string) (bytes float64) {
+	const perLabel = 32
+	for _, label := range labels {
+		bytes += perLabel + float64(len(label))
+	}
+	return bytes
 }
 
 // Footprint is a command's peak memory, in bytes for each part of its input. It covers the input, the
