@@ -34,6 +34,12 @@ def squared_distances(rng: Generator, count: int) -> np.ndarray:
     return distances / distances.max()
 
 
+def survey(rng: Generator, records: int, questions: int) -> np.ndarray:
+    """Answers in five grades, from normal variables with a correlation of 0.3. A row is a question."""
+    opinions = np.sqrt(0.3) * rng.standard_normal(records) + np.sqrt(0.7) * rng.standard_normal((questions, records))
+    return np.digitize(opinions, [-1.0, -0.4, 0.1, 0.7])
+
+
 def wishart(rng: Generator, side: int) -> np.ndarray:
     wide = rng.standard_normal((side, 2 * side))
     return wide @ wide.T
@@ -51,6 +57,7 @@ RECIPES: dict[str, Callable[[Generator], np.ndarray]] = {
     "300x400.npy": lambda rng: student(rng, 300, 400),
     "300x2x20.npy": lambda rng: unbalanced(rng, (300, 2, 20)),
     "cost-2000x2000.npy": lambda rng: squared_distances(rng, 2000),
+    "survey-10x1000000.npy": lambda rng: survey(rng, 1_000_000, 10),
     "wishart-64.npy": lambda rng: wishart(rng, 64),
     "wishart-256.npy": lambda rng: wishart(rng, 256),
 }

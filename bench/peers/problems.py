@@ -9,7 +9,7 @@ from scipy import linalg
 from scipy.linalg import blas
 
 TOL, MOST_SWEEPS = 1e-8, 100_000
-SHRINKAGE, REGULARIZATION = 0.1, 0.01  # as in bench/internal/compare/calls.go
+SHRINKAGE, REGULARIZATION, GRADES = 0.1, 0.01, 5  # as in bench/internal/compare/calls.go
 
 
 def inverse_cholesky(gram: np.ndarray) -> np.ndarray:
@@ -115,6 +115,21 @@ def geometric_position(maps: np.ndarray) -> np.ndarray:
         if np.abs(moment - identity).max() < TOL:
             return rows.reshape(maps.shape)
         maps = (rows @ inverse_cholesky(moment).T).reshape(maps.shape)
+    raise ArithmeticError("no convergence")
+
+
+def rake(answers: np.ndarray) -> np.ndarray:
+    """Gives all the grades of each question the same total weight, one question after another."""
+    weights = np.ones(answers.shape[1])
+    target = len(weights) / GRADES
+    for _ in range(MOST_SWEEPS):
+        worst = 0.0
+        for codes in answers:
+            sums = np.bincount(codes, weights, GRADES)
+            worst = max(worst, np.abs(sums / target - 1).max())
+            weights *= (target / sums).take(codes)
+        if worst < TOL:
+            return weights
     raise ArithmeticError("no convergence")
 
 

@@ -122,6 +122,7 @@ PEERS: dict[str, Callable[..., np.ndarray | list[np.ndarray]]] = {
     "dense": balance_dense,
     "cost": transport_plan,
     "sparse": balance_symmetric,
+    "rake": problems.rake,
     "sqrt": problems.square_root,
 }
 

@@ -22,6 +22,7 @@ import (
 const (
 	shrinkage      = 0.1
 	regularization = 0.01
+	grades         = 5
 )
 
 // call is a whole library call on an input in memory. It fails unless it converges.
@@ -59,6 +60,8 @@ func newCall(kind string, data matio.Data) (call, error) {
 		return balanceDense(data, balance.Options{Regularization: regularization})
 	case "sparse":
 		return balanceSparse(data), nil
+	case "rake":
+		return rakeSurvey(data), nil
 	case "sqrt":
 		return squareRoot(data)
 	}
@@ -157,6 +160,23 @@ func balanceSparse(data matio.Data) call {
 	return func(ctx context.Context) (int, error) {
 		r, err := balance.Sparse(ctx, *data.Sparse, balance.Options{})
 		return floatsInBalanced(r), err
+	}
+}
+
+// rakeSurvey gives all the grades of each question the same total weight. A row of the data is a question.
+func rakeSurvey(data matio.Data) call {
+	records := data.Shape[1]
+	var margins []balance.Margin
+	for answers := range slices.Chunk(data.Values, records) {
+		margin := balance.Margin{Targets: slices.Repeat([]float64{float64(records) / grades}, grades)}
+		for _, grade := range answers {
+			margin.Codes = append(margin.Codes, int32(grade))
+		}
+		margins = append(margins, margin)
+	}
+	return func(ctx context.Context) (int, error) {
+		r, err := balance.Rake(ctx, margins, balance.RakeOptions{})
+		return len(r.Weights), err
 	}
 }
 

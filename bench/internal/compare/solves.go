@@ -41,6 +41,7 @@ var workloads = []workload{
 	{"tyler 300x400 with shrinkage", "tyler-shrink", "300x400.npy", 1.5},
 	{"Brascamp-Lieb, 300 maps of 2x20", "maps", "300x2x20.npy", 2},
 	{"cost 2000x2000", "cost", "cost-2000x2000.npy", 1.2},
+	{"rake, 1000000 records, 10 margins", "rake", "survey-10x1000000.npy", 3},
 	{"sqrt 64", "sqrt", "wishart-64.npy", noTarget},
 	{"sqrt 256", "sqrt", "wishart-256.npy", noTarget},
 }
