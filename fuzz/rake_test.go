@@ -228,3 +228,11 @@ func TestRakingConvergesOverAnyRange(t *testing.T) {
 		s.requireMet(r, result.Weights)
 	})
 }
+
+func TestTargetsThatConflictOnlyByTheirRoundingAreMet(t *testing.T) {
+	s := cube(1e10, 2e10+1)
+	require.False(t, s.canWeigh(0))
+	result, err := balance.Rake(t.Context(), s.margins, balance.RakeOptions{})
+	require.NoError(t, err)
+	s.requireMet(t, result.Weights)
+}

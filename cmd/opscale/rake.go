@@ -94,10 +94,7 @@ func (r *rakeJob) solve(ctx context.Context, data matio.Data, shared scaling.Opt
 
 	o.Report = result.Report
 	o.input = counted(len(kept), "record", "records") + ", " + counted(len(margins), "margin", "margins")
-	if dropped := data.Shape[0] - len(kept); dropped > 0 {
-		warning := "left out " + counted(dropped, "record that lacks", "records that lack") + " a value, with the weight 0"
-		o.Warnings = append([]string{warning}, o.Warnings...)
-	}
+	o.Warnings = append(omissions(data, len(kept)), o.Warnings...)
 	if result.Conflict != nil {
 		o.addConflict(result.Conflict, margins)
 	} else {
@@ -109,7 +106,7 @@ func (r *rakeJob) solve(ctx context.Context, data matio.Data, shared scaling.Opt
 func (r *rakeJob) addWeights(o *outcome, result balance.RakeResult, kept []int32) {
 	least, most := slices.Min(result.Weights), slices.Max(result.Weights)
 	o.addDetail("weights", fmt.Sprintf("from %.6g to %.6g", least, most))
-	o.addDetail("design", fmt.Sprintf("design effect %.4f (Kish), as for %.1f records of equal weight",
+	o.addDetail("variance", fmt.Sprintf("design effect %.4f (Kish), as for %.1f records of equal weight",
 		result.DesignEffect, float64(len(kept))/result.DesignEffect))
 	o.figures.DesignEffect = &result.DesignEffect
 

@@ -42,6 +42,7 @@ func (r *rakeJob) readMargin(c *console, file string) (marginFile, error) {
 
 // match finds the key columns among FILE's, and reads the targets.
 func (m *marginFile) match(names []string) error {
+	const layout = "a margin has a header such as sex,age,n, and then a category and its target on each line"
 	last := len(m.data.Names) - 1
 	for j, name := range m.data.Names[:last] {
 		if j == 0 && name == "" { // the row names of R, or the index of pandas
@@ -49,12 +50,12 @@ func (m *marginFile) match(names []string) error {
 		}
 		inFile, err := findColumn(names, name)
 		if err != nil {
-			return err
+			return fmt.Errorf("%w; %s", err, layout)
 		}
 		m.keys = append(m.keys, keyColumn{name: name, inMargin: j, inFile: inFile})
 	}
 	if m.keys == nil {
-		return errors.New("its header must name a column of the records, before the last column, which holds the targets")
+		return errors.New("its header must name a column of the records before that of the targets; " + layout)
 	}
 
 	var err error

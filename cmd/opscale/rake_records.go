@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/opscale/opscale/dense/matio"
 )
@@ -65,6 +66,29 @@ func (r *rakeJob) completeRecords() ([]int32, error) {
 		return nil, errors.New("every record lacks a value")
 	}
 	return kept, nil
+}
+
+// omissions warns of the records that were left out, and of
+// lines that hold none, since those shift the weights against the file's rows.
+func omissions(data matio.Data, kept int) (warnings []string) {
+	if dropped := data.Shape[0] - kept; dropped > 0 {
+		records := counted(dropped, "record that lacks", "records that lack")
+		warnings = append(warnings, "left out "+records+" a value, with the weight 0")
+	}
+	for i, next := range data.Lines[1:] {
+		line := int(data.Lines[i]) + 1
+		if line == int(next) {
+			continue
+		}
+		for _, column := range data.Columns { // a quoted cell may span lines
+			line += strings.Count(column.Texts[column.Codes[i]], "\n")
+		}
+		if line < int(next) {
+			const format = "line %d is the first that holds no record; such lines get no weight, not even 0"
+			return append(warnings, fmt.Sprintf(format, line))
+		}
+	}
+	return warnings
 }
 
 // refuseCell blames record i's cell in column j. The format takes its text.

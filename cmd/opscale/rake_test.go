@@ -71,6 +71,13 @@ func TestRakeKeepsEveryRecordAndColumn(t *testing.T) {
 	assert.Equal(t, strings.Fields(want), strings.Fields(readFile(t, out)))
 }
 
+func TestRakeWarnsOfARowThatGetsNoWeight(t *testing.T) {
+	margin := fileOf(t, "sex,n\nf,1\nm,2\n")
+	got, _ := raked(t, "sex,note\nf,\"two\nlines\"\nm,a\n,\nm,b\n", "-", "--margin", margin)
+	require.Len(t, got.Warnings, 1)
+	assert.Contains(t, got.Warnings[0], "line 5 is the first that holds no record")
+}
+
 func TestRakeTakesAMarkForACategoryIfItHasATarget(t *testing.T) {
 	_, weights := raked(t, "area\nNA\nEU\nNA\n", "-", "--margin", fileOf(t, "area,n\nEU,3\nNA,8\n"))
 	assert.InEpsilonSlice(t, []float64{4, 3, 4}, weights, 1e-8)

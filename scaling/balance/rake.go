@@ -120,7 +120,7 @@ func (c *Conflict) describe(margins []Margin) string {
 		terms = append(terms[:mostTerms], fmt.Sprintf("%d more scores", len(terms)-mostTerms))
 	}
 	digits := 3 + int(min(math.Log10(1+math.Abs(c.Most)/(c.Mean-c.Most)), 14)) // enough to tell the two apart
-	const format = "score each record %s: none that may have weight scores over %.*g, " +
+	const format = "under the scores %s, no record that can carry weight scores over %.*g, " +
 		"but the targets ask for a mean score of %.*g"
 	return fmt.Sprintf(format, strings.Join(terms, "; "), digits, c.Most, digits, c.Mean)
 }

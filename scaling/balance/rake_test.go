@@ -123,15 +123,15 @@ func TestRakeNamesWhatItRefuses(t *testing.T) {
 		`; Options.Rescale gives`:                        cross(even, numbers{1, 1}),
 		`the target for sex "m" is -1`:                   cross(numbers{11, -1}, even),
 		`the target for age "young" is NaN`:              cross(even, numbers{math.NaN(), 1}),
-		`for sex must have a positive`:                    cross(numbers{0, 0}, even),
-		`positive and finite total`:                 cross(numbers{1e308, 1e308}, even),
+		`for sex must have a positive`:                   cross(numbers{0, 0}, even),
+		`positive and finite total`:                      cross(numbers{1e308, 1e308}, even),
 		`there is no target for margin 1 code -1`:        {{Codes: []int32{0, -1}, Targets: numbers{1}}},
 		`margin 3 has 1 codes, but the first margin has`: append(cross(even, even), balance.Margin{Codes: []int32{0}}),
 		`at least one margin`:                            nil,
 	} {
 		_, err := balance.Rake(t.Context(), margins, balance.RakeOptions{})
 		require.ErrorIs(t, err, scaling.ErrInvalid, message)
-		assert.ErrorContains(t, err, message)
+		require.ErrorContains(t, err, message)
 	}
 	for message, options := range map[string]balance.RakeOptions{
 		"1 starting weights for 4 records": {Weights: numbers{1}},
@@ -141,7 +141,7 @@ func TestRakeNamesWhatItRefuses(t *testing.T) {
 	} {
 		_, err := balance.Rake(t.Context(), cross(even, even), options)
 		require.ErrorIs(t, err, scaling.ErrInvalid, message)
-		assert.ErrorContains(t, err, message)
+		require.ErrorContains(t, err, message)
 	}
 }
 
@@ -169,7 +169,7 @@ func TestRakeNamesOnlyTheCategoriesInConflict(t *testing.T) {
 	margins[5].Targets[4] += 0.01
 	result, err := balance.Rake(t.Context(), margins, balance.RakeOptions{})
 	require.ErrorIs(t, err, scaling.ErrNotScalable)
-	assert.ErrorContains(t, err, "-1 for margin 3 code 4; +1 for margin 6 code 4: none that may have weight scores over 0")
+	require.ErrorContains(t, err, "-1 for margin 3 code 4; +1 for margin 6 code 4, no record")
 	assert.Nil(t, result.Weights)
 }
 

@@ -4,7 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/cells"
+	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/precise"
 )
 
@@ -40,6 +42,10 @@ func (s Survey) score(scores table, record int) (sum float64) {
 	}
 	return sum
 }
+
+// slackOf keeps rounded targets from being refuted. It is well below the tolerance, since
+// the solver may not reach that on targets that are off by a little less.
+func slackOf(options scaling.Options) float64 { return ending.Tolerance(options) / 8 }
 
 // prove returns the proof that the scores make, or nil. It must survive
 // its own rounding, and a change of each target by the relative slack.

@@ -9,7 +9,6 @@ import (
 
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/cells"
-	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/fitting"
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
@@ -31,7 +30,7 @@ type Result struct {
 
 // Solve rakes a survey. With a proof, it leaves the wording of the error to its caller.
 func Solve(ctx context.Context, s Survey, options scaling.Options) (Result, error) {
-	slack := ending.Tolerance(options) / 2
+	slack := slackOf(options)
 	live, kept := s.live()
 	proof := s.proveEmpty(live, kept)
 	if proof != nil {
@@ -59,7 +58,7 @@ func (s Survey) fit(
 	ctx context.Context, judge fitting.Judge, options scaling.Options, accepts func(table) bool,
 ) (scaling.Report, table, error) {
 	records := s.pose(options.Threads)
-	slack := ending.Tolerance(options) / 2
+	slack := slackOf(options)
 	var found table
 	refute := func(_ context.Context, direction [][]float64) problem.Verdict {
 		if direction == nil || len(s.Targets) == 1 {

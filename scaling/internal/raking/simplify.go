@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/scaling"
-	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/indices"
 )
 
@@ -41,7 +40,7 @@ func (s Survey) simplify(ctx context.Context, scores table, passes int, options 
 			p.poolHalves(ctx, m, p.leastFirst(m))
 		}
 	}
-	p.round(ending.Tolerance(options) / 2)
+	p.round(ctx, slackOf(options))
 	for _, list := range p.scores {
 		shift(list, commonest(list))
 	}
@@ -163,7 +162,7 @@ func unpool(pooled table, places [][]int32) table {
 }
 
 // round replaces the scores by the smallest whole numbers, in about their proportions, that are still a proof.
-func (p *simplifier) round(slack float64) {
+func (p *simplifier) round(ctx context.Context, slack float64) {
 	pooled, places := p.pool(p.named)
 	exact := pooled.zeros()
 	for m, place := range places {
@@ -180,14 +179,9 @@ func (p *simplifier) round(slack float64) {
 		spread = max(spread, slices.Max(list))
 	}
 
-	for top := 1.0; top < 1<<40; top = math.Ceil(1.4 * top) {
-		for _, offset := range []float64{0.5, 0.25, 0.75, 0.05, 0.95} {
-			scores := exact.clone()
-			for _, list := range scores {
-				for c, v := range list {
-					list[c] = math.Floor(v/spread*top + offset)
-				}
-			}
+	for top := 1.0; top < 1<<40 && ctx.Err() == nil; top = math.Ceil(1.4 * top) {
+		for _, offset := range []float64{0.5, 0.25, 0.75} {
+			scores := exact.floored(top/spread, offset)
 			for m := range scores {
 				pooled.tighten(scores, m)
 			}
@@ -197,6 +191,17 @@ func (p *simplifier) round(slack float64) {
 			}
 		}
 	}
+}
+
+// floored returns ⌊scale·v + offset⌋ for each number v.
+func (t table) floored(scale, offset float64) table {
+	whole := t.clone()
+	for _, list := range whole {
+		for c, v := range list {
+			list[c] = math.Floor(scale*v + offset)
+		}
+	}
+	return whole
 }
 
 // commonest returns the number that a list holds most often, and the least of several.
