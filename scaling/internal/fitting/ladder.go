@@ -15,7 +15,8 @@ import (
 type ladder struct {
 	matrix *cells.Matrix
 	looks  int
-	depth  float64 // how far the potentials may have to go
+	depth  float64   // how far the potentials may have to go
+	below  []float64 // the columns' potentials on the rung before
 }
 
 const (
@@ -51,7 +52,7 @@ func (m *method) climb(ctx context.Context) *loop.Stop {
 	goal := min(0.05, m.state.Running/8)
 	rungs := int(math.Ceil(math.Log(l.depth/firstDepth) / math.Log(rungGrowth)))
 	for rung := rungs; rung >= 0 && ctx.Err() == nil; rung-- {
-		l.mount(rung, rung == rungs)
+		l.mount(rung, rungs-rung)
 		m.state.Passes++
 		m.isExact = true
 		m.keepUp()
@@ -69,18 +70,30 @@ func (m *method) climb(ctx context.Context) *loop.Stop {
 	return nil
 }
 
-// mount poses a rung, counted from the top. On the first, the columns' factors are their targets.
-func (l *ladder) mount(rung int, isFirst bool) {
+// mount poses a rung, counted from the top. At θ = 0 the columns' factors are their targets.
+// From there, each rung continues the line through the potentials of the two below it.
+func (l *ladder) mount(rung, climbed int) {
 	rows, columns := l.matrix.Margins()[0], l.matrix.Margins()[1]
-	logs := make([]float64, len(columns.Targets))
-	for j, target := range columns.Targets {
-		if !isFirst {
-			logs[j] = rungGrowth * (columns.Factor(j).Log() - cells.Log(target))
+	if climbed == 0 {
+		l.below = l.below[:0]
+		for j, target := range columns.Targets {
+			columns.SetFactor(j, cells.Widen(target, 0))
+			l.below = append(l.below, cells.Log(target))
 		}
 	}
-	middle := (slices.Min(logs) + slices.Max(logs)) / 2 // the free scalar must not grow with them
-	for j, target := range columns.Targets {
-		columns.SetFactor(j, cells.Exp(cells.Log(target)+logs[j]-middle))
+	stretch := float64(rungGrowth) // the coming rise of θ, over the last
+	if climbed == 1 {
+		stretch--
+	}
+	moves := make([]float64, len(l.below))
+	for j := range moves {
+		log := columns.Factor(j).Log()
+		moves[j] = stretch * (log - l.below[j])
+		l.below[j] = log
+	}
+	middle := (slices.Min(moves) + slices.Max(moves)) / 2 // the free scalar must not grow with them
+	for j, move := range moves {
+		columns.SetFactor(j, cells.Exp(l.below[j]+move-middle))
 	}
 	l.matrix.Power = math.Pow(rungGrowth, -float64(rung))
 	clear(rows.Ratios) // all are lost

@@ -26,9 +26,11 @@ type newton struct {
 	roots, errors, shifts, z, diagonal []float64
 	solver                             cg.Solver
 
-	before    [][]float64 // every margin's scales, before the step
-	firstMove []float64   // of the first margin's potentials
-	lengths   [2]float64  // of the last two steps
+	before [][]float64 // every margin's scales, before the step
+	// boldness divides the damping. It grows while long steps succeed, as they do where the potential is flat.
+	boldness  float64
+	firstMove []float64  // of the first margin's potentials
+	lengths   [2]float64 // of the last two steps
 }
 
 const (
@@ -39,7 +41,10 @@ const (
 
 func (n *newton) others() []*cells.Margin { return n.cells.Margins()[1:] }
 
+func (n *newton) longest() float64 { return min(longestStep*n.boldness, 100) }
+
 func (n *newton) allocate() {
+	n.boldness = 1
 	for _, margin := range n.others() {
 		n.roots = append(n.roots, margin.Roots()...)
 	}
@@ -103,7 +108,7 @@ func (n *newton) gradient() (size float64) {
 // that alone it would overshoot unseen, so each also has a shift of its own.
 func (n *newton) solve(ctx context.Context, size, accuracy float64) {
 	for j, e := range n.errors {
-		n.shifts[j] = max(damping*size, math.Abs(e)/longestStep) + precise.Epsilon
+		n.shifts[j] = max(damping*size/n.boldness, math.Abs(e)/n.longest()) + precise.Epsilon
 	}
 	s := &n.solver
 	norm := linalg.Norm(s.Residual)
@@ -124,7 +129,7 @@ func (n *newton) solve(ctx context.Context, size, accuracy float64) {
 		if math.IsNaN(n.z[j]) {
 			n.z[j] = 0
 		}
-		n.z[j] = max(-longestStep, min(n.z[j], longestStep))
+		n.z[j] = max(-n.longest(), min(n.z[j], n.longest()))
 	}
 }
 
@@ -167,12 +172,20 @@ func (n *newton) search() {
 		copy(n.before[which], margin.Scales)
 	}
 	misfit := n.misfit()
-	for {
+	for isWhole := true; ; isWhole = false {
 		length := n.take()
 		n.lengths = [2]float64{n.lengths[1], length}
-		if length <= auto.SafeStep || n.hasFallen(misfit) {
-			break
+		if length <= auto.SafeStep {
+			n.boldness = max(1, n.boldness/2)
+			return
 		}
+		if n.hasFallen(misfit) {
+			if isWhole {
+				n.boldness = min(2*n.boldness, 64)
+			}
+			return
+		}
+		n.boldness = max(1, n.boldness/2)
 		linalg.Scale(dense.FromSlice(1, len(n.z), n.z), 0.5)
 	}
 }
