@@ -110,27 +110,66 @@ func (n *newton) solve(ctx context.Context, size, accuracy float64) {
 	for j, e := range n.errors {
 		n.shifts[j] = max(damping*size/n.boldness, math.Abs(e)/n.longest()) + precise.Epsilon
 	}
+	n.solver.Precondition = n.preconditioner()
+	n.state.Passes++
+	limit := n.state.Passes + mostProducts
+	mayGoOn := func() bool { return n.state.Passes < limit && ctx.Err() == nil }
+	clear(n.z)
+	for hasMore := true; hasMore && mayGoOn(); {
+		heaviest := n.heaviest()
+		n.solveHeaviest(accuracy, mayGoOn)
+		hasMore = n.keepHidden(heaviest, size)
+	}
+	for j, move := range n.z {
+		if math.IsNaN(move) {
+			move = 0
+		}
+		n.z[j] = max(-n.longest(), min(move, n.longest()))
+	}
+}
+
+// solveHeaviest adds to z the solution for the solver's residual, and leaves the rest of that residual.
+func (n *newton) solveHeaviest(accuracy float64, mayGoOn func() bool) {
 	s := &n.solver
 	norm := linalg.Norm(s.Residual)
 	linalg.Scale(s.Residual, 1/norm)
-	s.Precondition = n.preconditioner()
-	n.state.Passes++
-	limit := n.state.Passes + mostProducts
 	s.Solve(accuracy, func() bool {
 		n.cells.Hessian(s.Image.Data, s.Direction.Data)
 		for j, shift := range n.shifts {
 			s.Image.Data[j] += shift * s.Direction.Data[j]
 		}
 		n.state.Passes++
-		return n.state.Passes < limit && ctx.Err() == nil
+		return mayGoOn()
 	})
+	linalg.Scale(s.Residual, norm)
 	for j, root := range n.roots {
-		n.z[j] = -s.Solution.Data[j] * (norm / root)
-		if math.IsNaN(n.z[j]) {
-			n.z[j] = 0
-		}
-		n.z[j] = max(-n.longest(), min(n.z[j], n.longest()))
+		n.z[j] -= s.Solution.Data[j] * (norm / root)
 	}
+}
+
+// heaviest returns the greatest root of a target that has a residual.
+func (n *newton) heaviest() (root float64) {
+	for j, residual := range n.solver.Residual.Data {
+		if residual != 0 {
+			root = max(root, n.roots[j])
+		}
+	}
+	return root
+}
+
+// keepHidden keeps the residual of the categories that were too light for
+// the last solve to see, and that it did not serve. It reports whether there are any.
+func (n *newton) keepHidden(heaviest, size float64) (hasAny bool) {
+	residual := n.solver.Residual.Data
+	for j, root := range n.roots {
+		isUnserved := math.Abs(residual[j]/root) > max(math.Abs(n.errors[j]), size)/2
+		if isUnserved && root < heaviest/100 {
+			hasAny = true
+		} else {
+			residual[j] = 0
+		}
+	}
+	return hasAny
 }
 
 func (n *newton) preconditioner() func(dst, residual dense.Matrix) {
