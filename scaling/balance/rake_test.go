@@ -63,6 +63,21 @@ func TestRakeTenCorrelatedQuestionsWithinAHundredPasses(t *testing.T) {
 	}
 }
 
+func TestRakeReportsTheResidualOfItsWeights(t *testing.T) {
+	margins := questions(500, 4, 0.8, 1)
+	result, err := balance.Rake(t.Context(), margins, balance.RakeOptions{Options: scaling.Options{MaxIter: 2}})
+	require.ErrorIs(t, err, scaling.ErrIterationLimit)
+	worst := 0.0
+	for _, margin := range margins {
+		misses := slices.Repeat([]float64{-1}, len(margin.Targets))
+		for i, c := range margin.Codes {
+			misses[c] += result.Weights[i] / margin.Targets[c]
+		}
+		worst = max(worst, slices.Max(misses), -slices.Min(misses))
+	}
+	assert.InDelta(t, worst, result.Residual, 500*0x1p-52)
+}
+
 func TestRakeGivesTheSameBitsOnAnyThreads(t *testing.T) {
 	margins := questions(100_000, 7, 0.9, 1)
 	var all [][]float64
