@@ -87,15 +87,15 @@ func hardBalancings(contactRows int) []hardBalancing {
 		}
 	}
 	return []hardBalancing{
-		{"contact-map", 60, func(t testing.TB, rng *rand.Rand) (balance.Result, error) {
+		{"contact-map", 12, func(t testing.TB, rng *rand.Rand) (balance.Result, error) {
 			return balance.Sparse(t.Context(), contactMap(rng, contactRows, 200), balance.Options{})
 		}},
-		{"3-diagonals", 1500, banded(3, 3)},
-		{"11-diagonals", 1500, banded(11, 3)},
-		{"41-diagonals", 600, banded(41, 1)},
-		{"plane-1e-4", 800, transport(200, 2, 1e-4)},
-		{"plane-1e-5", 800, transport(200, 2, 1e-5)},
-		{"60-dimensions", 2000, transport(50, 60, 5e-4)},
+		{"3-diagonals", 500, banded(3, 3)},
+		{"11-diagonals", 700, banded(11, 3)},
+		{"41-diagonals", 350, banded(41, 1)},
+		{"plane-1e-4", 400, transport(200, 2, 1e-4)},
+		{"plane-1e-5", 400, transport(200, 2, 1e-5)},
+		{"60-dimensions", 275, transport(50, 60, 5e-4)},
 	}
 }
 

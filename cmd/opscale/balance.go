@@ -137,6 +137,8 @@ func (b *balanceJob) addResult(o *outcome, result balance.Result) {
 	if b.hasCosts() {
 		o.figures.Cost = &result.Cost
 		o.addDetail("cost", fmt.Sprintf("%.8g, the sum of each cost times its scaled entry", result.Cost))
+		o.figures.Objective = &result.Objective
+		o.addDetail("objective", fmt.Sprintf("%.8g, the cost plus reg times the relative entropy", result.Objective))
 	}
 
 	// JSON gets the logarithms only where the factors themselves may not do.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"math"
 	"os/exec"
 	"path/filepath"
 	"testing"
@@ -12,6 +13,8 @@ func TestCostsGiveLogarithmsAndTheTransportCost(t *testing.T) {
 	out := filepath.Join(t.TempDir(), "plan.json")
 	got := report(t, exitOK, "800,801,Inf\n801,800,Inf", "balance", "-", "--cost", "1", "--skip-empty", "--out", out)
 	assert.InDelta(t, 1600+2*0.2689414, *got.Cost, 1e-4)
+	entropy := 2 * (0.7310586*math.Log(2*0.7310586) + 0.2689414*math.Log(2*0.2689414))
+	assert.InDelta(t, 1600+2*0.2689414+entropy, *got.Objective, 1e-4)
 	numpy(t, `import json
 r = json.load(open(sys.argv[1]))
 assert abs(np.exp(r["log_row"][0] + r["log_col"][0] - 800) - 0.7310586) < 1e-7 and np.exp(r["log_col"][2]) == 0`, out)

@@ -31,6 +31,7 @@ type figures struct {
 	Constant      *float64 `json:"constant,omitempty"`
 	LogConstant   *float64 `json:"log_constant,omitempty"`
 	Cost          *float64 `json:"cost,omitempty"`
+	Objective     *float64 `json:"objective,omitempty"`
 	LogLikelihood *float64 `json:"log_likelihood,omitempty"`
 	DesignEffect  *float64 `json:"design_effect,omitempty"`
 }
