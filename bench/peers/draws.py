@@ -37,7 +37,7 @@ def squared_distances(rng: Generator, count: int) -> np.ndarray:
 def survey(rng: Generator, records: int, questions: int) -> np.ndarray:
     """Answers in five grades, from normal variables with a correlation of 0.3. A row is a question."""
     opinions = np.sqrt(0.3) * rng.standard_normal(records) + np.sqrt(0.7) * rng.standard_normal((questions, records))
-    return np.digitize(opinions, [-1.0, -0.4, 0.1, 0.7])
+    return np.asarray(np.digitize(opinions, [-1.0, -0.4, 0.1, 0.7]))
 
 
 def wishart(rng: Generator, side: int) -> np.ndarray:

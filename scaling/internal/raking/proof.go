@@ -105,7 +105,7 @@ func (s Survey) gain(scores table) (mean float64) {
 	return mean
 }
 
-// tighten gives a margin the highest scores under which no record scores over 0. Each category must have a record.
+// tighten gives a margin the highest scores under which no record scores over 0. An empty category gets +Inf.
 func (s Survey) tighten(scores table, margin int) {
 	clear(scores[margin])
 	highest := slices.Repeat([]float64{math.Inf(1)}, len(scores[margin]))
@@ -158,11 +158,7 @@ func (s Survey) extend(liveScores table, kept [][]int) table {
 // proveEmpty returns the proof for a category that has a positive target and no live record, or nil.
 func (s Survey) proveEmpty(live Survey, kept [][]int) *Proof {
 	for m, codes := range live.Codes {
-		isUsed := make([]bool, len(live.Targets[m]))
-		for _, c := range codes {
-			isUsed[c] = true
-		}
-		empty := slices.Index(isUsed, false)
+		empty := firstUnused(codes, len(live.Targets[m]))
 		if empty < 0 {
 			continue
 		}
@@ -172,4 +168,20 @@ func (s Survey) proveEmpty(live Survey, kept [][]int) *Proof {
 		return &Proof{Scores: s.extend(scores, kept), Mean: live.Targets[m][empty] / cells.Total(s.Targets[0])}
 	}
 	return nil
+}
+
+// firstUnused returns the first of the categories that no code names, or −1.
+func firstUnused(codes []int32, categories int) int {
+	isUsed := make([]bool, categories)
+	left := categories
+	for _, c := range codes {
+		if !isUsed[c] {
+			isUsed[c] = true
+			left--
+		}
+		if left == 0 {
+			return -1
+		}
+	}
+	return slices.Index(isUsed, false)
 }

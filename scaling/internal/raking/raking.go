@@ -65,9 +65,12 @@ func (s Survey) fit(
 			return problem.Verdict{}
 		}
 		scores := table(direction).clone()
-		s.tighten(scores, 0)
-		if s.gain(scores) <= 0 {
-			return problem.Verdict{}
+		// More records only lower the gain, so the first few turn most steps away.
+		for _, part := range []Survey{s.head(), s} {
+			part.tighten(scores, 0)
+			if part.gain(scores) <= 0 {
+				return problem.Verdict{}
+			}
 		}
 		s.centre(scores)
 		if s.prove(scores, slack) == nil || !accepts(scores) {
@@ -78,6 +81,16 @@ func (s Survey) fit(
 	}
 	report, err := fitting.Solve(ctx, fitting.Task{Cells: records, Judge: judge, Refute: refute}, options)
 	return report, found, err
+}
+
+// head returns the survey's first few records, with all its targets.
+func (s Survey) head() Survey {
+	count := min(len(s.Weights), 1<<12)
+	head := Survey{Weights: s.Weights[:count], Targets: s.Targets}
+	for _, codes := range s.Codes {
+		head.Codes = append(head.Codes, codes[:count])
+	}
+	return head
 }
 
 // pose returns the cells, with factors of 1.
