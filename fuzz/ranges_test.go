@@ -94,3 +94,15 @@ func TestTargetsEntriesAndCostsOfAnyRangeAreMet(t *testing.T) {
 		require.LessOrEqual(t, residualOfLogs(a, options, result), scaling.DefaultTol+rounded)
 	})
 }
+
+// With steeply graded targets, a solve that weighs its residuals by them does not see the light categories.
+func TestCostsWithSteeplyGradedTargetsConverge(t *testing.T) {
+	for seed := range uint64(100) {
+		rng := rand.New(rand.NewPCG(seed, 1))
+		sums := spreadTargets(rng, [2]int{7, 7}, 0, 300)
+		options := balance.Options{RowSums: sums[0], ColSums: sums[0], Regularization: 2e-5}
+		options.MaxIter = 1000
+		_, err := balance.Dense(t.Context(), drawCosts(rng, 7, 7), options)
+		require.NoError(t, err, "seed %d", seed)
+	}
+}
