@@ -6,6 +6,7 @@ import (
 	"runtime"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/internal/kernel"
 )
 
@@ -13,6 +14,7 @@ import (
 // it is given, so a repeated call on one thread allocates nothing. Only one
 // goroutine may use it at a time. The zero value uses all cores.
 type Workspace struct {
+	arenaSlot
 	threads int
 	kernel  kernel.Set
 	tuning  tuning
@@ -22,6 +24,8 @@ type Workspace struct {
 	packedA, packedB, partialSums, factor, rotated, norms, reflectors scratch
 	order                                                             []int
 }
+
+type arenaSlot = arena.Slot
 
 // tuning holds the sizes at which routines change their method. Tests shrink
 // them, so that small matrices cross every edge.

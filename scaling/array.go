@@ -132,8 +132,19 @@ func (p posing) pose(ctx context.Context) (run posed, err error) {
 		MayCompress: p.options.Method == Auto && !p.isWatched,
 		KeepsScaled: true,
 	}, w)
-	run.method, err = run.options.start(loop.Task{Problem: run.problem})
+	task := loop.Task{Problem: run.problem}
+	if p.options.hasStart() {
+		task.Start = []*problem.Factor{startOf(run.options.L0), startOf(run.options.R0)}
+	}
+	run.method, err = run.options.start(task)
 	return run, err
+}
+
+func startOf(given dense.Matrix) *problem.Factor {
+	if given.Rows == 0 {
+		return nil
+	}
+	return &problem.Factor{Matrix: given}
 }
 
 func (p posing) chooseUnits(ctx context.Context, w *linalg.Workspace) *units.Units {

@@ -53,11 +53,11 @@ func (o Options) start(task loop.Task) (method loop.Method, err error) {
 		if o.Factor != DefaultFactor {
 			algorithm.Root = [...]problem.Root{Cholesky: problem.Cholesky, Sqrt: problem.Sqrt}[o.Factor]
 		}
-		method = algorithm.Start(task.Problem, paper.Relaxation{Warmup: o.Warmup, Omega: o.Omega}, o.L0, o.R0)
+		method = algorithm.Start(task.Problem, paper.Relaxation{Warmup: o.Warmup, Omega: o.Omega}, task.Start...)
 	case task.Default != nil:
-		method = task.Default(o.limits())
+		method = task.Default.Method(o.limits())
 	default:
-		method = auto.New(task.Problem, o.limits())
+		method = auto.New(task.Problem, o.limits(), task.Start...)
 	}
 	if isFinite := method.State().Running < math.MaxFloat64; !isFinite {
 		return nil, invalid("the Gram matrices at the starting factors are outside the range of float64")

@@ -2,6 +2,7 @@
 // finds x and y such that diag(x)·A·diag(y) has them. This is Sinkhorn and Knopp's
 // problem, or iterative proportional fitting, and operator scaling with diagonal
 // factors. A sweep takes time in proportion to the nonzeros.
+// [Rake] does the same for records with any number of margins.
 //
 // Whether a scaling exists depends only on where A is zero. A maximum flow decides it, unless a quick
 // answer proves it first. If the sums can be met only as some entries tend to zero, the

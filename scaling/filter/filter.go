@@ -110,7 +110,7 @@ func solve(ctx context.Context, input moment.Input, options scaling.Options) (ou
 }
 
 func run(ctx context.Context, p *moment.Problem, options scaling.Options) (outcome, error) {
-	report, factors, err := scaling.Drive(ctx, loop.Task{Problem: p, Default: p.Method}, options)
+	report, factors, err := scaling.Drive(ctx, loop.Task{Problem: p, Default: p}, options)
 	if ending.IsInvalid(err) {
 		return outcome{}, err
 	}

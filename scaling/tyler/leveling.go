@@ -37,7 +37,7 @@ type leveling struct {
 	step  dense.Matrix // the change of z, as a row
 }
 
-func (p *wide) newLeveling(loop.Limits) loop.Method {
+func (p *wide) Method(loop.Limits) loop.Method {
 	k := len(p.norms)
 	columns := p.directions.Cols
 	m := &leveling{

@@ -20,7 +20,7 @@ type moving struct {
 	lastNewton float64 // the running residual before the last Newton step
 }
 
-func (p *equation) newMoving(limits loop.Limits) loop.Method {
+func (p *equation) Method(limits loop.Limits) loop.Method {
 	m := &moving{Solver: auto.New(p, limits), equation: p, lastNewton: math.Inf(1)}
 	right := m.Sides[problem.Right]
 	m.Newton.Caution = auto.Caution{

@@ -55,7 +55,7 @@ func newEquation(ctx context.Context, table *vectors.Table, options Options) *eq
 func (p *equation) solve(ctx context.Context, options Options) (Result, error) {
 	task := loop.Task{Problem: p}
 	if p.IsCenterFree || p.shrink > 0 {
-		task.Default = p.newMoving
+		task.Default = p
 	}
 	report, factors, err := scaling.Drive(ctx, task, options.Options)
 	if ending.IsInvalid(err) {

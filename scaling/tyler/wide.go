@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/embed"
@@ -94,7 +95,7 @@ func (p *wide) loadDirections() {
 }
 
 func (p *wide) solve(ctx context.Context, options Options) (Result, error) {
-	task := loop.Task{Problem: p, Default: p.newLeveling}
+	task := loop.Task{Problem: p, Default: p}
 	report, factors, err := scaling.Drive(ctx, task, options.Options)
 	if ending.IsInvalid(err) {
 		return Result{}, err
@@ -126,8 +127,10 @@ func (p *wide) combine(dst dense.Matrix, r []float64) {
 	linalg.Scale(dst, float64(side)/space.Trace(dst))
 }
 
+func (p *wide) Memory() *arena.Arena { return arena.Of(p.linalg) }
+
 func (p *wide) Spaces() []problem.Space {
-	return []problem.Space{space.NewUniformDiagonal(1), space.NewUniformDiagonal(len(p.norms))}
+	return []problem.Space{space.NewUniformDiagonal(1, p.Memory()), space.NewUniformDiagonal(len(p.norms), p.Memory())}
 }
 
 // Evaluate measures Σ as it is returned. It has no higher precision, so if asked for that it counts its noise as error.

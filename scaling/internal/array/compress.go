@@ -34,12 +34,12 @@ func secondMoment(input Input, w *linalg.Workspace) dense.Matrix {
 	width := input.Width()
 	moment := dense.New(width, width)
 	plan := chunks.New(input.Len(), width, width, w)
-	plan.Sum(moment, func(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {
+	plan.Sum(moment, chunks.Func(func(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {
 		first, end := plan.Items(index)
 		table := reshape(w.Spare, end-first, width)
 		input.Read(table, first)
 		w.MulLower(sum, linalg.General(table).T(), linalg.General(table), keep)
-	})
+	}))
 	return moment
 }
 

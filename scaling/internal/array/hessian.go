@@ -24,22 +24,22 @@ func (p *Problem) Hessian(dst, z, grams, scratch []dense.Matrix) {
 		axes[side].use(&problem.Factor{Matrix: z[side]})
 	}
 	back := scratch[problem.Left]
-	p.sum(back, problem.Left, p.moveChunk)
+	p.sum(back, problem.Left, chunks.Func(p.moveChunk))
 	p.spaces[problem.Left].Relative(back)
 	linalg.Scale(back, -1)
 	axes[problem.Left].use(&problem.Factor{Matrix: back})
-	p.pile.plan.Add(dense.Matrix{}, p.takeBack)
+	p.pile.plan.Add(dense.Matrix{}, chunks.Func(p.takeBack))
 	for side := 1; side < len(axes); side++ {
 		scratch[side].SetZero()
 		p.spaces[side].Jordan(dst[side], scratch[side], z[side]) // the space's own curvature, if it has any
-		p.sum(scratch[side], problem.Side(side), p.crossBothWays)
+		p.sum(scratch[side], problem.Side(side), chunks.Func(p.crossBothWays))
 		linalg.AddScaled(dst[side], 0.5, scratch[side])
 	}
 }
 
 // moveChunk sets W = Σ Z_j·T, and sums W·Tᵀ along the left axis, where it is symmetric.
 func (p *Problem) moveChunk(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {
-	moved := p.moved.toFill(index, p.input.Width())
+	moved := p.moved.toFill(index, p.input.Width(), w)
 	clear(moved.data)
 	for side := 1; side < len(p.pile.axes); side++ {
 		p.pile.axes[side].apply(w, moved, p.work[index], 1)

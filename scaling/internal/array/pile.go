@@ -20,17 +20,17 @@ type pile struct {
 // newPile makes no chunk yet. Made just before it is filled, a chunk is still in the cache from being zeroed.
 func newPile(plan *chunks.Plan, axes []axis) *pile {
 	p := &pile{plan: plan, axes: axes, work: make([]chunk, plan.Count())}
-	p.summing = p.sumChunk
-	p.mapping = p.mapChunk
-	p.absorbing = p.absorbChunk
+	p.summing = chunks.Func(p.sumChunk)
+	p.mapping = chunks.Func(p.mapChunk)
+	p.absorbing = chunks.Func(p.absorbChunk)
 	return p
 }
 
 // toFill returns a chunk whose entries the caller must set, for samples of the given width.
-func (p *pile) toFill(index, width int) chunk {
+func (p *pile) toFill(index, width int, w *chunks.Worker) chunk {
 	if p.work[index].data == nil {
 		first, end := p.plan.Items(index)
-		p.work[index] = chunk{end - first, p.plan.NewBuffer()[:(end-first)*width]}
+		p.work[index] = chunk{end - first, p.plan.NewBuffer(w.Workspace)[:(end-first)*width]}
 	}
 	return p.work[index]
 }

@@ -7,6 +7,7 @@ import (
 	"context"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/chunks"
 	"github.com/opscale/opscale/scaling/internal/problem"
@@ -78,18 +79,21 @@ func (p *Problem) load(input Input) {
 	}
 	p.pile = newPile(plan, p.Product.axes)
 	p.squares = newSquares(input)
-	plan.Add(p.squares.Matrix, func(index int, w *chunks.Worker, squares dense.Matrix, keep float64) {
+	plan.Add(p.squares.Matrix, chunks.Func(func(index int, w *chunks.Worker, squares dense.Matrix, keep float64) {
 		first, end := plan.Items(index)
 		table := reshape(w.Spare, end-first, input.Width())
 		input.Read(table, first)
 		p.converter.Convert(table)
 		addSquares(squares, table, keep)
-		p.toFill(index, table.Cols).fill(table, p.lastSide())
-	})
+		p.toFill(index, table.Cols, w).fill(table, p.lastSide())
+	}))
 }
 
 // Spaces implements [problem.Problem].
 func (p *Problem) Spaces() []problem.Space { return p.spaces }
+
+// Memory implements [problem.Measured].
+func (p *Problem) Memory() *arena.Arena { return arena.Of(p.linalg) }
 
 // Residual implements [problem.Problem] with the grad norm.
 func (p *Problem) Residual(grams []dense.Matrix) float64 { return space.GradNorm(p.spaces, grams) }
@@ -113,9 +117,9 @@ func (p *Problem) Reload(factors []*problem.Factor) {
 		p.moved = nil
 	}
 	p.use(factors)
-	p.pile.plan.Add(dense.Matrix{}, func(index int, w *chunks.Worker, _ dense.Matrix, _ float64) {
-		copy(p.toFill(index, p.input.Width()).data, p.scaledChunk(index, w).data)
-	})
+	p.pile.plan.Add(dense.Matrix{}, chunks.Func(func(index int, w *chunks.Worker, _ dense.Matrix, _ float64) {
+		copy(p.toFill(index, p.input.Width(), w).data, p.scaledChunk(index, w).data)
+	}))
 }
 
 // Working returns a copy of Ā_1..Ā_k.

@@ -37,7 +37,7 @@ func NewProduct(ctx context.Context, input Input, u *units.Units, w *linalg.Work
 	p.plan = input.newPlan(input.Len(), w)
 	p.axes = newAxes(input.Field, input.Shape())
 	p.factors = make([]precise.Matrix, len(p.axes))
-	p.evaluating = p.evaluateChunk
+	p.evaluating = chunks.Func(p.evaluateChunk)
 	size := 0
 	for _, exponents := range u.Exponents {
 		size += len(exponents) * len(exponents)

@@ -10,6 +10,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling/internal/loop"
 	"github.com/opscale/opscale/scaling/internal/paper"
 	"github.com/opscale/opscale/scaling/internal/problem"
@@ -28,10 +29,16 @@ type Solver struct {
 	known      problem.Verdict // the first that the problem gave
 }
 
-// New prepares the first sweep. Input that is out of range shows in the running residual.
-func New(p problem.Problem, limits loop.Limits) *Solver {
-	s := &Solver{Sweeper: paper.NewSweeper(p, problem.Cholesky, true, true), limits: limits}
+// New prepares the first sweep, from the starts that are not nil. Input that is out of range shows in the running residual.
+func New(p problem.Problem, limits loop.Limits, starts ...*problem.Factor) *Solver {
+	s := arena.Put(p.Memory(), Solver{Sweeper: paper.NewSweeper(p, problem.Cholesky, true, true), limits: limits})
 	s.Newton = Newton{Caution: Caution{Longest: longestStep, Share: 1}, sweeper: s.Sweeper, tol: limits.Tol}
+	for which, start := range starts {
+		if start != nil {
+			s.Sides[which].Step.Assign(start)
+			s.Sides[which].Absorb()
+		}
+	}
 	s.Refresh()
 	return s
 }

@@ -72,7 +72,7 @@ func (n *Newton) allocate() {
 			sum += s.Inner(x[s.Which], y[s.Which])
 		}
 		return sum
-	})
+	}, n.sweeper.Problem.Memory())
 }
 
 func (n *Newton) rights() []*paper.Side { return n.sweeper.Sides[problem.Right:] }

@@ -3,6 +3,7 @@ package cg
 
 import (
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 )
 
@@ -16,8 +17,8 @@ type Solver struct {
 }
 
 // New returns a solver whose vectors are rows x cols matrices.
-func New(rows, cols int, inner func(a, b dense.Matrix) float64) Solver {
-	vector := func() dense.Matrix { return dense.New(rows, cols) }
+func New(rows, cols int, inner func(a, b dense.Matrix) float64, memory *arena.Arena) Solver {
+	vector := func() dense.Matrix { return memory.Matrix(rows, cols) }
 	return Solver{Solution: vector(), Residual: vector(), Direction: vector(), Image: vector(), Inner: inner}
 }
 

@@ -20,7 +20,7 @@ var (
 
 // solve runs on h·x = b, and allows at most limit products.
 func solve(h [][]float64, b []float64, precondition func(dst, residual dense.Matrix), limit int) (x []float64, gain float64, products int) {
-	c := cg.New(1, len(b), linalg.Dot)
+	c := cg.New(1, len(b), linalg.Dot, nil)
 	c.Precondition = precondition
 	copy(c.Residual.Data, b)
 	gain = c.Solve(tol, func() bool {

@@ -4,6 +4,7 @@ package chunks
 
 import (
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 )
 
@@ -44,7 +45,7 @@ type Worker struct {
 // Extra returns a second scratch matrix, no larger than a chunk.
 func (w *Worker) Extra(rows, cols int) dense.Matrix {
 	if w.extra == nil {
-		w.extra = make([]float64, len(w.Spare))
+		w.extra = arena.Of(w.Workspace).Floats(len(w.Spare))
 	}
 	return dense.FromSlice(rows, cols, w.extra[:rows*cols])
 }
@@ -52,18 +53,27 @@ func (w *Worker) Extra(rows, cols int) dense.Matrix {
 // Small returns a third scratch matrix, which takes no more memory than was asked for.
 func (w *Worker) Small(rows, cols int) dense.Matrix {
 	if len(w.small) < rows*cols {
-		w.small = make([]float64, rows*cols)
+		w.small = arena.Of(w.Workspace).Floats(rows * cols)
 	}
 	return dense.FromSlice(rows, cols, w.small[:rows*cols])
 }
 
 // Task is the work on one chunk. It sets the lower triangle of sum to its share
-// plus keep·sum, where keep is 0 or 1.
-type Task func(chunk int, w *Worker, sum dense.Matrix, keep float64)
+// plus keep·sum, where keep is 0 or 1. Unlike a closure, a pointer that implements it needs no memory of its own.
+type Task interface {
+	Do(chunk int, w *Worker, sum dense.Matrix, keep float64)
+}
+
+// Func is a Task for work that may allocate.
+type Func func(chunk int, w *Worker, sum dense.Matrix, keep float64)
+
+// Do implements [Task].
+func (f Func) Do(chunk int, w *Worker, sum dense.Matrix, keep float64) { f(chunk, w, sum, keep) }
 
 // New plans for items of itemEntries numbers each, and sums up to dim x dim.
 func New(items, itemEntries, dim int, w *linalg.Workspace) *Plan {
-	c := &Plan{items: items, linalg: w}
+	memory := arena.Of(w)
+	c := arena.Put(memory, Plan{items: items, linalg: w})
 	c.perChunk = ceilDiv(items, ceilDiv(items, max(1, max(Entries, leastDepth*dim)/itemEntries)))
 	// With eight items at a time, every row of a chunk's wide unfolding starts on a cache line.
 	if aligned := ceilDiv(c.perChunk, 8) * 8; aligned < items && aligned*itemEntries <= 2*Entries {
@@ -82,12 +92,13 @@ func New(items, itemEntries, dim int, w *linalg.Workspace) *Plan {
 	}
 	const sharedProductEntries = 1 << 16 // from here on, one item's product keeps threads busy
 	c.sideBySide = min(c.groups, w.Threads()) > 1 && (c.groups >= w.Threads() || itemEntries < sharedProductEntries)
-	c.workers = make([]Worker, 1)
+	threads := 1
 	if c.sideBySide {
-		c.workers = make([]Worker, min(c.groups, w.Threads()))
+		threads = min(c.groups, w.Threads())
 	}
+	c.workers = arena.Slice[Worker](memory, threads)
 	for i := range c.workers {
-		c.workers[i].Spare = c.NewBuffer()
+		c.workers[i].Spare = c.NewBuffer(w)
 	}
 	return c
 }
@@ -103,7 +114,8 @@ func (c *Plan) Items(chunk int) (first, end int) {
 func (c *Plan) Count() int { return c.count }
 
 // NewBuffer returns room for one chunk. Made just before it is filled, it is still in the cache from being zeroed.
-func (c *Plan) NewBuffer() []float64 { return make([]float64, c.entries) }
+// A task must give its own worker's workspace, since an arena is for one thread.
+func (c *Plan) NewBuffer(w *linalg.Workspace) []float64 { return arena.Of(w).Floats(c.entries) }
 
 // Sum runs task on every chunk and sets dst to the symmetric sum of their
 // shares. dst is empty for a task that sums nothing.
@@ -115,12 +127,12 @@ func (c *Plan) Sum(dst dense.Matrix, task Task) {
 // Add is [Plan.Sum] for a dst of any shape, which it takes as the tasks leave it.
 func (c *Plan) Add(dst dense.Matrix, task Task) {
 	if need := (c.groups - 1) * dst.Rows * dst.Cols; len(c.partial) < need {
-		c.partial = make([]float64, need)
+		c.partial = arena.Of(c.linalg).Floats(need)
 	}
 	switch {
 	case c.count == 1:
 		c.workers[0].Workspace = c.linalg
-		task(0, &c.workers[0], dst, 0)
+		task.Do(0, &c.workers[0], dst, 0)
 	case c.sideBySide:
 		c.sumSideBySide(dst, task)
 	default:
@@ -144,7 +156,7 @@ func (c *Plan) sumGroup(dst dense.Matrix, task Task, group, thread int, w *linal
 	worker.Workspace = w
 	first, end := group*c.count/c.groups, (group+1)*c.count/c.groups
 	for chunk := first; chunk < end; chunk++ {
-		task(chunk, worker, sum, keep)
+		task.Do(chunk, worker, sum, keep)
 		keep = 1 // later chunks add to the first
 	}
 }

@@ -19,13 +19,13 @@ const itemEntries, dim, manyItems = 64, 2, 20_001
 func sum(items, threads int, term func(i int) float64) dense.Matrix {
 	plan := chunks.New(items, itemEntries, dim, linalg.NewWorkspace(threads))
 	dst := dense.FromRows([][]float64{{0, 7}, {7, 0}}) // stale entries
-	plan.Sum(dst, func(chunk int, _ *chunks.Worker, sum dense.Matrix, keep float64) {
+	plan.Sum(dst, chunks.Func(func(chunk int, _ *chunks.Worker, sum dense.Matrix, keep float64) {
 		share := keep * sum.At(1, 0)
 		for i, end := plan.Items(chunk); i < end; i++ {
 			share += term(i)
 		}
 		sum.Set(1, 0, share)
-	})
+	}))
 	return dst
 }
 
@@ -46,7 +46,7 @@ func TestSumDoesNotDependOnTheThreadCount(t *testing.T) {
 func TestEachChunkHasStorageOfItsOwnThatFitsTheCache(t *testing.T) {
 	plan, next := chunks.New(1000, itemEntries, dim, linalg.NewWorkspace(1)), 0
 	for chunk := range plan.Count() {
-		data := plan.NewBuffer()
+		data := plan.NewBuffer(linalg.NewWorkspace(1))
 		first, end := plan.Items(chunk)
 		assert.Equal(t, next, first)
 		assert.GreaterOrEqual(t, len(data), (end-first)*itemEntries)

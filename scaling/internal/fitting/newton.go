@@ -51,7 +51,7 @@ func (n *newton) allocate() {
 	vector := func() []float64 { return make([]float64, len(n.roots)) }
 	n.errors, n.shifts, n.z, n.diagonal = vector(), vector(), vector(), vector()
 	n.firstMove = make([]float64, len(n.cells.Margins()[0].Scales))
-	n.solver = cg.New(1, len(n.roots), linalg.Dot)
+	n.solver = cg.New(1, len(n.roots), linalg.Dot, nil)
 	for _, margin := range n.cells.Margins() {
 		n.before = append(n.before, make([]float64, len(margin.Scales)))
 	}

@@ -33,7 +33,7 @@ func newOperator(task Task) *operator {
 		}
 		p.shares = append(p.shares, shares)
 		p.start = append(p.start, start)
-		p.spaces = append(p.spaces, wideDiagonal{space.NewDiagonal(shares)})
+		p.spaces = append(p.spaces, wideDiagonal{space.NewDiagonal(shares, p.Memory())})
 		p.whole = append(p.whole, &problem.Factor{Matrix: dense.New(1, n), Exponents: make([]float64, n)})
 	}
 	return p

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/cells"
 	"github.com/opscale/opscale/scaling/internal/ending"
@@ -26,7 +27,7 @@ func Solve(ctx context.Context, task Task, options scaling.Options) (scaling.Rep
 		return scaling.Report{}, ending.Invalid(
 			"the least cost in a row or column is over 1e15 times the regularization, so rounding decides the plan")
 	}
-	run := loop.Task{Default: func(limits loop.Limits) loop.Method { return newMethod(task, limits) }}
+	run := loop.Task{Default: judged{task}}
 	if options.Method != scaling.Auto {
 		run.Problem = newOperator(task)
 	}
@@ -43,9 +44,13 @@ func haveDigits(margins []*cells.Margin) bool {
 // judged shows a task to the loop, with each margin's ratios in the place of a Gram sum.
 type judged struct{ Task }
 
+func (j judged) Method(limits loop.Limits) loop.Method { return newMethod(j.Task, limits) }
+
+func (j judged) Memory() *arena.Arena { return nil }
+
 func (j judged) Spaces() (spaces []problem.Space) {
 	for _, margin := range j.Cells.Margins() {
-		spaces = append(spaces, space.NewDiagonal(margin.Targets))
+		spaces = append(spaces, space.NewDiagonal(margin.Targets, j.Memory()))
 	}
 	return spaces
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling/internal/loop"
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
@@ -30,6 +31,7 @@ func (scalars) New() dense.Matrix { return dense.New(1, 1) }
 func at(list []float64, i int) float64 { return list[min(i, len(list)-1)] }
 
 func (s *script) Spaces() []problem.Space               { return []problem.Space{scalars{}} }
+func (s *script) Memory() *arena.Arena                  { return nil }
 func (s *script) Residual(grams []dense.Matrix) float64 { return grams[0].At(0, 0) }
 func (s *script) Noise([]*problem.Factor) float64       { return s.noise }
 func (s *script) State() *loop.State                    { return &s.state }

@@ -25,9 +25,17 @@ type Task struct {
 	// Problem may be nil if Default is set, and no method is named.
 	Problem problem.Problem
 	// Default, unless nil, makes the method that takes the default solver's place.
-	Default func(Limits) Method
+	Default Maker
+	// Start, unless empty, has a factor to start from for each side, in the problem's own units. A nil one is the identity.
+	// A Default must heed it by itself.
+	Start []*problem.Factor
 	// Refiner, unless nil, lets the problem be solved in twice the working precision.
 	Refiner Refiner
+}
+
+// Maker makes a method. Unlike a closure, it needs no memory of its own.
+type Maker interface {
+	Method(limits Limits) Method
 }
 
 // Limits say when a run is over.

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
@@ -21,7 +21,7 @@ func Run(ctx context.Context, method Method, limits Limits, observe func(*State)
 		reloadBelow: math.Inf(1),
 	}
 	r.trusted.residual = math.Inf(1)
-	o := Outcome{Stop: r.iterate(ctx, observe)}
+	o := arena.Put(r.Problem.Memory(), Outcome{Stop: r.iterate(ctx, observe)})
 	answer := r.answer(ctx, o.Status)
 	o.Factors = answer.factors
 	o.Residual = r.certify(ctx, answer.iteration, answer.factors, r.Tol)
@@ -29,9 +29,9 @@ func Run(ctx context.Context, method Method, limits Limits, observe func(*State)
 	if o.Residual <= r.Tol && o.Status != Canceled && o.Status != NotScalable {
 		o.Stop = Stop{Status: Converged}
 	}
-	method.Conclude(ctx, &o)
-	r.explain(&o)
-	return o
+	method.Conclude(ctx, o)
+	r.explain(o)
+	return *o
 }
 
 type run struct {
@@ -55,12 +55,22 @@ type snapshot struct {
 
 func (s *snapshot) take(state *State, residual float64) {
 	s.iteration, s.residual = state.Iterations, residual
+	if s.factors == nil {
+		s.factors = roomFor(state.Factors, state.Problem.Memory())
+	}
 	for side, f := range state.Factors {
-		if side == len(s.factors) {
-			s.factors = append(s.factors, &problem.Factor{Matrix: dense.New(f.Rows, f.Cols)})
-		}
 		s.factors[side].Assign(f)
 	}
+}
+
+func roomFor(factors []*problem.Factor, memory *arena.Arena) []*problem.Factor {
+	room := arena.Slice[*problem.Factor](memory, len(factors))
+	for side, f := range factors {
+		room[side] = arena.New[problem.Factor](memory)
+		room[side].Matrix = memory.Matrix(f.Rows, f.Cols)
+		room[side].Exponents = memory.Floats(len(f.Exponents))
+	}
+	return room
 }
 
 func (r *run) iterate(ctx context.Context, observe func(*State)) Stop {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
@@ -73,8 +74,10 @@ func (s *State) certify(ctx context.Context, iteration int, factors []*problem.F
 
 func (s *State) measure(iteration int, factors []*problem.Factor, isPrecise bool) {
 	if s.grams == nil {
-		for _, side := range s.Problem.Spaces() {
-			s.grams = append(s.grams, side.New())
+		spaces := s.Problem.Spaces()
+		s.grams = arena.Slice[dense.Matrix](s.Problem.Memory(), len(spaces))
+		for side, space := range spaces {
+			s.grams[side] = space.New()
 		}
 	} else if s.measured.iteration == iteration && !isPrecise {
 		return

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/loop"
 	"github.com/opscale/opscale/scaling/internal/precise"
@@ -62,6 +63,9 @@ func (s *State) Pose(ctx context.Context, tol float64) *Problem {
 
 // Spaces implements [problem.Problem].
 func (p *Problem) Spaces() []problem.Space { return p.spaces }
+
+// Memory implements [problem.Measured].
+func (p *Problem) Memory() *arena.Arena { return nil }
 
 // Gram implements [problem.Problem].
 func (p *Problem) Gram(dst dense.Matrix, side problem.Side) { p.gram(dst, p.base, side, p.pending) }

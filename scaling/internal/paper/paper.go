@@ -9,6 +9,7 @@ import (
 	"fmt"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling/internal/loop"
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
@@ -39,18 +40,18 @@ type Method struct {
 	relaxation Relaxation
 }
 
-// Start prepares the first sweep. starts holds L₀ and R₀, where they are not empty.
+// Start prepares the first sweep. starts holds L₀ and R₀, where they are not nil.
 // Input that is out of range shows in the running residual.
-func (a Algorithm) Start(p problem.Problem, relaxation Relaxation, starts ...dense.Matrix) *Method {
+func (a Algorithm) Start(p problem.Problem, relaxation Relaxation, starts ...*problem.Factor) *Method {
 	if !a.Relaxes {
 		relaxation.Omega = 1
 	}
-	m := &Method{NewSweeper(p, a.Root, a.Absorbs, false), a.HalfStep, relaxation}
-	squares := make([]dense.Matrix, len(m.Sides))
+	m := arena.Put(p.Memory(), Method{NewSweeper(p, a.Root, a.Absorbs, false), a.HalfStep, relaxation})
+	squares := arena.Slice[dense.Matrix](p.Memory(), len(m.Sides))
 	for which, s := range m.Sides {
-		hasStart := which < len(starts) && starts[which].Rows != 0
+		hasStart := which < len(starts) && starts[which] != nil
 		if hasStart {
-			s.Step.Assign(&problem.Factor{Matrix: starts[which]})
+			s.Step.Assign(starts[which])
 		}
 		switch {
 		case !a.Absorbs:

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/loop"
 	"github.com/opscale/opscale/scaling/internal/problem"
@@ -27,9 +28,15 @@ type Sweeper struct {
 // NewSweeper starts from each space's own start. Its sweeps go from left to right, unless isBackward.
 // It keeps a working copy if the half steps absorb. Call Refresh before the first sweep.
 func NewSweeper(p problem.Problem, root problem.Root, absorbs, isBackward bool) *Sweeper {
-	w := &Sweeper{Problem: p, state: loop.State{Problem: p, Omega: 1, Drifts: absorbs}}
-	for which, arithmetic := range p.Spaces() {
-		s := &Side{
+	memory, spaces := p.Memory(), p.Spaces()
+	w := arena.Put(memory, Sweeper{Problem: p, state: loop.State{Problem: p, Omega: 1, Drifts: absorbs}})
+	w.Sides = arena.Slice[*Side](memory, len(spaces))
+	w.order = arena.Slice[*Side](memory, len(spaces))
+	w.Grams = arena.Slice[dense.Matrix](memory, len(spaces))
+	w.state.Factors = arena.Slice[*problem.Factor](memory, len(spaces))
+	w.state.Steps = arena.Slice[*problem.Factor](memory, len(spaces))
+	for which, arithmetic := range spaces {
+		s := arena.Put(memory, Side{
 			Space:   arithmetic,
 			Which:   problem.Side(which),
 			problem: p,
@@ -38,12 +45,13 @@ func NewSweeper(p problem.Problem, root problem.Root, absorbs, isBackward bool) 
 			Step:    arithmetic.Identity(),
 			I:       arithmetic.Identity(),
 			Gram:    arithmetic.New(),
-		}
-		w.Sides, w.Grams = append(w.Sides, s), append(w.Grams, s.Gram)
-		w.state.Factors = append(w.state.Factors, s.Factor)
-		w.state.Steps = append(w.state.Steps, s.Step)
+		})
+		w.Sides[which] = s
+		w.Grams[which] = s.Gram
+		w.state.Factors[which] = s.Factor
+		w.state.Steps[which] = s.Step
 	}
-	w.order = slices.Clone(w.Sides)
+	copy(w.order, w.Sides)
 	if isBackward {
 		slices.Reverse(w.order)
 	}

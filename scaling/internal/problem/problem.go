@@ -7,6 +7,7 @@ import (
 	"context"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 )
 
 // Side tells L's half of the problem from R's.
@@ -43,6 +44,8 @@ type Problem interface {
 type Measured interface {
 	// Spaces returns the arithmetic of each side's factor.
 	Spaces() []Space
+	// Memory returns the arena that the methods take their state from. It may be nil.
+	Memory() *arena.Arena
 	// Evaluate sets grams to both Gram sums of L·A·Rᵀ, computed afresh from the input.
 	// If precise, it forms L·A·Rᵀ in twice the working precision, which is slow.
 	// It may first round the factors to what the caller can be given.

@@ -2,9 +2,9 @@ package space
 
 import (
 	"math"
-	"slices"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/precise"
@@ -15,20 +15,24 @@ import (
 // a side on which every Gram sum is diagonal. There both kinds of Root are the same.
 type diagonal struct {
 	targets []float64
+	memory  *arena.Arena
 }
 
 // NewDiagonal returns the space whose target has these positive entries, which sum to 1.
-func NewDiagonal(targets []float64) problem.Space { return &diagonal{targets} }
-
-// NewUniformDiagonal returns the space whose target is I/d.
-func NewUniformDiagonal(d int) problem.Space {
-	return NewDiagonal(slices.Repeat([]float64{1 / float64(d)}, d))
+func NewDiagonal(targets []float64, memory *arena.Arena) problem.Space {
+	return arena.Put(memory, diagonal{targets, memory})
 }
 
-func (s *diagonal) New() dense.Matrix { return dense.New(1, len(s.targets)) }
+// NewUniformDiagonal returns the space whose target is I/d.
+func NewUniformDiagonal(d int, memory *arena.Arena) problem.Space {
+	return NewDiagonal(memory.Repeat(1/float64(d), d), memory)
+}
+
+func (s *diagonal) New() dense.Matrix { return s.memory.Matrix(1, len(s.targets)) }
 
 func (s *diagonal) Identity() *problem.Factor {
-	return &problem.Factor{Matrix: dense.FromSlice(1, len(s.targets), slices.Repeat([]float64{1}, len(s.targets)))}
+	ones := s.memory.Repeat(1, len(s.targets))
+	return arena.Put(s.memory, problem.Factor{Matrix: dense.FromSlice(1, len(ones), ones)})
 }
 
 func (s *diagonal) Start() dense.Matrix { return dense.Matrix{} }

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/embed"
@@ -18,7 +19,7 @@ type full struct {
 	dim     int
 	count   float64 // the target is I/count
 	linalg  *linalg.Workspace
-	spd     *spd.Workspace
+	spd     spd.Workspace
 	scratch dense.Matrix
 	spare   [2]dense.Matrix // see spares
 }
@@ -29,7 +30,10 @@ func NewFull(d int, w *linalg.Workspace) problem.Space {
 }
 
 func newFull(d, count int, w *linalg.Workspace) *full {
-	return &full{dim: d, count: float64(count), linalg: w, spd: spd.NewWorkspace(w), scratch: dense.New(d, d)}
+	memory := arena.Of(w)
+	s := arena.Put(memory, full{dim: d, count: float64(count), linalg: w, spd: *spd.NewWorkspace(w)})
+	s.scratch = memory.Matrix(d, d)
+	return s
 }
 
 // spares returns two more scratch matrices, which most methods never need.
@@ -40,10 +44,11 @@ func (s *full) spares() (dense.Matrix, dense.Matrix) {
 	return s.spare[0], s.spare[1]
 }
 
-func (s *full) New() dense.Matrix { return dense.New(s.dim, s.dim) }
+func (s *full) New() dense.Matrix { return arena.Of(s.linalg).Matrix(s.dim, s.dim) }
 
 func (s *full) Identity() *problem.Factor {
-	return &problem.Factor{Matrix: dense.Identity(s.dim), IsLower: true}
+	memory := arena.Of(s.linalg)
+	return arena.Put(memory, problem.Factor{Matrix: memory.Identity(s.dim), IsLower: true})
 }
 
 func (s *full) Start() dense.Matrix { return dense.Matrix{} }

@@ -67,7 +67,7 @@ func inBothSpaces(t *testing.T, laws func(t *testing.T, s problem.Space, target,
 			dense.FromRows([][]float64{{4, 1, 0}, {1, 3, 1}, {0, 1, 2}}), dense.FromRows([][]float64{{2, -1, 1}, {-1, 3, 0}, {1, 0, 5}}))
 	})
 	t.Run("diagonal", func(t *testing.T) {
-		laws(t, space.NewDiagonal([]float64{0.5, 0.3, 0.2}), row(0.5, 0.3, 0.2), row(4, 3, 2), row(2, 7, 5))
+		laws(t, space.NewDiagonal([]float64{0.5, 0.3, 0.2}, nil), row(0.5, 0.3, 0.2), row(4, 3, 2), row(2, 7, 5))
 	})
 }
 

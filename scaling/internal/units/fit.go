@@ -39,7 +39,7 @@ func newFit(shape []int) *fit {
 		}
 	}
 	f.counts = make([]float64, unknowns)
-	f.solver = cg.New(1, unknowns, linalg.Dot)
+	f.solver = cg.New(1, unknowns, linalg.Dot, nil)
 	return f
 }
 

@@ -31,7 +31,7 @@ func newBlocks(t *Table, l layout, w *linalg.Workspace) *blocks {
 	n := t.X.Cols
 	b := &blocks{table: t, layout: l, plan: chunks.New(len(l.runs)-1, l.width*n, n, w)}
 	b.storage = make([][]float64, b.plan.Count())
-	b.task = b.visit
+	b.task = chunks.Func(b.visit)
 	return b
 }
 
@@ -72,7 +72,7 @@ func (b *blocks) each(with operands, do func(piece)) { b.sum(dense.Matrix{}, wit
 
 func (b *blocks) visit(chunk int, w *chunks.Worker, total dense.Matrix, keep float64) {
 	if b.storage[chunk] == nil {
-		b.storage[chunk] = b.plan.NewBuffer()
+		b.storage[chunk] = b.plan.NewBuffer(w.Workspace)
 	}
 	v, first := b.view(chunk, b.storage[chunk])
 	spare, _ := b.view(chunk, w.Spare)

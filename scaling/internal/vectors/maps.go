@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/embed"
@@ -51,7 +52,7 @@ func NewMaps(ctx context.Context, maps []dense.Matrix, weights []float64, w *lin
 	})
 	table.balanceGroups(ctx, groups, w)
 
-	right := space.NewDiagonal(targets)
+	right := space.NewDiagonal(targets, arena.Of(w))
 	if k > len(sizes) {
 		right = space.NewBlockDiagonal(groups.blocks(), w)
 	}

@@ -13,6 +13,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
@@ -56,7 +57,7 @@ type Problem struct {
 // NewProblem takes a table whose units have been chosen. Each row is a group, and all have the same weight.
 func NewProblem(t *Table, w *linalg.Workspace) *Problem {
 	k := len(t.Rows)
-	return newProblem(t, singles(k, t.X.Cols), space.NewUniformDiagonal(k), w)
+	return newProblem(t, singles(k, t.X.Cols), space.NewUniformDiagonal(k, arena.Of(w)), w)
 }
 
 // newProblem makes the working copy and the scratch space.
@@ -97,6 +98,9 @@ func (p *Problem) Project(a dense.Matrix) {
 
 // Spaces implements [problem.Problem].
 func (p *Problem) Spaces() []problem.Space { return p.spaces }
+
+// Memory implements [problem.Measured].
+func (p *Problem) Memory() *arena.Arena { return arena.Of(p.Linalg) }
 
 // Hessian implements [problem.Problem].
 func (p *Problem) Hessian(dst, z, grams, scratch []dense.Matrix) {

@@ -206,7 +206,7 @@ func (s *subspaceSearch) confirm(ctx context.Context) bool {
 func (s *subspaceSearch) tilted(ctx context.Context) dense.Matrix {
 	const accuracy, mostProducts = 1e-6, 200
 	t := s.newTilt()
-	z := cg.New(s.u.Rows, s.u.Cols, linalg.Dot)
+	z := cg.New(s.u.Rows, s.u.Cols, linalg.Dot, nil)
 	ridge := t.pull(z.Residual, s.u) // it keeps the step short, and vanishes with the misfit
 	products := 0
 	z.Solve(accuracy*linalg.Norm(z.Residual), func() bool {

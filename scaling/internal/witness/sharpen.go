@@ -102,7 +102,7 @@ func (t *tilt) solve(ctx context.Context) [2]dense.Matrix {
 	const accuracy, mostProducts = 1e-6, 400
 	p, residual := t.gradient[problem.Left], t.gradient[problem.Right]
 	t.couple(residual, problem.Right, p)
-	q := cg.New(residual.Rows, residual.Cols, linalg.Dot)
+	q := cg.New(residual.Rows, residual.Cols, linalg.Dot, nil)
 	across := dense.New(p.Rows, p.Cols)
 	q.Residual = residual
 	products := 0

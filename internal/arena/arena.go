@@ -1,0 +1,101 @@
+// Package arena lends memory to one solve after another. All that it hands out is zeroed, as from make, so
+// a solve cannot tell used memory from new. A sequence of requests that is repeated allocates nothing.
+//
+// Nothing comes back before [Arena.Reset], so a loop must take its memory before it starts.
+package arena
+
+import "github.com/opscale/opscale/dense"
+
+// Arena is for one goroutine at a time. Its zero value is ready, and a nil one takes everything from the heap.
+type Arena struct {
+	floats pool[float64]
+	others []resetter // a pool for each other type, in the order of first use
+	last   int        // the place in others of the last pool used
+	gap    span       // addresses known to lie outside floats
+}
+
+type resetter interface{ reset() }
+
+// Reset takes back everything that was handed out.
+func (a *Arena) Reset() {
+	a.floats.reset()
+	for _, p := range a.others {
+		p.reset()
+	}
+	a.last = 0
+}
+
+// Floats is make([]float64, n).
+func (a *Arena) Floats(n int) []float64 {
+	const line, leastBlock = 8, 512 // whole cache lines keep the vector loops aligned
+	if a == nil || n == 0 {
+		return make([]float64, n)
+	}
+	a.gap = span{}
+	return a.floats.take((n+line-1)/line*line, leastBlock)[:n:n]
+}
+
+// Repeat returns n copies of v.
+func (a *Arena) Repeat(v float64, n int) []float64 {
+	list := a.Floats(n)
+	for i := range list {
+		list[i] = v
+	}
+	return list
+}
+
+// Clone returns a copy of the numbers.
+func (a *Arena) Clone(numbers []float64) []float64 {
+	list := a.Floats(len(numbers))
+	copy(list, numbers)
+	return list
+}
+
+// Matrix is [dense.New].
+func (a *Arena) Matrix(rows, cols int) dense.Matrix {
+	return dense.Matrix{Rows: rows, Cols: cols, Stride: cols, Data: a.Floats(rows * cols)}
+}
+
+// Identity is [dense.Identity].
+func (a *Arena) Identity(n int) dense.Matrix {
+	identity := a.Matrix(n, n)
+	for i := range n {
+		identity.Data[i*n+i] = 1
+	}
+	return identity
+}
+
+// Slice is make([]T, n). For float64, use [Arena.Floats].
+func Slice[T any](a *Arena, n int) []T {
+	if a == nil || n == 0 {
+		return make([]T, n)
+	}
+	return poolOf[T](a).take(n, 1)
+}
+
+// New is new(T).
+func New[T any](a *Arena) *T { return &Slice[T](a, 1)[0] }
+
+// Put returns a pointer to a copy of value.
+func Put[T any](a *Arena, value T) *T {
+	place := New[T](a)
+	*place = value
+	return place
+}
+
+// poolOf looks from the last pool on, since a repeated solve asks for its types in the same order.
+func poolOf[T any](a *Arena) *pool[T] {
+	for range a.others {
+		if p, isRight := a.others[a.last].(*pool[T]); isRight {
+			return p
+		}
+		a.last++
+		if a.last == len(a.others) {
+			a.last = 0
+		}
+	}
+	p := &pool[T]{}
+	a.last = len(a.others)
+	a.others = append(a.others, p)
+	return p
+}
