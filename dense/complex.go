@@ -43,8 +43,8 @@ func (a Complex) Set(i, j int, v complex128) { a.Row(i)[j] = v }
 
 // Row returns row i as a slice that shares the matrix's entries.
 func (a Complex) Row(i int) []complex128 {
-	if uint(i) >= uint(a.Rows) {
-		panic(rowError{i, a.Rows, a.Cols})
+	if uint(i) >= uint(a.Rows) || (a.Stride < a.Cols && i > 0) {
+		panic(rowError{i, a.Rows, a.Cols, a.Stride})
 	}
 	return a.Data[i*a.Stride:][:a.Cols:a.Cols]
 }

@@ -54,3 +54,57 @@ func TestStackUnfoldings(t *testing.T) {
 	assert.Equal(t, dense.FromRows([][]float64{{1, 2, 3, 7, 8, 9}, {4, 5, 6, 10, 11, 12}}), s.Wide())
 	assert.Equal(t, dense.FromRows([][]float64{{1, 2, 3}, {7, 8, 9}, {4, 5, 6}, {10, 11, 12}}), s.Tall())
 }
+
+func TestAMissingStridePanicsWithItsCause(t *testing.T) {
+	a := dense.Matrix{Rows: 2, Cols: 2, Data: []float64{1, 2, 3, 4}}
+	z := dense.Complex{Rows: 2, Cols: 2, Data: make([]complex128, 4)}
+	for name, use := range map[string]func(){
+		"At":          func() { a.At(1, 0) },
+		"Set":         func() { a.Set(1, 0, 0) },
+		"View":        func() { a.View(1, 0, 1, 2) },
+		"Clone":       func() { a.Clone() },
+		"Transposed":  func() { a.Transposed() },
+		"CopyFrom":    func() { a.CopyFrom(dense.New(2, 2)) },
+		"SetIdentity": a.SetIdentity,
+		"complex At":  func() { z.At(1, 0) },
+	} {
+		assert.PanicsWithError(t, "dense: stride 0 is less than the 2 columns of a 2x2 matrix", use, name)
+	}
+	oneRow := dense.Matrix{Rows: 1, Cols: 2, Data: []float64{1, 2}}
+	assert.Equal(t, []float64{2}, oneRow.View(0, 1, 1, 1).Clone().Data)
+}
+
+func TestCopyFromAnOverlappingView(t *testing.T) {
+	for corners := range 16 {
+		a := dense.FromRows([][]float64{{1, 2, 3}, {4, 5, 6}, {7, 8, 9}})
+		dst := a.View(corners&1, corners>>1&1, 2, 2)
+		src := a.View(corners>>2&1, corners>>3, 2, 2)
+		want := src.String()
+		dst.CopyFrom(src)
+		assert.Equal(t, want, dst.String())
+	}
+}
+
+func TestTensorIndicesCountWithTheLastFastest(t *testing.T) {
+	shape := []int{2, 3, 4}
+	a := dense.NewTensor(shape...)
+	shape[0] = 9
+	require.NoError(t, a.Validate())
+	next := 0
+	for i := range 2 {
+		for j := range 3 {
+			for k := range 4 {
+				a.Set([]int{i, j, k}, float64(next+1))
+				assert.Equal(t, next+1, int(a.Data[next]))
+				assert.Equal(t, next+1, int(a.At(i, j, k)))
+				next++
+			}
+		}
+	}
+	assert.Zero(t, testing.AllocsPerRun(10, func() { a.Set([]int{0, 0, 0}, a.At(1, 2, 3)) }))
+	assert.PanicsWithValue(t, "dense: index [0 3 0] is outside a tensor of shape [2 3 4]", func() { a.At(0, 3, 0) })
+	assert.PanicsWithValue(t, "dense: index [1 -1 0] is outside a tensor of shape [2 3 4]", func() { a.At(1, -1, 0) })
+	assert.PanicsWithValue(t, "dense: a tensor of shape [2 3 4] takes 3 indices, not 2", func() { a.At(0, 0) })
+	assert.PanicsWithValue(t, "dense: negative shape [-1 -1]", func() { dense.NewTensor(-1, -1) })
+	assert.Panics(t, func() { dense.NewTensor(1<<16, 1<<16, 1<<16, 1<<16) })
+}

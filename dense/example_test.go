@@ -24,3 +24,10 @@ func ExampleStack() {
 	// [1 0 5 6]
 	// [0 1 7 8]
 }
+
+func ExampleTensor() {
+	t := dense.NewTensor(2, 2, 3)
+	t.Set([]int{1, 0, 2}, 7)
+	fmt.Println(t.At(1, 0, 2), t.Data)
+	// Output: 7 [0 0 0 0 0 0 0 0 7 0 0 0]
+}

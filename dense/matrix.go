@@ -4,14 +4,18 @@
 // A [Matrix] is a small value that points into a []float64, as a slice does:
 // copies of it, and views taken from it, share the entries. A shape mistake or
 // an index out of range is a programming error and panics with the shapes.
+// So does reading past the first row of a matrix whose Stride was left out.
 package dense
 
 import (
 	"fmt"
 	"strings"
+
+	"github.com/opscale/opscale/internal/overlap"
 )
 
 // Matrix is a row-major matrix: entry (i, j) is Data[i*Stride+j].
+// Stride is at least Cols; [New], [FromSlice] and [FromRows] set it.
 //
 // The fields have the names and meaning of gonum's blas64.General, so
 // dense.Matrix{Rows: g.Rows, Cols: g.Cols, Stride: g.Stride, Data: g.Data}
@@ -88,16 +92,20 @@ func (a Matrix) Set(i, j int, v float64) { a.Row(i)[j] = v }
 
 // Row returns row i as a slice that shares the matrix's entries.
 func (a Matrix) Row(i int) []float64 {
-	if uint(i) >= uint(a.Rows) {
-		panic(rowError{i, a.Rows, a.Cols})
+	if uint(i) >= uint(a.Rows) || (a.Stride < a.Cols && i > 0) {
+		panic(rowError{i, a.Rows, a.Cols, a.Stride})
 	}
 	return a.Data[i*a.Stride:][:a.Cols:a.Cols]
 }
 
 // rowError formats its message late, which keeps Row small enough to inline.
-type rowError struct{ row, rows, cols int }
+type rowError struct{ row, rows, cols, stride int }
 
 func (e rowError) Error() string {
+	if 0 <= e.row && e.row < e.rows {
+		return fmt.Sprintf("dense: stride %d is less than the %d columns of a %dx%d matrix",
+			e.stride, e.cols, e.rows, e.cols)
+	}
 	return fmt.Sprintf("dense: row %d is outside a %dx%d matrix", e.row, e.rows, e.cols)
 }
 
@@ -111,6 +119,9 @@ func (a Matrix) View(i, j, rows, cols int) Matrix {
 	}
 	if rows == 0 || cols == 0 {
 		return Matrix{Rows: rows, Cols: cols}
+	}
+	if a.Stride < a.Cols && i+rows > 1 {
+		panic(rowError{i, a.Rows, a.Cols, a.Stride})
 	}
 	start := i*a.Stride + j
 	return Matrix{rows, cols, a.Stride, a.Data[start : start+(rows-1)*a.Stride+cols]}
@@ -134,8 +145,7 @@ func (a Matrix) Transposed() Matrix {
 	return t
 }
 
-// CopyFrom overwrites a with src. They may be the same matrix, but must not
-// overlap otherwise.
+// CopyFrom overwrites a with src. As with the built-in copy, they may overlap.
 func (a Matrix) CopyFrom(src Matrix) {
 	if a.Rows != src.Rows || a.Cols != src.Cols {
 		panic(fmt.Sprintf("dense: cannot copy a %dx%d matrix into a %dx%d one", src.Rows, src.Cols, a.Rows, a.Cols))
@@ -143,6 +153,10 @@ func (a Matrix) CopyFrom(src Matrix) {
 	if a.Stride == a.Cols && src.Stride == a.Cols {
 		copy(a.Data[:a.Rows*a.Cols], src.Data[:a.Rows*a.Cols])
 		return
+	}
+	mayOverwriteUnread := overlap.Slices(a.Data, src.Data) && !overlap.Same(overlap.Matrix(a), overlap.Matrix(src))
+	if mayOverwriteUnread && overlap.Matrices(overlap.Matrix(a), overlap.Matrix(src)) {
+		src = src.Clone()
 	}
 	for i := range a.Rows {
 		copy(a.Row(i), src.Row(i))
