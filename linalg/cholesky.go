@@ -1,6 +1,7 @@
 package linalg
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/opscale/opscale/dense"
@@ -8,7 +9,7 @@ import (
 )
 
 // Cholesky sets dst to the lower triangular C with a positive diagonal and
-// C·Cᵀ = a. It reads only the lower triangle of a, and dst may be a itself.
+// C·Cᵀ = a. It reads only the lower triangle of a, and dst may overlap a.
 // If a is not positive definite it returns a [*PivotError] and leaves dst alone.
 func (w *Workspace) Cholesky(dst, a dense.Matrix) error {
 	mustBeSquare("Cholesky", &a)
@@ -37,6 +38,23 @@ func (w *Workspace) Cholesky(dst, a dense.Matrix) error {
 		}
 	}
 	return nil
+}
+
+// SolveCholesky sets b ← a⁻¹·b, given the factor c of a = c·cᵀ that [Workspace.Cholesky] returns.
+// Each column of b is a right-hand side. It fails as [Workspace.Solve] does.
+func (w *Workspace) SolveCholesky(b, c dense.Matrix) error {
+	mustBeSquare("SolveCholesky", &c)
+	if b.Rows != c.Rows {
+		panic(fmt.Sprintf("linalg: SolveCholesky cannot apply a %dx%d factor to a %dx%d matrix",
+			c.Rows, c.Cols, b.Rows, b.Cols))
+	}
+	mustBeValid("SolveCholesky", &b)
+	mustBeApart("SolveCholesky", &b, &c)
+	err := w.Solve(b, Lower(c))
+	if err != nil {
+		return err
+	}
+	return w.Solve(b, Lower(c).T())
 }
 
 // factorRows turns the given rows of u's upper triangle into those of U, where

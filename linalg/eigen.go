@@ -10,7 +10,7 @@ import (
 
 // Eigen finds a = Vᵀ·diag(values)·V for a symmetric a, of which it reads the
 // lower triangle. The values ascend, and row i of vectors is the unit
-// eigenvector of values[i]. vectors may be a itself.
+// eigenvector of values[i]. The results may overlap a.
 //
 // It factors a = UᵀU and makes the rows of U orthogonal by Jacobi rotations. If
 // a = D·B·D is positive definite with D diagonal, each eigenvalue, however

@@ -5,19 +5,24 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/internal/kernel"
+	"github.com/opscale/opscale/internal/overlap"
 )
 
 // Scale sets a ← α·a.
 func Scale(a dense.Matrix, alpha float64) {
+	mustBeValid("Scale", &a)
 	for rows, length := runs(&a, &a); rows > 0; rows-- {
 		x := a.Data[(rows-1)*a.Stride:][:length]
 		kernel.Preferred().Scale(x, x, alpha)
 	}
 }
 
-// AddScaled sets dst ← dst + α·a.
+// AddScaled sets dst ← dst + α·a. dst may be a itself.
 func AddScaled(dst dense.Matrix, alpha float64, a dense.Matrix) {
 	mustMatch("AddScaled", &dst, &a)
+	if overlap.Slices(dst.Data, a.Data) && !overlap.Same(overlap.Matrix(dst), overlap.Matrix(a)) {
+		mustBeApart("AddScaled", &dst, &a)
+	}
 	rows, length := runs(&dst, &a)
 	for i := range rows {
 		kernel.Preferred().AddScaled(dst.Data[i*dst.Stride:][:length], a.Data[i*a.Stride:], alpha)
@@ -40,14 +45,16 @@ func dot(a, b *dense.Matrix) (sum float64) {
 
 // Norm returns the Frobenius norm √(Σ a_ij²), free of needless overflow and underflow.
 func Norm(a dense.Matrix) float64 {
-	if squares := dot(&a, &a); squares > 0x1p-900 && squares <= math.MaxFloat64 {
+	mustBeValid("Norm", &a)
+	squares := dot(&a, &a)
+	if squares > 0x1p-900 && squares <= math.MaxFloat64 {
 		return math.Sqrt(squares)
 	}
 	largest := MaxAbs(a)
 	if largest == 0 || !isFinite(largest) {
 		return largest
 	}
-	var squares float64
+	squares = 0
 	for i := range a.Rows {
 		for _, v := range a.Row(i) {
 			squares += (v / largest) * (v / largest)
@@ -58,6 +65,7 @@ func Norm(a dense.Matrix) float64 {
 
 // MaxAbs returns the largest magnitude of an entry, or NaN if an entry is NaN.
 func MaxAbs(a dense.Matrix) float64 {
+	mustBeValid("MaxAbs", &a)
 	var largest uint64 // without its sign, a float64 sorts like its bits, with NaN on top
 	rows, length := runs(&a, &a)
 	for i := range rows {
@@ -69,7 +77,10 @@ func MaxAbs(a dense.Matrix) float64 {
 }
 
 // IsFinite reports whether a is free of NaN and Inf.
-func IsFinite(a dense.Matrix) bool { return isFinite(dot(&a, &a)) || isFinite(MaxAbs(a)) }
+func IsFinite(a dense.Matrix) bool {
+	mustBeValid("IsFinite", &a)
+	return isFinite(dot(&a, &a)) || isFinite(MaxAbs(a))
+}
 
 func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 

@@ -36,3 +36,22 @@ func ExampleWorkspace_Eigen() {
 	fmt.Printf("%.6g\n", values)
 	// Output: [9.9e-41 1]
 }
+
+func ExampleWorkspace_SolveCholesky() {
+	var w linalg.Workspace
+	a := dense.FromRows([][]float64{{4, 2}, {2, 10}})
+	b := dense.FromSlice(2, 1, []float64{8, 22})
+	c := dense.New(2, 2)
+	if err := w.Cholesky(c, a); err != nil {
+		fmt.Println(err)
+		return
+	}
+	if err := w.SolveCholesky(b, c); err != nil {
+		fmt.Println(err)
+		return
+	}
+	fmt.Println(b) // the x with a·x = b
+	// Output:
+	// [1]
+	// [2]
+}

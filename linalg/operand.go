@@ -30,6 +30,25 @@ func Lower(a dense.Matrix) Operand { return Operand{a.Data, a.Rows, a.Cols, a.St
 // T returns the transpose, without a copy.
 func (o Operand) T() Operand { return Operand{o.data, o.cols, o.rows, o.colStep, o.rowStep, -o.shape} }
 
+// layout returns the shape and the stride of the matrix behind o.
+func (o *Operand) layout() (rows, cols, stride int) {
+	if o.colStep == 1 {
+		return o.rows, o.cols, o.rowStep
+	}
+	return o.cols, o.rows, o.colStep
+}
+
+func (o *Operand) isValid() bool {
+	rows, cols, stride := o.layout()
+	return fits(rows, cols, stride, len(o.data))
+}
+
+// stored returns the matrix behind o, not transposed.
+func (o *Operand) stored() dense.Matrix {
+	rows, cols, stride := o.layout()
+	return dense.Matrix{Rows: rows, Cols: cols, Stride: stride, Data: o.data}
+}
+
 func (o *Operand) from(i, j int) []float64 { return o.data[i*o.rowStep+j*o.colStep:] }
 
 // block returns a nonempty block as an operand with no structure.

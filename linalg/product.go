@@ -4,28 +4,30 @@ import (
 	"fmt"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/overlap"
 )
 
 // Mul sets dst = a·b.
 func (w *Workspace) Mul(dst dense.Matrix, a, b Operand) {
-	w.multiply(&product{&dst, &a, &b, 1, 0, whole})
+	w.checkAndMultiply("Mul", &product{&dst, &a, &b, 1, 0, whole})
 }
 
 // MulAdd sets dst = α·a·b + β·dst. It does not read dst when β = 0.
 func (w *Workspace) MulAdd(dst dense.Matrix, alpha float64, a, b Operand, beta float64) {
-	w.multiply(&product{&dst, &a, &b, alpha, beta, whole})
+	w.checkAndMultiply("MulAdd", &product{&dst, &a, &b, alpha, beta, whole})
 }
 
 // MulLower sets the lower triangle of dst to that of a·b + β·dst, at half the
 // cost of the whole. It leaves arbitrary numbers above the diagonal: when the
 // result is symmetric, [Mirror] completes it.
 func (w *Workspace) MulLower(dst dense.Matrix, a, b Operand, beta float64) {
-	w.multiply(&product{&dst, &a, &b, 1, beta, lower})
+	w.checkAndMultiply("MulLower", &product{&dst, &a, &b, 1, beta, lower})
 }
 
 // Gram sets dst = a·aᵀ, exactly symmetric.
 func (w *Workspace) Gram(dst dense.Matrix, a Operand) {
-	w.MulLower(dst, a, a.T(), 0)
+	transposed := a.T()
+	w.checkAndMultiply("Gram", &product{&dst, &a, &transposed, 1, 0, lower})
 	Mirror(dst)
 }
 
@@ -51,6 +53,16 @@ func (s span) meet(t span) span { return span{max(s.lo, t.lo), min(s.hi, t.hi)} 
 func (s span) halves(unit int) (span, span) {
 	mid := s.lo + (s.len()/2+unit-1)/unit*unit
 	return span{s.lo, mid}, span{mid, s.hi}
+}
+
+// checkAndMultiply settles the usual case, valid matrices in separate slices, without a call.
+func (w *Workspace) checkAndMultiply(op string, p *product) {
+	c, a, b := p.c, p.a, p.b
+	isValid := fits(c.Rows, c.Cols, c.Stride, len(c.Data)) && a.isValid() && b.isValid()
+	if !isValid || overlap.Slices(c.Data, a.data) || overlap.Slices(c.Data, b.data) {
+		mustBeOperands(op, c, a, b)
+	}
+	w.multiply(p)
 }
 
 func (w *Workspace) multiply(p *product) {

@@ -14,12 +14,15 @@ import (
 // as the triangle of a blocked Householder QR of [c a]ᵀ. It never forms a·aᵀ, so
 // singular values keep an error near ε‖a‖ where a Gram matrix loses all below
 // √ε‖a‖. Starting from a zero c, a long a may be fed in pieces. Q is not kept.
+// c may overlap a.
 func (w *Workspace) QRUpdate(c dense.Matrix, a Operand) error {
 	w.ready()
 	mustBeSquare("QRUpdate", &c)
 	if a.rows != c.Rows {
 		panic(fmt.Sprintf("linalg: cannot update a %dx%d triangle with a %dx%d matrix", c.Rows, c.Cols, a.rows, a.cols))
 	}
+	stored := a.stored()
+	mustBeValid("QRUpdate", &stored)
 	v := w.reflectors.matrix(a.rows, a.cols)
 	if a.colStep == 1 {
 		w.kernel.Copy(v.Data, v.Stride, a.data, a.rowStep, a.rows, a.cols)

@@ -8,7 +8,7 @@ import (
 
 // Singular finds the singular values of a square matrix, ascending, and its left
 // singular vectors: row i of vectors is a unit u with ‖uᵀa‖ = values[i], and
-// these rows are orthonormal even where a is singular. vectors may be a itself.
+// these rows are orthonormal even where a is singular. The results may overlap a.
 // A value below 2⁻⁵⁰⁰ times the largest may come out as 0.
 func (w *Workspace) Singular(values []float64, vectors, a dense.Matrix) error {
 	w.ready()

@@ -17,6 +17,7 @@ func (w *Workspace) Solve(b dense.Matrix, t Operand) error {
 		panic(fmt.Sprintf("linalg: Solve needs a square triangular operand for a %dx%d matrix, not this %dx%d one",
 			b.Rows, b.Cols, t.rows, t.cols))
 	}
+	mustBeOperands("Solve", &b, &t)
 	if err := checkDiagonal(&t); err != nil {
 		return err
 	}
@@ -35,6 +36,7 @@ func (w *Workspace) Solve(b dense.Matrix, t Operand) error {
 func (w *Workspace) InvertLower(dst, c dense.Matrix) error {
 	mustBeSquare("InvertLower", &c)
 	mustMatch("InvertLower", &dst, &c)
+	mustBeApart("InvertLower", &dst, &c)
 	if c.Rows <= tinySide {
 		return invertTiny(&dst, &c)
 	}
