@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/cells"
 	"github.com/opscale/opscale/scaling/internal/flow"
@@ -24,9 +25,10 @@ type answer struct {
 	bands       *cells.Bands
 	isSymmetric bool
 
-	factors [2][]cells.Wide
-	ratios  [][]float64 // from the last Evaluate
-	reach   float64     // the greatest exponent of a factor
+	factors  [2][]cells.Wide
+	ratios   [][]float64 // from the last Evaluate
+	reach    float64     // the greatest exponent of a factor
+	rowCosts []float64   // for sumPlan
 }
 
 // Evaluate sums the entries that the caller will get. It fills Scaled, if that is not empty.
@@ -63,9 +65,11 @@ func (s *answer) Noise(factors []*problem.Factor) float64 {
 func (s *answer) takeFactors(factors []*problem.Factor) {
 	x := &s.factors
 	for side, f := range factors {
-		x[side] = x[side][:0]
+		if x[side] == nil {
+			x[side] = arena.Slice[cells.Wide](s.input.Memory, len(f.Data))
+		}
 		for i := range f.Data {
-			x[side] = append(x[side], cells.EntryOf(f, i))
+			x[side][i] = cells.EntryOf(f, i)
 		}
 	}
 	s.separateBlocks()
@@ -98,7 +102,8 @@ func (s *answer) separateBlocks() {
 // stored overwrites two lists with the factors and their logarithms, and notes how far they reach.
 func (s *answer) stored(factors []cells.Wide, numbers, logs []float64) ([]float64, []float64) {
 	if numbers == nil {
-		numbers, logs = make([]float64, len(factors)), make([]float64, len(factors))
+		numbers = s.input.Memory.Floats(len(factors))
+		logs = s.input.Memory.Floats(len(factors))
 	}
 	for i, w := range factors {
 		numbers[i] = min(w.Float(), math.MaxFloat64)
@@ -128,18 +133,15 @@ func center(factors [2][]cells.Wide) float64 {
 
 // totalError bounds the sum of the absolute errors of all rows and columns.
 func (s *answer) totalError() (sum float64) {
-	rounding := float64(max(s.input.Rows, s.input.Cols))*precise.Epsilon + s.Noise(s.views())
+	margins := s.matrix.Margins()
+	noise := s.Noise([]*problem.Factor{margins[0].View(), margins[1].View()})
+	rounding := float64(max(s.input.Rows, s.input.Cols))*precise.Epsilon + noise
 	for side, ratios := range s.ratios {
 		for i, ratio := range ratios {
 			sum += s.targets[side][i] * (math.Abs(ratio-1) + rounding)
 		}
 	}
 	return 2 * sum
-}
-
-func (s *answer) views() []*problem.Factor {
-	margins := s.matrix.Margins()
-	return []*problem.Factor{margins[0].View(), margins[1].View()}
 }
 
 // objective uses log P = log x + log y − C/reg, which leaves only sums over the margins.

@@ -18,8 +18,6 @@ import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/dense/sparse"
 	"github.com/opscale/opscale/scaling"
-	"github.com/opscale/opscale/scaling/internal/cells"
-	"github.com/opscale/opscale/scaling/internal/ending"
 )
 
 // Options control a balancing. The zero value asks for rows that sum to 1 and
@@ -44,16 +42,10 @@ type Options struct {
 
 // Dense balances a dense matrix. Errors are those of [scaling.Solve].
 func Dense(ctx context.Context, a dense.Matrix, options Options) (Result, error) {
-	if err := a.Validate(); err != nil {
-		return Result{}, ending.Invalid(err.Error())
-	}
-	return solve(ctx, cells.DenseInput(a, options.Regularization), options)
+	return new(Workspace).Dense(ctx, a, options)
 }
 
 // Sparse balances a sparse matrix. Errors are those of [scaling.Solve].
 func Sparse(ctx context.Context, a sparse.Matrix, options Options) (Result, error) {
-	if err := a.Validate(); err != nil {
-		return Result{}, ending.Invalid(err.Error())
-	}
-	return solve(ctx, cells.SparseInput(a, options.Regularization), options)
+	return new(Workspace).Sparse(ctx, a, options)
 }

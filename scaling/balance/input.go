@@ -6,13 +6,14 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense/sparse"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling/internal/cells"
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/indices"
 )
 
 // checked refuses what cannot be balanced, and returns the surveyed input. It reads no more entries once ctx has ended.
-func checked(ctx context.Context, a *cells.Input, options Options) (*cells.Input, error) {
+func checked(ctx context.Context, a *cells.Input, options *Options) (*cells.Input, error) {
 	if a.Reg != 0 && !isUsableTotal(a.Reg) {
 		return nil, ending.Invalid(fmt.Sprintf("the regularization is %g; it must be positive and finite", a.Reg))
 	}
@@ -44,7 +45,7 @@ func place(i, j int, labels indices.Labels) string {
 
 // withoutRepeatedCosts counts a cost once, however often it is stored. Unlike entries, costs do not add up.
 func withoutRepeatedCosts(ctx context.Context, a *cells.Input, labels indices.Labels) (*cells.Input, error) {
-	lastRow, lastCost := make([]int32, a.Cols), make([]float64, a.Cols) // rows count from 1
+	lastRow, lastCost := arena.Slice[int32](a.Memory, a.Cols), a.Memory.Floats(a.Cols) // rows count from 1
 	var repeats map[[2]int]bool
 	for i := range a.Rows {
 		cols, costs := a.Row(i)
@@ -77,7 +78,7 @@ func withoutRepeatedCosts(ctx context.Context, a *cells.Input, labels indices.La
 		}
 		once.Start = append(once.Start, len(once.Col))
 	}
-	a = cells.SparseInput(once, a.Reg)
+	a = cells.SparseInput(once, a.Reg, a.Memory)
 	a.Survey(ctx)
 	return a, nil
 }

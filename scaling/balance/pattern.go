@@ -3,9 +3,9 @@ package balance
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/opscale/opscale/internal/advice"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/cells"
 	"github.com/opscale/opscale/scaling/internal/ending"
@@ -29,7 +29,7 @@ type pattern struct {
 
 // newPattern settles what the survey shows already.
 func newPattern(a *cells.Input, sums targets, tolerance float64) *pattern {
-	p := &pattern{input: a, targets: sums, tolerance: tolerance}
+	p := arena.Put(a.Memory, pattern{input: a, targets: sums, tolerance: tolerance})
 	for side, isUsed := range a.IsUsed {
 		if empty := indices.Where(isUsed, false); empty != nil && p.obstacle == nil {
 			p.obstacle = &flow.Obstacle{}
@@ -69,14 +69,15 @@ func (p *pattern) hasVanishing() bool { return p.blocks != nil && p.blocks.Vanis
 // isExtreme reports numbers whose factors may fit in float64 only if each block chooses its own free scalar.
 func (p *pattern) isExtreme() bool {
 	ends := []float64{p.input.Least, p.input.Greatest}
-	return p.input.Reg == 0 && !cells.AreModerate(slices.Concat(ends, p.targets[0], p.targets[1]))
+	isModerate := cells.AreModerate(ends) && cells.AreModerate(p.targets[0]) && cells.AreModerate(p.targets[1])
+	return p.input.Reg == 0 && !isModerate
 }
 
 // isProvedBy reports that an answer shows an exact scaling to exist. Its errors can be moved away along a spanning
 // tree of entries that each exceed their total, so every entry can stay positive. A few rows often give that tree.
 func (p *pattern) isProvedBy(r *Result, totalError float64) bool {
 	a := p.input
-	groups, apart := forest.NewGroups(a.Rows+a.Cols), a.Rows+a.Cols-1
+	groups, apart := forest.NewGroups(a.Rows+a.Cols, a.Memory), a.Rows+a.Cols-1
 	join := func(i int, isThorough bool) {
 		cols, values := a.Row(i)
 		for e, j := range cols {
@@ -103,7 +104,7 @@ func (p *pattern) isProvedBy(r *Result, totalError float64) bool {
 }
 
 // refusal ends a solve on the obstacle.
-func (p *pattern) refusal(r *Result, kept subset, options Options) error {
+func (p *pattern) refusal(r *Result, kept subset, options *Options) error {
 	r.Fault = kept.fault(p.obstacle.Lines)
 	labels := indices.Labels(options.Labels)
 	rows, columns := labels.Rows(r.Fault.Rows...), labels.Columns(r.Fault.Columns...)

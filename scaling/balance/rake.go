@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/internal/auto"
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/raking"
 )
@@ -63,12 +64,27 @@ type Conflict struct {
 // entropy. A record may be a respondent of a survey, or a cell of a table of any number of ways.
 // Errors are those of [scaling.Solve].
 func Rake(ctx context.Context, margins []Margin, options RakeOptions) (RakeResult, error) {
+	return new(Workspace).Rake(ctx, margins, options)
+}
+
+// Rake is the function [Rake]. It heeds Warm, but takes new memory for each call.
+func (w *Workspace) Rake(ctx context.Context, margins []Margin, options RakeOptions) (RakeResult, error) {
 	started := time.Now()
 	survey, warnings, err := surveyOf(margins, options)
 	if err != nil {
 		return RakeResult{}, err
 	}
+	if w.Warm {
+		survey.Start = w.lastRaking
+	}
 	raked, err := raking.Solve(ctx, survey, options.Options)
+	if survey.Start != nil && !isExact(raked) && raked.Status != scaling.Canceled {
+		survey.Start = nil
+		raked, err = raking.Solve(ctx, survey, options.Options)
+	}
+	if isExact(raked) {
+		w.lastRaking = raked.Factors
+	}
 	if ending.IsInvalid(err) {
 		return RakeResult{}, err
 	}
@@ -83,6 +99,11 @@ func Rake(ctx context.Context, margins []Margin, options RakeOptions) (RakeResul
 	result.Warnings = append(warnings, result.Warnings...)
 	result.Elapsed = time.Since(started)
 	return result, err
+}
+
+// isExact reports a solution that is not only a limit. The steps show a limit, so a warm start could hide one.
+func isExact(raked raking.Result) bool {
+	return raked.Status == scaling.Converged && !slices.ContainsFunc(raked.Warnings, auto.IsLimitWarning)
 }
 
 // designEffect measures the weights against the largest, so that no square overflows.

@@ -73,7 +73,7 @@ func TestLongRowsOfAnyRangeAreBalanced(t *testing.T) {
 }
 
 func TestAnOverflowInAnUnfinishedRunIsCut(t *testing.T) {
-	input := cells.DenseInput(dense.FromRows([][]float64{{1e200}}), 0)
+	input := cells.DenseInput(dense.FromRows([][]float64{{1e200}}), 0, nil)
 	sums, bands := targets{{1}, {1}}, cells.NewBands(input, linalg.NewWorkspace(1))
 	s := answer{pattern: &pattern{input: input, targets: sums}, bands: bands, matrix: cells.NewMatrix(input, sums, bands, nil)}
 	s.Scaled = dense.New(1, 1)
@@ -111,7 +111,7 @@ func TestAnyOneChangeBreaksSymmetry(t *testing.T) {
 	for at := range n * n {
 		a := dense.FromSlice(n, n, slices.Repeat([]float64{1}, n*n))
 		a.Data[at] = 2
-		s := cells.SparseInput(stored(a), 0)
+		s := cells.SparseInput(stored(a), 0, nil)
 		assert.Equal(t, at/n == at%n, s.IsSymmetric(cells.NewBands(s, linalg.NewWorkspace(1))), at)
 	}
 }

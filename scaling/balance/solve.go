@@ -4,10 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
-	"time"
 
-	"github.com/opscale/opscale/dense"
-	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/cells"
 	"github.com/opscale/opscale/scaling/internal/ending"
@@ -15,11 +13,9 @@ import (
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
-// solve checks a matrix, poses it without its targets of 0, and converts the answer. Dense input gets Scaled.
-func solve(ctx context.Context, a *cells.Input, options Options) (result Result, err error) {
-	started := time.Now()
-	defer func() { result.Elapsed = time.Since(started) }()
-	a, err = checked(ctx, a, options)
+// solveFrom checks a matrix, poses it without its targets of 0, and converts the answer. Dense input gets Scaled.
+func (w *Workspace) solveFrom(ctx context.Context, start [][]cells.Wide, a *cells.Input, options *Options) (Result, error) {
+	a, err := checked(ctx, a, options)
 	if err != nil {
 		return Result{}, err
 	}
@@ -40,8 +36,9 @@ func solve(ctx context.Context, a *cells.Input, options Options) (result Result,
 	if p.obstacle == nil && (neverAsks || p.isExtreme()) {
 		p.analyse(ctx)
 	}
+	var result Result
 	if p.obstacle == nil {
-		result, err = fit(ctx, p, options.Options)
+		result, err = w.fit(ctx, start, p, &options.Options)
 	}
 	switch {
 	case ending.IsInvalid(err):
@@ -61,21 +58,24 @@ func solve(ctx context.Context, a *cells.Input, options Options) (result Result,
 }
 
 // fit runs the solver. By its end the pattern is known, unless ctx has ended.
-func fit(ctx context.Context, p *pattern, options scaling.Options) (Result, error) {
+func (w *Workspace) fit(ctx context.Context, start [][]cells.Wide, p *pattern, options *scaling.Options) (Result, error) {
 	a := p.input
-	s := &answer{pattern: p, Result: Result{reg: a.Reg}, bands: cells.NewBands(a, linalg.NewWorkspace(options.Threads))}
+	s := arena.New[answer](a.Memory)
+	s.pattern = p
+	s.reg = a.Reg
+	s.bands = cells.NewBands(a, w.threads)
 	if a.IsDense() {
-		s.Scaled = dense.New(a.Rows, a.Cols)
+		s.Scaled = a.Memory.Matrix(a.Rows, a.Cols)
 	}
 	s.matrix = cells.NewMatrix(a, p.targets, s.bands, s.Scaled.Data)
 	s.leaveOutVanishing()
 	s.isSymmetric = options.Method == scaling.Auto && slices.Equal(p.targets[0], p.targets[1]) && a.IsSymmetric(s.bands)
-	task := fitting.Task{Cells: s.matrix, Judge: s, Refute: s.refute, IsSymmetric: s.isSymmetric}
+	task := fitting.Task{Cells: s.matrix, Judge: s, Refuter: s, Start: start, Memory: a.Memory, IsSymmetric: s.isSymmetric}
 	if a.Reg != 0 {
 		task.Hindrance = "the costs are so large beside the regularization " +
 			"that float64 cannot hold the factors' logarithms more finely"
 	}
-	report, err := fitting.Solve(ctx, task, options)
+	report, err := fitting.Solve(ctx, task, *options)
 	if ending.IsInvalid(err) {
 		return Result{}, err
 	}
@@ -86,11 +86,15 @@ func fit(ctx context.Context, p *pattern, options scaling.Options) (Result, erro
 			err = ending.Interrupt(ctx, &s.Report)
 		}
 	}
-	return s.finish(err)
+	err = s.finish(err)
+	if err == nil && p.obstacle == nil {
+		w.remember(s.factors)
+	}
+	return s.Result, err
 }
 
-// refute implements that of [fitting.Task].
-func (s *answer) refute(ctx context.Context, _ [][]float64) problem.Verdict {
+// Refute implements [fitting.Refuter].
+func (s *answer) Refute(ctx context.Context, _ [][]float64) problem.Verdict {
 	if !s.isAnalysed {
 		s.analyse(ctx)
 		s.leaveOutVanishing()
@@ -107,7 +111,7 @@ func (s *answer) leaveOutVanishing() {
 }
 
 // finish keeps the figures finite, and says if the factors are not.
-func (s *answer) finish(err error) (Result, error) {
+func (s *answer) finish(err error) error {
 	if s.reg != 0 {
 		s.Cost = finite(s.Cost)
 		s.Objective = finite(s.objective())
@@ -121,7 +125,7 @@ func (s *answer) finish(err error) (Result, error) {
 	default:
 		err = ending.Stop(&s.Report, scaling.PrecisionLimit, outOfRange)
 	}
-	return s.Result, err
+	return err
 }
 
 func finite(v float64) float64 {
@@ -133,7 +137,7 @@ func finite(v float64) float64 {
 
 // interrupted is the outcome when ctx ends before the solver starts. Factors of
 // zero have a residual of exactly 1, which takes no pass over the matrix to measure.
-func interrupted(ctx context.Context, a *cells.Input, options Options) (Result, error) {
+func interrupted(ctx context.Context, a *cells.Input, options *Options) (Result, error) {
 	r := Result{Report: scaling.Report{Status: scaling.Canceled, Method: options.Method, Residual: 1, Omega: 1}, reg: a.Reg}
 	subset{{}, {}}.spread(&r, a)
 	return r, ending.NotStarted(ctx)

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/cells"
 )
@@ -22,6 +22,8 @@ func withoutZeroTargets(ctx context.Context, a *cells.Input, sums targets) (*cel
 	}
 	var positive targets
 	for side, all := range sums {
+		kept[side] = arena.Slice[int](a.Memory, len(all))[:0]
+		positive[side] = a.Memory.Floats(len(all))[:0]
 		for i, v := range all {
 			if v > 0 {
 				kept[side] = append(kept[side], i)
@@ -55,14 +57,15 @@ func (s subset) spread(r *Result, whole *cells.Input) {
 	if s.isWhole() {
 		return
 	}
-	r.Row = spreadOver(s[0], r.Row, whole.Rows, 0)
-	r.Col = spreadOver(s[1], r.Col, whole.Cols, 0)
-	r.LogRow = spreadOver(s[0], r.LogRow, whole.Rows, math.Inf(-1))
-	r.LogCol = spreadOver(s[1], r.LogCol, whole.Cols, math.Inf(-1))
+	memory := whole.Memory
+	r.Row = spreadOver(memory.Floats(whole.Rows), s[0], r.Row)
+	r.Col = spreadOver(memory.Floats(whole.Cols), s[1], r.Col)
+	r.LogRow = spreadOver(memory.Repeat(math.Inf(-1), whole.Rows), s[0], r.LogRow)
+	r.LogCol = spreadOver(memory.Repeat(math.Inf(-1), whole.Cols), s[1], r.LogCol)
 	if !whole.IsDense() {
 		return
 	}
-	scaled := dense.New(whole.Rows, whole.Cols)
+	scaled := memory.Matrix(whole.Rows, whole.Cols)
 	for at, i := range s[0] {
 		for e, j := range s[1] {
 			scaled.Set(i, j, r.Scaled.At(at, e))
@@ -71,8 +74,7 @@ func (s subset) spread(r *Result, whole *cells.Input) {
 	r.Scaled = scaled
 }
 
-func spreadOver(places []int, values []float64, length int, filler float64) []float64 {
-	all := slices.Repeat([]float64{filler}, length)
+func spreadOver(all []float64, places []int, values []float64) []float64 {
 	for at, i := range places {
 		all[i] = values[at]
 	}

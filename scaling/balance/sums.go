@@ -14,14 +14,7 @@ import (
 // sumEntries is for entries whose products stay in range.
 func (s *answer) sumEntries() {
 	rows, columns := s.ratios[0], s.ratios[1]
-	s.bands.Pass(s.input, s.Col, columns, func(i int, dot float64) float64 {
-		rows[i] = s.Row[i] * dot / s.targets[0][i]
-		if s.Scaled.Rows > 0 {
-			_, values := s.input.Row(i)
-			kernel.Preferred().ScaleBy(values, s.Col, s.Scaled.Row(i), s.Row[i])
-		}
-		return s.Row[i]
-	})
+	s.bands.Pass(s.input, s.Col, columns, (*entrySums)(s))
 	for j, y := range s.Col {
 		columns[j] *= y / s.targets[1][j]
 	}
@@ -30,25 +23,42 @@ func (s *answer) sumEntries() {
 	}
 }
 
+type entrySums answer
+
+func (s *entrySums) Weigh(i int, dot float64) float64 {
+	s.ratios[0][i] = s.Row[i] * dot / s.targets[0][i]
+	if s.Scaled.Rows > 0 {
+		_, values := s.input.Row(i)
+		kernel.Preferred().ScaleBy(values, s.Col, s.Scaled.Row(i), s.Row[i])
+	}
+	return s.Row[i]
+}
+
 // sumPlan is for dense costs, whose exponentials a vector loop takes.
 func (s *answer) sumPlan() {
-	rows, columns := s.ratios[0], s.ratios[1]
-	rowCosts := make([]float64, len(rows))
-	s.bands.Each(columns, func(first, end int, own []float64) {
-		for i := first; i < end; i++ {
-			_, costs := s.input.Row(i)
-			plan := s.Scaled.Row(i)
-			kernel.Preferred().Exp(plan, costs, s.LogCol, -1/s.reg, s.LogRow[i])
-			kernel.Preferred().AddScaled(own, plan, 1)
-			_, _, sum := kernel.Preferred().Survey(plan)
-			rows[i] = sum / s.targets[0][i]
-			rowCosts[i] = costOfRow(costs, plan)
-		}
-	})
+	if s.rowCosts == nil {
+		s.rowCosts = s.input.Memory.Floats(s.input.Rows)
+	}
+	columns := s.ratios[1]
+	s.bands.Each(columns, (*planSums)(s))
 	for j, target := range s.targets[1] {
 		columns[j] /= target
 	}
-	s.Cost = cells.Total(rowCosts)
+	s.Cost = cells.Total(s.rowCosts)
+}
+
+type planSums answer
+
+func (s *planSums) Visit(first, end int, own []float64) {
+	for i := first; i < end; i++ {
+		_, costs := s.input.Row(i)
+		plan := s.Scaled.Row(i)
+		kernel.Preferred().Exp(plan, costs, s.LogCol, -1/s.reg, s.LogRow[i])
+		kernel.Preferred().AddScaled(own, plan, 1)
+		_, _, sum := kernel.Preferred().Survey(plan)
+		s.ratios[0][i] = sum / s.targets[0][i]
+		s.rowCosts[i] = costOfRow(costs, plan)
+	}
 }
 
 func costOfRow(costs, plan []float64) float64 {

@@ -3,7 +3,6 @@ package balance
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/opscale/opscale/internal/advice"
 	"github.com/opscale/opscale/scaling"
@@ -17,24 +16,25 @@ type targets = [2][]float64
 
 var nouns = [2]string{"row", "column"}
 
-func scaledBy(factor float64, numbers []float64) []float64 {
-	scaled := make([]float64, len(numbers))
-	for i, v := range numbers {
-		scaled[i] = factor * v
+func scale(numbers []float64, factor float64) {
+	for i := range numbers {
+		numbers[i] *= factor
 	}
-	return scaled
 }
 
 // newTargets completes the targets that the options give, and says what it changed.
-func newTargets(a *cells.Input, options Options) (sums targets, warnings []string, err error) {
-	sums = targets{slices.Clone(options.RowSums), slices.Clone(options.ColSums)}
+func newTargets(a *cells.Input, options *Options) (sums targets, warnings []string, err error) {
 	var totals [2]float64
-	for side, isUsed := range a.IsUsed {
-		isGiven := sums[side] != nil
-		if !isGiven {
-			sums[side] = slices.Repeat([]float64{1}, len(isUsed))
-		} else if err := checkTargets(sums[side], len(isUsed), nouns[side], options.Labels[side]); err != nil {
-			return sums, nil, err
+	for side, given := range (targets{options.RowSums, options.ColSums}) {
+		isUsed := a.IsUsed[side]
+		if given == nil {
+			sums[side] = a.Memory.Repeat(1, len(isUsed))
+		} else {
+			err = checkTargets(given, len(isUsed), nouns[side], options.Labels[side])
+			if err != nil {
+				return sums, nil, err
+			}
+			sums[side] = a.Memory.Clone(given)
 		}
 		if empty := indices.Where(isUsed, false); options.SkipEmpty && empty != nil && a.Entries > 0 {
 			for _, i := range empty {
@@ -44,7 +44,8 @@ func newTargets(a *cells.Input, options Options) (sums targets, warnings []strin
 		}
 		totals[side] = cells.Total(sums[side])
 		if !isUsableTotal(totals[side]) {
-			return sums, nil, ending.Invalid(fmt.Sprintf("the %s sums total %v; that must be positive and finite", nouns[side], totals[side]))
+			message := fmt.Sprintf("the %s sums total %v; that must be positive and finite", nouns[side], totals[side])
+			return sums, nil, ending.Invalid(message)
 		}
 	}
 	const rounding = 1e-6 // that of float32, or of seven digits
@@ -53,12 +54,12 @@ func newTargets(a *cells.Input, options Options) (sums targets, warnings []strin
 	}
 	switch gap := math.Abs(totals[0]-totals[1]) / totals[0]; {
 	case options.ColSums == nil:
-		sums[1] = scaledBy(totals[0]/totals[1], sums[1])
+		scale(sums[1], totals[0]/totals[1])
 	case options.RowSums == nil:
-		sums[0] = scaledBy(totals[1]/totals[0], sums[0])
+		scale(sums[0], totals[1]/totals[0])
 	case gap <= ending.Tolerance(options.Options)/4:
 	case gap <= rounding || options.Rescale:
-		sums[1] = scaledBy(totals[0]/totals[1], sums[1])
+		scale(sums[1], totals[0]/totals[1])
 		warnings = append(warnings, both()+": scaled the column sums to the rows' total")
 	default:
 		rescale := advice.Remedy{Option: "Rescale", Effect: "scales the column sums to the rows' total"}
@@ -75,7 +76,8 @@ func checkTargets(given []float64, count int, noun string, labels []string) erro
 	}
 	for i, v := range given {
 		if v != 0 && !isUsableTotal(v) {
-			return ending.Invalid(fmt.Sprintf("the sum for %s %s is %v; it must be finite and not negative", noun, indices.Name(i, labels), v))
+			const format = "the sum for %s %s is %v; it must be finite and not negative"
+			return ending.Invalid(fmt.Sprintf(format, noun, indices.Name(i, labels), v))
 		}
 	}
 	return nil

@@ -1,6 +1,7 @@
 package cells
 
 import (
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
 )
@@ -10,52 +11,72 @@ type Bands struct {
 	linalg      *linalg.Workspace
 	rows, count int
 	partial     []float64 // column sums, for each band after the first
+	passing     passing
+}
+
+// Visitor is the work on a band. Unlike a closure, a pointer that implements it needs no memory of its own.
+type Visitor interface {
+	// Visit takes the rows from first up to end, and column sums of its own, which start at zero.
+	Visit(first, end int, own []float64)
+}
+
+// Weigher is the work on a row, in the middle of a pass.
+type Weigher interface {
+	// Weigh takes the row's product with a vector, and returns its weight in the column sums.
+	Weigh(i int, dot float64) float64
 }
 
 // NewBands cuts an input.
 func NewBands(a *Input, w *linalg.Workspace) *Bands {
 	// A band must repay its thread, and the adding of its column sums.
 	const leastEntries, mostBands = 1 << 17, 16
-	b := &Bands{linalg: w, rows: a.Rows, count: 1}
+	b := arena.Put(a.Memory, Bands{linalg: w, rows: a.Rows, count: 1})
 	for 2*b.count <= min(mostBands, a.stored()/max(leastEntries, 16*a.Cols)) {
 		b.count *= 2
 	}
 	b.count = min(b.count, a.Rows)
+	b.partial = a.Memory.Floats((b.count - 1) * a.Cols)
 	return b
 }
 
-// Each gives visit the rows from first up to end, and column sums of its own, which
-// start at zero and are then added up in sums. That may be nil.
-func (b *Bands) Each(sums []float64, visit func(first, end int, own []float64)) {
-	clear(sums)
-	if b.count == 1 {
-		visit(0, b.rows, sums)
-		return
-	}
-	if size := (b.count - 1) * len(sums); len(b.partial) < size {
-		b.partial = make([]float64, size)
-	}
-	start := func(band int) int { return int(int64(band) * int64(b.rows) / int64(b.count)) }
-	b.linalg.Each(b.count, func(band, _ int, _ *linalg.Workspace) {
-		own := sums
-		if band > 0 {
-			own = b.partial[(band-1)*len(sums):][:len(sums)]
-			clear(own)
+// Each visits every band, and adds up their column sums in sums. That may be nil.
+func (b *Bands) Each(sums []float64, visitor Visitor) {
+	if b.count > 1 && b.linalg.Threads() > 1 {
+		b.linalg.Each(b.count, func(band, _ int, _ *linalg.Workspace) { b.visit(band, sums, visitor) })
+	} else {
+		for band := range b.count {
+			b.visit(band, sums, visitor)
 		}
-		visit(start(band), start(band+1), own)
-	})
+	}
 	for band := range b.count - 1 {
 		kernel.Preferred().AddScaled(sums, b.partial[band*len(sums):], 1)
 	}
 }
 
-// pass runs that of the storage on every band.
-func (b *Bands) pass(a rows, y, sums []float64, weight func(i int, dot float64) float64) {
-	b.Each(sums, func(first, end int, own []float64) { a.pass(first, end, y, own, weight) })
+func (b *Bands) visit(band int, sums []float64, visitor Visitor) {
+	own := sums
+	if band > 0 {
+		own = b.partial[(band-1)*len(sums):][:len(sums)]
+	}
+	clear(own)
+	visitor.Visit(b.start(band), b.start(band+1), own)
 }
 
-// Pass reads an input of entries once. It gives weight each row's product
+func (b *Bands) start(band int) int { return int(int64(band) * int64(b.rows) / int64(b.count)) }
+
+// Pass reads an input of entries once. It gives the weigher each row's product
 // with y, and sets sums to the total of the rows, each times the result.
-func (b *Bands) Pass(a *Input, y, sums []float64, weight func(i int, dot float64) float64) {
-	b.pass(a.rows, y, sums, weight)
+func (b *Bands) Pass(a *Input, y, sums []float64, weigher Weigher) { b.pass(a.rows, y, sums, weigher) }
+
+func (b *Bands) pass(a rows, y, sums []float64, weigher Weigher) {
+	b.passing = passing{a, y, weigher}
+	b.Each(sums, &b.passing)
 }
+
+type passing struct {
+	rows    rows
+	y       []float64
+	weigher Weigher
+}
+
+func (p *passing) Visit(first, end int, own []float64) { p.rows.pass(first, end, p.y, own, p.weigher) }

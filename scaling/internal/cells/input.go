@@ -6,6 +6,7 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/dense/sparse"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/internal/kernel"
 )
 
@@ -17,6 +18,8 @@ type Input struct {
 	Reg float64
 	// Absent is the stored number that stands for no entry: 0, or for a cost +Inf.
 	Absent float64
+	// Memory serves all that is made from the input.
+	Memory *arena.Arena
 
 	// The rest is from Survey.
 	Least, Greatest float64 // among the stored numbers that are entries
@@ -25,21 +28,21 @@ type Input struct {
 }
 
 // DenseInput takes entries, or costs if reg is not 0.
-func DenseInput(a dense.Matrix, reg float64) *Input {
-	cols := make([]int32, min(a.Cols, len(a.Data)))
+func DenseInput(a dense.Matrix, reg float64, memory *arena.Arena) *Input {
+	cols := arena.Slice[int32](memory, min(a.Cols, len(a.Data)))
 	for j := range cols {
 		cols[j] = int32(j)
 	}
-	return newInput(&denseRows{a, cols}, a.Rows, a.Cols, reg)
+	return newInput(arena.Put(memory, denseRows{a, cols}), a.Rows, a.Cols, reg, memory)
 }
 
 // SparseInput is [DenseInput] for a sparse matrix.
-func SparseInput(a sparse.Matrix, reg float64) *Input {
-	return newInput(&sparseRows{a}, a.Rows, a.Cols, reg)
+func SparseInput(a sparse.Matrix, reg float64, memory *arena.Arena) *Input {
+	return newInput(arena.Put(memory, sparseRows{a}), a.Rows, a.Cols, reg, memory)
 }
 
-func newInput(storage rows, m, n int, reg float64) *Input {
-	a := &Input{rows: storage, Rows: m, Cols: n, Reg: reg}
+func newInput(storage rows, m, n int, reg float64, memory *arena.Arena) *Input {
+	a := arena.Put(memory, Input{rows: storage, Rows: m, Cols: n, Reg: reg, Memory: memory})
 	if reg != 0 {
 		a.Absent = math.Inf(1)
 	}
@@ -91,7 +94,7 @@ type BadEntry struct {
 func (a *Input) Survey(ctx context.Context) *BadEntry {
 	a.Least, a.Greatest = math.Inf(1), math.Inf(-1)
 	a.Entries = 0
-	a.IsUsed = [2][]bool{make([]bool, a.Rows), make([]bool, a.Cols)}
+	a.IsUsed = [2][]bool{arena.Slice[bool](a.Memory, a.Rows), arena.Slice[bool](a.Memory, a.Cols)}
 	unseen := a.Cols
 	for i := 0; i < a.Rows && ctx.Err() == nil; i++ {
 		cols, values := a.Row(i)
@@ -145,15 +148,16 @@ func (a *Input) isEntry(v float64) bool {
 
 // Restricted returns a copy with only these rows and columns, which must rise. It needs a survey of its own.
 func (a *Input) Restricted(kept [2][]int) *Input {
-	places := make([]int32, a.Cols) // counted from 1, so that 0 is none
+	places := arena.Slice[int32](a.Memory, a.Cols) // counted from 1, so that 0 is none
 	for at, j := range kept[1] {
 		places[j] = int32(at + 1)
 	}
-	b := sparse.Matrix{Rows: len(kept[0]), Cols: len(kept[1]), Start: []int{0}}
-	b.Values = make([]float64, 0, min(int64(a.stored()), int64(b.Rows)*int64(b.Cols)))
+	b := sparse.Matrix{Rows: len(kept[0]), Cols: len(kept[1])}
+	b.Start = arena.Slice[int](a.Memory, b.Rows+1)[:1]
+	b.Values = a.Memory.Floats(int(min(int64(a.stored()), int64(b.Rows)*int64(b.Cols))))[:0]
 	isDense := a.IsDense()
 	if !isDense {
-		b.Col = make([]int32, 0, cap(b.Values))
+		b.Col = arena.Slice[int32](a.Memory, cap(b.Values))[:0]
 	}
 	for _, i := range kept[0] {
 		cols, values := a.Row(i)
@@ -169,7 +173,7 @@ func (a *Input) Restricted(kept [2][]int) *Input {
 		b.Start = append(b.Start, len(b.Values))
 	}
 	if isDense {
-		return DenseInput(dense.FromSlice(b.Rows, b.Cols, b.Values), a.Reg)
+		return DenseInput(dense.FromSlice(b.Rows, b.Cols, b.Values), a.Reg, a.Memory)
 	}
-	return SparseInput(b, a.Reg)
+	return SparseInput(b, a.Reg, a.Memory)
 }

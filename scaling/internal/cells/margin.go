@@ -2,9 +2,9 @@ package cells
 
 import (
 	"math"
-	"slices"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
@@ -23,20 +23,28 @@ type Margin struct {
 	Ratios []float64
 
 	anchors []float64 // the size of each scale for which the working copy was formed
-	roots   []float64
+	roots   []float64 // as far as they have been taken
+	spare   []float64 // for the logarithms of a rescue
+	view    problem.Factor
 }
 
 // reach is how far a scale may move, at once or in all, before the working copy may have lost what matters.
 const reach = 0x1p200
 
 // NewMargin starts with factors of 1.
-func NewMargin(targets []float64) *Margin {
+func NewMargin(targets []float64, memory *arena.Arena) *Margin {
 	n := len(targets)
-	ones := slices.Repeat([]float64{1}, n)
-	return &Margin{
-		Targets: targets, Total: Total(targets), Scales: ones, Exponents: make([]float64, n),
-		Ratios: make([]float64, n), anchors: slices.Clone(ones),
-	}
+	m := arena.New[Margin](memory)
+	m.Targets = targets
+	m.Total = Total(targets)
+	m.Scales = memory.Repeat(1, n)
+	m.Exponents = memory.Floats(n)
+	m.Ratios = memory.Floats(n)
+	m.anchors = memory.Repeat(1, n)
+	m.roots = memory.Floats(n)[:0]
+	m.spare = memory.Floats(n)
+	m.view = problem.Factor{Matrix: dense.FromSlice(1, n, m.Scales), Exponents: m.Exponents}
+	return m
 }
 
 // Total adds with compensation, so that its error does not grow with the length.
@@ -59,9 +67,7 @@ func (m *Margin) Roots() []float64 {
 }
 
 // View returns the factors as the loop keeps them. It shares their memory.
-func (m *Margin) View() *problem.Factor {
-	return &problem.Factor{Matrix: dense.FromSlice(1, len(m.Scales), m.Scales), Exponents: m.Exponents}
-}
+func (m *Margin) View() *problem.Factor { return &m.view }
 
 // Factor returns that of category i.
 func (m *Margin) Factor(i int) Wide { return Widen(m.Scales[i], m.Exponents[i]) }

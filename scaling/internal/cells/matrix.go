@@ -3,6 +3,8 @@ package cells
 import (
 	"math"
 	"slices"
+
+	"github.com/opscale/opscale/internal/arena"
 )
 
 // Matrix is the [Cells] of a matrix, whose margins are its rows and its columns.
@@ -13,21 +15,25 @@ type Matrix struct {
 	// Blocks, unless empty, has the block of each row and column. Peaks and Rebuild leave out the entries between blocks.
 	Blocks [2][]int32
 
-	margins []*Margin
-	x, y    *Margin
-	bands   *Bands
-	working rows      // the input itself, for as long as that will do
-	room    []float64 // for a copy; nil until it is needed
-	isLent  bool      // see Lend
-	columns []float64 // scratch
+	margins  [2]*Margin
+	x, y     *Margin
+	bands    *Bands
+	working  rows      // the input itself, for as long as that will do
+	room     []float64 // for a copy; nil until it is needed
+	isLent   bool      // see Lend
+	columns  []float64 // scratch
+	sweeping sweeping
+	forming  forming
 }
 
 // NewMatrix takes a surveyed input with an entry in each line, and positive
 // targets. room, unless it is nil, is where a copy of the entries may go.
 func NewMatrix(a *Input, targets [2][]float64, bands *Bands, room []float64) *Matrix {
-	m := &Matrix{Input: a, Power: 1, bands: bands, working: a.rows, room: room, columns: make([]float64, a.Cols)}
-	m.x, m.y = NewMargin(targets[0]), NewMargin(targets[1])
-	m.margins = []*Margin{m.x, m.y}
+	m := arena.Put(a.Memory, Matrix{Input: a, Power: 1, bands: bands, working: a.rows, room: room})
+	m.columns = a.Memory.Floats(a.Cols)
+	m.x = NewMargin(targets[0], a.Memory)
+	m.y = NewMargin(targets[1], a.Memory)
+	m.margins = [2]*Margin{m.x, m.y}
 	if a.Reg == 0 && AreModerate(targets[0]) && AreModerate(targets[1]) {
 		return m
 	}
@@ -44,65 +50,91 @@ func AreModerate(numbers []float64) bool {
 }
 
 // Margins implements [Cells].
-func (m *Matrix) Margins() []*Margin { return m.margins }
+func (m *Matrix) Margins() []*Margin { return m.margins[:] }
 
 // Sweep implements [Cells]. A row's next factor follows from its own sum,
 // so the columns can be summed under it on the same trip to memory.
 func (m *Matrix) Sweep(count int, omega float64) {
-	x, y := m.x, m.y
+	y := m.y
 	if count == 2 {
 		y.Update(omega)
 	}
-	m.bands.pass(m.ready(), y.Scales, y.Ratios, func(i int, dot float64) float64 {
-		x.Ratios[i] = x.Scales[i] / x.Targets[i] * dot
-		if count > 0 {
-			x.update(i, omega)
-		}
-		return x.Scales[i]
-	})
+	m.sweeping = sweeping{m.x, count > 0, omega}
+	m.bands.pass(m.ready(), y.Scales, y.Ratios, &m.sweeping)
 	for j, target := range y.Targets {
 		y.Ratios[j] *= y.Scales[j] / target
 	}
 }
 
+// sweeping measures each row, and perhaps updates it.
+type sweeping struct {
+	*Margin
+	isUpdated bool
+	omega     float64
+}
+
+func (x *sweeping) Weigh(i int, dot float64) float64 {
+	x.Ratios[i] = x.Scales[i] / x.Targets[i] * dot
+	if x.isUpdated {
+		x.update(i, x.omega)
+	}
+	return x.Scales[i]
+}
+
 // MeasureMirrored is Sweep(0, 1) for a symmetric matrix with equal factors, at half the cost.
 func (m *Matrix) MeasureMirrored() {
-	x, y, working := m.x, m.y, m.ready()
-	m.bands.Each(nil, func(first, end int, _ []float64) {
-		for i := first; i < end; i++ {
-			x.Ratios[i] = x.Scales[i] / x.Targets[i] * working.dot(i, y.Scales)
-		}
-	})
-	copy(y.Ratios, x.Ratios)
+	m.ready()
+	m.bands.Each(nil, (*rowRatios)(m))
+	copy(m.y.Ratios, m.x.Ratios)
+}
+
+type rowRatios Matrix
+
+func (m *rowRatios) Visit(first, end int, _ []float64) {
+	x := m.x
+	for i := first; i < end; i++ {
+		x.Ratios[i] = x.Scales[i] / x.Targets[i] * m.working.dot(i, m.y.Scales)
+	}
 }
 
 // Hessian implements [Cells] on one trip to memory. With Q = P/√(r·cᵀ) for the scaled matrix P, it is
 //
 //	diag(the columns' ratios) − QᵀQ.
 func (m *Matrix) Hessian(dst, z []float64) {
-	x, y := m.x, m.y
+	y := m.y
 	for j, root := range y.Roots() {
 		m.columns[j] = y.Scales[j] / root * z[j]
 	}
-	m.bands.pass(m.ready(), m.columns, dst, func(i int, dot float64) float64 {
-		return x.Scales[i] / x.Targets[i] * x.Scales[i] * dot
-	})
+	m.bands.pass(m.ready(), m.columns, dst, (*rowMeans)(m.x))
 	for j, root := range y.Roots() {
 		dst[j] = y.Ratios[j]*z[j] - y.Scales[j]/root*dst[j]
 	}
 }
 
+// rowMeans weighs each row by its mean move.
+type rowMeans Margin
+
+func (x *rowMeans) Weigh(i int, dot float64) float64 {
+	return x.Scales[i] / x.Targets[i] * x.Scales[i] * dot
+}
+
 // Diagonal implements [Cells]. An entry w in a row of sum r adds w·(1 − w/r),
 // which is tiny if the entry has that row nearly to itself.
 func (m *Matrix) Diagonal(dst []float64) {
-	x, y, working, unit := m.x, m.y, m.ready(), m.Unit()
-	m.bands.Each(dst, func(first, end int, own []float64) {
-		for i := first; i < end; i++ {
-			working.addVariance(own, i, unit*x.Scales[i], y.Scales, unit*x.Targets[i])
-		}
-	})
-	for j, target := range y.Targets {
+	m.ready()
+	m.bands.Each(dst, (*variances)(m))
+	unit := m.Unit()
+	for j, target := range m.y.Targets {
 		dst[j] /= unit * target
+	}
+}
+
+type variances Matrix
+
+func (m *variances) Visit(first, end int, own []float64) {
+	unit := (*Matrix)(m).Unit()
+	for i := first; i < end; i++ {
+		m.working.addVariance(own, i, unit*m.x.Scales[i], m.y.Scales, unit*m.x.Targets[i])
 	}
 }
 

@@ -22,70 +22,84 @@ func (m *Matrix) form() {
 	a := m.Input
 	if m.working == a.rows {
 		if m.room == nil {
-			m.room = make([]float64, a.stored())
+			m.room = a.Memory.Floats(a.stored())
 		}
-		m.working = a.over(m.room[:a.stored()])
+		m.working = a.over(m.room[:a.stored()], a.Memory)
 	}
 	m.isLent = false
-	formRow := m.formByLogs()
+	m.forming = newForming(m)
+	m.bands.Each(nil, &m.forming)
+}
+
+// forming fills the working copy. The matrix's scratch holds each column's power of two, or else its logarithm.
+type forming struct {
+	*Matrix
+	isExact    bool // only the exponent of each entry changes
+	isVectored bool // a vector loop can take a row
+}
+
+const halfRange = 500 // bounds the exponents of two numbers whose product is sure to be in range
+
+func newForming(m *Matrix) forming {
+	a, exponents := m.Input, m.y.Exponents
 	if a.Reg == 0 && m.Power == 1 {
-		formRow = m.formExactly()
+		for j, exponent := range exponents {
+			m.columns[j] = ldexp(1, exponent)
+		}
+		hasPowers := linalg.MaxAbs(dense.FromSlice(1, len(exponents), exponents)) < halfRange
+		return forming{Matrix: m, isExact: true, isVectored: a.IsDense() && hasPowers}
 	}
-	m.bands.Each(nil, func(first, end int, _ []float64) {
-		for i := first; i < end; i++ {
-			cols, out := m.working.Row(i)
-			formRow(out, i)
-			for e := 0; m.Blocks[0] != nil && e < len(cols); e++ {
-				if m.isLeftOut(i, cols[e]) {
-					out[e] = 0
-				}
+	for j, exponent := range exponents {
+		m.columns[j] = exponent * math.Ln2
+	}
+	slope := -m.Power / a.Reg
+	isLinear := slope < -0x1p-1000 && slope > -0x1p1000
+	return forming{Matrix: m, isVectored: a.IsDense() && isLinear}
+}
+
+func (m *forming) Visit(first, end int, _ []float64) {
+	for i := first; i < end; i++ {
+		cols, out := m.working.Row(i)
+		if m.isExact {
+			m.formExactly(out, i)
+		} else {
+			m.formByLogs(out, i)
+		}
+		for e := 0; m.Blocks[0] != nil && e < len(cols); e++ {
+			if m.isLeftOut(i, cols[e]) {
+				out[e] = 0
 			}
 		}
-	})
+	}
 }
 
 func (m *Matrix) isLeftOut(i int, j int32) bool {
 	return m.Blocks[0] != nil && m.Blocks[0][i] != m.Blocks[1][j]
 }
 
-// formExactly returns the function that changes only the exponent of each entry.
-func (m *Matrix) formExactly() func(out []float64, i int) {
-	const halfRange = 500
-	rows, columns := m.x.Exponents, m.y.Exponents
-	hasPowers := m.Input.IsDense() && linalg.MaxAbs(dense.FromSlice(1, len(columns), columns)) < halfRange
-	for j, exponent := range columns {
-		m.columns[j] = ldexp(1, exponent)
+func (m *forming) formExactly(out []float64, i int) {
+	cols, values := m.Input.Row(i)
+	row := m.x.Exponents[i]
+	if m.isVectored && math.Abs(row) < halfRange {
+		kernel.Preferred().ScaleBy(values, m.columns, out, ldexp(1, row))
+		return
 	}
-	return func(out []float64, i int) {
-		cols, values := m.Input.Row(i)
-		if hasPowers && math.Abs(rows[i]) < halfRange {
-			kernel.Preferred().ScaleBy(values, m.columns, out, ldexp(1, rows[i]))
-			return
-		}
-		for e, j := range cols {
-			out[e] = ldexp(values[e], rows[i]+columns[j])
-		}
+	for e, j := range cols {
+		out[e] = ldexp(values[e], row+m.y.Exponents[j])
 	}
 }
 
-// formByLogs returns the function that takes an exponential for each entry.
-func (m *Matrix) formByLogs() func(out []float64, i int) {
+// formByLogs takes an exponential for each entry.
+func (m *forming) formByLogs(out []float64, i int) {
 	a := m.Input
-	for j, exponent := range m.y.Exponents {
-		m.columns[j] = exponent * math.Ln2
+	cols, values := a.Row(i)
+	row := m.x.Exponents[i] * math.Ln2
+	if m.isVectored {
+		kernel.Preferred().Exp(out, values, m.columns, -m.Power/a.Reg, row)
+		return
 	}
-	slope := -m.Power / a.Reg
-	isLinear := a.IsDense() && slope < -0x1p-1000 && slope > -0x1p1000
-	return func(out []float64, i int) {
-		cols, values := a.Row(i)
-		row := m.x.Exponents[i] * math.Ln2
-		if isLinear {
-			kernel.Preferred().Exp(out, values, m.columns, slope, row)
-			return
-		}
-		for e, j := range cols {
-			out[e] = expOrZero(m.Power*a.Log(values[e]) + (row + m.columns[j]))
-		}
+	for e, j := range cols {
+		out[e] = expOrZero(m.Power*a.Log(values[e]) + (row + m.columns[j]))
 	}
 }
 
@@ -100,7 +114,7 @@ func expOrZero(log float64) float64 {
 // Peaks implements [Cells].
 func (m *Matrix) Peaks(dst []float64, margin int) {
 	other := m.margins[1-margin]
-	logs := make([]float64, len(other.Scales))
+	logs := other.spare
 	for i := range logs {
 		logs[i] = other.Factor(i).Log()
 	}

@@ -34,7 +34,7 @@ func drawRecords(count int, sizes ...int) plainRecords {
 			targets[codes[i]] += random.Float64()
 		}
 		p.codes = append(p.codes, codes)
-		p.margins = append(p.margins, cells.NewMargin(targets))
+		p.margins = append(p.margins, cells.NewMargin(targets, nil))
 	}
 	return p
 }
@@ -114,7 +114,7 @@ func TestRecordsHessianIsItsDefinition(t *testing.T) {
 }
 
 func TestRecordsPeaksLeaveOutTheirOwnFactor(t *testing.T) {
-	margins := []*cells.Margin{cells.NewMargin([]float64{1, 1}), cells.NewMargin([]float64{1, 1})}
+	margins := []*cells.Margin{cells.NewMargin([]float64{1, 1}, nil), cells.NewMargin([]float64{1, 1}, nil)}
 	records := cells.NewRecords([]float64{1, 8, 4}, [][]int32{{0, 0, 1}, {0, 1, 1}}, margins, 1)
 	margins[0].SetFactor(0, cells.Widen(5, 0))
 	margins[1].SetFactor(0, cells.Widen(1, 5000))

@@ -3,6 +3,7 @@ package cells
 import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/dense/sparse"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/internal/kernel"
 )
 
@@ -13,12 +14,12 @@ type rows interface {
 	// stored counts the stored numbers.
 	stored() int
 	// over returns a matrix of the same pattern, with these stored numbers.
-	over(values []float64) rows
+	over(values []float64, memory *arena.Arena) rows
 	// dot returns a row's product with y.
 	dot(i int, y []float64) float64
-	// pass reads a band of rows once. It gives weight each row's
+	// pass reads a band of rows once. It gives the weigher each row's
 	// product with y, and adds the row, times the result, to sums.
-	pass(first, end int, y, sums []float64, weight func(i int, dot float64) float64)
+	pass(first, end int, y, sums []float64, weigher Weigher)
 	// addVariance adds w·(1 − w/sum) to sums, for each entry w of a row, scaled by x and y, that is below sum.
 	addVariance(sums []float64, i int, x float64, y []float64, sum float64)
 }
@@ -32,8 +33,8 @@ func (a *denseRows) Row(i int) ([]int32, []float64) { return a.cols, a.Matrix.Ro
 
 func (a *denseRows) stored() int { return a.Rows * a.Cols }
 
-func (a *denseRows) over(values []float64) rows {
-	return &denseRows{dense.FromSlice(a.Rows, a.Cols, values), a.cols}
+func (a *denseRows) over(values []float64, memory *arena.Arena) rows {
+	return arena.Put(memory, denseRows{dense.FromSlice(a.Rows, a.Cols, values), a.cols})
 }
 
 func (a *denseRows) dot(i int, y []float64) float64 {
@@ -41,12 +42,12 @@ func (a *denseRows) dot(i int, y []float64) float64 {
 }
 
 // pass adds each row while it fetches the next, so the stream from memory never pauses.
-func (a *denseRows) pass(first, end int, y, sums []float64, weight func(int, float64) float64) {
+func (a *denseRows) pass(first, end int, y, sums []float64, weigher Weigher) {
 	dot := a.dot(first, y)
 	for i := first; i < end-1; i++ {
-		dot = kernel.Preferred().DotAndAdd(a.Matrix.Row(i+1), y, sums, a.Matrix.Row(i), weight(i, dot))
+		dot = kernel.Preferred().DotAndAdd(a.Matrix.Row(i+1), y, sums, a.Matrix.Row(i), weigher.Weigh(i, dot))
 	}
-	kernel.Preferred().AddScaled(sums, a.Matrix.Row(end-1), weight(end-1, dot))
+	kernel.Preferred().AddScaled(sums, a.Matrix.Row(end-1), weigher.Weigh(end-1, dot))
 }
 
 func (a *denseRows) addVariance(sums []float64, i int, x float64, y []float64, sum float64) {
@@ -57,10 +58,10 @@ type sparseRows struct{ sparse.Matrix }
 
 func (a *sparseRows) stored() int { return len(a.Values) }
 
-func (a *sparseRows) over(values []float64) rows {
-	b := *a
+func (a *sparseRows) over(values []float64, memory *arena.Arena) rows {
+	b := arena.Put(memory, *a)
 	b.Values = values
-	return &b
+	return b
 }
 
 func (a *sparseRows) dot(i int, y []float64) float64 {
@@ -68,11 +69,11 @@ func (a *sparseRows) dot(i int, y []float64) float64 {
 	return kernel.Preferred().SparseDot(values, cols, y)
 }
 
-func (a *sparseRows) pass(first, end int, y, sums []float64, weight func(int, float64) float64) {
+func (a *sparseRows) pass(first, end int, y, sums []float64, weigher Weigher) {
 	for i := first; i < end; i++ {
 		cols, values := a.Row(i)
 		dot := kernel.Preferred().SparseDot(values, cols, y)
-		kernel.Preferred().SparseAdd(sums, values, cols, weight(i, dot))
+		kernel.Preferred().SparseAdd(sums, values, cols, weigher.Weigh(i, dot))
 	}
 }
 

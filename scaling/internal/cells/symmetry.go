@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/bits"
 	"sync/atomic"
+
+	"github.com/opscale/opscale/internal/arena"
 )
 
 // IsSymmetric compares a hash of the two triangles, which needs no transposed copy. A
@@ -19,15 +21,23 @@ func (a *Input) IsSymmetric(bands *Bands) bool {
 			}
 		}
 	}
-	var difference atomic.Uint64
-	bands.Each(nil, func(first, end int, _ []float64) {
-		var sum uint64
-		for i := first; i < end; i++ {
-			sum += a.hashRow(i)
-		}
-		difference.Add(sum)
-	})
-	return difference.Load() == 0
+	h := arena.New[hashing](a.Memory)
+	h.input = a
+	bands.Each(nil, h)
+	return h.difference.Load() == 0
+}
+
+type hashing struct {
+	input      *Input
+	difference atomic.Uint64
+}
+
+func (h *hashing) Visit(first, end int, _ []float64) {
+	var sum uint64
+	for i := first; i < end; i++ {
+		sum += h.input.hashRow(i)
+	}
+	h.difference.Add(sum)
 }
 
 // hashRow adds up a hash of each entry and its place, whose sign changes with the triangle.

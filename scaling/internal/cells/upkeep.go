@@ -6,7 +6,7 @@ import "slices"
 // its target, and rebuilds the working copy. It leaves the ratios out of date.
 func Rescue(c Cells, which int) {
 	margin := c.Margins()[which]
-	peaks := make([]float64, len(margin.Targets))
+	peaks := margin.spare
 	c.Peaks(peaks, which)
 	for i, peak := range peaks {
 		if margin.IsLost(i) {

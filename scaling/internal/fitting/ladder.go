@@ -17,6 +17,7 @@ type ladder struct {
 	looks  int
 	depth  float64   // how far the potentials may have to go
 	below  []float64 // the columns' potentials on the rung before
+	moves  []float64 // and from there to the next
 }
 
 const (
@@ -27,7 +28,7 @@ const (
 
 // isColdCost reports the start of a cost. That needs its exponentials taken anyway, so a ladder adds little.
 func (m *method) isColdCost() bool {
-	return m.ladder != nil && m.state.Iterations == 0 && m.ladder.matrix.Input.Reg != 0
+	return m.ladder != nil && m.state.Iterations == 0 && m.ladder.matrix.Input.Reg != 0 && !m.IsWarm()
 }
 
 // isDue looks at the depth of the entries, if there is reason to. A very deep one most likely stands for "never",
@@ -74,18 +75,21 @@ func (m *method) climb(ctx context.Context) *loop.Stop {
 // From there, each rung continues the line through the potentials of the two below it.
 func (l *ladder) mount(rung, climbed int) {
 	rows, columns := l.matrix.Margins()[0], l.matrix.Margins()[1]
+	if l.below == nil {
+		l.below = l.matrix.Input.Memory.Floats(len(columns.Targets))
+		l.moves = l.matrix.Input.Memory.Floats(len(columns.Targets))
+	}
 	if climbed == 0 {
-		l.below = l.below[:0]
 		for j, target := range columns.Targets {
 			columns.SetFactor(j, cells.Widen(target, 0))
-			l.below = append(l.below, cells.Log(target))
+			l.below[j] = cells.Log(target)
 		}
 	}
 	stretch := float64(rungGrowth) // the coming rise of θ, over the last
 	if climbed == 1 {
 		stretch--
 	}
-	moves := make([]float64, len(l.below))
+	moves := l.moves
 	for j := range moves {
 		log := columns.Factor(j).Log()
 		moves[j] = stretch * (log - l.below[j])

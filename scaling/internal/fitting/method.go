@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling/internal/auto"
 	"github.com/opscale/opscale/scaling/internal/cells"
 	"github.com/opscale/opscale/scaling/internal/loop"
@@ -13,7 +14,7 @@ import (
 
 // method is the default solver for margins. It implements [loop.Method].
 type method struct {
-	Task
+	*Task
 	margins []*cells.Margin
 	state   loop.State
 	tol     float64
@@ -34,18 +35,24 @@ type method struct {
 }
 
 // newMethod takes cells whose ratios are current.
-func newMethod(task Task, limits loop.Limits) *method {
-	m := &method{Task: task, margins: task.Cells.Margins(), tol: limits.Tol, level: math.Inf(1)}
-	m.state = loop.State{Problem: judged{task}, Omega: 1, Drifts: true}
-	for _, margin := range m.margins {
-		m.state.Factors = append(m.state.Factors, margin.View())
+func newMethod(j *judged, limits loop.Limits) *method {
+	memory := j.Memory()
+	m := arena.New[method](memory)
+	m.Task = &j.Task
+	m.margins = j.Cells.Margins()
+	m.tol = limits.Tol
+	m.level = math.Inf(1)
+	m.state = loop.State{Problem: j, Omega: 1, Drifts: true}
+	m.state.Factors = arena.Slice[*problem.Factor](memory, len(m.margins))
+	for which, margin := range m.margins {
+		m.state.Factors[which] = margin.View()
 	}
-	m.newton = newton{cells: task.Cells, state: &m.state, tol: limits.Tol}
-	if matrix, isMatrix := task.Cells.(*cells.Matrix); isMatrix {
-		m.ladder = &ladder{matrix: matrix}
-		m.newton.tree = &treeChoice{matrix: matrix}
-		if task.IsSymmetric {
-			m.mirror = &mirror{matrix: matrix, previous: math.Inf(1)}
+	m.newton = newton{cells: j.Cells, state: &m.state, tol: limits.Tol, memory: memory}
+	if matrix, isMatrix := j.Cells.(*cells.Matrix); isMatrix {
+		m.ladder = arena.Put(memory, ladder{matrix: matrix})
+		m.newton.tree = arena.Put(memory, treeChoice{tree: tree{matrix: matrix}})
+		if j.IsSymmetric {
+			m.mirror = arena.Put(memory, mirror{matrix: matrix, previous: math.Inf(1)})
 		}
 	}
 	m.measure()
@@ -111,7 +118,7 @@ func (m *method) advance(ctx context.Context) *loop.Stop {
 	m.state.Omega = 1
 	m.keepUp()
 	m.isExact = m.isExact && !isFar(m.margins)
-	return m.heed(m.Refute(ctx, m.newton.direction()))
+	return m.heed(m.Refuter.Refute(ctx, m.newton.direction))
 }
 
 func (m *method) sweep(omega float64) {
@@ -183,7 +190,7 @@ func (m *method) ask(ctx context.Context) *loop.Stop {
 	}
 	m.isAsked = true
 	m.isExact = false // the cells may change
-	return m.heed(m.Refute(ctx, nil))
+	return m.heed(m.Refuter.Refute(ctx, nil))
 }
 
 func (m *method) heed(verdict problem.Verdict) *loop.Stop {

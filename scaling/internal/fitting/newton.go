@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/auto"
 	"github.com/opscale/opscale/scaling/internal/cells"
@@ -17,16 +18,19 @@ import (
 // The gradient is each sum less its target. Conjugate gradients work on vectors that are multiplied by
 // the roots of the targets, where the Hessian is symmetric and no range of targets overflows.
 type newton struct {
-	cells cells.Cells
-	state *loop.State
-	tol   float64
-	tree  *treeChoice // nil unless the cells are a matrix
+	cells  cells.Cells
+	state  *loop.State
+	tol    float64
+	memory *arena.Arena
+	tree   *treeChoice // nil unless the cells are a matrix
 
 	// These have the margins after the first, end to end.
 	roots, errors, shifts, z, diagonal []float64
 	solver                             cg.Solver
 
 	before [][]float64 // every margin's scales, before the step
+	// direction is the last step, margin by margin. That of the first is what kept it exact.
+	direction [][]float64
 	// boldness divides the damping. It grows while long steps succeed, as they do where the potential is flat.
 	boldness  float64
 	firstMove []float64  // of the first margin's potentials
@@ -44,16 +48,28 @@ func (n *newton) others() []*cells.Margin { return n.cells.Margins()[1:] }
 func (n *newton) longest() float64 { return min(longestStep*n.boldness, 100) }
 
 func (n *newton) allocate() {
-	n.boldness = 1
+	margins, size := n.cells.Margins(), 0
 	for _, margin := range n.others() {
+		size += len(margin.Targets)
+	}
+	n.boldness = 1
+	n.errors = n.memory.Floats(size)
+	n.shifts = n.memory.Floats(size)
+	n.z = n.memory.Floats(size)
+	n.diagonal = n.memory.Floats(size)
+	n.firstMove = n.memory.Floats(len(margins[0].Scales))
+	n.solver = cg.New(1, size, linalg.Dot, n.memory)
+	n.solver.Precondition = n.precondition
+
+	n.roots = n.memory.Floats(size)[:0]
+	n.direction = append(arena.Slice[[]float64](n.memory, len(margins))[:0], n.firstMove)
+	for _, margin := range n.others() {
+		n.direction = append(n.direction, n.z[len(n.roots):][:len(margin.Scales)])
 		n.roots = append(n.roots, margin.Roots()...)
 	}
-	vector := func() []float64 { return make([]float64, len(n.roots)) }
-	n.errors, n.shifts, n.z, n.diagonal = vector(), vector(), vector(), vector()
-	n.firstMove = make([]float64, len(n.cells.Margins()[0].Scales))
-	n.solver = cg.New(1, len(n.roots), linalg.Dot, nil)
-	for _, margin := range n.cells.Margins() {
-		n.before = append(n.before, make([]float64, len(margin.Scales)))
+	n.before = arena.Slice[[]float64](n.memory, len(margins))
+	for which, margin := range margins {
+		n.before[which] = n.memory.Floats(len(margin.Scales))
 	}
 }
 
@@ -110,7 +126,7 @@ func (n *newton) solve(ctx context.Context, size, accuracy float64) {
 	for j, e := range n.errors {
 		n.shifts[j] = max(damping*size/n.boldness, math.Abs(e)/n.longest()) + precise.Epsilon
 	}
-	n.solver.Precondition = n.preconditioner()
+	n.prepare()
 	n.state.Passes++
 	limit := n.state.Passes + mostProducts
 	mayGoOn := func() bool { return n.state.Passes < limit && ctx.Err() == nil }
@@ -172,17 +188,12 @@ func (n *newton) keepHidden(heaviest, size float64) (hasAny bool) {
 	return hasAny
 }
 
-func (n *newton) preconditioner() func(dst, residual dense.Matrix) {
-	if n.tree == nil {
-		return n.byDiagonal()
+// prepare forms the preconditioner for the coming solve.
+func (n *newton) prepare() {
+	if n.tree != nil && n.tree.isNext() {
+		n.tree.factor(n.shifts)
+		return
 	}
-	if n.tree.isNext() {
-		return n.tree.watch(n.tree.preconditioner(n.shifts))
-	}
-	return n.tree.watch(n.byDiagonal())
-}
-
-func (n *newton) byDiagonal() func(dst, residual dense.Matrix) {
 	n.cells.Diagonal(n.diagonal)
 	for j, entry := range n.diagonal {
 		if isUsable := entry >= 0 && entry <= math.MaxFloat64; !isUsable {
@@ -190,17 +201,19 @@ func (n *newton) byDiagonal() func(dst, residual dense.Matrix) {
 		}
 		n.diagonal[j] = 1 / (entry + n.shifts[j])
 	}
-	return cg.Weighted(n.diagonal)
 }
 
-// direction returns the last step, margin by margin. That of the first is what kept it exact.
-func (n *newton) direction() [][]float64 {
-	parts, rest := [][]float64{n.firstMove}, n.z
-	for _, margin := range n.others() {
-		parts = append(parts, rest[:len(margin.Scales)])
-		rest = rest[len(margin.Scales):]
+func (n *newton) precondition(dst, residual dense.Matrix) {
+	if n.tree != nil {
+		n.tree.watch(residual)
 	}
-	return parts
+	if n.tree != nil && n.tree.isTree {
+		n.tree.solve(dst, residual)
+		return
+	}
+	for j, weight := range n.diagonal {
+		dst.Data[j] = weight * residual.Data[j]
+	}
 }
 
 // search halves the step until the potential falls, and leaves it taken. A long step must show a fall

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling/internal/cells"
 	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/space"
@@ -14,7 +15,7 @@ import (
 // one for each entry. Both factors are diagonal, and their squares multiply the margins' first factors.
 // The Gram sums are the row and column sums, as shares of the total.
 type operator struct {
-	judged
+	*judged
 	margins []*cells.Margin
 	spaces  []problem.Space
 	shares  [][]float64
@@ -22,19 +23,23 @@ type operator struct {
 	whole   []*problem.Factor // scratch for Evaluate
 }
 
-func newOperator(task Task) *operator {
-	p := &operator{judged: judged{task}, margins: task.Cells.Margins()}
-	for _, margin := range p.margins {
+func newOperator(j *judged) *operator {
+	memory, margins := j.Memory(), j.Cells.Margins()
+	p := arena.Put(memory, operator{judged: j, margins: margins})
+	p.shares = arena.Slice[[]float64](memory, len(margins))
+	p.start = arena.Slice[[]cells.Wide](memory, len(margins))
+	p.spaces = arena.Slice[problem.Space](memory, len(margins))
+	p.whole = arena.Slice[*problem.Factor](memory, len(margins))
+	for side, margin := range margins {
 		n := len(margin.Targets)
-		shares, start := make([]float64, n), make([]cells.Wide, n)
+		p.shares[side] = memory.Floats(n)
+		p.start[side] = arena.Slice[cells.Wide](memory, n)
 		for i, target := range margin.Targets {
-			shares[i] = target / margin.Total
-			start[i] = margin.Factor(i)
+			p.shares[side][i] = target / margin.Total
+			p.start[side][i] = margin.Factor(i)
 		}
-		p.shares = append(p.shares, shares)
-		p.start = append(p.start, start)
-		p.spaces = append(p.spaces, wideDiagonal{space.NewDiagonal(shares, p.Memory())})
-		p.whole = append(p.whole, &problem.Factor{Matrix: dense.New(1, n), Exponents: make([]float64, n)})
+		p.spaces[side] = arena.Put(memory, wideDiagonal{space.NewDiagonal(p.shares[side], memory), memory})
+		p.whole[side] = arena.Put(memory, problem.Factor{Matrix: memory.Matrix(1, n), Exponents: memory.Floats(n)})
 	}
 	return p
 }
@@ -119,11 +124,14 @@ func (p *operator) Settle(context.Context, float64, problem.Decider) (problem.Ve
 }
 
 // wideDiagonal is a diagonal space whose accumulated factors cannot leave the range.
-type wideDiagonal struct{ problem.Space }
+type wideDiagonal struct {
+	problem.Space
+	memory *arena.Arena
+}
 
-func (s wideDiagonal) Accumulate(f, step *problem.Factor) {
+func (s *wideDiagonal) Accumulate(f, step *problem.Factor) {
 	if f.Exponents == nil {
-		f.Exponents = make([]float64, len(f.Data))
+		f.Exponents = s.memory.Floats(len(f.Data))
 	}
 	for i, v := range step.Data {
 		w := cells.Widen(f.Data[i]*v, f.Exponents[i])

@@ -9,7 +9,9 @@ package fitting
 
 import (
 	"context"
+	"slices"
 
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling/internal/cells"
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
@@ -17,15 +19,30 @@ import (
 // Task is a list of margins to be fitted.
 type Task struct {
 	// Cells must be ready for a sweep.
-	Cells cells.Cells
-	Judge Judge
-	// Refute is asked before the first Newton step with a nil direction, and after each one with the step in
-	// the potentials, margin by margin. It may change the cells, if it leaves their Ratios current.
-	Refute func(ctx context.Context, direction [][]float64) problem.Verdict
+	Cells   cells.Cells
+	Judge   Judge
+	Refuter Refuter
+	// Start has a factor for each category, if its lengths are those of the margins. Otherwise the cells' own are the start.
+	Start [][]cells.Wide
+	// Memory may be nil.
+	Memory *arena.Arena
 	// IsSymmetric says that the cells are a symmetric matrix with equal targets, whose answer has equal factors.
 	IsSymmetric bool
 	// Hindrance, unless empty, says why rounding may stop the run.
 	Hindrance string
+}
+
+// IsWarm reports that Start applies.
+func (t *Task) IsWarm() bool {
+	fits := func(start []cells.Wide, margin *cells.Margin) bool { return len(start) == len(margin.Targets) }
+	return slices.EqualFunc(t.Start, t.Cells.Margins(), fits)
+}
+
+// Refuter says whether the margins can be met.
+type Refuter interface {
+	// Refute is asked before the first Newton step with a nil direction, and after each one with the step in
+	// the potentials, margin by margin. It may change the cells, if it leaves their Ratios current.
+	Refute(ctx context.Context, direction [][]float64) problem.Verdict
 }
 
 // Judge measures factors against the input itself.

@@ -12,7 +12,7 @@ import (
 
 // treeChoice decides between the Hessian's diagonal and a spanning tree, by what each has cost so far.
 type treeChoice struct {
-	matrix *cells.Matrix
+	tree
 	isTree bool
 	// These describe the solve under way.
 	products    int
@@ -38,51 +38,66 @@ func (c *treeChoice) isNext() bool {
 	return c.isTree
 }
 
-// watch follows the solve in which a preconditioner is used.
-func (c *treeChoice) watch(apply func(dst, residual dense.Matrix)) func(dst, residual dense.Matrix) {
-	return func(dst, residual dense.Matrix) {
-		c.last = linalg.Norm(residual)
-		if c.products == 0 {
-			c.first = c.last
-		}
-		c.products++
-		apply(dst, residual)
+// watch follows a solve, through the residual before each product.
+func (c *treeChoice) watch(residual dense.Matrix) {
+	c.last = linalg.Norm(residual)
+	if c.products == 0 {
+		c.first = c.last
+	}
+	c.products++
+}
+
+// tree is a preconditioner. The Hessian is the Laplacian of the graph of rows and columns, weighted by the
+// scaled entries, with the rows eliminated. This keeps only the heaviest spanning tree, whose system is
+// solved from the leaves inward. With the whole graph's diagonal, the tree would gain little.
+type tree struct {
+	matrix    *cells.Matrix
+	finder    forest.Finder
+	branches  []forest.Branch
+	pivots, z []float64 // for each row, then each column
+	unit      float64
+}
+
+// factor finds the tree of the matrix as it is scaled now, and eliminates along it.
+func (t *tree) factor(shifts []float64) {
+	x, y := t.matrix.Margins()[0], t.matrix.Margins()[1]
+	rows := len(x.Scales)
+	if t.pivots == nil {
+		memory, nodes := t.matrix.Input.Memory, rows+len(y.Scales)
+		t.finder = forest.NewFinder(nodes, memory)
+		t.pivots = memory.Floats(nodes)
+		t.z = memory.Floats(nodes)
+	}
+	t.unit = t.matrix.Unit()
+	t.branches = t.finder.Heaviest(t.matrix.WorkingRow, t.unit, x.Scales, y.Scales)
+	clear(t.pivots[:rows])
+	for j, target := range y.Targets {
+		t.pivots[rows+j] = t.unit * target * shifts[j]
+	}
+	for _, b := range t.branches {
+		ground := t.pivots[b.From]
+		t.pivots[b.From] += b.Weight
+		t.pivots[b.To] += ground * (b.Weight / t.pivots[b.From])
 	}
 }
 
-// preconditioner uses that the Hessian is the Laplacian of the graph of rows and columns, weighted by the
-// scaled entries, with the rows eliminated. It keeps only the heaviest spanning tree, whose system is
-// solved from the leaves inward. With the whole graph's diagonal, the tree would gain little.
-func (c *treeChoice) preconditioner(shifts []float64) func(dst, residual dense.Matrix) {
-	x, y := c.matrix.Margins()[0], c.matrix.Margins()[1]
-	unit, rows := c.matrix.Unit(), len(x.Scales)
-	branches := forest.Heaviest(c.matrix.WorkingRow, unit, x.Scales, y.Scales)
-	pivots := make([]float64, rows+len(y.Scales))
-	for j, target := range y.Targets {
-		pivots[rows+j] = unit * target * shifts[j]
+func (t *tree) solve(dst, residual dense.Matrix) {
+	roots, rootOfUnit := t.matrix.Margins()[1].Roots(), math.Sqrt(t.unit)
+	z, rows := t.z, t.matrix.Input.Rows
+	clear(z[:rows])
+	for j, root := range roots {
+		z[rows+j] = rootOfUnit * root * residual.Data[j]
 	}
-	for _, b := range branches {
-		ground := pivots[b.From]
-		pivots[b.From] += b.Weight
-		pivots[b.To] += ground * (b.Weight / pivots[b.From])
+	for _, b := range t.branches {
+		z[b.To] += z[b.From] * (b.Weight / t.pivots[b.From])
 	}
-	z, rootOfUnit := make([]float64, len(pivots)), math.Sqrt(unit)
-	return func(dst, residual dense.Matrix) {
-		clear(z[:rows])
-		for j, root := range y.Roots() {
-			z[rows+j] = rootOfUnit * root * residual.Data[j]
-		}
-		for _, b := range branches {
-			z[b.To] += z[b.From] * (b.Weight / pivots[b.From])
-		}
-		for node, pivot := range pivots {
-			z[node] /= pivot
-		}
-		for _, b := range slices.Backward(branches) {
-			z[b.From] += z[b.To] * (b.Weight / pivots[b.From])
-		}
-		for j, root := range y.Roots() {
-			dst.Data[j] = rootOfUnit * root * z[rows+j]
-		}
+	for node, pivot := range t.pivots {
+		z[node] /= pivot
+	}
+	for _, b := range slices.Backward(t.branches) {
+		z[b.From] += z[b.To] * (b.Weight / t.pivots[b.From])
+	}
+	for j, root := range roots {
+		dst.Data[j] = rootOfUnit * root * z[rows+j]
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling/internal/cells"
 	"github.com/opscale/opscale/scaling/internal/precise"
 )
@@ -18,7 +19,7 @@ type Obstacle struct {
 // Analyse takes a matrix with an entry in each line, and positive targets. It returns an obstacle if there is no
 // scaling, and otherwise the blocks that the matrix falls into, if there are several. If ctx ends, it returns neither.
 func Analyse(ctx context.Context, a *cells.Input, targets [2][]float64) (*Blocks, *Obstacle) {
-	amounts := flowAmounts(targets)
+	amounts := flowAmounts(targets, a.Memory)
 	unit := amounts[0][0] / targets[0][0]
 	f := maximumFlow(ctx, a, amounts[0], amounts[1])
 	if ctx.Err() != nil {
@@ -41,27 +42,28 @@ func Analyse(ctx context.Context, a *cells.Input, targets [2][]float64) (*Blocks
 }
 
 // flowAmounts makes the totals agree. Uniform targets become integers, which makes the flow exact.
-func flowAmounts(targets [2][]float64) [2][]float64 {
+func flowAmounts(targets [2][]float64, memory *arena.Arena) [2][]float64 {
 	rows, columns := targets[0], targets[1]
 	if slices.Min(rows) == slices.Max(rows) && slices.Min(columns) == slices.Max(columns) {
 		m, n := len(rows), len(columns)
-		return [2][]float64{slices.Repeat([]float64{float64(n)}, m), slices.Repeat([]float64{float64(m)}, n)}
+		return [2][]float64{memory.Repeat(float64(n), m), memory.Repeat(float64(m), n)}
 	}
-	demand, ratio := make([]float64, len(columns)), cells.Total(rows)/cells.Total(columns)
+	demand := memory.Floats(len(columns))
+	ratio := cells.Total(rows) / cells.Total(columns)
 	for j, target := range columns {
 		demand[j] = ratio * target
 	}
-	return [2][]float64{slices.Clone(rows), demand}
+	return [2][]float64{memory.Clone(rows), demand}
 }
 
 // obstacle takes what the rows with supply left can reach, and checks it against the targets.
 func (f *flow) obstacle(targets [2][]float64) *Obstacle {
 	var o Obstacle
+	memory := f.a.Memory
 	for side, levels := range [2][]int32{f.level[:f.a.Rows], f.level[f.a.Rows:]} {
-		var reached []float64
+		reached := memory.Floats(len(levels))[:0]
 		for i, level := range levels {
 			if level != none {
-				o.Lines[side] = append(o.Lines[side], i)
 				reached = append(reached, targets[side][i])
 			}
 		}
@@ -70,6 +72,20 @@ func (f *flow) obstacle(targets [2][]float64) *Obstacle {
 	slack := 8*precise.Epsilon + math.Abs(cells.Total(targets[0])/cells.Total(targets[1])-1)
 	if o.Totals[0] <= o.Totals[1]*(1+slack) {
 		return nil
+	}
+	return f.withLines(o)
+}
+
+// withLines lists the rows and columns that were reached.
+func (f *flow) withLines(o Obstacle) *Obstacle {
+	for node, level := range f.level {
+		switch {
+		case level == none:
+		case node < f.a.Rows:
+			o.Lines[0] = append(o.Lines[0], node)
+		default:
+			o.Lines[1] = append(o.Lines[1], node-f.a.Rows)
+		}
 	}
 	return &o
 }

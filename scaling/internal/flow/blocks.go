@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling/internal/cells"
 	"github.com/opscale/opscale/scaling/internal/precise"
 )
@@ -20,6 +21,9 @@ type Blocks struct {
 
 	count  int32
 	degree [2][]int32 // the number of vanishing entries in each row and column
+	shifts []float64  // scratch
+	rows   []int32    // in the order of their blocks
+	memory *arena.Arena
 }
 
 // newBlocks uses that an entry can carry weight exactly when a maximum flow can be
@@ -29,8 +33,11 @@ func newBlocks(ctx context.Context, a *cells.Input, f *flow) *Blocks {
 	if count == 1 || ctx.Err() != nil {
 		return nil
 	}
-	b := &Blocks{Of: [2][]int32{component[:a.Rows], component[a.Rows:]}, count: count}
-	b.degree = [2][]int32{make([]int32, a.Rows), make([]int32, a.Cols)}
+	b := arena.Put(a.Memory, Blocks{count: count, memory: a.Memory})
+	b.Of = [2][]int32{component[:a.Rows], component[a.Rows:]}
+	b.shifts = a.Memory.Floats(int(count))
+	b.rows = b.rowsByBlock()
+	b.degree = [2][]int32{f.list(a.Rows, 0), f.list(a.Cols, 0)}
 	a.EachEntry(func(i, j int, _ float64) {
 		if b.Of[0][i] == b.Of[1][j] {
 			return
@@ -47,7 +54,7 @@ func newBlocks(ctx context.Context, a *cells.Input, f *flow) *Blocks {
 
 // HaveEqualTotals reports that each block's row targets and column targets agree.
 func (b *Blocks) HaveEqualTotals(targets [2][]float64, tolerance float64) bool {
-	totals := [2][]float64{make([]float64, b.count), make([]float64, b.count)}
+	totals := [2][]float64{b.memory.Floats(int(b.count)), b.memory.Floats(int(b.count))}
 	for side, of := range b.Of {
 		for i, block := range of {
 			totals[side][block] += targets[side][i]
@@ -67,7 +74,7 @@ var Signs = [2]float64{1, -1}
 
 // Raise shifts each block as high as it can go while no exponent of its factors passes the ceiling.
 func (b *Blocks) Raise(factors [2][]cells.Wide, ceiling float64) {
-	shifts := make([]float64, b.count)
+	shifts := b.shifts
 	for block := range shifts {
 		shifts[block] = math.Inf(1)
 	}
@@ -81,11 +88,12 @@ func (b *Blocks) Raise(factors [2][]cells.Wide, ceiling float64) {
 
 // Lower shifts each block down as little as it must, so that the vanishing entries take at most a share of any target.
 func (b *Blocks) Lower(factors [2][]cells.Wide, a *cells.Input, targets [2][]float64, share float64) {
-	shifts := make([]float64, b.count)
+	shifts := b.shifts
+	clear(shifts)
 	roomAt := func(side int, i int32) float64 {
 		return cells.Log(targets[side][i]) + math.Log(share/float64(b.degree[side][i]))
 	}
-	for _, i := range b.rowsByBlock() {
+	for _, i := range b.rows {
 		cols, values := a.Row(int(i))
 		for e := 0; e < len(cols) && b.degree[0][i] > 0; e++ {
 			j := cols[e]
@@ -112,7 +120,8 @@ func (b *Blocks) shift(factors [2][]cells.Wide, shifts []float64) {
 
 // rowsByBlock orders the rows by a counting sort, which is too quick to need interrupting.
 func (b *Blocks) rowsByBlock() []int32 {
-	next, rows := make([]int32, b.count+1), make([]int32, len(b.Of[0]))
+	next := arena.Slice[int32](b.memory, int(b.count)+1)
+	rows := arena.Slice[int32](b.memory, len(b.Of[0]))
 	for _, block := range b.Of[0] {
 		next[block+1]++
 	}

@@ -5,8 +5,8 @@ package flow
 import (
 	"context"
 	"math"
-	"slices"
 
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling/internal/cells"
 )
 
@@ -38,11 +38,12 @@ const none = -1
 
 func maximumFlow(ctx context.Context, a *cells.Input, supply, demand []float64) *flow {
 	nodes := a.Rows + a.Cols
-	f := &flow{
-		ctx: ctx, a: a, supply: supply, demand: demand, first: slices.Repeat([]int32{none}, a.Cols), free: none,
-		shipments: make([]shipment, 0, nodes),
-		level:     make([]int32, nodes), cursor: make([]int32, nodes), queue: make([]int32, 0, nodes),
-	}
+	f := arena.Put(a.Memory, flow{ctx: ctx, a: a, supply: supply, demand: demand, free: none})
+	f.first = f.list(a.Cols, none)
+	f.shipments = arena.Slice[shipment](a.Memory, nodes)[:0]
+	f.level = f.list(nodes, 0)
+	f.cursor = f.list(nodes, 0)
+	f.queue = f.list(nodes, 0)[:0]
 	for f.layer() {
 		f.rewind()
 		for row := range a.Rows {
@@ -52,6 +53,30 @@ func maximumFlow(ctx context.Context, a *cells.Input, supply, demand []float64) 
 		}
 	}
 	return f
+}
+
+// list returns n copies of a value.
+func (f *flow) list(n int, value int32) []int32 {
+	list := arena.Slice[int32](f.a.Memory, n)
+	for i := range list {
+		list[i] = value
+	}
+	return list
+}
+
+// newShipment returns a free slot.
+func (f *flow) newShipment() int32 {
+	slot := f.free
+	if slot != none {
+		f.free = f.shipments[slot].next
+		return slot
+	}
+	count := len(f.shipments)
+	if count == cap(f.shipments) {
+		f.shipments = append(arena.Slice[shipment](f.a.Memory, 2*count)[:0], f.shipments...)
+	}
+	f.shipments = f.shipments[:count+1]
+	return int32(count)
 }
 
 func (f *flow) rewind() {
@@ -164,13 +189,8 @@ func (f *flow) ship(path []int32) {
 		if at < len(path)-1 {
 			f.shipments[f.cursor[path[at]]].amount -= amount
 		}
-		slot, column := f.free, path[at]-rows
-		if slot == none {
-			slot = int32(len(f.shipments))
-			f.shipments = append(f.shipments, shipment{})
-		} else {
-			f.free = f.shipments[slot].next
-		}
+		slot := f.newShipment()
+		column := path[at] - rows
 		f.shipments[slot] = shipment{path[at-1], f.first[column], amount}
 		f.first[column] = slot
 	}
@@ -179,11 +199,13 @@ func (f *flow) ship(path []int32) {
 // components numbers the strongly connected components of the moves, by Tarjan's
 // method, so that every move leads to the same number or a lower one.
 func (f *flow) components() (component []int32, count int32) {
-	component = slices.Repeat([]int32{none}, len(f.level))
-	order, low := f.level, make([]int32, len(f.level)) // both are 0 until a node is seen
+	component = f.list(len(f.level), none)
+	order, low := f.level, f.list(len(f.level), 0) // both are 0 until a node is seen
 	clear(order)
 	f.rewind()
-	path, open, seen := f.queue[:0], make([]int32, 0, len(order)), int32(0)
+	path := f.queue[:0]
+	open := f.list(len(order), 0)[:0]
+	var seen int32
 	enter := func(node int32) {
 		seen++
 		order[node], low[node] = seen, seen

@@ -1,16 +1,22 @@
 // Package forest joins the rows and columns of a matrix along its entries. Nodes are the rows, then the columns.
 package forest
 
+import "github.com/opscale/opscale/internal/arena"
+
 // Groups is a partition of the nodes: each entry leads toward its group's root, which is its least node.
 type Groups []int32
 
 // NewGroups puts each node in a group of its own.
-func NewGroups(nodes int) Groups {
-	g := make(Groups, nodes)
+func NewGroups(nodes int, memory *arena.Arena) Groups {
+	g := Groups(arena.Slice[int32](memory, nodes))
+	g.part()
+	return g
+}
+
+func (g Groups) part() {
 	for node := range g {
 		g[node] = int32(node)
 	}
-	return g
 }
 
 func (g Groups) root(node int32) int32 {
@@ -34,14 +40,31 @@ type Branch struct {
 	Weight   float64
 }
 
+// Finder has the memory to find forests on a number of nodes, one after another.
+type Finder struct {
+	groups            Groups
+	heaviest, forest  []Branch
+	degree, remaining []int32
+}
+
+// NewFinder makes a finder for this many rows and columns together.
+func NewFinder(nodes int, memory *arena.Arena) Finder {
+	return Finder{
+		groups:    NewGroups(nodes, memory),
+		heaviest:  arena.Slice[Branch](memory, nodes),
+		forest:    arena.Slice[Branch](memory, nodes),
+		degree:    arena.Slice[int32](memory, nodes),
+		remaining: arena.Slice[int32](memory, nodes),
+	}
+}
+
 // Heaviest returns the heaviest spanning forest of unit·diag(x)·A·diag(y), ordered so that each branch leads from
 // a node that has no later branch. It follows Borůvka: in each round, every group takes its heaviest edge to
 // another. That needs no memory for the entries.
-func Heaviest(rowOf func(i int) ([]int32, []float64), unit float64, x, y []float64) []Branch {
+func (f *Finder) Heaviest(rowOf func(i int) ([]int32, []float64), unit float64, x, y []float64) []Branch {
 	rows, nodes := int32(len(x)), len(x)+len(y)
-	g := NewGroups(nodes)
-	heaviest := make([]Branch, nodes)
-	forest := make([]Branch, 0, nodes-1)
+	g, heaviest, forest := f.groups, f.heaviest, f.forest[:0]
+	g.part()
 	for found := -1; found < len(forest) && len(forest) < nodes-1; {
 		found = len(forest)
 		clear(heaviest)
@@ -67,20 +90,22 @@ func Heaviest(rowOf func(i int) ([]int32, []float64), unit float64, x, y []float
 			}
 		}
 	}
-	return leavesFirst(forest, nodes)
+	return f.leavesFirst(forest)
 }
 
-func leavesFirst(forest []Branch, nodes int) []Branch {
+func (f *Finder) leavesFirst(forest []Branch) []Branch {
 	// The exclusive or of a node's remaining branches is the branch itself, once only one is left.
-	degree, remaining := make([]int32, nodes), make([]int32, nodes)
+	degree, remaining := f.degree, f.remaining
+	clear(degree)
+	clear(remaining)
 	for at, b := range forest {
 		for _, node := range [2]int32{b.From, b.To} {
 			degree[node]++
 			remaining[node] ^= int32(at)
 		}
 	}
-	ordered := make([]Branch, 0, len(forest))
-	for start := range int32(nodes) {
+	ordered := f.heaviest[:0]
+	for start := range int32(len(degree)) {
 		for leaf := start; degree[leaf] == 1; {
 			at := remaining[leaf]
 			parent := forest[at].From ^ forest[at].To ^ leaf

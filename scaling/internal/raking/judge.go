@@ -14,7 +14,8 @@ type judge struct {
 	Survey
 	kept    [][]int // the categories that have a factor; the others have 0
 	threads *linalg.Workspace
-	weights []float64 // the last answer
+	weights []float64      // the last answer
+	factors [][]cells.Wide // and its factors
 }
 
 func newJudge(s Survey, kept [][]int, threads int) *judge {
@@ -24,6 +25,12 @@ func newJudge(s Survey, kept [][]int, threads int) *judge {
 
 // Evaluate is always precise: the weights are the answer as they are rounded, and their sums are compensated.
 func (j *judge) Evaluate(ratios [][]float64, factors []*problem.Factor, _ bool) {
+	j.factors = make([][]cells.Wide, len(factors))
+	for m, f := range factors {
+		for at := range f.Data {
+			j.factors[m] = append(j.factors[m], cells.EntryOf(f, at))
+		}
+	}
 	j.formWeights(factors)
 	j.threads.Each(len(j.Targets), func(m, _ int, _ *linalg.Workspace) {
 		sums := j.sums(m)

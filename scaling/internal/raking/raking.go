@@ -19,6 +19,8 @@ type Survey struct {
 	Weights []float64
 	Codes   [][]int32
 	Targets [][]float64
+	// Start is as in a [fitting.Task].
+	Start [][]cells.Wide
 }
 
 // Result has the best weights found, or else a proof that none meet the margins.
@@ -26,6 +28,8 @@ type Result struct {
 	scaling.Report
 	Weights []float64
 	Proof   *Proof
+	// Factors are those of the weights, as a start for another survey.
+	Factors [][]cells.Wide
 }
 
 // Solve rakes a survey. With a proof, it leaves the wording of the error to its caller.
@@ -37,13 +41,15 @@ func Solve(ctx context.Context, s Survey, options scaling.Options) (Result, erro
 		return Result{Proof: proof}, nil
 	}
 
+	live.Start = s.Start
 	judge := newJudge(s, kept, options.Threads)
 	report, scores, err := live.fit(ctx, judge, options, func(scores table) bool {
 		return s.prove(s.extend(scores, kept), slack) != nil
 	})
 	if report.Status != scaling.NotScalable {
-		return Result{Report: report, Weights: judge.weights}, err
+		return Result{Report: report, Weights: judge.weights, Factors: judge.factors}, err
 	}
+	live.Start = nil
 	simpler := live.simplify(ctx, scores, report.Passes, options)
 	proof = s.prove(s.extend(simpler, kept), slack)
 	if proof == nil {
@@ -79,8 +85,14 @@ func (s Survey) fit(
 		found = scores
 		return problem.Against(true, "the margins contradict each other")
 	}
-	report, err := fitting.Solve(ctx, fitting.Task{Cells: records, Judge: judge, Refute: refute}, options)
+	report, err := fitting.Solve(ctx, fitting.Task{Cells: records, Judge: judge, Refuter: refuter(refute), Start: s.Start}, options)
 	return report, found, err
+}
+
+type refuter func(ctx context.Context, direction [][]float64) problem.Verdict
+
+func (f refuter) Refute(ctx context.Context, direction [][]float64) problem.Verdict {
+	return f(ctx, direction)
 }
 
 // head returns the survey's first few records, with all its targets.
@@ -107,7 +119,7 @@ func (s Survey) pose(threads int) *cells.Records {
 		for c, target := range list {
 			inUnits[c] = max(target/unit, math.SmallestNonzeroFloat64)
 		}
-		margins = append(margins, cells.NewMargin(inUnits))
+		margins = append(margins, cells.NewMargin(inUnits, nil))
 	}
 	return cells.NewRecords(s.Weights, codes, margins, threads)
 }

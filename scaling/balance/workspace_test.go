@@ -1,0 +1,168 @@
+package balance_test
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
+
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/dense/sparse"
+	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/balance"
+)
+
+func lognormal(seed uint64, m, n int, sigma float64) dense.Matrix {
+	rng, a := rand.New(rand.NewPCG(seed, 0)), dense.New(m, n)
+	for at := range a.Data {
+		a.Data[at] = math.Exp(sigma * rng.NormFloat64())
+	}
+	return a
+}
+
+// drawCall returns input that may converge, fail, be refused or be interrupted. Its shapes repeat often.
+func drawCall(t *rapid.T) (context.Context, dense.Matrix, balance.Options) {
+	size := rapid.SampledFrom([]int{1, 3, 3, 4, 9})
+	sigma := rapid.SampledFrom([]float64{1, 1, 8, 150}).Draw(t, "sigma")
+	a := lognormal(rapid.Uint64().Draw(t, "seed"), size.Draw(t, "m"), size.Draw(t, "n"), sigma)
+	for _, at := range rapid.SliceOfN(rapid.IntRange(0, len(a.Data)-1), 0, 6).Draw(t, "zeros") {
+		a.Data[at] = 0
+	}
+	var options balance.Options
+	ctx, cancel := context.WithCancel(context.Background())
+	t.Cleanup(cancel)
+	switch rapid.IntRange(0, 9).Draw(t, "kind") {
+	case 0:
+		cancel()
+	case 1:
+		a.Data[len(a.Data)-1] = math.NaN()
+	case 2:
+		options.Regularization = 0.01
+	case 3:
+		options.SkipEmpty = true
+	}
+	return ctx, a, options
+}
+
+func TestAUsedWorkspaceGivesTheBitsOfANewOne(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		var w balance.Workspace
+		for range 6 {
+			ctx, a, options := drawCall(t)
+			options.Method = rapid.SampledFrom([]scaling.Method{scaling.Auto, scaling.Auto, scaling.OSI}).Draw(t, "method")
+			options.MaxIter = rapid.SampledFrom([]int{2, 200}).Draw(t, "limit")
+			want, wantErr := balance.Dense(ctx, a, options)
+			got, err := w.Dense(ctx, a, options)
+			got.Elapsed = want.Elapsed
+			require.Equal(t, wantErr, err)
+			require.Equal(t, want, got)
+		}
+	})
+}
+
+func TestAResultMayBeTheNextInput(t *testing.T) {
+	var w balance.Workspace
+	first, err := w.Dense(t.Context(), lognormal(1, 3, 3, 1), balance.Options{})
+	require.NoError(t, err)
+	input, options := first.Scaled.Clone(), balance.Options{RowSums: []float64{1, 2, 3}}
+	want, err := balance.Dense(t.Context(), input, options)
+	require.NoError(t, err)
+	got, err := w.Dense(t.Context(), first.Scaled, options)
+	require.NoError(t, err)
+	assert.Equal(t, want.Scaled, got.Scaled)
+	assert.Equal(t, input, first.Scaled)
+}
+
+func TestARepeatedCallAllocatesNothing(t *testing.T) {
+	symmetric := lognormal(2, 8, 8, 1)
+	for at := range symmetric.Data {
+		symmetric.Data[at] = symmetric.At(at%8, at/8)
+	}
+	list, err := sparse.FromEntries(2, 2, []int32{0, 0, 1, 1}, []int32{0, 1, 0, 1}, []float64{1, 2, 3, 4})
+	require.NoError(t, err)
+	for name, c := range map[string]struct {
+		a       dense.Matrix
+		options balance.Options
+	}{
+		"easy":          {a: lognormal(1, 4, 4, 1)},
+		"in bands":      {a: lognormal(1, 520, 520, 1)},
+		"symmetric":     {a: symmetric},
+		"sparse":        {},
+		"a target of 0": {lognormal(1, 3, 4, 1), balance.Options{RowSums: []float64{1, 0, 2}}},
+	} {
+		var w balance.Workspace
+		c.options.Threads = 1
+		allocations := testing.AllocsPerRun(1, func() {
+			if c.a.Rows == 0 {
+				_, err = w.Sparse(t.Context(), list, c.options)
+			} else {
+				_, err = w.Dense(t.Context(), c.a, c.options)
+			}
+		})
+		require.NoError(t, err, name)
+		assert.Zero(t, allocations, name)
+	}
+}
+
+func TestAWarmStartSavesPasses(t *testing.T) {
+	for _, reg := range []float64{0, 1, 0.02} {
+		var coldPasses, warmPasses int
+		for seed := range uint64(10) {
+			w, options := balance.Workspace{Warm: true}, balance.Options{Regularization: reg}
+			a := lognormal(seed, 12, 10, 1)
+			cold, err := w.Dense(t.Context(), a, options)
+			require.NoError(t, err)
+			again, err := w.Dense(t.Context(), a, options)
+			require.NoError(t, err)
+			assert.LessOrEqual(t, again.Passes, 2)
+			for at, change := range lognormal(seed+100, 12, 10, 1e-5).Data {
+				a.Data[at] *= change
+			}
+			warm, err := w.Dense(t.Context(), a, options)
+			require.NoError(t, err)
+			coldPasses += cold.Passes
+			warmPasses += warm.Passes
+		}
+		assert.LessOrEqual(t, float64(warmPasses), 0.6*float64(coldPasses), "reg %g", reg)
+	}
+}
+
+func TestABadStartCostsOnlyTime(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		w := balance.Workspace{Warm: true}
+		for range 8 {
+			ctx, a, options := drawCall(t)
+			want, _ := balance.Dense(ctx, a, options)
+			got, _ := w.Dense(ctx, a, options)
+			if want.Status == scaling.PrecisionLimit || want.Status == scaling.IterationLimit {
+				continue // a warm start may do better
+			}
+			require.Equal(t, want.Status, got.Status)
+			require.Equal(t, want.Fault, got.Fault)
+			if options.Regularization == 0 { // whether a cost's factors fit in float64 depends on their freedom
+				require.Equal(t, want.Warnings, got.Warnings)
+			}
+			// Two scalings of one matrix differ along paths that carry no more than the errors of all their sums.
+			require.InDeltaSlice(t, want.Scaled.Data, got.Scaled.Data, 4*float64(a.Rows)*scaling.DefaultTol)
+		}
+	})
+}
+
+func TestRakeStartsWarm(t *testing.T) {
+	margins := []balance.Margin{
+		{Codes: []int32{0, 0, 0, 1, 1}, Targets: []float64{52, 48}},
+		{Codes: []int32{0, 0, 1, 0, 1}, Targets: []float64{40, 60}},
+	}
+	w := balance.Workspace{Warm: true}
+	cold, err := w.Rake(t.Context(), margins, balance.RakeOptions{})
+	require.NoError(t, err)
+	warm, err := w.Rake(t.Context(), margins, balance.RakeOptions{})
+	require.NoError(t, err)
+	assert.Positive(t, cold.Passes)
+	assert.Zero(t, warm.Passes)
+	assert.InEpsilonSlice(t, cold.Weights, warm.Weights, 2*scaling.DefaultTol)
+}
