@@ -58,7 +58,7 @@ func solveArray(ctx context.Context, p posing, started time.Time) (solution, err
 	if p.isStack() {
 		refiner = refined
 	}
-	report, factors, err := run.options.runAndRefine(ctx, run.method, refiner, started)
+	report, factors, err := run.options.runAndRefine(ctx, run.method, loop.Task{Refiner: refiner}, started)
 
 	s := solution{Report: report, scaled: run.problem.Scaled}
 	for _, f := range factors {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/scaling/internal/inspect"
@@ -68,7 +69,7 @@ type Options struct {
 	// That about doubles the time.
 	History bool
 	// Progress, if set, is called at the start and after every iteration.
-	Progress func(Sample)
+	Progress func(Sample) `json:"-"`
 
 	spentIterations, spentPasses int // by earlier rounds of refinement
 }
@@ -110,10 +111,14 @@ func (o Options) checkMethod(axes int) error {
 func (o Options) withDefaults() Options {
 	o.Tol = cmp.Or(o.Tol, DefaultTol)
 	o.MaxIter = cmp.Or(o.MaxIter, DefaultMaxIter)
-	if o.Omega == 0 {
-		o.Warmup = cmp.Or(o.Warmup, defaultWarmup)
-	}
 	return o
+}
+
+func (o Options) relaxation() paper.Relaxation {
+	if o.Omega == 0 {
+		return paper.Relaxation{Warmup: cmp.Or(o.Warmup, defaultWarmup)}
+	}
+	return paper.Relaxation{Warmup: o.Warmup, Omega: o.Omega}
 }
 
 func (o Options) hasStart() bool { return o.L0.Rows != 0 || o.R0.Rows != 0 }
@@ -123,8 +128,17 @@ func (o Options) warnings() (warnings []string) {
 	if o.Omega != 0 && !paper.Algorithms[o.Method].Relaxes {
 		warnings = append(warnings, fmt.Sprintf("omega is ignored: method %v takes none", o.Method))
 	}
-	if o.Factor == Sqrt && o.Method == Auto {
+	if o.Warmup != 0 && !paper.Algorithms[o.Method].Relaxes {
+		warnings = append(warnings, fmt.Sprintf("the warm-up is ignored: method %v takes none", o.Method))
+	}
+	switch {
+	case o.Factor != Sqrt:
+	case o.Method == Auto:
 		warnings = append(warnings, "the factor sqrt is ignored: method auto always uses triangular factors")
+	case slices.ContainsFunc(o.Spectra, isUneven):
+		warnings = append(warnings, "the factor sqrt is ignored: prescribed spectra need triangular factors")
 	}
 	return warnings
 }
+
+func isUneven(spectrum []float64) bool { return slices.Min(spectrum) != slices.Max(spectrum) }

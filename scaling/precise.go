@@ -14,28 +14,46 @@ import (
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
-// runAndRefine is run, followed under Precise by rounds of refinement on the refiner, which may be nil. Without Precise,
-// it tries them after a precision limit, since nothing else tells whether they would lift it, and changes only the message.
-func (o Options) runAndRefine(ctx context.Context, method loop.Method, refiner loop.Refiner, started time.Time) (Report, []*problem.Factor, error) {
-	report, factors, err := o.run(ctx, method, started)
-	r := refinement{Report: report, options: o, refiner: refiner, clock: started.Add(method.State().Measuring)}
+// runAndRefine is run, followed under Precise by rounds of refinement, if the task has a refiner. Without Precise, it
+// tries them after a precision limit, since nothing else tells whether they would lift it, and changes only the message.
+func (o Options) runAndRefine(
+	ctx context.Context, method loop.Method, task loop.Task, started time.Time,
+) (Report, []*problem.Factor, error) {
 	const resolution = 4 * precise.Epsilon // of the Gram sums, which stay in float64
+	report, end := o.run(ctx, method, started)
+	err := errorOf(&end.Stop)
+	if task.Trial != nil {
+		task.Trial.IsClean = err == nil && end.Warnings == nil && !end.IsFlat
+	}
+	clock := started.Add(method.State().Measuring)
 	switch {
-	case refiner == nil || report.Status == NotScalable || report.Status == Canceled:
+	case task.Refiner == nil || report.Status == NotScalable || report.Status == Canceled:
 	case o.Precise:
-		err = r.run(ctx, factors, err)
+		r := refinement{Report: report, options: o, refiner: task.Refiner, clock: clock}
+		err = r.run(ctx, end.Factors, err)
 		report = r.Report
 	case report.Status == PrecisionLimit && o.Tol > 0 && report.Residual > resolution:
-		r.options.Precise, r.options.History, r.options.Progress = true, false, nil
-		if trial := r.run(ctx, factors, err); trial == nil {
-			limit := &Error{Status: PrecisionLimit, Message: err.Error(), Cause: errors.Unwrap(err)}
-			err = limit.advised(Remedy{Option: "Precise", Effect: "reaches the tolerance"})
-		} else if r.Status == Canceled {
-			report.Status, err = Canceled, &Error{Status: Canceled, Message: "interrupted; " + err.Error(), Cause: ctx.Err()}
-		}
+		r := refinement{Report: report, options: o, refiner: task.Refiner, clock: clock}
+		report.Status, err = r.advise(ctx, end.Factors, err)
 	}
 	report.Elapsed = time.Since(started)
-	return report, factors, err
+	return report, end.Factors, err
+}
+
+// advise returns the end of a run that met the precision limit, with Precise as a remedy if that lifts it.
+func (r *refinement) advise(ctx context.Context, factors []*problem.Factor, limit error) (Status, error) {
+	r.options.Precise = true
+	r.options.History = false
+	r.options.Progress = nil
+	refined := r.run(ctx, factors, limit)
+	switch {
+	case refined == nil:
+		lifted := &Error{Status: PrecisionLimit, Message: limit.Error(), Cause: errors.Unwrap(limit)}
+		return PrecisionLimit, lifted.advised(Remedy{Option: "Precise", Effect: "reaches the tolerance"})
+	case r.Status == Canceled:
+		return Canceled, &Error{Status: Canceled, Message: "interrupted; " + limit.Error(), Cause: ctx.Err()}
+	}
+	return PrecisionLimit, limit
 }
 
 // refinement gets past the floor that rounding L and R sets. Their product with the input, formed in
@@ -106,7 +124,7 @@ func (r *refinement) round(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	report, steps, err := o.run(ctx, method, r.clock)
+	report, end := o.run(ctx, method, r.clock)
 	r.clock = r.clock.Add(method.State().Measuring)
 	r.Iterations, r.Passes, r.Omega = r.Iterations+report.Iterations, r.Passes+report.Passes, report.Omega
 	for _, warning := range report.Warnings {
@@ -114,8 +132,8 @@ func (r *refinement) round(ctx context.Context) error {
 			r.Warnings = append(r.Warnings, warning)
 		}
 	}
-	r.offer(ctx, steps)
-	return err
+	r.offer(ctx, end.Factors)
+	return errorOf(&end.Stop)
 }
 
 // observe numbers a round's samples after those before it. Its start is not a new iterate.

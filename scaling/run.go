@@ -24,7 +24,7 @@ func Drive(ctx context.Context, task loop.Task, options Options) (Report, [2]*pr
 	if err != nil {
 		return Report{}, [2]*problem.Factor{}, err
 	}
-	report, factors, err := options.runAndRefine(ctx, method, task.Refiner, started)
+	report, factors, err := options.runAndRefine(ctx, method, task, started)
 	return report, [2]*problem.Factor(factors), err
 }
 
@@ -53,14 +53,20 @@ func (o Options) start(task loop.Task) (method loop.Method, err error) {
 		if o.Factor != DefaultFactor {
 			algorithm.Root = [...]problem.Root{Cholesky: problem.Cholesky, Sqrt: problem.Sqrt}[o.Factor]
 		}
-		method = algorithm.Start(task.Problem, paper.Relaxation{Warmup: o.Warmup, Omega: o.Omega}, task.Start...)
+		method = algorithm.Start(task.Problem, o.relaxation(), task.Start...)
 	case task.Default != nil:
 		method = task.Default.Method(o.limits())
 	default:
-		method = auto.New(task.Problem, o.limits(), task.Start...)
+		solver := auto.New(task.Problem, o.limits(), task.Start...)
+		solver.DoubtsStart = task.Trial != nil && task.Trial.DoubtsStart
+		method = solver
 	}
 	if isFinite := method.State().Running < math.MaxFloat64; !isFinite {
 		return nil, invalid("the Gram matrices at the starting factors are outside the range of float64")
+	}
+	sweeps, canTell := method.(interface{ RelativeError() float64 })
+	if canTell && task.Trial != nil && task.Start != nil {
+		task.Trial.StartError = sweeps.RelativeError()
 	}
 	return method, nil
 }
@@ -75,13 +81,14 @@ func (o Options) limits() loop.Limits {
 }
 
 // run takes a method to its end, and reports on it.
-func (o Options) run(ctx context.Context, method loop.Method, started time.Time) (Report, []*problem.Factor, error) {
+func (o Options) run(ctx context.Context, method loop.Method, started time.Time) (Report, loop.Outcome) {
 	var history []Sample
 	end := loop.Run(ctx, method, o.limits(), func(s *loop.State) {
 		if !o.History && o.Progress == nil {
 			return
 		}
-		sample := Sample{Iteration: s.Iterations, Passes: s.Passes, Running: s.Running, Elapsed: time.Since(started) - s.Measuring}
+		sample := Sample{Iteration: s.Iterations, Passes: s.Passes, Running: s.Running}
+		sample.Elapsed = time.Since(started) - s.Measuring
 		if o.History {
 			sample.Residual, _ = s.TrueResidual()
 			history = append(history, sample)
@@ -92,9 +99,15 @@ func (o Options) run(ctx context.Context, method loop.Method, started time.Time)
 	})
 	s := method.State()
 	return Report{
-		Status: Status(end.Status), Method: o.Method, Iterations: s.Iterations, Passes: s.Passes, Residual: end.Residual, Omega: s.Omega,
-		Elapsed: time.Since(started), Warnings: append(o.warnings(), end.Warnings...), History: history,
-	}, end.Factors, errorOf(&end.Stop)
+		Status:     Status(end.Status),
+		Method:     o.Method,
+		Iterations: s.Iterations,
+		Passes:     s.Passes,
+		Residual:   end.Residual,
+		Omega:      s.Omega,
+		Warnings:   append(o.warnings(), end.Warnings...),
+		History:    history,
+	}, end
 }
 
 func errorOf(stop *loop.Stop) error {

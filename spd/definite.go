@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 )
 
@@ -22,8 +23,8 @@ type equilibrated struct {
 	inverses  []float64 // the diagonal of D⁻¹
 }
 
-func newEquilibrated(n int) equilibrated {
-	return equilibrated{dense.New(n, n), make([]int, n), make([]float64, n)}
+func newEquilibrated(n int, memory *arena.Arena) equilibrated {
+	return equilibrated{memory.Matrix(n, n), arena.Slice[int](memory, n), memory.Floats(n)}
 }
 
 func (e *equilibrated) load(x dense.Matrix) error {

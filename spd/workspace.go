@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 )
 
@@ -30,9 +31,15 @@ func (w *Workspace) prepare(first, second dense.Matrix) {
 	if w.linalg == nil {
 		w.linalg = linalg.NewWorkspace(0)
 	}
-	if len(w.values) != n {
-		w.values = make([]float64, n)
-		w.vectors = dense.New(n, n)
-		w.x, w.y = newEquilibrated(n), newEquilibrated(n)
+	if len(w.values) == n {
+		return
 	}
+	var memory *arena.Arena
+	if w.values == nil { // an arena takes nothing back, so it serves only the first size
+		memory = arena.Of(w.linalg)
+	}
+	w.values = memory.Floats(n)
+	w.vectors = memory.Matrix(n, n)
+	w.x = newEquilibrated(n, memory)
+	w.y = newEquilibrated(n, memory)
 }

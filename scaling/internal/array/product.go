@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/chunks"
 	"github.com/opscale/opscale/scaling/internal/precise"
@@ -33,7 +34,7 @@ type Product struct {
 
 // NewProduct takes the input as it is in the given units.
 func NewProduct(ctx context.Context, input Input, u *units.Units, w *linalg.Workspace) *Product {
-	p := &Product{ctx: ctx, input: input, units: u, converter: u.NewConverter()}
+	p := &Product{ctx: ctx, input: input, units: u, converter: u.NewConverter(arena.Of(w))}
 	p.plan = input.newPlan(input.Len(), w)
 	p.axes = newAxes(input.Field, input.Shape())
 	p.factors = make([]precise.Matrix, len(p.axes))

@@ -23,6 +23,8 @@ type Solver struct {
 	Newton Newton
 	// IsLeftExact must hold for a Newton step. Otherwise a plain sweep comes first.
 	IsLeftExact bool
+	// DoubtsStart says that the start may be far along the way to a limit, which the trail then does not show.
+	DoubtsStart bool
 
 	limits     loop.Limits
 	relaxation Relaxation
@@ -31,14 +33,10 @@ type Solver struct {
 
 // New prepares the first sweep, from the starts that are not nil. Input that is out of range shows in the running residual.
 func New(p problem.Problem, limits loop.Limits, starts ...*problem.Factor) *Solver {
-	s := arena.Put(p.Memory(), Solver{Sweeper: paper.NewSweeper(p, problem.Cholesky, true, true), limits: limits})
+	sweeper := paper.NewSweeper(p, problem.Cholesky, true, true)
+	sweeper.AbsorbStarts(starts)
+	s := arena.Put(p.Memory(), Solver{Sweeper: sweeper, limits: limits})
 	s.Newton = Newton{Caution: Caution{Longest: longestStep, Share: 1}, sweeper: s.Sweeper, tol: limits.Tol}
-	for which, start := range starts {
-		if start != nil {
-			s.Sides[which].Step.Assign(start)
-			s.Sides[which].Absorb()
-		}
-	}
 	s.Refresh()
 	return s
 }

@@ -19,7 +19,8 @@ const (
 // whether a solution exists, and finding that out may end in another status.
 func (s *Solver) Conclude(ctx context.Context, o *loop.Outcome) {
 	hasStrayed := s.known.Answer != problem.Possible && s.Newton.hasStrayed()
-	if o.Status == loop.Converged && hasStrayed && s.Newton.isFarFromAMinimum(ctx) {
+	o.IsFlat = s.Newton.isFlat()
+	if o.Status == loop.Converged && (hasStrayed || s.DoubtsStart) && s.Newton.isFarFromAMinimum(ctx) {
 		o.Warnings = append(o.Warnings, LimitWarning)
 	}
 	if o.Status != loop.PrecisionLimit {

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/cg"
 	"github.com/opscale/opscale/scaling/internal/loop"
@@ -35,6 +36,10 @@ type Newton struct {
 	cg      cg.Solver    // its solution is −Z
 	shifts  dense.Matrix // the damping of each entry of Z
 	scratch []dense.Matrix
+	strides []Stride // room for the trail
+
+	// These have a view of a vector of cg for each side. The left one is empty.
+	solution, residual, direction, image []dense.Matrix
 }
 
 // Caution restrains the steps. Lengths bound the eigenvalues of Z.
@@ -59,41 +64,64 @@ const (
 
 // allocate lays the parts of a direction end to end, which makes it one vector for conjugate gradients.
 func (n *Newton) allocate() {
+	memory := n.sweeper.Problem.Memory()
+	n.scratch = arena.Slice[dense.Matrix](memory, len(n.sweeper.Sides))
+	for side, s := range n.sweeper.Sides {
+		n.scratch[side] = s.New()
+	}
 	size := 0
-	for _, s := range n.sweeper.Sides {
-		n.scratch = append(n.scratch, s.New())
+	for _, s := range n.rights() {
 		size += len(s.Gram.Data)
 	}
-	size -= len(n.scratch[problem.Left].Data)
-	n.shifts = dense.New(1, size)
-	n.cg = cg.New(1, size, func(a, b dense.Matrix) (sum float64) {
-		x, y := n.parts(a), n.parts(b)
-		for _, s := range n.rights() {
-			sum += s.Inner(x[s.Which], y[s.Which])
-		}
-		return sum
-	}, n.sweeper.Problem.Memory())
+	n.shifts = memory.Matrix(1, size)
+	n.cg = cg.NewIn(n, 1, size, memory)
+	n.solution = n.parts(n.cg.Solution)
+	n.residual = n.parts(n.cg.Residual)
+	n.direction = n.parts(n.cg.Direction)
+	n.image = n.parts(n.cg.Image)
+}
+
+// Inner implements [cg.Metric] with the sum of the sides' inner products.
+func (n *Newton) Inner(a, b dense.Matrix) (sum float64) {
+	x, y := a.Data, b.Data
+	for _, s := range n.rights() {
+		sum += s.Inner(cutPart(&x, s), cutPart(&y, s))
+	}
+	return sum
 }
 
 func (n *Newton) rights() []*paper.Side { return n.sweeper.Sides[problem.Right:] }
 
 // parts returns a view of the direction for each side. The left one is empty.
 func (n *Newton) parts(z dense.Matrix) []dense.Matrix {
-	parts := make([]dense.Matrix, len(n.scratch))
+	parts := arena.Slice[dense.Matrix](n.sweeper.Problem.Memory(), len(n.scratch))
 	rest := z.Data
 	for _, s := range n.rights() {
-		size := len(s.Gram.Data)
-		parts[s.Which] = dense.FromSlice(s.Gram.Rows, s.Gram.Cols, rest[:size])
-		rest = rest[size:]
+		parts[s.Which] = cutPart(&rest, s)
 	}
 	return parts
 }
 
+// cutPart takes a side's matrix off the front of rest.
+func cutPart(rest *[]float64, s *paper.Side) dense.Matrix {
+	size := len(s.Gram.Data)
+	part := dense.FromSlice(s.Gram.Rows, s.Gram.Cols, (*rest)[:size])
+	*rest = (*rest)[size:]
+	return part
+}
+
+// record adds to the trail. Its room doubles, so a long run takes little from the arena.
+func (n *Newton) record(stride Stride) {
+	steps := len(n.Trail)
+	if steps == len(n.strides) {
+		n.strides = arena.Slice[Stride](n.sweeper.Problem.Memory(), max(16, 2*steps))
+		copy(n.strides, n.Trail)
+	}
+	n.Trail = append(n.strides[:steps], stride)
+}
+
 // step absorbs a factor of exp(Z) on the right, then restores the left condition.
 func (n *Newton) step(ctx context.Context) *loop.Stop {
-	if n.scratch == nil {
-		n.allocate()
-	}
 	state := n.sweeper.State()
 	size := n.gradient()
 	if size < 4*precise.Epsilon { // only entries with tiny targets are left, and the inner product hardly sees those
@@ -105,7 +133,7 @@ func (n *Newton) step(ctx context.Context) *loop.Stop {
 	if stop != nil {
 		return stop
 	}
-	n.Trail = append(n.Trail, Stride{length, state.Running})
+	n.record(Stride{length, state.Running})
 	return n.sweeper.Sweep(func(s *paper.Side, _ float64) error {
 		if s.Which == problem.Left {
 			return paper.OSI(s, 1)
@@ -120,8 +148,11 @@ func (n *Newton) step(ctx context.Context) *loop.Stop {
 // An entry with a tiny target hardly counts in ‖g‖ or in f. Damped by ‖g‖ alone it would
 // overshoot unseen, back and forth, and its length would shorten every other entry's step.
 func (n *Newton) gradient() float64 {
+	if n.scratch == nil {
+		n.allocate()
+	}
 	g := n.cg.Residual
-	parts := n.parts(n.cg.Residual)
+	parts := n.residual
 	for _, s := range n.rights() {
 		parts[s.Which].CopyFrom(s.Gram)
 		s.Relative(parts[s.Which])
@@ -144,13 +175,11 @@ func (n *Newton) project(z dense.Matrix) {
 // solve finds H(Z) + shifts∘Z = −g to within goal, and returns the slope ⟨g, Z⟩ < 0.
 func (n *Newton) solve(ctx context.Context, goal float64) (slope float64) {
 	state := n.sweeper.State()
-	z := n.parts(n.cg.Direction)
-	image := n.parts(n.cg.Image)
 	limit := state.Passes + mostProducts
 	return -n.cg.Solve(max(goal, precise.Epsilon), func() bool {
-		n.sweeper.Problem.Hessian(image, z, n.sweeper.Grams, n.scratch)
+		n.sweeper.Problem.Hessian(n.image, n.direction, n.sweeper.Grams, n.scratch)
 		for _, s := range n.rights() {
-			s.Relative(image[s.Which])
+			s.Relative(n.image[s.Which])
 		}
 		for i, shift := range n.shifts.Data {
 			n.cg.Image.Data[i] += (shift + precise.Epsilon) * n.cg.Direction.Data[i]
@@ -163,9 +192,8 @@ func (n *Newton) solve(ctx context.Context, goal float64) (slope float64) {
 
 // length bounds the eigenvalues of Z.
 func (n *Newton) length() (bound float64) {
-	z := n.parts(n.cg.Solution)
 	for _, s := range n.rights() {
-		bound += s.Bound(z[s.Which])
+		bound += s.Bound(n.solution[s.Which])
 	}
 	return bound
 }
@@ -176,11 +204,10 @@ func (n *Newton) length() (bound float64) {
 func (n *Newton) search(slope float64) (length float64, stop *loop.Stop) {
 	state := n.sweeper.State()
 	left := n.sweeper.Sides[problem.Left]
-	z := n.parts(n.cg.Solution)
 	bound := n.length()
 	for t := n.Share * min(1, n.Longest/bound); ; t /= 2 {
 		for _, s := range n.rights() {
-			s.Exp(n.scratch[s.Which], z[s.Which], -t)
+			s.Exp(n.scratch[s.Which], n.solution[s.Which], -t)
 			if err := s.Unsquare(s.Step, n.scratch[s.Which], problem.Cholesky); err != nil {
 				return 0, s.Breakdown(state.Iterations+1, err)
 			}
@@ -215,6 +242,18 @@ func (n *Newton) hasStrayed() bool {
 		}
 	}
 	return distance > 1
+}
+
+// isFlat reports a step so long for its residual that the tolerance hardly pins the factors down.
+// The input is then near one that has a solution only in the limit.
+func (n *Newton) isFlat() bool {
+	const slack = 0.01 // how far the factors may move for a residual of the tolerance
+	for _, s := range n.Trail {
+		if s.Length*n.tol > slack*s.From {
+			return true
+		}
+	}
+	return false
 }
 
 // isFarFromAMinimum reports that an undamped step would still be long. Where the

@@ -11,15 +11,31 @@ import (
 // definite in the given inner product. Its four matrices have one shape.
 type Solver struct {
 	Solution, Residual, Direction, Image dense.Matrix
-	Inner                                func(a, b dense.Matrix) float64
+	Metric
 	// Precondition, unless nil, sets dst to about H⁻¹·residual.
 	Precondition func(dst, residual dense.Matrix)
+	// Weights, unless nil, take its place and multiply the residual entry by entry.
+	Weights []float64
 }
+
+// Metric is an inner product. Unlike a closure, a pointer that implements it needs no memory of its own.
+type Metric interface {
+	Inner(a, b dense.Matrix) float64
+}
+
+type metricFunc func(a, b dense.Matrix) float64
+
+func (f metricFunc) Inner(a, b dense.Matrix) float64 { return f(a, b) }
 
 // New returns a solver whose vectors are rows x cols matrices.
 func New(rows, cols int, inner func(a, b dense.Matrix) float64, memory *arena.Arena) Solver {
+	return NewIn(metricFunc(inner), rows, cols, memory)
+}
+
+// NewIn is [New] for an inner product that has data of its own.
+func NewIn(metric Metric, rows, cols int, memory *arena.Arena) Solver {
 	vector := func() dense.Matrix { return memory.Matrix(rows, cols) }
-	return Solver{Solution: vector(), Residual: vector(), Direction: vector(), Image: vector(), Inner: inner}
+	return Solver{Solution: vector(), Residual: vector(), Direction: vector(), Image: vector(), Metric: metric}
 }
 
 // Solve starts from x = 0, with b in Residual, and stops once the residual's
@@ -36,11 +52,7 @@ func (c *Solver) Solve(goal float64, multiply func() bool) (gain float64) {
 		if !isUnsolved {
 			break
 		}
-		descent := c.Residual
-		if c.Precondition != nil {
-			descent = c.Image // free until the product
-			c.Precondition(descent, c.Residual)
-		}
+		descent := c.descent()
 		squared := c.Inner(c.Residual, descent)
 		linalg.Scale(c.Direction, squared/previous)
 		linalg.AddScaled(c.Direction, 1, descent)
@@ -58,11 +70,26 @@ func (c *Solver) Solve(goal float64, multiply func() bool) (gain float64) {
 	return gain
 }
 
+// descent returns the preconditioned residual. It may lie in Image, which is free until the product.
+func (c *Solver) descent() dense.Matrix {
+	switch {
+	case c.Weights != nil:
+		weigh(c.Image, c.Residual, c.Weights)
+	case c.Precondition != nil:
+		c.Precondition(c.Image, c.Residual)
+	default:
+		return c.Residual
+	}
+	return c.Image
+}
+
 // Weighted returns the preconditioner that multiplies entry by entry.
 func Weighted(weights []float64) func(dst, residual dense.Matrix) {
-	return func(dst, residual dense.Matrix) {
-		for i, weight := range weights {
-			dst.Data[i] = weight * residual.Data[i]
-		}
+	return func(dst, residual dense.Matrix) { weigh(dst, residual, weights) }
+}
+
+func weigh(dst, residual dense.Matrix, weights []float64) {
+	for i, weight := range weights {
+		dst.Data[i] = weight * residual.Data[i]
 	}
 }

@@ -73,3 +73,15 @@ func Range(n int) []int {
 	}
 	return list
 }
+
+// Warnings names each list of labels that is set, and does not fit a table of this shape.
+func (l Labels) Warnings(rows, cols int) (warnings []string) {
+	nouns := [2]string{"rows", "columns"}
+	for axis, count := range [2]int{rows, cols} {
+		if given := len(l[axis]); given != 0 && given != count {
+			warnings = append(warnings, fmt.Sprintf("the labels do not fit: there are %d for %d %s",
+				given, count, nouns[axis]))
+		}
+	}
+	return warnings
+}

@@ -31,6 +31,19 @@ type Task struct {
 	Start []*problem.Factor
 	// Refiner, unless nil, lets the problem be solved in twice the working precision.
 	Refiner Refiner
+	// Trial, unless nil, is filled in by the run.
+	Trial *Trial
+}
+
+// Trial holds what tells whether a run from a start can stand in for one from none.
+type Trial struct {
+	// DoubtsStart asks the default solver to look for a limit, even if its own steps were short.
+	DoubtsStart bool
+
+	// StartError is the relative error of the Gram sums at the start.
+	StartError float64
+	// IsClean says that the run converged, and that nothing suggests a solution only in the limit nearby.
+	IsClean bool
 }
 
 // Maker makes a method. Unlike a closure, it needs no memory of its own.
@@ -77,6 +90,8 @@ type Outcome struct {
 	Warnings []string
 	// HasStalled says that the running residual had long stopped falling.
 	HasStalled bool
+	// IsFlat says that factors far from these would meet the tolerance too.
+	IsFlat bool
 	// Aside follows the residual in the message of a PrecisionLimit.
 	Aside string
 }

@@ -47,24 +47,25 @@ func (a Algorithm) Start(p problem.Problem, relaxation Relaxation, starts ...*pr
 		relaxation.Omega = 1
 	}
 	m := arena.Put(p.Memory(), Method{NewSweeper(p, a.Root, a.Absorbs, false), a.HalfStep, relaxation})
-	squares := arena.Slice[dense.Matrix](p.Memory(), len(m.Sides))
-	for which, s := range m.Sides {
-		hasStart := which < len(starts) && starts[which] != nil
-		if hasStart {
-			s.Step.Assign(starts[which])
-		}
-		switch {
-		case !a.Absorbs:
-			s.Factor.Assign(s.Step)
-			s.squares = squares
-			squares[which] = s.New()
-			s.Square(s.square(), s.Factor)
-		case hasStart:
-			s.Absorb()
-		}
+	if a.Absorbs {
+		m.AbsorbStarts(starts)
+	} else {
+		m.squareStarts(starts)
 	}
 	m.Refresh()
 	return m
+}
+
+// squareStarts sets L₀ and X₀ = L₀ᵀL₀ on each side, for an FPI form.
+func (m *Method) squareStarts(starts []*problem.Factor) {
+	squares := arena.Slice[dense.Matrix](m.Problem.Memory(), len(m.Sides))
+	for which, s := range m.Sides {
+		s.loadStart(starts)
+		s.Factor.Assign(s.Step)
+		s.squares = squares
+		squares[which] = s.New()
+		s.Square(s.square(), s.Factor)
+	}
 }
 
 // Step runs a sweep.

@@ -10,6 +10,7 @@ import (
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/loop"
 	"github.com/opscale/opscale/scaling/internal/problem"
+	"github.com/opscale/opscale/scaling/internal/space"
 )
 
 // HalfStep updates one side.
@@ -25,8 +26,8 @@ type Sweeper struct {
 	order []*Side
 }
 
-// NewSweeper starts from each space's own start. Its sweeps go from left to right, unless isBackward.
-// It keeps a working copy if the half steps absorb. Call Refresh before the first sweep.
+// NewSweeper starts from the identity. Its sweeps go from left to right, unless isBackward.
+// It keeps a working copy if the half steps absorb. Call AbsorbStarts and Refresh before the first sweep.
 func NewSweeper(p problem.Problem, root problem.Root, absorbs, isBackward bool) *Sweeper {
 	memory, spaces := p.Memory(), p.Spaces()
 	w := arena.Put(memory, Sweeper{Problem: p, state: loop.State{Problem: p, Omega: 1, Drifts: absorbs}})
@@ -57,16 +58,37 @@ func NewSweeper(p problem.Problem, root problem.Root, absorbs, isBackward bool) 
 	}
 	for i, s := range w.order {
 		s.other = w.order[(i+1)%len(w.order)]
-		if start := s.Start(); start.Rows != 0 {
-			s.Step.Assign(&problem.Factor{Matrix: start})
-			s.Absorb()
-		}
 	}
 	return w
 }
 
+// AbsorbStarts takes each side to its given start, or where that is nil or missing, to its space's own.
+func (w *Sweeper) AbsorbStarts(starts []*problem.Factor) {
+	for _, s := range w.order {
+		if s.loadStart(starts) {
+			s.Absorb()
+		}
+	}
+}
+
+// loadStart sets Step to the side's start, unless that is the identity.
+func (s *Side) loadStart(starts []*problem.Factor) (isLoaded bool) {
+	if int(s.Which) < len(starts) && starts[s.Which] != nil {
+		s.Step.Assign(starts[s.Which])
+		return true
+	}
+	own := s.Start()
+	if own.Rows != 0 {
+		s.Step.Assign(&problem.Factor{Matrix: own})
+	}
+	return own.Rows != 0
+}
+
 // State implements [loop.Method].
 func (w *Sweeper) State() *loop.State { return &w.state }
+
+// RelativeError returns that of the Gram sums.
+func (w *Sweeper) RelativeError() float64 { return space.RelativeError(w.Problem.Spaces(), w.Grams) }
 
 // Sweep runs one iteration.
 func (w *Sweeper) Sweep(step HalfStep, omega float64) *loop.Stop {

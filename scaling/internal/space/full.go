@@ -151,8 +151,24 @@ func flip(dst, a dense.Matrix) {
 // ColumnSquares returns the squared norms of a full factor's columns.
 func ColumnSquares(f *problem.Factor) []float64 {
 	squares := make([]float64, f.Cols)
-	for i := range f.Rows {
-		kernel.Preferred().AddSampleProducts(squares, f.Row(i), f.Row(i))
-	}
+	SetColumnSquares(squares, f)
 	return squares
 }
+
+// SetColumnSquares is [ColumnSquares] into dst, which has an entry for each column.
+func SetColumnSquares(dst []float64, f *problem.Factor) {
+	clear(dst)
+	for i := range f.Rows {
+		row := f.Data[i*f.Stride:][:len(dst)]
+		if len(dst) >= shortestVectorRun {
+			kernel.Preferred().AddSampleProducts(dst, row, row)
+			continue
+		}
+		for j, v := range row {
+			dst[j] += v * v
+		}
+	}
+}
+
+// shortestVectorRun is the length from which the kernel's vectors repay the call.
+const shortestVectorRun = 16

@@ -1,6 +1,7 @@
 package space
 
 import (
+	"errors"
 	"math"
 
 	"github.com/opscale/opscale/dense"
@@ -77,6 +78,13 @@ func (s *full) WhitenSafely(dst *problem.Factor, gram dense.Matrix, foldData fun
 	linalg.Scale(s.scratch, math.Sqrt(s.count))
 	dst.IsLower = true
 	return s.linalg.InvertLower(dst.Matrix, s.scratch)
+}
+
+var errNeedsData = errors.New("the Gram sum is too ill-conditioned to factor")
+
+// WhitenIfSafe is s.WhitenSafely where that succeeds without the data. Trying it first spares the caller a closure.
+func WhitenIfSafe(s problem.Space, dst *problem.Factor, gram dense.Matrix) (isDone bool) {
+	return s.WhitenSafely(dst, gram, func(dense.Matrix) error { return errNeedsData }) == nil
 }
 
 // Trace returns the sum of a's diagonal.

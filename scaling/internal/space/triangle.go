@@ -4,24 +4,42 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/precise"
 )
 
 // Triangle returns a lower triangular T with TᵀT = fᵀf: f itself, if it is one.
 func Triangle(f dense.Matrix) dense.Matrix {
-	for i := range f.Rows {
-		if linalg.MaxAbs(f.View(i, i+1, 1, f.Cols-i-1)) == 0 {
-			continue
-		}
-		// QRUpdate gives CCᵀ; with rows and columns reversed, that is TᵀT.
-		flipped, c := dense.New(f.Rows, f.Rows), dense.New(f.Rows, f.Rows)
-		flip(flipped, f)
-		_ = linalg.NewWorkspace(0).QRUpdate(c, linalg.General(flipped)) // an overflow shows in c
-		flip(flipped, c)
-		return flipped
+	if isLower(f) {
+		return f
 	}
-	return f
+	return TriangleWith(f, linalg.NewWorkspace(0))
+}
+
+// TriangleWith is [Triangle] with the threads and the arena of w.
+func TriangleWith(f dense.Matrix, w *linalg.Workspace) dense.Matrix {
+	if isLower(f) {
+		return f
+	}
+	// QRUpdate gives CCᵀ; with rows and columns reversed, that is TᵀT.
+	flipped := arena.Of(w).Matrix(f.Rows, f.Rows)
+	c := arena.Of(w).Matrix(f.Rows, f.Rows)
+	flip(flipped, f)
+	_ = w.QRUpdate(c, linalg.General(flipped)) // an overflow shows in c
+	flip(flipped, c)
+	return flipped
+}
+
+func isLower(f dense.Matrix) bool {
+	for i := range f.Rows {
+		for _, v := range f.Row(i)[i+1:] {
+			if v != 0 {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // MeanLogPivot returns (1/d)·log|det t| for a triangular t.

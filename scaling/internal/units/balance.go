@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/indices"
@@ -28,20 +29,42 @@ const (
 // These units are the dual solution of a transport problem: each row ships n,
 // each column takes m, and a route costs minus the logarithm of its peak.
 // If ctx ends, they are left unfinished.
-func Balance(ctx context.Context, peaks dense.Matrix) *Units {
-	t := newTransport(peaks)
-	empty := blankLines(peaks)
+func Balance(ctx context.Context, peaks dense.Matrix) *Units { return BalanceIn(ctx, nil, peaks) }
+
+// BalanceIn is [Balance] in the memory of an arena.
+func BalanceIn(ctx context.Context, memory *arena.Arena, peaks dense.Matrix) *Units {
+	if isLevel(peaks) {
+		units := uniform(memory, peaks.Rows, peaks.Cols, 0)
+		units.IsBalanced = true
+		return units
+	}
+	t := newTransport(peaks, memory)
+	empty := blankLines(peaks, memory)
 	for row := 0; row < t.m && empty == nil; row++ {
 		for t.supply[row] > 0 && empty == nil && ctx.Err() == nil {
 			empty = t.ship(row)
 		}
 	}
-	units := t.units()
+	units := t.units(memory)
 	if units == nil {
-		units = InRange(peaks)
+		units = InRangeIn(memory, peaks)
 	}
 	units.Empty = empty
 	return units
+}
+
+// isLevel reports peaks that are all within two levels, and nowhere near the ends of the range.
+func isLevel(peaks dense.Matrix) bool {
+	greatest := linalg.MaxAbs(peaks)
+	least := greatest / (1 << (2 * levelBits))
+	for a := range peaks.Rows {
+		for _, peak := range peaks.Row(a) {
+			if peak < least {
+				return false
+			}
+		}
+	}
+	return least > 0x1p-90 && greatest < 0x1p90
 }
 
 // BalanceOver is [Balance] for the peaks of a field's real form.
@@ -59,8 +82,8 @@ func BalanceOver(ctx context.Context, field embed.Field, peaks dense.Matrix) *Un
 }
 
 // blankLines returns the block of all zero rows, or else of all zero columns, if there are any.
-func blankLines(peaks dense.Matrix) *[2][]int {
-	isUsed := [2][]bool{make([]bool, peaks.Rows), make([]bool, peaks.Cols)}
+func blankLines(peaks dense.Matrix, memory *arena.Arena) *[2][]int {
+	isUsed := [2][]bool{arena.Slice[bool](memory, peaks.Rows), arena.Slice[bool](memory, peaks.Cols)}
 	for a := range peaks.Rows {
 		for b, peak := range peaks.Row(a) {
 			if peak > 0 {
@@ -90,17 +113,28 @@ type transport struct {
 	isDone   [2][]bool
 }
 
-func newTransport(peaks dense.Matrix) *transport {
-	m, n := peaks.Rows, peaks.Cols
-	t := &transport{m: m, n: n, cost: make([]int32, m*n), flow: make([]int32, m*n)}
-	t.supply, t.demand = slices.Repeat([]int{n}, m), slices.Repeat([]int{m}, n)
-	for side, d := range [2]int{m, n} {
-		t.potential[side] = make([]int, d)
-		t.distance[side] = make([]int, d)
-		t.via[side] = make([]int, d)
-		t.isDone[side] = make([]bool, d)
+func repeat(memory *arena.Arena, v, n int) []int {
+	list := arena.Slice[int](memory, n)
+	for i := range list {
+		list[i] = v
 	}
-	cheapest := slices.Repeat([]int{noEntry}, n)
+	return list
+}
+
+func newTransport(peaks dense.Matrix, memory *arena.Arena) *transport {
+	m, n := peaks.Rows, peaks.Cols
+	t := arena.Put(memory, transport{m: m, n: n})
+	t.cost = arena.Slice[int32](memory, m*n)
+	t.flow = arena.Slice[int32](memory, m*n)
+	t.supply = repeat(memory, n, m)
+	t.demand = repeat(memory, m, n)
+	for side, d := range [2]int{m, n} {
+		t.potential[side] = arena.Slice[int](memory, d)
+		t.distance[side] = arena.Slice[int](memory, d)
+		t.via[side] = arena.Slice[int](memory, d)
+		t.isDone[side] = arena.Slice[bool](memory, d)
+	}
+	cheapest := repeat(memory, noEntry, n)
 	for a := range m {
 		costs := t.cost[a*n:][:n]
 		for b, peak := range peaks.Row(a) {
@@ -210,8 +244,8 @@ func (t *transport) augment(source, sink int) {
 }
 
 // units turns the potentials into exponents, or returns nil if they are out of range.
-func (t *transport) units() *Units {
-	units := Uniform(t.m, t.n, 0)
+func (t *transport) units(memory *arena.Arena) *Units {
+	units := uniform(memory, t.m, t.n, 0)
 	units.IsBalanced = true
 	lowest := [2]int{slices.Min(t.potential[problem.Left]), slices.Min(t.potential[problem.Right])}
 	highest := [2]int{slices.Max(t.potential[problem.Left]), slices.Max(t.potential[problem.Right])}

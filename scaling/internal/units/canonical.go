@@ -101,7 +101,7 @@ func (c *Canonical) Matrices() (views []dense.Matrix) {
 
 // fitExponents returns the exponents of the matrices, of the rows and of the columns.
 func fitExponents(ctx context.Context, matrices []dense.Matrix, w *linalg.Workspace) [][]int {
-	f := newFit([]int{len(matrices), matrices[0].Rows, matrices[0].Cols})
+	f := newFit([]int{len(matrices), matrices[0].Rows, matrices[0].Cols}, nil)
 	for i, matrix := range matrices {
 		for a := 0; a < matrix.Rows && ctx.Err() == nil; a++ {
 			for b, v := range matrix.Row(a) {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/embed"
 )
@@ -16,23 +17,26 @@ import (
 // [Balance] is exact for two axes that can be balanced. Otherwise it leaves something to the units
 // that the input came in, so a least-squares fit first forgets those. Then each axis is balanced against the longest.
 func Choose(ctx context.Context, field embed.Field, peaks dense.Tensor, w *linalg.Workspace) *Units {
-	u := None(embed.Real, peaks.Shape)
+	memory := arena.Of(w)
+	var u *Units
 	if len(peaks.Shape) == 2 {
-		u = Balance(ctx, dense.FromSlice(peaks.Shape[0], peaks.Shape[1], peaks.Data))
+		u = BalanceIn(ctx, memory, dense.FromSlice(peaks.Shape[0], peaks.Shape[1], peaks.Data))
+	} else {
+		u = NoneIn(memory, embed.Real, peaks.Shape)
 	}
 	isSettled := len(peaks.Shape) == 2 && u.Empty == nil
 	if isSettled || isPlain(peaks.Data) || ctx.Err() != nil {
 		return u.Over(field)
 	}
-	f := newFit(peaks.Shape)
-	for index, peak := range nonzeros(peaks) {
+	f := newFit(peaks.Shape, memory)
+	for index, peak := range nonzeros(peaks, memory) {
 		f.add(index, peak)
 	}
 	u.Exponents = f.solve(ctx, w)
 	longest := slices.Index(peaks.Shape, slices.Max(peaks.Shape))
 	for axis := range peaks.Shape {
 		if axis != longest {
-			u.balancePair(ctx, peaks, axis, longest)
+			u.balancePair(ctx, memory, peaks, axis, longest)
 		}
 	}
 	u.center()
@@ -53,21 +57,21 @@ func isPlain(peaks []float64) bool {
 }
 
 // balancePair balances two axes against each other, by the largest peak over all the other indices.
-func (u *Units) balancePair(ctx context.Context, peaks dense.Tensor, first, second int) {
+func (u *Units) balancePair(ctx context.Context, memory *arena.Arena, peaks dense.Tensor, first, second int) {
 	rows, cols := peaks.Shape[first], peaks.Shape[second]
-	logs := slices.Repeat([]int{math.MinInt}, rows*cols)
-	for index, peak := range nonzeros(peaks) {
+	logs := repeat(memory, math.MinInt, rows*cols)
+	for index, peak := range nonzeros(peaks, memory) {
 		at := index[first]*cols + index[second]
 		logs[at] = max(logs[at], math.Ilogb(peak)+exponentAt(u.Exponents, index))
 	}
 	highest := slices.Max(logs)
-	pair := dense.New(rows, cols)
+	pair := memory.Matrix(rows, cols)
 	for at, log := range logs {
 		if log != math.MinInt {
 			pair.Data[at] = PowerOfTwo(max(log-highest, -1000))
 		}
 	}
-	balanced := Balance(ctx, pair).Exponents
+	balanced := BalanceIn(ctx, memory, pair).Exponents
 	for i, exponent := range balanced[0] {
 		u.Exponents[first][i] += exponent - highest
 	}
@@ -101,9 +105,9 @@ func exponentAt(exponents [][]int, index []int) (sum int) {
 }
 
 // nonzeros yields each nonzero of t with its index, which is good until the next.
-func nonzeros(t dense.Tensor) iter.Seq2[[]int, float64] {
+func nonzeros(t dense.Tensor, memory *arena.Arena) iter.Seq2[[]int, float64] {
 	return func(yield func([]int, float64) bool) {
-		index := make([]int, len(t.Shape))
+		index := arena.Slice[int](memory, len(t.Shape))
 		for _, v := range t.Data {
 			if v != 0 && !yield(index, v) {
 				return

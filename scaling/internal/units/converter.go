@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/internal/kernel"
 )
 
@@ -17,7 +18,7 @@ type Converter struct {
 }
 
 // NewConverter returns a converter for the units as they are now.
-func (u *Units) NewConverter() Converter {
+func (u *Units) NewConverter(memory *arena.Arena) Converter {
 	lowest, highest := 0, 0
 	for _, exponents := range u.Exponents {
 		lowest += slices.Min(exponents)
@@ -26,14 +27,14 @@ func (u *Units) NewConverter() Converter {
 	if lowest == 0 && highest == 0 {
 		return Converter{}
 	}
-	sums := make([]int, u.Field.Parts())
+	sums := arena.Slice[int](memory, u.Field.Parts())
 	for _, exponents := range u.Exponents {
-		sums = outerSums(sums, exponents, u.Field.Parts())
+		sums = outerSums(memory, sums, exponents, u.Field.Parts())
 	}
 	if PowerOfTwo(lowest) == 0 || PowerOfTwo(highest) == 0 {
 		return Converter{exponents: sums}
 	}
-	scales := make([]float64, len(sums))
+	scales := memory.Floats(len(sums))
 	for j, exponent := range sums {
 		scales[j] = PowerOfTwo(exponent)
 	}
@@ -41,8 +42,8 @@ func (u *Units) NewConverter() Converter {
 }
 
 // outerSums returns each of a plus every step-th of b.
-func outerSums(a, b []int, step int) []int {
-	sums := make([]int, 0, len(a)*len(b)/step)
+func outerSums(memory *arena.Arena, a, b []int, step int) []int {
+	sums := arena.Slice[int](memory, len(a)*len(b)/step)[:0]
 	for _, x := range a {
 		for j := 0; j < len(b); j += step {
 			sums = append(sums, x+b[j])

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/cg"
 )
@@ -21,6 +22,7 @@ type fit struct {
 	counts []float64
 	pairs  []pairCounts
 	solver cg.Solver
+	memory *arena.Arena
 }
 
 type pairCounts struct {
@@ -28,18 +30,20 @@ type pairCounts struct {
 	dense.Matrix
 }
 
-func newFit(shape []int) *fit {
-	f := &fit{shape: shape}
+func newFit(shape []int, memory *arena.Arena) *fit {
+	f := arena.Put(memory, fit{shape: shape, memory: memory})
+	f.starts = arena.Slice[int](memory, len(shape))
+	f.pairs = arena.Slice[pairCounts](memory, len(shape)*(len(shape)-1)/2)[:0]
 	unknowns := 0
 	for second, n := range shape {
-		f.starts = append(f.starts, unknowns)
+		f.starts[second] = unknowns
 		unknowns += n
 		for first := range second {
-			f.pairs = append(f.pairs, pairCounts{first, second, dense.New(shape[first], n)})
+			f.pairs = append(f.pairs, pairCounts{first, second, memory.Matrix(shape[first], n)})
 		}
 	}
-	f.counts = make([]float64, unknowns)
-	f.solver = cg.New(1, unknowns, linalg.Dot, nil)
+	f.counts = memory.Floats(unknowns)
+	f.solver = cg.New(1, unknowns, linalg.Dot, memory)
 	return f
 }
 
@@ -58,21 +62,22 @@ func (f *fit) add(index []int, entry float64) {
 
 // solve returns the rounded exponents of each axis. If ctx ends, they are left unfinished.
 func (f *fit) solve(ctx context.Context, w *linalg.Workspace) [][]int {
-	weights := make([]float64, len(f.counts))
+	weights := f.memory.Floats(len(f.counts))
 	for j, count := range f.counts {
 		weights[j] = 1 / max(count, 1)
 	}
-	f.solver.Precondition = cg.Weighted(weights)
+	f.solver.Weights = weights
 	productsLeft := 10 * (len(f.counts) - f.shape[0]) // the first axis may be long, but adds nothing to the difficulty
 	f.solver.Solve(1e-12*linalg.Norm(f.solver.Residual), func() bool {
 		f.multiply(w)
 		productsLeft--
 		return productsLeft > 0 && ctx.Err() == nil
 	})
-	exponents := make([][]int, len(f.shape))
-	for axis := range exponents {
-		for _, v := range f.part(f.solver.Solution, axis).Row(0) {
-			exponents[axis] = append(exponents[axis], int(math.Round(v)))
+	exponents := arena.Slice[[]int](f.memory, len(f.shape))
+	for axis, n := range f.shape {
+		exponents[axis] = arena.Slice[int](f.memory, n)
+		for i, v := range f.part(f.solver.Solution, axis).Row(0) {
+			exponents[axis][i] = int(math.Round(v))
 		}
 	}
 	return exponents

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/problem"
@@ -25,10 +26,13 @@ type Units struct {
 }
 
 // None returns the units that change nothing.
-func None(field embed.Field, shape []int) *Units {
-	u := &Units{Field: field, Exponents: make([][]int, len(shape))}
+func None(field embed.Field, shape []int) *Units { return NoneIn(nil, field, shape) }
+
+// NoneIn is [None] in the memory of an arena.
+func NoneIn(memory *arena.Arena, field embed.Field, shape []int) *Units {
+	u := arena.Put(memory, Units{Field: field, Exponents: arena.Slice[[]int](memory, len(shape))})
 	for axis, n := range shape {
-		u.Exponents[axis] = make([]int, field.Parts()*n)
+		u.Exponents[axis] = arena.Slice[int](memory, field.Parts()*n)
 	}
 	return u
 }
@@ -59,8 +63,10 @@ func (u *Units) Over(field embed.Field) *Units {
 
 // Uniform multiplies every entry of m x n matrices by 2^exponent, with half
 // of the exponent on each side.
-func Uniform(m, n, exponent int) *Units {
-	u := None(embed.Real, []int{m, n})
+func Uniform(m, n, exponent int) *Units { return uniform(nil, m, n, exponent) }
+
+func uniform(memory *arena.Arena, m, n, exponent int) *Units {
+	u := NoneIn(memory, embed.Real, []int{m, n})
 	for side, share := range [2]int{exponent / 2, exponent - exponent/2} {
 		for i := range u.Exponents[side] {
 			u.Exponents[side][i] = share
@@ -71,13 +77,16 @@ func Uniform(m, n, exponent int) *Units {
 
 // InRange leaves input with these peaks as it is, unless it is so large or
 // small that its Gram sums near the ends of the float64 range.
-func InRange(peaks dense.Matrix) *Units {
+func InRange(peaks dense.Matrix) *Units { return InRangeIn(nil, peaks) }
+
+// InRangeIn is [InRange] in the memory of an arena.
+func InRangeIn(memory *arena.Arena, peaks dense.Matrix) *Units {
 	const safeExponent = 100
 	_, exponent := math.Frexp(linalg.MaxAbs(peaks))
 	if -safeExponent < exponent && exponent < safeExponent {
 		exponent = 0
 	}
-	return Uniform(peaks.Rows, peaks.Cols, -exponent)
+	return uniform(memory, peaks.Rows, peaks.Cols, -exponent)
 }
 
 // PowerOfTwo returns 2^exponent, or 0 if that is not a normal float64.
@@ -99,12 +108,18 @@ func (u *Units) Round(side problem.Side, f dense.Matrix) { Round(u.Exponents[sid
 // Restore returns f with column j multiplied by 2^exponents[j].
 func Restore(exponents []int, f dense.Matrix) dense.Matrix {
 	f = f.Clone()
+	ShiftColumns(f, exponents, 1)
+	return f
+}
+
+// ShiftColumns multiplies column j of f by 2^(sign·exponents[j]). The sign 1 is [Restore] in place, and −1 undoes it.
+func ShiftColumns(f dense.Matrix, exponents []int, sign int) {
 	for j, exponent := range exponents {
-		for at := j; at < len(f.Data) && exponent != 0; at += f.Stride {
-			f.Data[at] = math.Ldexp(f.Data[at], exponent)
+		for i := 0; i < f.Rows && exponent != 0; i++ {
+			v := &f.Data[i*f.Stride+j]
+			*v = math.Ldexp(*v, sign*exponent)
 		}
 	}
-	return f
 }
 
 // Round changes the entries of f that [Restore] would overflow or underflow

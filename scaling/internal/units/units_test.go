@@ -62,7 +62,7 @@ func TestBalanceBringsThePeakOfEveryRowAndColumnNearOne(t *testing.T) {
 		}
 		u := units.Balance(t.Context(), input[0])
 		require.True(t, u.IsBalanced)
-		converter := u.NewConverter()
+		converter := u.NewConverter(nil)
 		converter.Convert(dense.FromSlice(1, m*n, input[0].Data))
 		for _, lines := range []dense.Matrix{input[0], input[0].Transposed()} {
 			for i := range lines.Rows {
