@@ -26,13 +26,18 @@ type ComplexResult struct {
 // SolveComplex is [Solve] for complex vectors. Row i of x is x_iᵀ, not conjugated, and the vectors
 // y_i = α_i·P·x_i get Σ y_i·y_iᴴ = I and ‖y_i‖² = n/k. Subspaces and ranks are complex.
 func SolveComplex(ctx context.Context, x dense.Complex, options scaling.Options) (ComplexResult, error) {
+	return new(Workspace).SolveComplex(ctx, x, options)
+}
+
+// SolveComplex is the function [SolveComplex] in this workspace.
+func (w *Workspace) SolveComplex(ctx context.Context, x dense.Complex, options scaling.Options) (ComplexResult, error) {
 	started := time.Now()
 	parts, err := vectors.Interleave(x, options.MaxDim)
 	err = cmp.Or(options.Validate(), err)
 	if err != nil {
 		return ComplexResult{}, ending.Refused(err)
 	}
-	form, err := solve(ctx, embed.Complex, parts, options)
+	form, err := w.solve(ctx, embed.Complex, parts, options)
 	if ending.IsInvalid(err) {
 		return ComplexResult{}, err
 	}

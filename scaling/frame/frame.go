@@ -9,18 +9,16 @@
 package frame
 
 import (
-	"cmp"
 	"context"
 	"math"
-	"time"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/indices"
-	"github.com/opscale/opscale/scaling/internal/inspect"
 	"github.com/opscale/opscale/scaling/internal/loop"
 	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/vectors"
@@ -43,48 +41,52 @@ type Result struct {
 // Solve scales the rows of x. Errors are those of [scaling.Solve]. A named
 // method takes the same steps as it would on the matrices x_i·e_iᵀ.
 func Solve(ctx context.Context, x dense.Matrix, options scaling.Options) (Result, error) {
-	if err := cmp.Or(options.Validate(), inspect.Table(x, options.MaxDim)); err != nil {
-		return Result{}, ending.Refused(err)
-	}
-	return solve(ctx, embed.Real, x, options)
+	return new(Workspace).Solve(ctx, x, options)
 }
 
-// solve takes input that has been checked. Over the complex numbers, x and
-// Vectors hold interleaved parts, and P is a real form.
-func solve(ctx context.Context, field embed.Field, x dense.Matrix, options scaling.Options) (result Result, err error) {
-	started := time.Now()
-	rows, zeros := vectors.SplitRows(x, vectors.Center{})
+// attempt is one run on input that has been checked.
+type attempt struct {
+	field   embed.Field
+	x       dense.Matrix
+	options scaling.Options
+	start   *vectors.Answer // nil for a cold run
+
+	// What it ended with, in the table's units.
+	problem *vectors.Problem
+	factors [2]*problem.Factor
+}
+
+func (a *attempt) solve(ctx context.Context, w *linalg.Workspace) (result Result, err error) {
+	memory := arena.Of(w)
+	rows, zeros := vectors.SplitRows(a.x, vectors.Center{}, memory)
 	if zeros != nil {
 		result.Fault = &scaling.Fault{Rows: zeros}
-		reason := "no factor gives a length to the zeros in " + indices.Labels(options.Labels).Rows(zeros...)
-		err = ending.Impossible(&result.Report, options.Method, reason)
+		reason := "no factor gives a length to the zeros in " + indices.Labels(a.options.Labels).Rows(zeros...)
+		err = ending.Impossible(&result.Report, a.options.Method, reason)
 		return result, err
 	}
-	w := linalg.NewWorkspace(options.Threads)
-	table := vectors.NewTable(field, x, rows, vectors.Center{})
-	if options.Method == scaling.Auto {
+	table := vectors.NewTable(a.field, a.x, rows, vectors.Center{}, memory)
+	if a.options.Method == scaling.Auto {
 		table.Balance(ctx, w)
 	} else {
 		table.KeepInRange()
 	}
 	p := vectors.NewProblem(table, w)
-	p.Labels = options.Labels
-	refined := &refiner{of: p, isTrial: !options.Precise}
-	report, factors, err := scaling.Drive(ctx, loop.Task{Problem: p, Refiner: refined}, options)
+	p.Labels = a.options.Labels
+	a.problem = p
+	refined := arena.Put(memory, refiner{of: p, isTrial: !a.options.Precise})
+	task := loop.Task{Problem: p, Refiner: refined}
+	if a.start != nil {
+		task.Start = a.start.Start(p, a.options.Method)
+	}
+	result.Report, a.factors, err = scaling.Drive(ctx, task, a.options)
 	if ending.IsInvalid(err) {
-		return result, err
+		return Result{}, err
 	}
 
-	result = Result{Report: report, Vectors: dense.New(x.Rows, x.Cols), Fault: p.Fault}
-	result.P = table.Restore(factors[problem.Left].Matrix)
-	// The operator's targets are I/n and I/k, so the frame is √n times its solution.
-	linalg.Scale(factors[problem.Right].Matrix, math.Sqrt(float64(table.Dim())))
-	result.Alpha = factors[problem.Right].Data
-	p.Whitened(dense.Matrix{}, factors[problem.Left], false, func(v dense.Matrix, first int) {
-		vectors.ScaleColumns(v, v, result.Alpha[first:])
-		vectors.Transpose(result.Vectors.View(first, 0, v.Cols, v.Rows), v)
-	})
-	if options.Precise {
+	result.Fault = p.Fault
+	a.convert(&result)
+	if a.options.Precise {
 		refined.finish(&result)
 	}
 	for i, e := range table.RowExponents {
@@ -95,6 +97,27 @@ func solve(ctx context.Context, field embed.Field, x dense.Matrix, options scali
 		}
 	}
 	err = ending.InRange(&result.Report, err, result.P.Data, result.Alpha, result.Vectors.Data)
-	result.Elapsed = time.Since(started)
 	return result, err
+}
+
+// convert turns the factors into a frame, with Alpha still in the table's units.
+func (a *attempt) convert(result *Result) {
+	p, l, r := a.problem, a.factors[problem.Left], a.factors[problem.Right]
+	// The operator's targets are I/n and I/k, so the frame is √n times its solution.
+	linalg.Scale(r.Matrix, math.Sqrt(float64(p.Dim())))
+	result.P = p.Restore(l.Matrix)
+	result.Alpha = r.Data
+	result.Vectors = p.Memory().Matrix(a.x.Rows, a.x.Cols)
+	p.Whitened(dense.Matrix{}, l, false, arena.Put(p.Memory(), output{result.Alpha, result.Vectors}))
+}
+
+// output is the [vectors.Finisher] that writes the y_i.
+type output struct {
+	alpha []float64
+	rows  dense.Matrix
+}
+
+func (o *output) Finish(v dense.Matrix, first int) {
+	vectors.ScaleColumns(v, v, o.alpha[first:])
+	vectors.Transpose(o.rows.View(first, 0, v.Cols, v.Rows), v)
 }

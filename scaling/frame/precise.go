@@ -39,7 +39,8 @@ func (r *refiner) Try(steps []*problem.Factor) (residual, allowance float64) {
 	units.Round(of.ColExponents, p.High)
 	units.Round(of.ColExponents, p.Low)
 	y := r.transform(p, weights.Data)
-	scaled := vectors.NewProblem(vectors.NewTable(of.Field, y, of.Rows, vectors.Center{}), of.Linalg)
+	heap := linalg.NewWorkspace(of.Linalg.Threads()) // the arena would keep the problem of every round
+	scaled := vectors.NewProblem(vectors.NewTable(of.Field, y, of.Rows, vectors.Center{}, nil), heap)
 	r.tried = answer{p, weights.Data, y, scaled}
 	if r.isTrial && !r.isInRange(weights.Data) {
 		return math.Inf(1), 0

@@ -30,23 +30,29 @@ type centerSearch struct {
 	travel float64
 
 	ones        []float64    // one for each row
+	sorted      []float64    // scratch space for hasCollapsed
 	rowUnits    []float64    // s_i/r_i
 	step, shift dense.Matrix // a move δ and L·δ, as columns
+
+	// Scratch space for trueImbalance.
+	loaded dense.Matrix // a block of the table, above a row of weights
+	means  dense.Matrix // the mean direction, above its whitened form
 }
 
 // freeCenter makes the centre an unknown.
 func (p *equation) freeCenter() {
 	k, n := len(p.Rows), p.X.Cols
+	memory := p.Memory()
 	p.IsCenterFree = true
 	p.centerSearch = centerSearch{
-		reciprocals: make([]float64, k),
-		direction:   dense.New(n, 1),
-		stretches:   make([]float64, k),
-		nearness:    make([]float64, k),
-		ones:        slices.Repeat([]float64{1}, k),
-		rowUnits:    make([]float64, k),
-		step:        dense.New(n, 1),
-		shift:       dense.New(n, 1),
+		reciprocals: memory.Floats(k),
+		direction:   memory.Matrix(n, 1),
+		stretches:   memory.Floats(k),
+		nearness:    memory.Floats(k),
+		ones:        memory.Repeat(1, k),
+		rowUnits:    memory.Floats(k),
+		step:        memory.Matrix(n, 1),
+		shift:       memory.Matrix(n, 1),
 	}
 	for i, exponent := range p.RowExponents {
 		p.rowUnits[i] = vectors.Ldexp(1, exponent-p.RowExponents[0])
@@ -84,18 +90,21 @@ func (p *centerSearch) invertLengths(dst []float64, v dense.Matrix, squares []fl
 func (p *equation) trueImbalance() float64 {
 	const block = 120
 	k, n := len(p.Rows), p.X.Cols
-	x := dense.New(n, block)
-	weights := make([]float64, block)
-	mean := dense.New(1, n)
+	if p.loaded.Rows == 0 {
+		p.loaded = p.Memory().Matrix(n+1, block)
+		p.means = p.Memory().Matrix(2, n)
+	}
+	weights := p.loaded.Row(n)
+	mean, whitened := p.means.View(0, 0, 1, n), p.means.View(1, 0, 1, n)
+	mean.SetZero()
 	for first := 0; first < k; first += block {
-		v := x.View(0, 0, n, min(block, k-first))
+		v := p.loaded.View(0, 0, n, min(block, k-first))
 		p.Load(v, first)
 		for i, length := range p.lengths[first:][:v.Cols] {
 			weights[i] = 1 / (length * float64(k))
 		}
 		vectors.AddColumns(mean.Data, v, weights)
 	}
-	whitened := dense.New(1, n)
 	p.Linalg.Mul(whitened, linalg.General(mean), p.factor.Operand().T())
 	return linalg.Norm(whitened)
 }
@@ -171,7 +180,12 @@ func (p *equation) hasCollapsed(farthest, nearest, lastBit float64) bool {
 	if farthest > collapsed*nearest { // which spares the sort
 		return false
 	}
-	sorted := slices.Sorted(slices.Values(p.nearness))
+	if p.sorted == nil {
+		p.sorted = p.Memory().Floats(len(p.nearness))
+	}
+	sorted := p.sorted
+	copy(sorted, p.nearness)
+	slices.Sort(sorted)
 	return sorted[(len(sorted)-1)/4] <= collapsed*nearest
 }
 

@@ -28,6 +28,11 @@ type ComplexResult struct {
 //
 // Subspaces and ranks are complex.
 func EstimateComplex(ctx context.Context, x dense.Complex, options Options) (ComplexResult, error) {
+	return new(Workspace).EstimateComplex(ctx, x, options)
+}
+
+// EstimateComplex is the function [EstimateComplex] in this workspace.
+func (w *Workspace) EstimateComplex(ctx context.Context, x dense.Complex, options Options) (ComplexResult, error) {
 	started := time.Now()
 	parts, err := vectors.Interleave(x, options.MaxDim)
 	if err != nil {
@@ -40,7 +45,7 @@ func EstimateComplex(ctx context.Context, x dense.Complex, options Options) (Com
 			options.Point[2*j] = v
 		}
 	}
-	form, err := estimate(ctx, parts, options)
+	form, err := w.estimate(ctx, parts, options)
 	if ending.IsInvalid(err) {
 		return ComplexResult{}, err
 	}

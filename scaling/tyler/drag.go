@@ -8,35 +8,48 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/internal/advice"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/vectors"
 )
 
-// countBelow returns how many entries of each column are below its level.
-func countBelow(x dense.Matrix, levels []float64, w *linalg.Workspace) []int {
-	bands := make([][]int, vectors.Bands(x.Rows, x.Cols))
-	vectors.OverBands(w, x.Rows, x.Cols, func(band, first, end int) {
-		counts := make([]int, x.Cols)
-		levels := levels[:x.Cols]
-		for i := first; i < end; i++ {
-			for j, v := range x.Data[i*x.Stride:][:len(counts)] {
-				below := 0 // in this form there is no branch, which would be a coin toss
-				if v < levels[j] {
-					below = 1
-				}
-				counts[j] += below
+// counting is the [vectors.BandTask] of countBelow.
+type counting struct {
+	x      dense.Matrix
+	levels []float64
+	counts []int // a list for each band
+	stride int   // from one list to the next, which keeps them on cache lines of their own
+}
+
+func (c *counting) DoBand(band, first, end int) {
+	x := c.x
+	counts := c.counts[band*c.stride:][:x.Cols]
+	levels := c.levels[:x.Cols]
+	for i := first; i < end; i++ {
+		for j, v := range x.Data[i*x.Stride:][:len(counts)] {
+			below := 0 // in this form there is no branch, which would be a coin toss
+			if v < levels[j] {
+				below = 1
 			}
-		}
-		bands[band] = counts
-	})
-	for _, counts := range bands[1:] {
-		for j, count := range counts {
-			bands[0][j] += count
+			counts[j] += below
 		}
 	}
-	return bands[0]
+}
+
+// countBelow returns how many entries of each column are below its level.
+func countBelow(x dense.Matrix, levels []float64, w *linalg.Workspace) []int {
+	const gap = 16
+	bands, stride := vectors.Bands(x.Rows, x.Cols), x.Cols+gap
+	counts := arena.Slice[int](arena.Of(w), bands*stride)
+	vectors.OverBands(w, x.Rows, x.Cols, arena.Put(arena.Of(w), counting{x, levels, counts, stride}))
+	for band := 1; band < bands; band++ {
+		for j := range x.Cols {
+			counts[j] += counts[band*stride+j]
+		}
+	}
+	return counts[:x.Cols]
 }
 
 // dragWarnings names the first column, if any, whose mean is more than 2 + (20/k)² interquartile ranges
@@ -45,7 +58,8 @@ func dragWarnings(ctx context.Context, x dense.Matrix, mean []float64, options O
 	k := x.Rows
 	quarter := (k - 1) / 4
 	fence := 2 + 400/(float64(k)*float64(k))
-	for j, count := range countBelow(x, mean, linalg.NewWorkspace(options.Threads)) {
+	var sorted []float64
+	for j, count := range countBelow(x, mean, options.linalg) {
 		if ctx.Err() != nil {
 			break
 		}
@@ -53,8 +67,12 @@ func dragWarnings(ctx context.Context, x dense.Matrix, mean []float64, options O
 		if isAmongTheRows {
 			continue
 		}
-		column := x.View(0, j, k, 1).Clone().Data
-		sorted := slices.Sorted(slices.Values(column))
+		if sorted == nil {
+			sorted = options.memory().Floats(k)
+		}
+		column := x.View(0, j, k, 1)
+		dense.FromSlice(k, 1, sorted).CopyFrom(column)
+		slices.Sort(sorted)
 		spread := sorted[k-1-quarter] - sorted[quarter]
 		shift := mean[j] - sorted[k/2]
 		isDragged := spread > 0 && math.Abs(shift) > fence*spread
@@ -65,7 +83,7 @@ func dragWarnings(ctx context.Context, x dense.Matrix, mean []float64, options O
 		if shift > 0 {
 			farthest = sorted[k-1]
 		}
-		outlier := indices.Labels(options.Labels).Rows(slices.Index(column, farthest))
+		outlier := indices.Labels(options.Labels).Rows(slices.Index(column.Clone().Data, farthest))
 		ranges := min(math.Abs(shift)/spread, math.MaxFloat64)
 		text := fmt.Sprintf(
 			"outliers such as %s have dragged the mean of %s to %.3g interquartile ranges from its median, "+

@@ -21,7 +21,7 @@ func (p *equation) blameFlat(ctx context.Context, result *Result, err error) err
 	var suspects [][]int
 	switch {
 	case result.Fault != nil && len(result.Fault.Rows) > 0:
-		_, atCenter := vectors.SplitRows(p.X, vectors.Center{Point: result.Center})
+		_, atCenter := vectors.SplitRows(p.X, vectors.Center{Point: result.Center}, nil)
 		crowd := slices.Concat(result.Fault.Rows, atCenter)
 		slices.Sort(crowd)
 		suspects = [][]int{crowd}

@@ -17,23 +17,26 @@ import (
 const coarseCenter = "the centre is too far from 0, or too near a row, for float64 to place it more finely"
 
 // estimateJointly moves the centre along with the shape. In small or discrete samples the spatial median may be a row.
-func estimateJointly(ctx context.Context, x dense.Matrix, mean []float64, options Options) (Result, error) {
-	start := vectors.Center{Point: offEveryRow(x, mean)}
-	rows, atStart := vectors.SplitRows(x, start)
+func estimateJointly(ctx context.Context, x dense.Matrix, mean []float64, options Options) (Result, fit, error) {
+	start := vectors.Center{Point: offEveryRow(x, mean, options)}
+	rows, atStart := vectors.SplitRows(x, start, options.memory())
 	if atStart != nil { // all rows are equal, or they differ only in their last bits
 		result, isMedian, err := estimateAtRow(ctx, x, atStart[0], options)
 		if err == nil && !isMedian {
 			err = ending.Stop(&result.Report, scaling.PrecisionLimit, coarseCenter)
 		}
-		return result, err
+		return result, nil, err
 	}
-	p := newEquation(ctx, vectors.NewTable(options.field, x, rows, start), options)
+	p := newEquation(ctx, vectors.NewTable(options.field, x, rows, start, options.memory()), options)
 	p.freeCenter()
 	result, err := p.solve(ctx, options)
-	if err != nil && ctx.Err() != nil { // what follows may take another solve
+	if err == nil {
+		return result, p, nil
+	}
+	if ctx.Err() != nil { // what follows may take another solve
 		result.Fault = nil
 		err = ending.Interrupt(ctx, &result.Report)
-		return result, err
+		return result, nil, err
 	}
 	row, isDrawn := p.attractingRow(err)
 	isCoarse := p.isStoppedByGrain(result.Report, options)
@@ -47,11 +50,11 @@ func estimateJointly(ctx context.Context, x dense.Matrix, mean []float64, option
 		isFinal := isDrawn && pinnedErr != nil || pinned.Status == scaling.Canceled
 		if isMedian || isFinal {
 			pinned.addWork(result.Report)
-			return pinned, pinnedErr
+			return pinned, nil, pinnedErr
 		}
 	}
 	err = p.blameFlat(ctx, &result, err)
-	return result, err
+	return result, p, err
 }
 
 // isStoppedByGrain reports that the last bit of the centre explains a residual above the tolerance.
@@ -94,8 +97,8 @@ func estimateAtRow(ctx context.Context, x dense.Matrix, row int, options Options
 }
 
 // offEveryRow returns the mean, or if that is a row, a point beside it among the rows.
-func offEveryRow(x dense.Matrix, mean []float64) []float64 {
-	others, equal := vectors.SplitRows(x, vectors.Center{Point: mean})
+func offEveryRow(x dense.Matrix, mean []float64, options Options) []float64 {
+	others, equal := vectors.SplitRows(x, vectors.Center{Point: mean}, options.memory())
 	if equal != nil && len(others) > 0 {
 		for j, v := range x.Row(others[0]) {
 			mean[j] += (v - mean[j]) / (100 * math.Pi)

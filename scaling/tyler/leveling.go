@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/loop"
 	"github.com/opscale/opscale/scaling/internal/precise"
@@ -40,22 +41,25 @@ type leveling struct {
 func (p *wide) Method(loop.Limits) loop.Method {
 	k := len(p.norms)
 	columns := p.directions.Cols
-	m := &leveling{
+	memory := p.Memory()
+	m := arena.Put(memory, leveling{
 		wide:      p,
 		state:     loop.State{Problem: p, Omega: 1},
-		cosines:   dense.New(columns, columns),
-		roots:     make([]float64, k),
-		inverse:   dense.New(columns, columns),
-		leverages: make([]float64, k),
-		misfits:   dense.New(1, k),
-		sides:     dense.New(k, 2),
-		step:      dense.New(1, k),
-	}
-	for _, side := range p.Spaces() {
-		m.state.Factors = append(m.state.Factors, side.Identity())
+		cosines:   memory.Matrix(columns, columns),
+		roots:     memory.Floats(k),
+		inverse:   memory.Matrix(columns, columns),
+		leverages: memory.Floats(k),
+		misfits:   memory.Matrix(1, k),
+		sides:     memory.Matrix(k, 2),
+		step:      memory.Matrix(1, k),
+	})
+	m.state.Factors = arena.Slice[*problem.Factor](memory, len(p.spaces))
+	for side, space := range p.spaces {
+		m.state.Factors[side] = space.Identity()
 	}
 	p.linalg.Gram(m.cosines, linalg.General(p.directions).T())
 	linalg.Scale(m.state.Factors[problem.Right].Matrix, math.Sqrt(m.firstWeight()))
+	copy(m.state.Factors[problem.Right].Data, p.start)
 	m.try(0)
 	m.accept()
 	return m

@@ -5,9 +5,9 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
@@ -28,17 +28,23 @@ func (t tally) plus(u tally) tally {
 	return tally{sum, t.rest + u.rest + rest, t.size + u.size, min(t.step, u.step)}
 }
 
-// tallyRows takes the rows [first, end). To make its loops long, it
-// treats a few rows as one run, and keeps a tally for each entry of the run.
-func tallyRows(x dense.Matrix, first, end int, share float64) []tally {
-	const leastRun = 128
+// tallying is the [vectors.BandTask] that sums up the columns. To make its loops
+// long, it treats a few rows as one run, and keeps a tally for each entry of the run.
+type tallying struct {
+	x       dense.Matrix
+	share   float64
+	few     int
+	lanes   dense.Matrix // four rows for each band
+	tallies []tally      // one for each band and column
+}
+
+func (t *tallying) DoBand(band, first, end int) {
+	x, share, few := t.x, t.share, t.few
 	n := x.Cols
-	few := (leastRun + n - 1) / n
-	lanes := dense.New(4, few*n)
-	sums := lanes.Row(0)
-	rests := lanes.Row(1)
-	sizes := lanes.Row(2)
-	steps := lanes.Row(3)
+	sums := t.lanes.Row(4 * band)
+	rests := t.lanes.Row(4*band + 1)
+	sizes := t.lanes.Row(4*band + 2)
+	steps := t.lanes.Row(4*band + 3)
 	for at := range steps {
 		steps[at] = noStep
 	}
@@ -55,11 +61,29 @@ func tallyRows(x dense.Matrix, first, end int, share float64) []tally {
 		kernel.Preferred().LeastGaps(steps[at:], run, previous)
 		row += count
 	}
-	tallies := slices.Repeat([]tally{{step: noStep}}, n)
-	for at := range sums {
-		tallies[at%n] = tallies[at%n].plus(tally{sums[at], rests[at], sizes[at], steps[at]})
+	for j := range n {
+		column := tally{step: noStep}
+		for at := j; at < len(sums); at += n {
+			column = column.plus(tally{sums[at], rests[at], sizes[at], steps[at]})
+		}
+		t.tallies[band*n+j] = column
 	}
-	return tallies
+}
+
+// tallyColumns returns a tally for each column.
+func tallyColumns(x dense.Matrix, share float64, w *linalg.Workspace) []tally {
+	const leastRun = 128
+	memory := arena.Of(w)
+	n := x.Cols
+	bands := vectors.Bands(x.Rows, n)
+	few := (leastRun + n - 1) / n
+	task := arena.Put(memory, tallying{x, share, few, memory.Matrix(4*bands, few*n), arena.Slice[tally](memory, bands*n)})
+	vectors.OverBands(w, x.Rows, n, task)
+	columns := task.tallies[:n]
+	for at, t := range task.tallies[n:] {
+		columns[at%n] = columns[at%n].plus(t)
+	}
+	return columns
 }
 
 // meanOf returns the mean of the rows in twice the working precision. A mean that float64 holds comes
@@ -69,13 +93,9 @@ func meanOf(x dense.Matrix, w *linalg.Workspace) vectors.Center {
 	n := x.Cols
 	count, exponent := math.Frexp(float64(x.Rows))
 	share := math.Ldexp(1, -exponent) // near 1/k, and exact
-	bands := make([][]tally, vectors.Bands(x.Rows, n))
-	vectors.OverBands(w, x.Rows, n, func(band, first, end int) { bands[band] = tallyRows(x, first, end, share) })
-	mean := vectors.Center{Point: slices.Clone(x.Row(0)), Low: make([]float64, n), Slack: make([]float64, n)}
-	for j, t := range bands[0] {
-		for _, band := range bands[1:] {
-			t = t.plus(band[j])
-		}
+	memory := arena.Of(w)
+	mean := vectors.Center{Point: memory.Clone(x.Row(0)), Low: memory.Floats(n), Slack: memory.Floats(n)}
+	for j, t := range tallyColumns(x, share, w) {
 		if t.step == noStep {
 			continue
 		}
@@ -89,33 +109,33 @@ func meanOf(x dense.Matrix, w *linalg.Workspace) vectors.Center {
 
 // estimateAtMean takes its verdict from the exact mean, since rounding moves the mean out of any crowded
 // subspace. The equation must hold around the rounded one, which the caller gets, so that may need a second solve.
-func estimateAtMean(ctx context.Context, x dense.Matrix, mean vectors.Center, options Options) (Result, error) {
+func estimateAtMean(ctx context.Context, x dense.Matrix, mean vectors.Center, options Options) (Result, fit, error) {
 	exact, p, err := estimateAround(ctx, x, mean, options)
 	if exact.Distances == nil {
-		return exact, err
+		return exact, p, err
 	}
 	// A unit vector u that turns by θ changes u·uᵀ by at most 2θ, and the sum has the factor n/k.
 	turn := p.turnByRounding()
 	n := float64(x.Cols / options.field.Parts())
 	exact.Residual = min(exact.Residual+2*n*turn, math.MaxFloat64)
 	if err != nil || exact.Residual <= cmp.Or(options.Tol, scaling.DefaultTol) {
-		return exact, err
+		return exact, p, err
 	}
 	if ctx.Err() != nil {
 		err = ending.Interrupt(ctx, &exact.Report)
-		return exact, err
+		return exact, p, err
 	}
 	mean.Low = nil
-	rounded, _, err := estimateAround(ctx, x, mean, options)
+	rounded, solved, err := estimateAround(ctx, x, mean, options)
 	rounded.addWork(exact.Report)
 	effect := fmt.Sprintf("rounding the mean to float64 turns the whitened rows by about %.0e", turn)
 	if rounded.Status == scaling.NotScalable {
 		message := effect + ", and leaves them without a shape: subtract the columns' offsets first"
 		err = ending.Stop(&exact.Report, scaling.PrecisionLimit, message)
-		return exact, err
+		return exact, p, err
 	}
 	rounded.Warnings = append(rounded.Warnings, effect+": the shape is that around the rounded mean")
-	return rounded, err
+	return rounded, solved, err
 }
 
 func (p *equation) turnByRounding() float64 {

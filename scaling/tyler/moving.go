@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/auto"
 	"github.com/opscale/opscale/scaling/internal/loop"
@@ -21,7 +22,11 @@ type moving struct {
 }
 
 func (p *equation) Method(limits loop.Limits) loop.Method {
-	m := &moving{Solver: auto.New(p, limits), equation: p, lastNewton: math.Inf(1)}
+	m := arena.Put(p.Memory(), moving{Solver: auto.New(p, limits, p.start...), equation: p, lastNewton: math.Inf(1)})
+	if p.shrink > 0 && p.start != nil {
+		p.setPrior(&p.prior, m.Sides[problem.Left].Factor)
+		m.Refresh()
+	}
 	right := m.Sides[problem.Right]
 	m.Newton.Caution = auto.Caution{
 		Accuracy: 0.1, // the target will have moved again before more accuracy pays

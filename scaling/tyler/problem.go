@@ -3,9 +3,9 @@ package tyler
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/ending"
@@ -21,6 +21,10 @@ type equation struct {
 	*vectors.Problem
 	lengths []float64 // ‖L·x_i‖ at the last Evaluate, in the table's units
 	factor  *problem.Factor
+	scales  []float64 // scratch space for Evaluate
+
+	start    []*problem.Factor
+	solution [2]*problem.Factor
 
 	centerSearch         // empty unless the centre is free
 	imbalance    float64 // the norm of the mean direction, as last measured
@@ -31,18 +35,20 @@ type equation struct {
 }
 
 func newEquation(ctx context.Context, table *vectors.Table, options Options) *equation {
-	w := linalg.NewWorkspace(options.Threads)
+	w := options.linalg
 	if options.Shrink > 0 {
 		table.BalanceRows(w) // the identity is meant in the columns' own units
 	} else {
 		table.Balance(ctx, w)
 	}
-	p := &equation{
-		Problem: vectors.NewProblem(table, w),
-		lengths: make([]float64, len(table.Rows)),
-		shrink:  options.Shrink,
-	}
+	p := arena.New[equation](options.memory())
+	p.Problem = vectors.NewProblem(table, w)
 	p.Labels = options.Labels
+	p.lengths = p.Memory().Floats(len(table.Rows))
+	p.shrink = options.Shrink
+	if options.start != nil {
+		p.start = options.start.factor.Start(p.Problem, options.Method)
+	}
 	if p.shrink > 0 {
 		left := p.Spaces()[problem.Left]
 		p.prior.term = left.New()
@@ -53,7 +59,7 @@ func newEquation(ctx context.Context, table *vectors.Table, options Options) *eq
 }
 
 func (p *equation) solve(ctx context.Context, options Options) (Result, error) {
-	task := loop.Task{Problem: p}
+	task := loop.Task{Problem: p, Start: p.start}
 	if p.IsCenterFree || p.shrink > 0 {
 		task.Default = p
 	}
@@ -61,7 +67,8 @@ func (p *equation) solve(ctx context.Context, options Options) (Result, error) {
 	if ending.IsInvalid(err) {
 		return Result{}, err
 	}
-	result := Result{Report: report, Center: slices.Clone(p.Point), Fault: p.Fault}
+	p.solution = factors
+	result := Result{Report: report, Center: p.Memory().Clone(p.Point), Fault: p.Fault}
 	scatter := space.NewScatter(p.Restore(factors[problem.Left].Matrix), p.Linalg)
 	unit := scatter.TraceUnit()
 	if options.Normalize == Determinant {
@@ -70,7 +77,7 @@ func (p *equation) solve(ctx context.Context, options Options) (Result, error) {
 	var loss float64
 	result.Shape, loss = scatter.Over(unit)
 	p.Project(result.Shape)
-	result.Distances, result.Weights = distancesAndWeights(p.Table, p.lengths, unit)
+	result.Distances, result.Weights = distancesAndWeights(p.Table, p.lengths, unit, p.Memory())
 	err = ending.InRange(&result.Report, err, result.Shape.Data, result.Distances, result.Weights)
 	err = ending.AsStored(&result.Report, err, loss, options.Options)
 	return result, err
@@ -78,19 +85,11 @@ func (p *equation) solve(ctx context.Context, options Options) (Result, error) {
 
 func (p *equation) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPrecise bool) {
 	p.factor = factors[problem.Left]
+	p.scales = grams[problem.Right].Data
+	p.Whitened(grams[problem.Left], p.factor, isPrecise, p)
 	share := 1 / float64(len(p.Rows))
-	scales := grams[problem.Right].Data
-	length := math.Sqrt(share)
-	p.Whitened(grams[problem.Left], p.factor, isPrecise, func(v dense.Matrix, first int) {
-		vectors.ColumnSquares(p.lengths[first:], v)
-		for i := first; i < first+v.Cols; i++ {
-			p.lengths[i] = math.Sqrt(p.lengths[i])
-			scales[i] = length / p.lengths[i]
-		}
-		vectors.ScaleColumns(v, v, scales[first:])
-	})
-	for i := range scales {
-		scales[i] = share
+	for i := range p.scales {
+		p.scales[i] = share
 	}
 	if p.shrink > 0 {
 		p.setPrior(&p.fresh, p.factor)
@@ -99,6 +98,18 @@ func (p *equation) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isP
 	if p.IsCenterFree {
 		p.imbalance = p.trueImbalance()
 	}
+}
+
+// Finish implements [vectors.Finisher]. It notes each whitened row's length, and gives it the proper one.
+func (p *equation) Finish(v dense.Matrix, first int) {
+	proper := math.Sqrt(1 / float64(len(p.Rows)))
+	lengths, scales := p.lengths[first:][:v.Cols], p.scales[first:][:v.Cols]
+	vectors.ColumnSquares(lengths, v)
+	for i, square := range lengths {
+		lengths[i] = math.Sqrt(square)
+		scales[i] = proper / lengths[i]
+	}
+	vectors.ScaleColumns(v, v, scales)
 }
 
 func (p *equation) Residual(grams []dense.Matrix) float64 {

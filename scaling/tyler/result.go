@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/vectors"
@@ -11,9 +12,11 @@ import (
 
 // distancesAndWeights takes the rows' whitened lengths in the table's units,
 // under a shape that is then divided by unit².
-func distancesAndWeights(table *vectors.Table, lengths []float64, unit float64) (distances, weights []float64) {
-	distances = make([]float64, table.X.Rows)
-	weights = make([]float64, table.X.Rows)
+func distancesAndWeights(
+	table *vectors.Table, lengths []float64, unit float64, memory *arena.Arena,
+) (distances, weights []float64) {
+	distances = memory.Floats(table.X.Rows)
+	weights = memory.Floats(table.X.Rows)
 	fraction, exponent := math.Frexp(unit)
 	nearest := math.Inf(1)
 	for i, row := range table.Rows {

@@ -11,16 +11,14 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"time"
 
 	"github.com/opscale/opscale/dense"
-	"github.com/opscale/opscale/internal/advice"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/indices"
-	"github.com/opscale/opscale/scaling/internal/inspect"
 	"github.com/opscale/opscale/scaling/internal/vectors"
 )
 
@@ -63,8 +61,12 @@ type Options struct {
 	// any row differs from the centre, even with fewer rows than columns. It depends on the columns' units.
 	Shrink float64
 
-	field embed.Field // what the table stands for
+	field  embed.Field // what the table stands for
+	linalg *linalg.Workspace
+	start  *answer // nil for a cold estimate
 }
+
+func (o *Options) memory() *arena.Arena { return arena.Of(o.linalg) }
 
 // Result is an estimate, or the best one found. Its residual is the relative
 // error of the defining equations, in the coordinates in which Σ is the identity.
@@ -86,52 +88,33 @@ type Result struct {
 // Estimate computes the shape of the rows of x. Errors are those of [scaling.Solve].
 // If ctx has already ended, the shape is the identity, and the distances and weights are zeros.
 func Estimate(ctx context.Context, x dense.Matrix, options Options) (Result, error) {
-	if err := inspect.Table(x, options.MaxDim); err != nil {
-		return Result{}, ending.Refused(err)
-	}
-	return estimate(ctx, x, options)
+	return new(Workspace).Estimate(ctx, x, options)
 }
 
-// estimate takes a table that has been checked. Over the complex numbers, its
-// rows and the centre hold interleaved parts, and Shape is a real form.
-func estimate(ctx context.Context, x dense.Matrix, options Options) (Result, error) {
-	started := time.Now()
-	if err := options.check(x.Cols); err != nil {
-		return Result{}, err
-	}
-	if ctx.Err() != nil {
-		result := unstarted(x, options)
-		err := ending.Interrupt(ctx, &result.Report)
-		return result, err
-	}
+// attempt is one estimate, from the options' start. It also returns the solved problem, if there was one.
+func attempt(ctx context.Context, x dense.Matrix, options Options) (Result, fit, error) {
 	center := firstCenter(x, options)
 	if !differencesFit(x, center.Point) {
-		return Result{}, ending.Invalid("the differences from the centre are outside the range of float64")
+		return Result{}, nil, ending.Invalid("the differences from the centre are outside the range of float64")
 	}
-	var result Result
-	var err error
 	switch options.Center {
 	case Joint:
-		result, err = estimateJointly(ctx, x, center.Point, options)
+		return estimateJointly(ctx, x, center.Point, options)
 	case Mean:
-		result, err = estimateAtMean(ctx, x, center, options)
-		result.Doubts = dragWarnings(ctx, x, center.Point, options)
-		for _, doubt := range result.Doubts {
-			result.Warnings = append(result.Warnings, doubt.Spell(advice.InGo))
-		}
-	default:
-		result, _, err = estimateAround(ctx, x, center, options)
+		return estimateAtMean(ctx, x, center, options)
 	}
-	result.Elapsed = time.Since(started)
-	return result, err
+	return estimateAround(ctx, x, center, options)
 }
 
 // firstCenter returns the fixed centre, or the point from which a joint one starts.
 func firstCenter(x dense.Matrix, options Options) vectors.Center {
-	if options.Center == Mean || options.Center == Joint {
-		return meanOf(x, linalg.NewWorkspace(options.Threads))
+	switch {
+	case options.Center == Joint && options.start.hasCenterAmong(x, options):
+		return vectors.Center{Point: options.memory().Clone(options.start.center)}
+	case options.Center == Joint || options.Center == Mean:
+		return meanOf(x, options.linalg)
 	}
-	center := vectors.Center{Point: make([]float64, x.Cols)}
+	center := vectors.Center{Point: options.memory().Floats(x.Cols)}
 	copy(center.Point, options.Point)
 	return center
 }
@@ -170,17 +153,22 @@ func (o Options) check(n int) error {
 type fit interface {
 	// turnByRounding returns the mean angle by which rounding the centre turns the whitened rows.
 	turnByRounding() float64
+	// keep puts the solution in an empty answer.
+	keep(a *answer, isCold bool)
+	// isVouchedFor reports that a solution reached from start can stand for a cold one.
+	isVouchedFor(start *answer, tol float64) bool
 }
 
 // estimateAround keeps the centre fixed. It also returns the solved problem, if there was one.
 func estimateAround(ctx context.Context, x dense.Matrix, center vectors.Center, options Options) (Result, fit, error) {
-	rows, atCenter := vectors.SplitRows(x, center)
+	rows, atCenter := vectors.SplitRows(x, center, options.memory())
 	if len(rows) == 0 {
 		result := Result{Center: center.Point, Fault: &scaling.Fault{Rows: atCenter}}
 		err := ending.Impossible(&result.Report, options.Method, "every row equals the centre, so the table has rank 0")
 		return result, nil, err
 	}
-	result, p, err := estimateTable(ctx, vectors.NewTable(options.field, x, rows, center), options)
+	table := vectors.NewTable(options.field, x, rows, center, options.memory())
+	result, p, err := estimateTable(ctx, table, options)
 	if atCenter != nil {
 		names := indices.Labels(options.Labels).Rows(atCenter...)
 		result.Warnings = append(result.Warnings, "left out "+names+": a row at the centre has no direction")

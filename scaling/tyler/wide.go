@@ -24,11 +24,12 @@ import (
 // so only the k weights are unknown. The left factor is the number a, and the right one holds the √w_i.
 // [leveling] finds them from k x k matrices, and Evaluate judges them by the n x n equation.
 type wide struct {
-	problem.Problem // nil: the loop only measures, and leveling takes no sweeps
-
 	table  *vectors.Table
 	shrink float64
 	linalg *linalg.Workspace
+	spaces [2]problem.Space
+
+	start, solution []float64 // the √w_i; a cold start is empty
 
 	// directions has a column for each u_i. Over the complex numbers, the i·u_i follow them.
 	directions dense.Matrix
@@ -56,17 +57,22 @@ func newWide(table *vectors.Table, options Options) *wide {
 	k := len(table.Rows)
 	side := table.X.Cols
 	columns := k * table.Field.Parts()
-	p := &wide{
+	memory := options.memory()
+	p := arena.Put(memory, wide{
 		table:      table,
 		shrink:     options.Shrink,
-		linalg:     linalg.NewWorkspace(options.Threads),
-		directions: dense.New(side, columns),
-		norms:      make([]float64, k),
-		root:       dense.New(side, side),
-		lengths:    make([]float64, k),
-		square:     dense.New(side, side),
-		scaled:     dense.New(side, columns),
-		scales:     make([]float64, k),
+		linalg:     options.linalg,
+		spaces:     [2]problem.Space{space.NewUniformDiagonal(1, memory), space.NewUniformDiagonal(k, memory)},
+		directions: memory.Matrix(side, columns),
+		norms:      memory.Floats(k),
+		root:       memory.Matrix(side, side),
+		lengths:    memory.Floats(k),
+		square:     memory.Matrix(side, side),
+		scaled:     memory.Matrix(side, columns),
+		scales:     memory.Floats(k),
+	})
+	if options.start != nil && len(options.start.roots) == k {
+		p.start = options.start.roots
 	}
 	p.loadDirections()
 	return p
@@ -95,19 +101,20 @@ func (p *wide) loadDirections() {
 }
 
 func (p *wide) solve(ctx context.Context, options Options) (Result, error) {
-	task := loop.Task{Problem: p, Default: p}
+	task := loop.Task{Default: p}
 	report, factors, err := scaling.Drive(ctx, task, options.Options)
 	if ending.IsInvalid(err) {
 		return Result{}, err
 	}
 	result := Result{Report: report, Shape: p.square, Center: p.table.Point}
-	p.combine(result.Shape, factors[problem.Right].Data)
+	p.solution = factors[problem.Right].Data
+	p.combine(result.Shape, p.solution)
 	unit := 1.0
 	if options.Normalize == Determinant {
 		unit = math.Exp(space.MeanLogPivot(p.root))
 		linalg.Scale(result.Shape, 1/(unit*unit))
 	}
-	result.Distances, result.Weights = distancesAndWeights(p.table, p.lengths, unit)
+	result.Distances, result.Weights = distancesAndWeights(p.table, p.lengths, unit, p.Memory())
 	err = ending.InRange(&result.Report, err, result.Shape.Data, result.Distances, result.Weights)
 	return result, err
 }
@@ -129,9 +136,7 @@ func (p *wide) combine(dst dense.Matrix, r []float64) {
 
 func (p *wide) Memory() *arena.Arena { return arena.Of(p.linalg) }
 
-func (p *wide) Spaces() []problem.Space {
-	return []problem.Space{space.NewUniformDiagonal(1, p.Memory()), space.NewUniformDiagonal(len(p.norms), p.Memory())}
-}
+func (p *wide) Spaces() []problem.Space { return p.spaces[:] }
 
 // Evaluate measures Σ as it is returned. It has no higher precision, so if asked for that it counts its noise as error.
 func (p *wide) Evaluate(_ []dense.Matrix, factors []*problem.Factor, isPrecise bool) {
@@ -185,7 +190,7 @@ func (p *wide) Residual([]dense.Matrix) float64 { return p.residual }
 func (p *wide) Noise([]*problem.Factor) float64 { return p.noise }
 
 func (p *wide) turnByRounding() float64 {
-	shift := dense.FromSlice(len(p.table.Low), 1, p.table.Low).Clone()
+	shift := dense.FromSlice(len(p.table.Low), 1, p.Memory().Clone(p.table.Low))
 	if p.linalg.Solve(shift, linalg.Lower(p.root)) != nil {
 		return 1
 	}

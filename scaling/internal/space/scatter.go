@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 )
 
@@ -15,7 +16,7 @@ type Scatter struct {
 
 // NewScatter inverts f. A singular f gives a scatter whose loss is infinite.
 func NewScatter(f dense.Matrix, w *linalg.Workspace) Scatter {
-	s := Scatter{dense.New(f.Rows, f.Rows), w}
+	s := Scatter{arena.Of(w).Matrix(f.Rows, f.Rows), w}
 	err := w.InvertLower(s.root, Triangle(f))
 	if err != nil {
 		s.root.SetIdentity()
@@ -34,13 +35,14 @@ func (s Scatter) LogDetUnit() float64 { return MeanLogPivot(s.root) }
 // whitened coordinates, that rounding its entries has caused: about ε times the
 // condition number of its correlation matrix, and +Inf if it is no longer definite.
 func (s Scatter) Over(unit float64) (covariance dense.Matrix, loss float64) {
-	root := s.root.Clone()
+	memory, d := arena.Of(s.linalg), s.root.Rows
+	root := dense.FromSlice(d, d, memory.Clone(s.root.Data))
 	for i := range root.Data {
 		root.Data[i] /= unit
 	}
-	covariance = dense.New(root.Rows, root.Rows)
+	covariance = memory.Matrix(d, d)
 	s.linalg.Gram(covariance, linalg.Lower(root))
-	c := dense.New(root.Rows, root.Rows)
+	c := memory.Matrix(d, d)
 	err := s.linalg.Cholesky(c, covariance)
 	if err == nil {
 		err = s.linalg.Solve(root, linalg.Lower(c))

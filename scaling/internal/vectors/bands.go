@@ -8,9 +8,24 @@ func Bands(k, n int) int {
 	return max(1, min(k/max(1, leastEntries/n), most))
 }
 
-// OverBands calls do for each band, whose rows are [first, end), on all threads.
-func OverBands(w *linalg.Workspace, k, n int, do func(band, first, end int)) {
+// BandTask is the work on one band, whose rows are [first, end). Unlike a closure, it needs no memory of its own.
+type BandTask interface {
+	DoBand(band, first, end int)
+}
+
+// OverBands runs the task on each band, on all threads.
+func OverBands(w *linalg.Workspace, k, n int, task BandTask) {
 	bands := Bands(k, n)
+	if min(bands, w.Threads()) > 1 {
+		w.Each(bands, func(band, _ int, _ *linalg.Workspace) { doBand(task, band, bands, k) })
+		return
+	}
+	for band := range bands {
+		doBand(task, band, bands, k)
+	}
+}
+
+func doBand(task BandTask, band, bands, k int) {
 	start := func(band int) int { return band*(k/bands) + min(band, k%bands) }
-	w.Each(bands, func(band, _ int, _ *linalg.Workspace) { do(band, start(band), start(band+1)) })
+	task.DoBand(band, start(band), start(band+1))
 }

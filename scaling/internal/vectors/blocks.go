@@ -2,6 +2,7 @@ package vectors
 
 import (
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/chunks"
 	"github.com/opscale/opscale/scaling/internal/problem"
@@ -9,29 +10,42 @@ import (
 
 // blocks stores a copy of a table, a vector to a column, and runs passes over it on all threads.
 type blocks struct {
-	table   *Table
-	layout  layout // its runs are the items of the plan
-	plan    *chunks.Plan
-	storage [][]float64 // made by the first pass
+	table  *Table
+	layout layout // its runs are the items of the plan
+	plan   *chunks.Plan
+	pieces []piece // one for each chunk; the first pass gives them their storage
 
-	// The pass under way. task is bound once, so that a pass whose do captures nothing allocates nothing.
+	// The pass under way. If do captures nothing, it allocates nothing.
 	operands
-	do   func(piece)
-	task chunks.Task
+	do func(*piece)
 }
 
 // operands are what a pass works with, besides the blocks.
 type operands struct {
 	left          linalg.Operand
-	right         problem.Factor
+	l, right      *problem.Factor
 	weights, dots []float64
+	isPrecise     bool
+	finisher      Finisher
 }
 
 func newBlocks(t *Table, l layout, w *linalg.Workspace) *blocks {
 	n := t.X.Cols
-	b := &blocks{table: t, layout: l, plan: chunks.New(len(l.runs)-1, l.width*n, n, w)}
-	b.storage = make([][]float64, b.plan.Count())
-	b.task = chunks.Func(b.visit)
+	b := arena.New[blocks](arena.Of(w))
+	b.table = t
+	b.layout = l
+	b.plan = chunks.New(len(l.runs)-1, l.width*n, n, w)
+	b.pieces = arena.Slice[piece](arena.Of(w), b.plan.Count())
+	for chunk := range b.pieces {
+		firstRun, endRun := b.plan.Items(chunk)
+		c := &b.pieces[chunk]
+		c.blocks = b
+		c.batches = l.batches[l.runs[firstRun]:l.runs[endRun]]
+		c.first = c.batches[0].first
+		end := c.batches[len(c.batches)-1].end()
+		c.v = dense.Matrix{Rows: n, Cols: end - c.first, Stride: (endRun - firstRun) * l.width}
+		c.spare = c.v
+	}
 	return b
 }
 
@@ -44,50 +58,40 @@ func blockWidth(k, n int) int {
 	return min((tiles|1)*tile, (k+7)&^7) // an odd number spreads the rows over the cache's sets
 }
 
-// batchesOf returns the batches in a chunk.
-func (b *blocks) batchesOf(chunk int) []batch {
-	first, end := b.plan.Items(chunk)
-	return b.layout.batches[b.layout.runs[first]:b.layout.runs[end]]
-}
-
-// view returns data in the shape of a chunk, and the index of the chunk's first vector.
-func (b *blocks) view(chunk int, data []float64) (v dense.Matrix, first int) {
-	firstRun, endRun := b.plan.Items(chunk)
-	batches := b.batchesOf(chunk)
-	first = batches[0].first
-	cols := batches[len(batches)-1].end() - first
-	stride := (endRun - firstRun) * b.layout.width
-	return dense.Matrix{Rows: b.table.X.Cols, Cols: cols, Stride: stride, Data: data}, first
-}
-
 // sum runs do on every piece, and sets dst to the symmetric sum of what it adds.
-func (b *blocks) sum(dst dense.Matrix, with operands, do func(piece)) {
+func (b *blocks) sum(dst dense.Matrix, with operands, do func(*piece)) {
 	b.operands = with
 	b.do = do
-	b.plan.Sum(dst, b.task)
+	b.plan.Sum(dst, b)
 }
 
 // each is a pass that sums nothing.
-func (b *blocks) each(with operands, do func(piece)) { b.sum(dense.Matrix{}, with, do) }
+func (b *blocks) each(with operands, do func(*piece)) { b.sum(dense.Matrix{}, with, do) }
 
-func (b *blocks) visit(chunk int, w *chunks.Worker, total dense.Matrix, keep float64) {
-	if b.storage[chunk] == nil {
-		b.storage[chunk] = b.plan.NewBuffer(w.Workspace)
+// Do implements [chunks.Task].
+func (b *blocks) Do(chunk int, w *chunks.Worker, total dense.Matrix, keep float64) {
+	c := &b.pieces[chunk]
+	if c.v.Data == nil {
+		c.v.Data = b.plan.NewBuffer(w.Workspace)
 	}
-	v, first := b.view(chunk, b.storage[chunk])
-	spare, _ := b.view(chunk, w.Spare)
-	b.do(piece{b, w, v, spare, b.batchesOf(chunk), chunk, first, total, keep})
+	c.Worker = w
+	c.spare.Data = w.Spare
+	c.total = total
+	c.keep = keep
+	b.do(c)
 }
 
-// piece is a block in a pass, with scratch space of its shape.
+// piece is a block. In a pass, it has a worker, and scratch space of its own shape.
 type piece struct {
 	*blocks
+	v       dense.Matrix
+	batches []batch
+	first   int // the position of its first vector
+
 	*chunks.Worker
-	v, spare     dense.Matrix
-	batches      []batch
-	chunk, first int
-	total        dense.Matrix // with keep, as in a [chunks.Task]
-	keep         float64
+	spare dense.Matrix
+	total dense.Matrix // with keep, as in a [chunks.Task]
+	keep  float64
 }
 
 // add makes a·bᵀ the piece's share of the sum.
@@ -102,6 +106,6 @@ func (c *piece) extra() dense.Matrix {
 
 // keepSpare swaps the block with the scratch space, without a copy.
 func (c *piece) keepSpare() {
-	c.storage[c.chunk], c.Spare = c.Spare, c.storage[c.chunk]
-	c.v, c.spare = c.spare, c.v
+	c.v.Data, c.spare.Data = c.spare.Data, c.v.Data
+	c.Spare = c.spare.Data
 }

@@ -2,6 +2,7 @@ package vectors
 
 import (
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/problem"
@@ -29,11 +30,14 @@ type layout struct {
 }
 
 // singles returns the layout of k groups of one vector with n entries.
-func singles(k, n int) layout {
-	l := layout{width: blockWidth(k, n), runs: []int{0}}
-	for first := 0; first < k; first += l.width {
-		l.batches = append(l.batches, batch{space.Batch{Size: 1, Count: min(l.width, k-first), At: first}, first})
-		l.runs = append(l.runs, len(l.batches))
+func singles(k, n int, memory *arena.Arena) layout {
+	width := blockWidth(k, n)
+	count := (k-1)/width + 1
+	l := layout{width, arena.Slice[batch](memory, count), arena.Slice[int](memory, count+1)}
+	for run := range count {
+		first := run * width
+		l.batches[run] = batch{space.Batch{Size: 1, Count: min(width, k-first), At: first}, first}
+		l.runs[run+1] = run + 1
 	}
 	return l
 }

@@ -44,7 +44,7 @@ func NewMaps(ctx context.Context, maps []dense.Matrix, weights []float64, w *lin
 		k += maps[j].Rows
 	}
 	groups := grouped(k, n, sizes, targets)
-	table := NewTable(embed.Real, dense.New(k, n), indices.Range(k), Center{})
+	table := NewTable(embed.Real, dense.New(k, n), indices.Range(k), Center{}, nil)
 	p.eachGroup(groups, func(j int, b *batch, group int) {
 		for i := range b.Size {
 			copy(table.X.Row(b.position(group, i)), maps[j].Row(i))
@@ -111,7 +111,7 @@ func (t *Table) balanceGroups(ctx context.Context, groups layout, w *linalg.Work
 			}
 		}
 	}
-	sample := NewTable(t.Field, t.X, rows, Center{}).sample()
+	sample := NewTable(t.Field, t.X, rows, Center{}, nil).sample()
 	columns := make([]int, t.X.Cols)
 	if !isEven(sample) {
 		canonical := units.NewCanonical(ctx, t.Field, []dense.Matrix{sample}, w)
@@ -143,7 +143,8 @@ func (t *Table) shareUnits() {
 // Evaluate implements [problem.Problem], and keeps the scaled maps.
 func (p *Maps) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPrecise bool) {
 	n := p.X.Cols
-	p.evaluate(grams, factors, isPrecise, func(c piece, v dense.Matrix) {
+	p.evaluate(grams, factors, isPrecise, func(c *piece) {
+		v := c.evaluate()
 		for at := range c.batches {
 			b := &c.batches[at]
 			for i := range b.Size {

@@ -46,46 +46,53 @@ type Problem struct {
 	squares    []float64 // ‖x_i‖², in the table's units
 	divergence witness.Divergence
 
-	quarters dense.Matrix // scratch space for a complex Gram sum
+	// Scratch space.
+	quarters  dense.Matrix   // for a complex Gram sum
+	direction problem.Factor // for Map
+	order     []int          // for refuteByCrowding
 
 	// Scratch space for Noise.
 	columns []float64
-	terms   [shortRun]float64
+	terms   []float64
 	noise   dense.Matrix
 }
 
 // NewProblem takes a table whose units have been chosen. Each row is a group, and all have the same weight.
 func NewProblem(t *Table, w *linalg.Workspace) *Problem {
 	k := len(t.Rows)
-	return newProblem(t, singles(k, t.X.Cols), space.NewUniformDiagonal(k, arena.Of(w)), w)
+	return newProblem(t, singles(k, t.X.Cols, arena.Of(w)), space.NewUniformDiagonal(k, arena.Of(w)), w)
 }
 
 // newProblem makes the working copy and the scratch space.
 func newProblem(t *Table, groups layout, right problem.Space, w *linalg.Workspace) *Problem {
 	n := t.X.Cols
-	p := &Problem{
-		Table:   t,
-		Linalg:  w,
-		spaces:  []problem.Space{space.NewOver(t.Field, n, n, w), right},
-		work:    newBlocks(t, groups, w),
-		squares: make([]float64, len(t.Rows)),
-		columns: make([]float64, n),
-		noise:   dense.New(1, 1),
-	}
+	memory := arena.Of(w)
+	p := arena.New[Problem](memory)
+	p.Table = t
+	p.Linalg = w
+	p.spaces = arena.Slice[problem.Space](memory, 2)
+	p.spaces[problem.Left] = space.NewOver(t.Field, n, n, w)
+	p.spaces[problem.Right] = right
+	p.work = newBlocks(t, groups, w)
+	p.squares = memory.Floats(len(t.Rows))
+	p.columns = memory.Floats(n)
+	p.terms = memory.Floats(min(shortRun, len(t.Rows)))
+	p.noise = memory.Matrix(1, 1)
 	if t.Field == embed.Complex {
-		p.quarters = dense.New(n, n/2)
+		p.quarters = memory.Matrix(n, n/2)
 	}
-	p.work.each(operands{}, func(c piece) {
-		t.Load(c.v, c.first)
-		ColumnDots(p.squares[c.first:], c.v, c.v)
+	p.work.each(operands{dots: p.squares}, func(c *piece) {
+		c.table.Load(c.v, c.first)
+		ColumnSquares(c.dots[c.first:], c.v)
 	})
 	return p
 }
 
 // OverWork passes the working copy in order, a block of columns at a time.
 func (p *Problem) OverWork(visit func(v dense.Matrix, first int)) {
-	for chunk, data := range p.work.storage {
-		visit(p.work.view(chunk, data))
+	for i := range p.work.pieces {
+		c := &p.work.pieces[i]
+		visit(c.v, c.first)
 	}
 }
 
@@ -110,9 +117,9 @@ func (p *Problem) Hessian(dst, z, grams, scratch []dense.Matrix) {
 // Gram implements [problem.Problem].
 func (p *Problem) Gram(dst dense.Matrix, side problem.Side) {
 	if side == problem.Left {
-		p.sumSquares(dst, operands{}, func(c piece) { c.addSquare(c.v, c.spare) })
+		p.sumSquares(dst, operands{}, func(c *piece) { c.addSquare(c.v, c.spare) })
 	} else {
-		p.work.each(operands{dots: dst.Data}, func(c piece) { c.pair(c.dots, c.v, c.v) })
+		p.work.each(operands{dots: dst.Data}, func(c *piece) { c.pair(c.dots, c.v, c.v) })
 	}
 }
 
@@ -120,14 +127,15 @@ func (p *Problem) Gram(dst dense.Matrix, side problem.Side) {
 // Φ(Y) is the sum of the V·Y·Vᵀ, and Φ*(X) has the blocks Vᵀ·X·V.
 func (p *Problem) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
 	if side == problem.Left {
-		p.work.sum(dst, operands{right: problem.Factor{Matrix: z[problem.Right]}}, func(c piece) {
-			c.mix(c.spare, c.v, &c.right)
+		p.direction.Matrix = z[problem.Right]
+		p.work.sum(dst, operands{right: &p.direction}, func(c *piece) {
+			c.mix(c.spare, c.v, c.right)
 			c.add(c.spare, c.v)
 		})
 		p.Project(dst)
 		return
 	}
-	p.work.each(operands{left: linalg.General(z[problem.Left]), dots: dst.Data}, func(c piece) {
+	p.work.each(operands{left: linalg.General(z[problem.Left]), dots: dst.Data}, func(c *piece) {
 		c.Mul(c.spare, c.left, linalg.General(c.v))
 		c.pair(c.dots, c.spare, c.v)
 	})
@@ -136,29 +144,32 @@ func (p *Problem) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
 // Absorb implements [problem.Problem].
 func (p *Problem) Absorb(side problem.Side, f *problem.Factor, _ problem.Side, otherGram dense.Matrix) {
 	if side == problem.Right {
-		p.sumSquares(otherGram, operands{right: *f}, func(c piece) {
-			c.absorb(&c.right)
+		p.sumSquares(otherGram, operands{right: f}, func(c *piece) {
+			c.absorb(c.right)
 			c.addSquare(c.v, c.spare)
 		})
 		return
 	}
-	p.work.each(operands{left: f.Operand(), dots: otherGram.Data}, func(c piece) {
+	p.work.each(operands{left: f.Operand(), dots: otherGram.Data}, func(c *piece) {
 		c.Mul(c.spare, c.left, linalg.General(c.v))
 		c.pair(c.dots, c.spare, c.spare)
 		c.keepSpare()
 	})
 }
 
+// Finisher is shown each block of columns that [Problem.Whitened] computes, and may change it.
+type Finisher interface {
+	Finish(v dense.Matrix, first int)
+}
+
 // Whitened computes the columns L·x_i afresh from the input, a block at a time and on
-// all threads. finish may change a block; gram, unless empty, gets the Gram sum of the results.
-func (p *Problem) Whitened(
-	gram dense.Matrix, l *problem.Factor, isPrecise bool, finish func(v dense.Matrix, first int),
-) {
+// all threads. gram, unless empty, gets the Gram sum of the finished blocks.
+func (p *Problem) Whitened(gram dense.Matrix, l *problem.Factor, isPrecise bool, finisher Finisher) {
 	p.round(l)
-	p.sumSquares(gram, operands{}, func(c piece) {
-		c.whiten(l, isPrecise)
-		finish(c.spare, c.first)
-		if gram.Rows > 0 {
+	p.sumSquares(gram, operands{l: l, isPrecise: isPrecise, finisher: finisher}, func(c *piece) {
+		c.whiten()
+		c.finisher.Finish(c.spare, c.first)
+		if c.total.Rows > 0 {
 			c.addSquare(c.spare, c.extra())
 		}
 	})
@@ -171,10 +182,11 @@ func (p *Problem) round(l *problem.Factor) {
 }
 
 // whiten sets the spare block to the columns L·x_i, from the input.
-func (c *piece) whiten(l *problem.Factor, isPrecise bool) {
+func (c *piece) whiten() {
+	l := c.l
 	x := c.extra()
 	c.table.Load(x, c.first)
-	if !isPrecise {
+	if !c.isPrecise {
 		c.Mul(c.spare, l.Operand(), linalg.General(x))
 		return
 	}
@@ -186,26 +198,28 @@ func (c *piece) whiten(l *problem.Factor, isPrecise bool) {
 
 // Evaluate implements [problem.Problem].
 func (p *Problem) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPrecise bool) {
-	p.evaluate(grams, factors, isPrecise, func(piece, dense.Matrix) {})
+	p.evaluate(grams, factors, isPrecise, func(c *piece) { c.evaluate() })
 }
 
-// evaluate is Evaluate, and shows each block of the result to visit.
-func (p *Problem) evaluate(
-	grams []dense.Matrix, factors []*problem.Factor, isPrecise bool, visit func(c piece, v dense.Matrix),
-) {
+// evaluate is Evaluate with a pass that may do more than [piece.evaluate].
+func (p *Problem) evaluate(grams []dense.Matrix, factors []*problem.Factor, isPrecise bool, do func(*piece)) {
 	l, r := factors[problem.Left], factors[problem.Right]
 	p.round(l)
-	p.sumSquares(grams[problem.Left], operands{}, func(c piece) {
-		v := c.extra()
-		c.whiten(l, isPrecise)
-		c.mix(v, c.spare, r)
-		if isPrecise {
-			c.remixPrecisely(v, l, r)
-		}
-		c.pair(grams[problem.Right].Data, v, v)
-		c.addSquare(v, c.spare)
-		visit(c, v)
-	})
+	with := operands{l: l, right: r, isPrecise: isPrecise, dots: grams[problem.Right].Data}
+	p.sumSquares(grams[problem.Left], with, do)
+}
+
+// evaluate takes the piece's share of both Gram sums from the input, and returns its scaled vectors.
+func (c *piece) evaluate() dense.Matrix {
+	v := c.extra()
+	c.whiten()
+	c.mix(v, c.spare, c.right)
+	if c.isPrecise {
+		c.remixPrecisely(v, c.l, c.right)
+	}
+	c.pair(c.dots, v, v)
+	c.addSquare(v, c.spare)
+	return v
 }
 
 // remixPrecisely forms each group of several vectors again, with one rounding, since its block of R may cancel too.
@@ -233,9 +247,9 @@ func (c *piece) remixPrecisely(v dense.Matrix, l, r *problem.Factor) {
 
 // Reload implements [problem.Problem].
 func (p *Problem) Reload(factors []*problem.Factor) {
-	p.work.each(operands{}, func(c piece) {
-		c.whiten(factors[problem.Left], false)
-		c.mix(c.v, c.spare, factors[problem.Right])
+	p.work.each(operands{l: factors[problem.Left], right: factors[problem.Right]}, func(c *piece) {
+		c.whiten()
+		c.mix(c.v, c.spare, c.right)
 	})
 }
 
@@ -268,7 +282,7 @@ func (p *Problem) noiseOf(l *problem.Factor, r []float64) float64 {
 		return noise
 	}
 	ColumnDots(p.columns, l.Matrix, l.Matrix)
-	p.work.sum(p.noise, operands{weights: r, dots: p.columns}, func(c piece) {
+	p.work.sum(p.noise, operands{weights: r, dots: p.columns}, func(c *piece) {
 		c.table.Load(c.spare, c.first)
 		ScaleColumns(c.spare, c.spare, c.weights[c.first:])
 		if c.keep == 0 {

@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
-	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/witness"
@@ -105,7 +105,13 @@ func (p *Problem) describeRank(span Span) (*scaling.Fault, string) {
 // at most d/n; among the sets that fit this, it tests the one at the widest gap.
 func (p *Problem) refuteByCrowding(ctx context.Context, lengths []float64) problem.Verdict {
 	k, n := int64(len(lengths)), int64(p.Dim())
-	order := indices.Range(len(lengths))
+	if p.order == nil {
+		p.order = arena.Slice[int](p.Memory(), len(lengths))
+	}
+	order := p.order
+	for i := range order {
+		order[i] = i
+	}
 	slices.SortFunc(order, func(i, j int) int { return cmp.Or(cmp.Compare(lengths[i], lengths[j]), i-j) })
 	var best int64
 	var sum, widest float64
@@ -131,7 +137,7 @@ func (p *Problem) refuteByCrowding(ctx context.Context, lengths []float64) probl
 		return problem.Verdict{}
 	}
 	if span.IsClear {
-		p.Fault = &scaling.Fault{Rows: rows}
+		p.Fault = &scaling.Fault{Rows: slices.Clone(rows)}
 	}
 	return problem.Against(span.IsClear, fmt.Sprintf(
 		"%s lie in a subspace of dimension %d: that is %d of %d rows, more than its share %[2]d/%[5]d",

@@ -31,7 +31,7 @@ type Span struct {
 // x_i − μ, these are exact for ties, and keep their digits however far off μ is.
 func (p *Problem) span(ctx context.Context, rows []int) Span {
 	if linalg.MaxAbs(dense.FromSlice(1, p.X.Cols, p.Point)) == 0 {
-		return spanOf(ctx, NewTable(p.Field, p.X, rows, Center{}), p.Point, p.Linalg)
+		return spanOf(ctx, NewTable(p.Field, p.X, rows, Center{}, nil), p.Point, p.Linalg)
 	}
 	differences, at := p.differences(rows)
 	anchor := p.X.Row(rows[at])
@@ -67,12 +67,12 @@ func (t *Table) differences(rows []int) (differences dense.Matrix, nearest int) 
 
 // spanOfAll leaves out the rows of zeros, which have no units.
 func (p *Problem) spanOfAll(ctx context.Context, differences dense.Matrix, origin []float64) Span {
-	rows, _ := SplitRows(differences, Center{})
+	rows, _ := SplitRows(differences, Center{}, nil)
 	if len(rows) == 0 {
 		n := differences.Cols
 		return Span{IsClear: true, null: dense.Identity(n), exponents: make([]int, n)}
 	}
-	return spanOf(ctx, NewTable(p.Field, differences, rows, Center{}), origin, p.Linalg)
+	return spanOf(ctx, NewTable(p.Field, differences, rows, Center{}, nil), origin, p.Linalg)
 }
 
 // spanOf judges a table in canonical units. Its entries are differences between numbers of about the size of origin.
@@ -159,14 +159,14 @@ func (t *Table) offsets(origin []float64) dense.Matrix {
 	highest := slices.Max(t.RowExponents)
 	var sum float64
 	for _, e := range t.RowExponents {
-		sum += math.Ldexp(1, 2*(e-highest))
+		sum += Ldexp(1, 2*(e-highest))
 	}
-	offsets := dense.New(1, len(origin))
+	offsets := t.memory.Matrix(1, len(origin))
 	for j, c := range origin {
 		if t.Field == embed.Complex { // the column also holds the other part, in the rows multiplied by i
 			c = math.Hypot(c, origin[j^1])
 		}
-		offsets.Data[j] = math.Ldexp(c, highest+t.ColExponents[j]) * math.Sqrt(sum)
+		offsets.Data[j] = Ldexp(c, highest+t.ColExponents[j]) * math.Sqrt(sum)
 	}
 	return offsets
 }

@@ -14,7 +14,7 @@ import (
 // During a pass, the sum holds S in its upper left quarter, and C below that.
 
 // sumSquares sets dst to the left Gram sum of the blocks that do passes to addSquare.
-func (p *Problem) sumSquares(dst dense.Matrix, with operands, do func(piece)) {
+func (p *Problem) sumSquares(dst dense.Matrix, with operands, do func(*piece)) {
 	p.work.sum(dst, with, do)
 	if p.Field == embed.Complex && dst.Rows > 0 {
 		p.quarters.CopyFrom(dst.View(0, 0, dst.Rows, p.Dim()))

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/embed"
@@ -22,11 +23,13 @@ type Center struct {
 }
 
 // filled returns a copy in which every slice has n entries.
-func (c Center) filled(n int) Center {
-	for _, part := range []*[]float64{&c.Point, &c.Low, &c.Slack} {
-		*part = append(slices.Clone(*part), make([]float64, n-len(*part))...)
-	}
-	return c
+func (c Center) filled(n int, memory *arena.Arena) Center {
+	all := memory.Floats(3 * n)
+	full := Center{Point: all[:n:n], Low: all[n : 2*n : 2*n], Slack: all[2*n:]}
+	copy(full.Point, c.Point)
+	copy(full.Low, c.Low)
+	copy(full.Slack, c.Slack)
+	return full
 }
 
 // deviation returns v less the centre's entry j, or 0 if that is within the slack.
@@ -49,14 +52,21 @@ type Table struct {
 	ColExponents []int
 
 	colScales []float64
+	memory    *arena.Arena
 }
 
 // NewTable returns the table in its own units.
-func NewTable(field embed.Field, x dense.Matrix, rows []int, center Center) *Table {
-	t := &Table{Field: field, X: x, Rows: rows, Center: center.filled(x.Cols)}
-	t.RowExponents = make([]int, len(rows))
-	t.setColumns(make([]int, x.Cols))
-	return t
+func NewTable(field embed.Field, x dense.Matrix, rows []int, center Center, memory *arena.Arena) *Table {
+	return arena.Put(memory, Table{
+		Field:        field,
+		X:            x,
+		Rows:         rows,
+		Center:       center.filled(x.Cols, memory),
+		RowExponents: arena.Slice[int](memory, len(rows)),
+		ColExponents: arena.Slice[int](memory, x.Cols),
+		colScales:    memory.Repeat(1, x.Cols),
+		memory:       memory,
+	})
 }
 
 // Dim returns the number of columns over the table's field.
@@ -71,9 +81,9 @@ func (t *Table) column(j int) int {
 }
 
 // SplitRows separates the rows at the centre from the others.
-func SplitRows(x dense.Matrix, center Center) (others, atCenter []int) {
-	others = make([]int, 0, x.Rows)
-	center = center.filled(x.Cols)
+func SplitRows(x dense.Matrix, center Center, memory *arena.Arena) (others, atCenter []int) {
+	others = arena.Slice[int](memory, x.Rows)[:0]
+	center = center.filled(x.Cols, memory)
 rows:
 	for i := range x.Rows {
 		for j, v := range x.Data[i*x.Stride:][:x.Cols] {
@@ -89,9 +99,8 @@ rows:
 
 func (t *Table) setColumns(exponents []int) {
 	t.ColExponents = exponents
-	t.colScales = make([]float64, len(exponents))
 	for j, exponent := range exponents {
-		t.colScales[j] = math.Ldexp(1, exponent)
+		t.colScales[j] = Ldexp(1, exponent)
 	}
 }
 
@@ -135,14 +144,18 @@ func (t *Table) magnitude(row int) int {
 
 // BalanceRows brings the largest entry of each row near 1.
 func (t *Table) BalanceRows(w *linalg.Workspace) {
-	OverBands(w, len(t.Rows), t.X.Cols, func(_, first, end int) {
-		for i := first; i < end; i++ {
-			t.RowExponents[i] = 0
-			if largest := t.magnitude(t.Rows[i]); largest > noExponent/2 {
-				t.RowExponents[i] = -largest
-			}
+	OverBands(w, len(t.Rows), t.X.Cols, rowBalancing{t})
+}
+
+type rowBalancing struct{ *Table }
+
+func (t rowBalancing) DoBand(_, first, end int) {
+	for i := first; i < end; i++ {
+		t.RowExponents[i] = 0
+		if largest := t.magnitude(t.Rows[i]); largest > noExponent/2 {
+			t.RowExponents[i] = -largest
 		}
-	})
+	}
 }
 
 // Balance chooses units for columns and rows. The columns' come from balancing
@@ -280,4 +293,13 @@ func Ldexp(v float64, exponent int) float64 {
 }
 
 // Restore returns the left factor for the table in its own units.
-func (t *Table) Restore(l dense.Matrix) dense.Matrix { return units.Restore(t.ColExponents, l) }
+func (t *Table) Restore(l dense.Matrix) dense.Matrix {
+	restored := t.memory.Matrix(l.Rows, l.Cols)
+	for i := range l.Rows {
+		row := restored.Row(i)
+		for j, v := range l.Row(i) {
+			row[j] = Ldexp(v, t.ColExponents[j])
+		}
+	}
+	return restored
+}

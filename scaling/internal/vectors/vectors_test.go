@@ -30,7 +30,7 @@ var (
 )
 
 func pose() *vectors.Problem {
-	return vectors.NewProblem(vectors.NewTable(embed.Real, table, indices.Range(k), vectors.Center{}), linalg.NewWorkspace(2))
+	return vectors.NewProblem(vectors.NewTable(embed.Real, table, indices.Range(k), vectors.Center{}, nil), linalg.NewWorkspace(2))
 }
 
 func pair() []dense.Matrix { return []dense.Matrix{dense.New(n, n), dense.New(1, k)} }
@@ -106,7 +106,7 @@ func TestHessianIsTheCurvatureOfThePotential(t *testing.T) {
 }
 
 func TestASweepAllocatesNothing(t *testing.T) {
-	p := vectors.NewProblem(vectors.NewTable(embed.Real, table, indices.Range(k), vectors.Center{}), linalg.NewWorkspace(1))
+	p := vectors.NewProblem(vectors.NewTable(embed.Real, table, indices.Range(k), vectors.Center{}, nil), linalg.NewWorkspace(1))
 	grams, factors := pair(), []*problem.Factor{l, r}
 	assert.Zero(t, testing.AllocsPerRun(2, func() {
 		for side, f := range factors {
@@ -148,7 +148,7 @@ func TestEveryRowIsLoadedWithItsLargestEntryNearOne(t *testing.T) {
 		}
 	}
 	center := vectors.Center{Point: []float64{0, 0.5, 0, 0, 0}, Low: []float64{0, 0x1p-54, 0, 0, 0}}
-	balanced, got := vectors.NewTable(embed.Real, x, chosen, center), dense.New(cols, len(chosen)-skip)
+	balanced, got := vectors.NewTable(embed.Real, x, chosen, center, nil), dense.New(cols, len(chosen)-skip)
 	balanced.Balance(t.Context(), linalg.NewWorkspace(2))
 	balanced.Load(got, skip)
 	want := dense.New(got.Rows, got.Cols)
@@ -164,7 +164,7 @@ func TestEveryRowIsLoadedWithItsLargestEntryNearOne(t *testing.T) {
 
 func TestARowMayBeOutOfRangeInTheColumnsUnits(t *testing.T) {
 	rows := append(slices.Repeat([][]float64{{0x1p-400, 0x1p400}}, 1000), []float64{0x1p1000, 1}, []float64{0, 0x1p-1000})
-	balanced, got := vectors.NewTable(embed.Real, dense.FromRows(rows), indices.Range(len(rows)), vectors.Center{}), dense.New(2, 2)
+	balanced, got := vectors.NewTable(embed.Real, dense.FromRows(rows), indices.Range(len(rows)), vectors.Center{}, nil), dense.New(2, 2)
 	balanced.Balance(t.Context(), linalg.NewWorkspace(1))
 	balanced.Load(got, 1000)
 	assert.Equal(t, []float64{0.5, 0, 0, 0.5}, got.Data)
@@ -175,7 +175,7 @@ func TestNoLargeBlockIsLeftSmall(t *testing.T) {
 	for _, shape := range [][2]int{{7, 2}, {3, 6}} {
 		x := dense.FromSlice(8, 8, slices.Repeat([]float64{1}, 64))
 		linalg.Scale(x.View(0, 0, shape[0], shape[1]), 0x1p-100)
-		balanced, got := vectors.NewTable(embed.Real, x, indices.Range(8), vectors.Center{}), dense.New(8, 8)
+		balanced, got := vectors.NewTable(embed.Real, x, indices.Range(8), vectors.Center{}, nil), dense.New(8, 8)
 		balanced.Balance(t.Context(), linalg.NewWorkspace(1))
 		balanced.Load(got, 0)
 		assert.Greater(t, linalg.MaxAbs(got.View(0, 0, shape[1], shape[0])), 0x1p-9, shape)
@@ -184,9 +184,9 @@ func TestNoLargeBlockIsLeftSmall(t *testing.T) {
 
 func TestATableLoadsItsRowsLessTheCentreInItsUnits(t *testing.T) {
 	x, center := dense.FromRows([][]float64{{4, 0x1p90}, {1, 0}, {2, -0x1p80}}), vectors.Center{Point: []float64{1, 0}}
-	others, atCenter := vectors.SplitRows(x, center)
+	others, atCenter := vectors.SplitRows(x, center, nil)
 	require.Equal(t, [][]int{{0, 2}, {1}}, [][]int{others, atCenter})
-	balanced, got := vectors.NewTable(embed.Real, x, others, center), dense.New(2, n)
+	balanced, got := vectors.NewTable(embed.Real, x, others, center, nil), dense.New(2, n)
 	balanced.Balance(t.Context(), linalg.NewWorkspace(1))
 	balanced.Load(got, 0)
 	for at, v := range []float64{3, 0x1p90, 1, -0x1p80} {
