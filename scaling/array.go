@@ -6,9 +6,11 @@ import (
 	"time"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/array"
 	"github.com/opscale/opscale/scaling/internal/embed"
+	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/loop"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
@@ -19,17 +21,23 @@ import (
 type posing struct {
 	input     array.Input
 	options   Options
+	linalg    *linalg.Workspace
 	isTensor  bool // it came to SolveTensor
 	isWatched bool // the caller will look at the working copy
 }
 
-// posed is an array with a method ready to run on it.
+// posed is an array, and a run on it.
 type posed struct {
 	options Options // with their defaults
 	spectra spectra
 	units   *units.Units
 	problem *array.Problem
 	method  loop.Method
+
+	attempt *array.Attempt
+	refiner *array.Refiner
+	report  Report
+	factors []*problem.Factor
 }
 
 // solution is the outcome for any array. Its factors are real forms, in the input's own units.
@@ -42,49 +50,95 @@ type solution struct {
 }
 
 // solveArray is the one way of Solve, SolveComplex and SolveTensor.
-func solveArray(ctx context.Context, p posing, started time.Time) (solution, error) {
+func (w *Workspace) solveArray(ctx context.Context, p *posing, started time.Time) (solution, error) {
 	if ctx.Err() != nil {
 		if s, ok := p.unstarted(); ok {
 			s.Elapsed = time.Since(started)
 			return s, &Error{Status: Canceled, Message: "interrupted before the first iteration", Cause: ctx.Err()}
 		}
 	}
-	run, err := p.pose(ctx)
-	if err != nil {
+	run, err := w.try(ctx, p, true, started)
+	if run.mustBeRedone() {
+		wasted := run.report.Passes
+		run, err = w.try(ctx, p, false, started)
+		run.report.Passes += wasted
+	}
+	if run.report.Status == Invalid {
 		return solution{}, err
 	}
-	refined := array.NewRefiner(run.problem)
-	var refiner loop.Refiner
-	if p.isStack() {
-		refiner = refined
+	if !w.isSingleUse {
+		w.last.Keep(run.problem, run.factors, run.goal(), run.attempt.Trial)
 	}
-	report, factors, err := run.options.runAndRefine(ctx, run.method, loop.Task{Refiner: refiner}, started)
+	return p.conclude(&run), err
+}
 
-	s := solution{Report: report, scaled: run.problem.Scaled}
-	for _, f := range factors {
-		s.factors = append(s.factors, p.inParts(f.Matrix))
+// try poses the problem and solves it. Unless it takes hints, it ignores Warm, and under Auto the starting factors.
+func (w *Workspace) try(ctx context.Context, p *posing, takesHints bool, started time.Time) (posed, error) {
+	run, err := p.pose(ctx)
+	if err != nil {
+		return posed{}, err
 	}
-	if p.options.Precise && refined.Factors != nil {
-		s.factors, s.scaled = refined.Factors, refined.Scaled
+	run.attempt = arena.New[array.Attempt](run.problem.Memory())
+	task := loop.Task{Problem: run.problem, Trial: &run.attempt.Trial}
+	switch {
+	case p.options.hasStart() && p.options.Method != Auto:
+		task.Start = p.givenStart(run.problem)
+	case takesHints && p.options.hasStart():
+		given := p.givenFactors()
+		run.attempt.Adopt(run.problem, given[:])
+		task.Start = run.attempt.Start
+	case takesHints && w.Warm:
+		run.attempt.Resume(run.problem, &w.last, run.goal())
+		task.Start = run.attempt.Start
+	}
+	if p.isStack() {
+		run.refiner = array.NewRefiner(run.problem)
+		task.Refiner = run.refiner
+	}
+	run.method, err = run.options.start(task)
+	if err != nil {
+		return run, err
+	}
+	run.report, run.factors, err = run.options.runAndRefine(ctx, run.method, task, started)
+	return run, err
+}
+
+func (run *posed) goal() array.Goal {
+	return array.Goal{Method: int(run.options.Method), Tol: run.options.Tol}
+}
+
+func (run *posed) mustBeRedone() bool {
+	return run.attempt != nil && run.report.Status != Canceled && !run.attempt.Stands(run.problem, run.factors)
+}
+
+// conclude takes the answer back to the input's units and order.
+func (p *posing) conclude(run *posed) solution {
+	s := solution{Report: run.report, scaled: run.problem.Scaled}
+	shape := p.input.Shape()
+	s.Warnings = append(s.Warnings, indices.Labels(p.options.Labels).Warnings(shape[0], shape[1])...)
+	s.factors = arena.Slice[precise.Matrix](run.problem.Memory(), len(run.factors))
+	for side, f := range run.factors {
+		s.factors[side] = p.inParts(f.Matrix)
+	}
+	if p.options.Precise && run.refiner.Factors != nil {
+		s.factors, s.scaled = run.refiner.Factors, run.refiner.Scaled
 	}
 	for side, f := range s.factors {
-		s.factors[side].High = run.units.Restore(problem.Side(side), f.High)
-		if p.options.Precise {
-			s.factors[side].Low = run.units.Restore(problem.Side(side), f.Low)
-		}
+		units.ShiftColumns(f.High, run.units.Exponents[side], 1)
+		units.ShiftColumns(f.Low, run.units.Exponents[side], 1)
 	}
 	run.spectra.restoreOrder(s.factors, s.scaled)
-	if proof := run.problem.Proof; report.Status == NotScalable {
+	if proof := run.problem.Proof; s.Status == NotScalable {
 		s.witness, s.axes = (*Witness)(proof.Bases()), proof.Axes
 	}
-	return s, err
+	return s
 }
 
 // isStack reports the paper's own problem, to which every option applies.
-func (p posing) isStack() bool { return !p.isTensor && p.options.Spectra == nil }
+func (p *posing) isStack() bool { return !p.isTensor && p.options.Spectra == nil }
 
 // inParts gives a factor that was not refined a low part of zero, if the caller expects one.
-func (p posing) inParts(f dense.Matrix) precise.Matrix {
+func (p *posing) inParts(f dense.Matrix) precise.Matrix {
 	if p.options.Precise {
 		return precise.Matrix{High: f, Low: dense.New(f.Rows, f.Cols)}
 	}
@@ -92,7 +146,7 @@ func (p posing) inParts(f dense.Matrix) precise.Matrix {
 }
 
 // check refuses options that do not suit the input.
-func (p posing) check() (spectra, error) {
+func (p *posing) check() (spectra, error) {
 	o, shape := p.options, p.input.Shape()
 	if err := o.Validate(); err != nil {
 		return spectra{}, err
@@ -114,54 +168,62 @@ func (p posing) check() (spectra, error) {
 	return sorted, o.checkMethod(len(shape))
 }
 
-func (p posing) pose(ctx context.Context) (run posed, err error) {
+func (p *posing) pose(ctx context.Context) (run posed, err error) {
 	run.spectra, err = p.check()
 	if err != nil {
 		return run, err
 	}
 	run.options = p.options.withDefaults()
-	if p.input.Field == embed.Complex {
-		run.options.L0 = embed.OfReal(p.options.L0)
-		run.options.R0 = embed.OfReal(p.options.R0)
-	}
-	w := linalg.NewWorkspace(p.options.Threads)
-	run.units = p.chooseUnits(ctx, w)
+	run.units = p.chooseUnits(ctx)
 	run.problem = array.New(ctx, p.input, array.Options{
 		Units:       run.units,
 		Spectra:     run.spectra.targets,
 		MayCompress: p.options.Method == Auto && !p.isWatched,
 		KeepsScaled: true,
-	}, w)
-	task := loop.Task{Problem: run.problem}
-	if p.options.hasStart() {
-		task.Start = []*problem.Factor{startOf(run.options.L0), startOf(run.options.R0)}
-	}
-	run.method, err = run.options.start(task)
-	return run, err
+	}, p.linalg)
+	return run, nil
 }
 
-func startOf(given dense.Matrix) *problem.Factor {
-	if given.Rows == 0 {
+// givenFactors returns the real forms of L0 and R0, with the identity for one that is empty.
+func (p *posing) givenFactors() (factors [2]problem.Factor) {
+	for side, given := range [2]dense.Matrix{p.options.L0, p.options.R0} {
+		if given.Rows == 0 {
+			given = arena.Of(p.linalg).Identity(p.input.Shape()[side])
+			factors[side].IsLower = true
+		}
+		if p.input.Field == embed.Complex {
+			given = embed.OfReal(given)
+		}
+		factors[side].Matrix = given
+	}
+	return factors
+}
+
+// givenStart returns L0 and R0 in the problem's units, or nil if both are empty.
+func (p *posing) givenStart(of *array.Problem) []*problem.Factor {
+	if !p.options.hasStart() {
 		return nil
 	}
-	return &problem.Factor{Matrix: given}
+	given := p.givenFactors()
+	return of.InUnits(given[:])
 }
 
-func (p posing) chooseUnits(ctx context.Context, w *linalg.Workspace) *units.Units {
+func (p *posing) chooseUnits(ctx context.Context) *units.Units {
+	memory := arena.Of(p.linalg)
 	field, peaks := p.input.Field, p.input.Peaks
 	switch {
-	case p.options.hasStart():
-		return units.None(field, peaks.Shape)
+	case p.options.Method != Auto && p.options.hasStart():
+		return units.NoneIn(memory, field, peaks.Shape)
 	case p.options.Method != Auto && p.isStack():
 		// The paper does not balance. A common scalar is harmless: one plain sweep undoes it.
-		return units.InRange(dense.FromSlice(peaks.Shape[0], peaks.Shape[1], peaks.Data)).Over(field)
+		return units.InRangeIn(memory, dense.FromSlice(peaks.Shape[0], peaks.Shape[1], peaks.Data)).Over(field)
 	}
-	return units.Choose(ctx, field, peaks, w)
+	return units.Choose(ctx, field, peaks, p.linalg)
 }
 
 // unstarted returns the input itself as the best iterate, without the memory of a run. It reports
 // false if the options are refused or name another start, or if the Gram sums are out of range.
-func (p posing) unstarted() (solution, bool) {
+func (p *posing) unstarted() (solution, bool) {
 	sorted, err := p.check()
 	if err != nil || p.options.hasStart() {
 		return solution{}, false
@@ -170,6 +232,6 @@ func (p posing) unstarted() (solution, bool) {
 	for _, n := range p.input.Shape() {
 		s.factors = append(s.factors, p.inParts(dense.Identity(p.input.Field.Parts()*n)))
 	}
-	s.Residual = array.GradNorm(p.input, sorted.inGivenOrder(), linalg.NewWorkspace(p.options.Threads))
+	s.Residual = array.GradNorm(p.input, sorted.inGivenOrder(), p.linalg)
 	return s, s.Residual <= math.MaxFloat64
 }

@@ -27,12 +27,19 @@ type ComplexResult struct {
 // SolveComplex is [Solve] for complex matrices. Every transpose becomes a conjugate transpose: the
 // matrices B_i = L·A_i·Rᴴ get Σ B_i·B_iᴴ = I/m and Σ B_iᴴ·B_i = I/n. Starting factors are real.
 func SolveComplex(ctx context.Context, matrices []dense.Complex, options Options) (ComplexResult, error) {
+	return once().SolveComplex(ctx, matrices, options)
+}
+
+// SolveComplex is [SolveComplex] in the memory of w.
+func (w *Workspace) SolveComplex(
+	ctx context.Context, matrices []dense.Complex, options Options,
+) (ComplexResult, error) {
 	started := time.Now()
 	input, err := array.OfComplex(matrices, options.MaxDim)
 	if err != nil {
 		return ComplexResult{}, cmp.Or(options.Validate(), refused(err))
 	}
-	s, err := solveArray(ctx, posing{input: input, options: options}, started)
+	s, err := w.solveArray(ctx, &posing{input: input, options: options, linalg: w.begin(&options)}, started)
 	if s.Status == Invalid {
 		return ComplexResult{}, err
 	}

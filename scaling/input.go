@@ -9,7 +9,7 @@ import (
 
 // peaksOf checks the input, and returns the largest magnitude at each position.
 func peaksOf(matrices []dense.Matrix, maxDim int) (dense.Matrix, error) {
-	peaks, err := inspect.Stack(matrices, maxDim)
+	peaks, err := inspect.Stack(matrices, maxDim, nil)
 	if err != nil {
 		return peaks, refused(err)
 	}

@@ -5,7 +5,9 @@ import (
 	"context"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/array"
+	"github.com/opscale/opscale/scaling/internal/loop"
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
@@ -19,14 +21,19 @@ type Iteration struct {
 
 // NewIteration prepares a method. The matrices must not change while it is in use.
 func NewIteration(matrices []dense.Matrix, options Options) (*Iteration, error) {
-	input, err := array.OfMatrices(matrices, options.MaxDim)
+	input, err := array.OfMatrices(matrices, options.MaxDim, nil)
 	if err != nil {
 		return nil, cmp.Or(options.Validate(), refused(err))
 	}
 	if options.Spectra != nil {
 		return nil, cmp.Or(options.Validate(), errSpectra())
 	}
-	run, err := posing{input: input, options: options, isWatched: true}.pose(context.Background())
+	p := posing{input: input, options: options, isWatched: true, linalg: linalg.NewWorkspace(options.Threads)}
+	run, err := p.pose(context.Background())
+	if err != nil {
+		return nil, err
+	}
+	run.method, err = run.options.start(loop.Task{Problem: run.problem, Start: p.givenStart(run.problem)})
 	if err != nil {
 		return nil, err
 	}
@@ -78,10 +85,10 @@ func (it *Iteration) Iterate() Iterate {
 	if s.Drifts {
 		state.StepL = s.Steps[problem.Left].Clone()
 		state.StepR = s.Steps[problem.Right].Clone()
-		state.Scaled = it.run.problem.Working().Matrices(state.R.Rows)
+		state.Scaled = it.run.problem.Working().Matrices(state.R.Rows, nil)
 	} else {
 		evaluated := dense.Matrix(it.run.problem.Scaled).Clone()
-		state.Scaled = array.Table(evaluated).Matrices(state.R.Rows)
+		state.Scaled = array.Table(evaluated).Matrices(state.R.Rows, nil)
 	}
 	return state
 }

@@ -53,7 +53,7 @@ func sumCongruences(
 //
 // in the Frobenius norm.
 func GradNorm(matrices []dense.Matrix) (float64, error) {
-	input, err := array.OfMatrices(matrices, inspect.LargestDim)
+	input, err := array.OfMatrices(matrices, inspect.LargestDim, nil)
 	if err != nil {
 		return 0, refused(err)
 	}

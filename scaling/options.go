@@ -51,8 +51,9 @@ type Options struct {
 	Warmup int
 	// Factor selects the decomposition that a named method uses.
 	Factor Factor
-	// L0 and R0 are the factors a named method starts from, where they are not
-	// empty. Algorithm 5 starts from L0ᵀL0 and R0ᵀR0, the OSI forms from L0·A·R0ᵀ.
+	// L0 and R0 are the factors to start from, where they are not empty. Algorithm 5 starts from L0ᵀL0
+	// and R0ᵀR0, the OSI forms from L0·A·R0ᵀ. Auto takes them as a hint, as under [Workspace.Warm]:
+	// if the factors end ill-conditioned, which could hide that a solution is only a limit, it solves again cold.
 	L0, R0 dense.Matrix
 
 	// Spectra, unless nil, has a list of positive numbers for each axis: for the rows and for the
@@ -89,8 +90,6 @@ func (o Options) Validate() error {
 		return invalid(fmt.Sprintf("the iteration limit is %d; it must be positive", o.MaxIter))
 	case o.Warmup < 0:
 		return invalid(fmt.Sprintf("the warm-up is %d sweeps; it cannot be negative", o.Warmup))
-	case o.Method == Auto && o.hasStart():
-		return invalid("starting factors need a named method; auto chooses its own")
 	case o.Threads < 0:
 		return invalid(fmt.Sprintf("the number of threads is %d; it cannot be negative", o.Threads))
 	}

@@ -57,9 +57,7 @@ func (o Options) start(task loop.Task) (method loop.Method, err error) {
 	case task.Default != nil:
 		method = task.Default.Method(o.limits())
 	default:
-		solver := auto.New(task.Problem, o.limits(), task.Start...)
-		solver.DoubtsStart = task.Trial != nil && task.Trial.DoubtsStart
-		method = solver
+		method = auto.New(task.Problem, o.limits(), task.Start...)
 	}
 	if isFinite := method.State().Running < math.MaxFloat64; !isFinite {
 		return nil, invalid("the Gram matrices at the starting factors are outside the range of float64")

@@ -3,10 +3,10 @@ package scaling
 import (
 	"cmp"
 	"context"
-	"slices"
 	"time"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling/internal/array"
 )
 
@@ -30,19 +30,29 @@ type TensorResult struct {
 //
 // A tensor may have no solution although no two of its axes have a witness. The status is then PrecisionLimit.
 func SolveTensor(ctx context.Context, t dense.Tensor, options Options) (TensorResult, error) {
+	return once().SolveTensor(ctx, t, options)
+}
+
+// SolveTensor is [SolveTensor] in the memory of w.
+func (w *Workspace) SolveTensor(ctx context.Context, t dense.Tensor, options Options) (TensorResult, error) {
 	started := time.Now()
-	input, err := array.OfTensor(t, options.MaxDim)
+	w.home.Spare(t.Data)
+	products := w.begin(&options)
+	memory := arena.Of(products)
+	input, err := array.OfTensor(t, options.MaxDim, memory)
 	if err != nil {
 		return TensorResult{}, cmp.Or(options.Validate(), refused(err))
 	}
-	s, err := solveArray(ctx, posing{input: input, options: options, isTensor: true}, started)
+	s, err := w.solveArray(ctx, &posing{input: input, options: options, isTensor: true, linalg: products}, started)
 	if s.Status == Invalid {
 		return TensorResult{}, err
 	}
 	result := TensorResult{Report: s.Report, Witness: s.witness, Axes: s.axes}
-	result.Scaled = dense.Tensor{Shape: slices.Clone(t.Shape), Data: s.scaled.Data}
-	for _, f := range s.factors {
-		result.Factors = append(result.Factors, f.High)
+	w.shape = append(w.shape[:0], t.Shape...)
+	result.Scaled = dense.Tensor{Shape: w.shape, Data: s.scaled.Data}
+	result.Factors = arena.Slice[dense.Matrix](memory, len(s.factors))
+	for side, f := range s.factors {
+		result.Factors[side] = f.High
 	}
 	return result, err
 }

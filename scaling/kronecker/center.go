@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/array"
 	"github.com/opscale/opscale/scaling/internal/chunks"
@@ -23,8 +24,8 @@ type centered struct {
 	shift       array.Samples // √k·δ, where δ is the exact mean less the rounded one
 }
 
-func aroundZero(samples array.Input) centered {
-	return centered{mean: array.Table(dense.New(1, samples.Width())), deviations: samples}
+func aroundZero(samples array.Input, memory *arena.Arena) centered {
+	return centered{mean: array.Table(memory.Matrix(1, samples.Width())), deviations: samples}
 }
 
 // aroundTheMean takes k − 1 orthonormal contrasts for the deviations. Subtracting the mean would leave a k-th
@@ -34,18 +35,18 @@ func aroundZero(samples array.Input) centered {
 //	Z_i = D_i − D·√k/(√k + 1),    for i = 2..k.
 //
 // Working from the first sample keeps a large common offset out of every sum.
-func aroundTheMean(samples array.Input) (centered, error) {
+func aroundTheMean(samples array.Input, memory *arena.Arena) (centered, error) {
 	k := float64(samples.Len())
 	width := samples.Width()
-	origin := dense.New(1, width)
+	origin := memory.Matrix(1, width)
 	samples.Read(origin, 0)
-	differences := contrasts{samples: samples, origin: origin}
-	offset, peaks := survey(differences, len(samples.Peaks.Data), 1/k)
+	differences := arena.Put(memory, contrasts{samples: samples.Samples, origin: origin})
+	offset, peaks := survey(differences, len(samples.Peaks.Data), 1/k, memory)
 	if isInRange := linalg.MaxAbs(peaks) <= math.MaxFloat64/2; !isInRange {
 		return centered{}, ending.Invalid("the differences between samples are outside the range of float64")
 	}
 
-	mean, shift := dense.New(1, width), dense.New(1, width)
+	mean, shift := memory.Matrix(1, width), memory.Matrix(1, width)
 	for j, v := range origin.Data {
 		mean.Data[j], shift.Data[j] = precise.TwoSum(offset.Data[j], v)
 	}
@@ -53,17 +54,17 @@ func aroundTheMean(samples array.Input) (centered, error) {
 	linalg.Scale(offset, math.Sqrt(k)/(math.Sqrt(k)+1))
 
 	deviations := samples
-	deviations.Samples = contrasts{samples: samples, origin: origin, offset: offset}
+	deviations.Samples = arena.Put(memory, contrasts{samples: samples.Samples, origin: origin, offset: offset})
 	deviations.Peaks.Data = peaks.Data // |Z_i| is at most twice these, and is zero where they are
-	return centered{array.Table(mean), deviations, differences, array.Table(shift)}, nil
+	return centered{array.Table(mean), deviations, differences, arena.Put(memory, array.Table(shift))}, nil
 }
 
 // survey returns the weighted sum of the differences, and their largest magnitude at each of size positions.
-func survey(differences contrasts, size int, weight float64) (sum, peaks dense.Matrix) {
+func survey(differences *contrasts, size int, weight float64, memory *arena.Arena) (sum, peaks dense.Matrix) {
 	width := differences.origin.Cols
-	sum = dense.New(1, width)
-	peaks = dense.New(1, size)
-	room := dense.New(max(1, min(differences.Len(), chunks.Entries/width)), width)
+	sum = memory.Matrix(1, width)
+	peaks = memory.Matrix(1, size)
+	room := memory.Matrix(max(1, min(differences.Len(), chunks.Entries/width)), width)
 	for first := 0; first < differences.Len(); first += room.Rows {
 		table := room.View(0, 0, min(room.Rows, differences.Len()-first), width)
 		differences.Read(table, first)
@@ -83,9 +84,9 @@ type contrasts struct {
 	origin, offset dense.Matrix
 }
 
-func (c contrasts) Len() int { return c.samples.Len() - 1 }
+func (c *contrasts) Len() int { return c.samples.Len() - 1 }
 
-func (c contrasts) Read(dst dense.Matrix, first int) {
+func (c *contrasts) Read(dst dense.Matrix, first int) {
 	c.samples.Read(dst, first+1)
 	for i := range dst.Rows {
 		row := dst.View(i, 0, 1, dst.Cols)

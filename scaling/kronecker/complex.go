@@ -23,12 +23,19 @@ type ComplexResult struct {
 
 // EstimateComplex is [Estimate] for complex samples.
 func EstimateComplex(ctx context.Context, samples []dense.Complex, options Options) (ComplexResult, error) {
+	return once().EstimateComplex(ctx, samples, options)
+}
+
+// EstimateComplex is [EstimateComplex] in the memory of w.
+func (w *Workspace) EstimateComplex(
+	ctx context.Context, samples []dense.Complex, options Options,
+) (ComplexResult, error) {
 	started := time.Now()
 	input, err := array.OfComplex(samples, options.MaxDim)
 	if err := options.refusal(err); err != nil {
 		return ComplexResult{}, err
 	}
-	f, err := estimate(ctx, input, options, started)
+	f, err := w.estimate(ctx, input, options, w.home.Begin(options.Threads), started)
 	if ending.IsInvalid(err) {
 		return ComplexResult{}, err
 	}

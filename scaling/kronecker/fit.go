@@ -1,18 +1,19 @@
 package kronecker
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"time"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/array"
 	"github.com/opscale/opscale/scaling/internal/ending"
-	"github.com/opscale/opscale/scaling/internal/problem"
-	"github.com/opscale/opscale/scaling/internal/units"
+	"github.com/opscale/opscale/scaling/internal/indices"
 )
 
 // fit is an estimate for samples of any shape and field. Its matrices are real forms.
@@ -26,10 +27,15 @@ type fit struct {
 }
 
 // estimate is the one way of Estimate, EstimateComplex and EstimateTensor.
-func estimate(ctx context.Context, samples array.Input, options Options, started time.Time) (f fit, err error) {
-	c := aroundZero(samples)
-	if !options.ZeroMean {
-		c, err = aroundTheMean(samples)
+func (w *Workspace) estimate(
+	ctx context.Context, samples array.Input, options Options, products *linalg.Workspace, started time.Time,
+) (f fit, err error) {
+	memory := arena.Of(products)
+	var c centered
+	if options.ZeroMean {
+		c = aroundZero(samples, memory)
+	} else {
+		c, err = aroundTheMean(samples, memory)
 	}
 	if err != nil {
 		return f, err
@@ -41,32 +47,34 @@ func estimate(ctx context.Context, samples array.Input, options Options, started
 		return f, err
 	}
 
-	w := linalg.NewWorkspace(options.Threads)
-	u := units.Choose(ctx, samples.Field, c.deviations.Peaks, w)
-	posed := array.Options{Units: u, Exact: c.differences, MayCompress: options.Method == scaling.Auto}
-	scaled := array.New(ctx, c.deviations, posed, w)
-	p := &likelihood{Problem: scaled, field: samples.Field, samples: samples.Len()}
-	if c.shift != nil {
-		shift := c.deviations
-		shift.Samples = c.shift
-		p.shift = array.NewProduct(ctx, shift, u, w)
+	p := newLikelihood(ctx, c, samples.Len(), options, products)
+	goal := array.Goal{Method: int(options.Method), Tol: cmp.Or(options.Tol, scaling.DefaultTol)}
+	if w.Warm {
+		p.attempt.Resume(p.array, &w.last, goal)
 	}
 	f.Report, err = p.maximise(ctx, options)
+	if f.Status != scaling.Canceled && !p.attempt.Stands(p.array, p.factors) {
+		wasted := f.Passes
+		p = newLikelihood(ctx, c, samples.Len(), options, products)
+		f.Report, err = p.maximise(ctx, options)
+		f.Passes += wasted
+	}
 	if ending.IsInvalid(err) {
 		return fit{}, err
 	}
+	if !w.isSingleUse {
+		w.last.Keep(p.array, p.factors, goal, p.attempt.Trial)
+	}
 
-	var factors []dense.Matrix
-	for side, factor := range p.factors {
-		factors = append(factors, u.Restore(problem.Side(side), factor.Matrix))
-	}
-	err = f.takeCovariances(p, factors, err, options)
+	shape := samples.Shape()
+	f.Warnings = append(f.Warnings, indices.Labels(options.Labels).Warnings(shape[0], shape[1])...)
+	err = f.takeCovariances(p, err, options)
 	if f.Status == scaling.NotScalable {
-		f.witness = (*scaling.Witness)(scaled.Proof.Bases())
-		f.axes = scaled.Proof.Axes
+		f.witness = (*scaling.Witness)(p.array.Proof.Bases())
+		f.axes = p.array.Proof.Axes
 	}
-	if len(factors) == 2 {
-		err = f.explain(err, scaled.Proof, count, options)
+	if len(shape) == 2 {
+		err = f.explain(err, p.array.Proof, count, options)
 	}
 	if f.Status == scaling.NotScalable {
 		f.logLikelihood = math.Inf(1)

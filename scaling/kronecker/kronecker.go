@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/array"
 	"github.com/opscale/opscale/scaling/internal/ending"
@@ -45,17 +46,27 @@ type Result struct {
 
 // Estimate fits the samples. Errors are those of [scaling.Solve].
 func Estimate(ctx context.Context, samples []dense.Matrix, options Options) (Result, error) {
+	return once().Estimate(ctx, samples, options)
+}
+
+// Estimate is [Estimate] in the memory of w.
+func (w *Workspace) Estimate(ctx context.Context, samples []dense.Matrix, options Options) (Result, error) {
 	started := time.Now()
-	input, err := array.OfMatrices(samples, options.MaxDim)
+	for i := range samples {
+		w.home.Spare(samples[i].Data)
+	}
+	products := w.home.Begin(options.Threads)
+	memory := arena.Of(products)
+	input, err := array.OfMatrices(samples, options.MaxDim, memory)
 	if err := options.refusal(err); err != nil {
 		return Result{}, err
 	}
-	f, err := estimate(ctx, input, options, started)
+	f, err := w.estimate(ctx, input, options, products, started)
 	if ending.IsInvalid(err) {
 		return Result{}, err
 	}
 	result := Result{Report: f.Report, LogLikelihood: f.logLikelihood, Witness: f.witness}
-	result.Mean = f.mean.Matrices(samples[0].Cols)[0]
+	result.Mean = dense.FromSlice(input.Shape()[0], input.Shape()[1], f.mean.Data)
 	if f.covariances != nil {
 		result.RowCov, result.ColCov = f.covariances[0], f.covariances[1]
 	}

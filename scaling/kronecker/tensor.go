@@ -2,10 +2,10 @@ package kronecker
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/array"
 	"github.com/opscale/opscale/scaling/internal/ending"
@@ -30,18 +30,26 @@ type TensorResult struct {
 // EstimateTensor fits k samples of shape n₁ x … x n_d, given as one tensor of shape
 // k x n₁ x … x n_d with d ≥ 2. Errors are those of [scaling.SolveTensor].
 func EstimateTensor(ctx context.Context, samples dense.Tensor, options Options) (TensorResult, error) {
+	return once().EstimateTensor(ctx, samples, options)
+}
+
+// EstimateTensor is [EstimateTensor] in the memory of w.
+func (w *Workspace) EstimateTensor(ctx context.Context, samples dense.Tensor, options Options) (TensorResult, error) {
 	started := time.Now()
-	input, err := array.OfTensor(samples, options.MaxDim)
+	w.home.Spare(samples.Data)
+	products := w.home.Begin(options.Threads)
+	memory := arena.Of(products)
+	input, err := array.OfTensor(samples, options.MaxDim, memory)
 	if err := options.refusal(err); err != nil {
 		return TensorResult{}, err
 	}
-	f, err := estimate(ctx, input, options, started)
+	f, err := w.estimate(ctx, input, options, products, started)
 	if ending.IsInvalid(err) {
 		return TensorResult{}, err
 	}
 	return TensorResult{
 		Report:        f.Report,
-		Mean:          dense.Tensor{Shape: slices.Clone(input.Shape()), Data: f.mean.Data},
+		Mean:          dense.Tensor{Shape: input.Shape(), Data: f.mean.Data},
 		Covariances:   f.covariances,
 		LogLikelihood: f.logLikelihood,
 		Witness:       f.witness,

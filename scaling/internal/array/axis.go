@@ -2,6 +2,7 @@ package array
 
 import (
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/chunks"
 	"github.com/opscale/opscale/scaling/internal/embed"
@@ -22,8 +23,8 @@ type axis struct {
 	blocks dense.Matrix   // for a complex sum; see cross
 }
 
-func newAxes(field embed.Field, shape []int) []axis {
-	axes := make([]axis, len(shape))
+func newAxes(field embed.Field, shape []int, memory *arena.Arena) []axis {
+	axes := arena.Slice[axis](memory, len(shape))
 	for j, n := range shape {
 		a := axis{n: n, before: volume(shape[:j]), after: volume(shape[j+1:]), field: field, sign: 1}
 		a.isLast = j == len(shape)-1

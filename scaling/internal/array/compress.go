@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/chunks"
 	"github.com/opscale/opscale/scaling/internal/precise"
@@ -27,20 +28,27 @@ func compress(input Input, w *linalg.Workspace) Samples {
 	if !isAccurate {
 		return input.Samples
 	}
-	return Table(root)
+	return arena.Put(arena.Of(w), Table(root))
 }
 
 func secondMoment(input Input, w *linalg.Workspace) dense.Matrix {
 	width := input.Width()
-	moment := dense.New(width, width)
+	moment := arena.Of(w).Matrix(width, width)
 	plan := chunks.New(input.Len(), width, width, w)
-	plan.Sum(moment, chunks.Func(func(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {
-		first, end := plan.Items(index)
-		table := reshape(w.Spare, end-first, width)
-		input.Read(table, first)
-		w.MulLower(sum, linalg.General(table).T(), linalg.General(table), keep)
-	}))
+	plan.Sum(moment, arena.Put(arena.Of(w), squaring{plan, input.Samples}))
 	return moment
+}
+
+type squaring struct {
+	plan    *chunks.Plan
+	samples Samples
+}
+
+func (s *squaring) Do(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {
+	first, end := s.plan.Items(index)
+	table := reshape(w.Spare, end-first, sum.Cols)
+	s.samples.Read(table, first)
+	w.MulLower(sum, linalg.General(table).T(), linalg.General(table), keep)
 }
 
 // rootOf returns the R with RᵀR = moment, which it overwrites. Scaled to a unit diagonal, a moment of side d
@@ -48,7 +56,7 @@ func secondMoment(input Input, w *linalg.Workspace) dense.Matrix {
 // That must be negligible, which also leaves all stacks that span less than the whole space as they are.
 func rootOf(moment dense.Matrix, w *linalg.Workspace) (root dense.Matrix, isAccurate bool) {
 	const negligible = 1e-10
-	norms := make([]float64, moment.Rows)
+	norms := arena.Of(w).Floats(moment.Rows)
 	for i := range norms {
 		norms[i] = math.Sqrt(moment.At(i, i))
 		if isInRange := norms[i] > 0x1p-450 && norms[i] < 0x1p450; !isInRange {
@@ -58,12 +66,17 @@ func rootOf(moment dense.Matrix, w *linalg.Workspace) (root dense.Matrix, isAccu
 			moment.Row(i)[j] /= norms[i] * norm
 		}
 	}
-	inverse := dense.New(moment.Rows, moment.Rows)
+	inverse := arena.Of(w).Matrix(moment.Rows, moment.Rows)
 	if w.Cholesky(moment, moment) != nil || w.InvertLower(inverse, moment) != nil {
 		return root, false
 	}
+	isAccurate = float64(moment.Rows)*precise.Epsilon*linalg.Dot(inverse, inverse) <= negligible
+	root = inverse
+	root.SetZero()
 	for i, norm := range norms {
-		linalg.Scale(moment.View(i, 0, 1, i+1), norm)
+		for j, v := range moment.Row(i)[:i+1] {
+			root.Set(j, i, norm*v)
+		}
 	}
-	return moment.Transposed(), float64(moment.Rows)*precise.Epsilon*linalg.Dot(inverse, inverse) <= negligible
+	return root, isAccurate
 }

@@ -28,7 +28,7 @@ func momentByDefinition(input Input) []float64 {
 }
 
 func checked(t *testing.T, list []dense.Matrix) Input {
-	input, err := OfMatrices(list, 0)
+	input, err := OfMatrices(list, 0, nil)
 	require.NoError(t, err)
 	return input
 }
@@ -83,12 +83,12 @@ func TestAStackIsKeptWholeIfItsMomentWouldLoseIt(t *testing.T) {
 func TestReloadEndsTheCompression(t *testing.T) {
 	input := tallStack(4, 2, correlated(1))
 	p := New(t.Context(), checked(t, input), Options{Units: units.Uniform(4, 2, 0), MayCompress: true}, linalg.NewWorkspace(1))
-	require.Len(t, p.Working().Matrices(2), 8)
+	require.Len(t, p.Working().Matrices(2, nil), 8)
 	factors := []*problem.Factor{p.spaces[0].Identity(), p.spaces[1].Identity()}
 	p.Evaluate([]dense.Matrix{p.spaces[0].New(), p.spaces[1].New()}, factors, false)
 	p.Reload(factors)
-	for i, a := range p.Working().Matrices(2) {
+	for i, a := range p.Working().Matrices(2, nil) {
 		require.Equal(t, input[i].Clone(), a.Clone())
 	}
-	require.Len(t, p.Working().Matrices(2), len(input))
+	require.Len(t, p.Working().Matrices(2, nil), len(input))
 }

@@ -1,9 +1,8 @@
 package array
 
 import (
-	"slices"
-
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/inspect"
 )
@@ -30,10 +29,11 @@ func (in Input) Shape() []int { return in.Peaks.Shape }
 func (in Input) Width() int { return in.Field.Parts() * len(in.Peaks.Data) }
 
 // OfMatrices checks real matrices.
-func OfMatrices(list []dense.Matrix, maxDim int) (Input, error) {
-	peaks, err := inspect.Stack(list, maxDim)
-	shape := []int{peaks.Rows, peaks.Cols}
-	return Input{Samples: matrices(list), Peaks: dense.Tensor{Shape: shape, Data: peaks.Data}}, err
+func OfMatrices(list []dense.Matrix, maxDim int, memory *arena.Arena) (Input, error) {
+	peaks, err := inspect.Stack(list, maxDim, memory)
+	shape := arena.Put(memory, [2]int{peaks.Rows, peaks.Cols})
+	samples := arena.Put(memory, matrices(list))
+	return Input{Samples: samples, Peaks: dense.Tensor{Shape: shape[:], Data: peaks.Data}}, err
 }
 
 // OfComplex checks complex matrices.
@@ -48,19 +48,21 @@ func OfRealForms(field embed.Field, forms []dense.Matrix) (input Input) {
 	if field == embed.Complex {
 		input, _ = OfComplex(embed.ExtractStack(forms), inspect.LargestDim)
 	} else {
-		input, _ = OfMatrices(forms, inspect.LargestDim)
+		input, _ = OfMatrices(forms, inspect.LargestDim, nil)
 	}
 	return input
 }
 
 // OfTensor checks a tensor whose first axis counts the samples.
-func OfTensor(t dense.Tensor, maxDim int) (Input, error) {
-	peaks, err := inspect.Tensor(t, maxDim)
+func OfTensor(t dense.Tensor, maxDim int, memory *arena.Arena) (Input, error) {
+	peaks, err := inspect.Tensor(t, maxDim, memory)
 	if err != nil {
 		return Input{}, err
 	}
-	table := Table(dense.FromSlice(t.Shape[0], len(peaks), t.Data))
-	return Input{Samples: table, Peaks: dense.Tensor{Shape: slices.Clone(t.Shape[1:]), Data: peaks}}, nil
+	table := arena.Put(memory, Table(dense.FromSlice(t.Shape[0], len(peaks), t.Data)))
+	shape := arena.Slice[int](memory, len(t.Shape)-1)
+	copy(shape, t.Shape[1:])
+	return Input{Samples: table, Peaks: dense.Tensor{Shape: shape, Data: peaks}}, nil
 }
 
 // Table holds a sample in each row, as Read gives them.
@@ -75,8 +77,8 @@ func (t Table) Read(dst dense.Matrix, first int) {
 }
 
 // Matrices returns a view of each sample, if they are real matrices of n columns.
-func (t Table) Matrices(n int) []dense.Matrix {
-	list := make([]dense.Matrix, t.Rows)
+func (t Table) Matrices(n int, memory *arena.Arena) []dense.Matrix {
+	list := arena.Slice[dense.Matrix](memory, t.Rows)
 	m := t.Cols / n
 	for i := range list {
 		list[i] = reshape(dense.Matrix(t).Row(i), m, n)
@@ -143,8 +145,8 @@ func (list complexMatrices) Read(dst dense.Matrix, first int) {
 // RealForms returns the slices of the samples along two axes, one for each value of the other indices.
 // It makes no copy of what are such matrices already.
 func (in Input) RealForms(pair [2]int) []dense.Matrix {
-	if list, isReady := in.Samples.(matrices); isReady {
-		return list
+	if list, isReady := in.Samples.(*matrices); isReady {
+		return *list
 	}
 	table := in.ReadAll()
 	shape := in.Shape()

@@ -2,6 +2,7 @@ package array
 
 import (
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling/internal/chunks"
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
@@ -12,18 +13,19 @@ type pile struct {
 	axes []axis
 	work []chunk
 
-	// The tasks and their arguments live here, so that running one allocates nothing.
-	summing, mapping, absorbing chunks.Task
-	acting, summed              *axis
+	acting, summed *axis // the arguments of the tasks
 }
 
+// Each task is a view of what it works on, so that running one allocates nothing.
+type (
+	summing   pile
+	mapping   pile
+	absorbing pile
+)
+
 // newPile makes no chunk yet. Made just before it is filled, a chunk is still in the cache from being zeroed.
-func newPile(plan *chunks.Plan, axes []axis) *pile {
-	p := &pile{plan: plan, axes: axes, work: make([]chunk, plan.Count())}
-	p.summing = chunks.Func(p.sumChunk)
-	p.mapping = chunks.Func(p.mapChunk)
-	p.absorbing = chunks.Func(p.absorbChunk)
-	return p
+func newPile(plan *chunks.Plan, axes []axis, memory *arena.Arena) *pile {
+	return arena.Put(memory, pile{plan: plan, axes: axes, work: arena.Slice[chunk](memory, plan.Count())})
 }
 
 // toFill returns a chunk whose entries the caller must set, for samples of the given width.
@@ -44,9 +46,9 @@ func (p *pile) sum(dst dense.Matrix, side problem.Side, task chunks.Task) {
 }
 
 // Gram implements [problem.Problem].
-func (p *pile) Gram(dst dense.Matrix, side problem.Side) { p.sum(dst, side, p.summing) }
+func (p *pile) Gram(dst dense.Matrix, side problem.Side) { p.sum(dst, side, (*summing)(p)) }
 
-func (p *pile) sumChunk(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {
+func (p *summing) Do(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {
 	p.summed.cross(w, sum, p.work[index], p.work[index], keep)
 }
 
@@ -54,10 +56,10 @@ func (p *pile) sumChunk(index int, w *chunks.Worker, sum dense.Matrix, keep floa
 func (p *pile) Absorb(side problem.Side, f *problem.Factor, next problem.Side, gram dense.Matrix) {
 	p.acting = &p.axes[side]
 	p.acting.use(f)
-	p.sum(gram, next, p.absorbing)
+	p.sum(gram, next, (*absorbing)(p))
 }
 
-func (p *pile) absorbChunk(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {
+func (p *absorbing) Do(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {
 	before := p.work[index]
 	after := before.in(w.Spare)
 	p.acting.apply(w, after, before, 0)
@@ -73,10 +75,10 @@ func (p *pile) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
 			p.axes[other].use(&problem.Factor{Matrix: z[other]})
 		}
 	}
-	p.sum(dst, side, p.mapping)
+	p.sum(dst, side, (*mapping)(p))
 }
 
-func (p *pile) mapChunk(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {
+func (p *mapping) Do(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {
 	weighted := p.work[index]
 	for j := range p.axes {
 		if a := &p.axes[j]; a != p.summed {

@@ -44,25 +44,27 @@ type Options struct {
 
 // New poses the problem for a solve that ends with ctx.
 func New(ctx context.Context, input Input, options Options, w *linalg.Workspace) *Problem {
-	p := &Problem{Product: NewProduct(ctx, input, options.Units, w), linalg: w}
+	memory := arena.Of(w)
+	p := arena.Put(memory, Problem{Product: NewProduct(ctx, input, options.Units, w), linalg: w})
+	p.spaces = arena.Slice[problem.Space](memory, len(input.Shape()))
 	for side, n := range input.Shape() {
 		if options.Spectra == nil {
-			p.spaces = append(p.spaces, space.NewOver(input.Field, input.Field.Parts()*n, n, w))
+			p.spaces[side] = space.NewOver(input.Field, input.Field.Parts()*n, n, w)
 		} else {
-			p.spaces = append(p.spaces, space.NewSpectral(options.Spectra[side], w))
+			p.spaces[side] = space.NewSpectral(options.Spectra[side], w)
 		}
 	}
 	if options.KeepsScaled {
-		p.Scaled = Table(dense.New(input.Len(), input.Width()))
+		p.Scaled = Table(memory.Matrix(input.Len(), input.Width()))
 	}
 	exact := input
 	if options.Exact != nil {
 		exact.Samples = options.Exact
 	}
 	if len(p.spaces) == 2 && options.Spectra == nil {
-		p.Existence = &byWitness{of: p, exact: exact, columnExponents: p.units.Exponents[problem.Right]}
+		p.Existence = arena.Put(memory, byWitness{of: p, exact: exact, columnExponents: p.units.Exponents[problem.Right]})
 	} else {
-		p.Existence = &byPairs{of: p, exact: exact, spectra: options.Spectra}
+		p.Existence = arena.Put(memory, byPairs{of: p, exact: exact, spectra: options.Spectra})
 	}
 	if options.MayCompress {
 		input.Samples = compress(input, w)
@@ -77,16 +79,23 @@ func (p *Problem) load(input Input) {
 	if input.Len() < p.input.Len() {
 		plan = input.newPlan(input.Len(), p.linalg)
 	}
-	p.pile = newPile(plan, p.Product.axes)
-	p.squares = newSquares(input)
-	plan.Add(p.squares.Matrix, chunks.Func(func(index int, w *chunks.Worker, squares dense.Matrix, keep float64) {
-		first, end := plan.Items(index)
-		table := reshape(w.Spare, end-first, input.Width())
-		input.Read(table, first)
-		p.converter.Convert(table)
-		addSquares(squares, table, keep)
-		p.toFill(index, table.Cols, w).fill(table, p.lastSide())
-	}))
+	p.pile = newPile(plan, p.Product.axes, p.Memory())
+	p.squares = newSquares(input, p.Memory())
+	plan.Add(p.squares.Matrix, arena.Put(p.Memory(), loading{p, input.Samples}))
+}
+
+type loading struct {
+	*Problem
+	samples Samples
+}
+
+func (p *loading) Do(index int, w *chunks.Worker, squares dense.Matrix, keep float64) {
+	first, end := p.pile.plan.Items(index)
+	table := reshape(w.Spare, end-first, p.input.Width())
+	p.samples.Read(table, first)
+	p.converter.Convert(table)
+	addSquares(squares, table, keep)
+	p.toFill(index, table.Cols, w).fill(table, p.lastSide())
 }
 
 // Spaces implements [problem.Problem].
@@ -100,6 +109,9 @@ func (p *Problem) Residual(grams []dense.Matrix) float64 { return space.GradNorm
 
 // WhitenSafely implements [problem.Problem].
 func (p *Problem) WhitenSafely(dst *problem.Factor, side problem.Side, gram dense.Matrix) error {
+	if space.WhitenIfSafe(p.spaces[side], dst, gram) {
+		return nil
+	}
 	return p.spaces[side].WhitenSafely(dst, gram, func(triangle dense.Matrix) error {
 		for _, c := range p.work {
 			if err := p.pile.axes[side].fold(p.linalg, triangle, c); err != nil {
@@ -113,13 +125,17 @@ func (p *Problem) WhitenSafely(dst *problem.Factor, side problem.Side, gram dens
 // Reload implements [problem.Problem]. It also ends a compression, whose rounding errors may be what stopped the run.
 func (p *Problem) Reload(factors []*problem.Factor) {
 	if p.pile.plan != p.Product.plan {
-		p.pile = newPile(p.Product.plan, p.Product.axes)
+		p.pile = newPile(p.Product.plan, p.Product.axes, p.Memory())
 		p.moved = nil
 	}
 	p.use(factors)
-	p.pile.plan.Add(dense.Matrix{}, chunks.Func(func(index int, w *chunks.Worker, _ dense.Matrix, _ float64) {
-		copy(p.toFill(index, p.input.Width(), w).data, p.scaledChunk(index, w).data)
-	}))
+	p.pile.plan.Add(dense.Matrix{}, (*reloading)(p))
+}
+
+type reloading Problem
+
+func (p *reloading) Do(index int, w *chunks.Worker, _ dense.Matrix, _ float64) {
+	copy(p.toFill(index, p.input.Width(), w).data, p.scaledChunk(index, w).data)
 }
 
 // Working returns a copy of Ā_1..Ā_k.

@@ -30,7 +30,7 @@ var (
 )
 
 func pose() *array.Problem {
-	checked, _ := array.OfMatrices(input, 0)
+	checked, _ := array.OfMatrices(input, 0, nil)
 	return array.New(context.Background(), checked, array.Options{Units: units.Uniform(m, n, 0)}, linalg.NewWorkspace(2))
 }
 
@@ -120,7 +120,7 @@ func TestAPreciseProductRoundsOnlyAtTheEnd(t *testing.T) {
 	l := dense.FromRows([][]float64{{0.3, -0.1}, {0, 0.7}})
 	a := dense.FromRows([][]float64{{0.1, 0.2, 0.3}, {0.3, 0.6, 0.9}})
 	r := dense.FromRows([][]float64{{0.7, 0.7, -0.7}, {0.1, 0, 0.3}, {0.9, 0.2, 0.4}})
-	checked, err := array.OfMatrices([]dense.Matrix{a}, 0)
+	checked, err := array.OfMatrices([]dense.Matrix{a}, 0, nil)
 	require.NoError(t, err)
 	options := array.Options{Units: units.Uniform(m, n, 0), KeepsScaled: true}
 	p := array.New(t.Context(), checked, options, linalg.NewWorkspace(1))

@@ -26,24 +26,23 @@ type Product struct {
 	axes      []axis
 	sums      dense.Matrix // one row, with the blocks of every axis
 
-	// The task, and the arguments of the last Evaluate.
-	evaluating chunks.Task
-	factors    []precise.Matrix
-	isPrecise  bool
+	// The arguments of the last Evaluate.
+	factors   []precise.Matrix
+	isPrecise bool
 }
 
 // NewProduct takes the input as it is in the given units.
 func NewProduct(ctx context.Context, input Input, u *units.Units, w *linalg.Workspace) *Product {
-	p := &Product{ctx: ctx, input: input, units: u, converter: u.NewConverter(arena.Of(w))}
+	memory := arena.Of(w)
+	p := arena.Put(memory, Product{ctx: ctx, input: input, units: u, converter: u.NewConverter(memory)})
 	p.plan = input.newPlan(input.Len(), w)
-	p.axes = newAxes(input.Field, input.Shape())
-	p.factors = make([]precise.Matrix, len(p.axes))
-	p.evaluating = chunks.Func(p.evaluateChunk)
+	p.axes = newAxes(input.Field, input.Shape(), memory)
+	p.factors = arena.Slice[precise.Matrix](memory, len(p.axes))
 	size := 0
 	for _, exponents := range u.Exponents {
 		size += len(exponents) * len(exponents)
 	}
-	p.sums = dense.New(1, size)
+	p.sums = memory.Matrix(1, size)
 	return p
 }
 
@@ -55,7 +54,7 @@ func (in Input) newPlan(samples int, w *linalg.Workspace) *chunks.Plan {
 func (p *Product) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPrecise bool) {
 	p.use(factors)
 	p.isPrecise = isPrecise
-	p.plan.Add(p.sums, p.evaluating)
+	p.plan.Add(p.sums, (*evaluating)(p))
 	rest := p.sums.Data
 	for side := range p.axes {
 		blocks := p.axes[side].takeBlocks(&rest)
@@ -73,7 +72,10 @@ func (p *Product) use(factors []*problem.Factor) {
 	}
 }
 
-func (p *Product) evaluateChunk(index int, w *chunks.Worker, sums dense.Matrix, keep float64) {
+type evaluating Product
+
+func (e *evaluating) Do(index int, w *chunks.Worker, sums dense.Matrix, keep float64) {
+	p := (*Product)(e)
 	scaled := p.scaledChunk(index, w)
 	rest := sums.Data
 	for side := range p.axes {

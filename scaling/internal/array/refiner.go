@@ -2,6 +2,7 @@ package array
 
 import (
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling/internal/loop"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
@@ -22,12 +23,13 @@ type Answer struct {
 }
 
 // NewRefiner does no work until it is used.
-func NewRefiner(p *Problem) *Refiner { return &Refiner{of: p} }
+func NewRefiner(p *Problem) *Refiner { return arena.Put(p.Memory(), Refiner{of: p}) }
 
 // Try implements [loop.Refiner]. It leaves the problem's own scaled samples as they are.
 func (r *Refiner) Try(steps []*problem.Factor) (residual, allowance float64) {
 	p := r.of
-	p.pile, p.moved = nil, nil // their memory may go
+	p.pile, p.moved = nil, nil  // their memory may go
+	arena.Attach(p.linalg, nil) // an arena would keep that of every round
 	r.tried = Answer{Scaled: Table(dense.New(p.Scaled.Rows, p.Scaled.Cols))}
 	var highs []*problem.Factor
 	for side, step := range steps {

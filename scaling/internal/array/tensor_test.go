@@ -31,7 +31,7 @@ func TestATensorsHessianIsThatOfItsUnfolding(t *testing.T) {
 		}
 	}
 	curvature := func(z []dense.Matrix, shape ...int) (total float64) {
-		input, err := array.OfTensor(dense.Tensor{Shape: append([]int{k}, shape...), Data: data}, 0)
+		input, err := array.OfTensor(dense.Tensor{Shape: append([]int{k}, shape...), Data: data}, 0, nil)
 		require.NoError(t, err)
 		p := array.New(t.Context(), input, array.Options{Units: units.None(embed.Real, shape)}, linalg.NewWorkspace(2))
 		var grams, image, scratch []dense.Matrix

@@ -23,8 +23,6 @@ type Solver struct {
 	Newton Newton
 	// IsLeftExact must hold for a Newton step. Otherwise a plain sweep comes first.
 	IsLeftExact bool
-	// DoubtsStart says that the start may be far along the way to a limit, which the trail then does not show.
-	DoubtsStart bool
 
 	limits     loop.Limits
 	relaxation Relaxation

@@ -32,7 +32,7 @@ func coupled(k int, coupling float64) []dense.Matrix {
 }
 
 func start(input []dense.Matrix) *auto.Solver {
-	checked, _ := array.OfMatrices(input, 0)
+	checked, _ := array.OfMatrices(input, 0, nil)
 	plain := array.Options{Units: units.Uniform(dim, dim, 0)}
 	return auto.New(array.New(context.Background(), checked, plain, linalg.NewWorkspace(1)), limits)
 }

@@ -19,10 +19,10 @@ const (
 // whether a solution exists, and finding that out may end in another status.
 func (s *Solver) Conclude(ctx context.Context, o *loop.Outcome) {
 	hasStrayed := s.known.Answer != problem.Possible && s.Newton.hasStrayed()
-	o.IsFlat = s.Newton.isFlat()
-	if o.Status == loop.Converged && (hasStrayed || s.DoubtsStart) && s.Newton.isFarFromAMinimum(ctx) {
+	if o.Status == loop.Converged && hasStrayed && s.Newton.isFarFromAMinimum(ctx) {
 		o.Warnings = append(o.Warnings, LimitWarning)
 	}
+	o.IsFlat = s.Newton.isFlat()
 	if o.Status != loop.PrecisionLimit {
 		return
 	}

@@ -83,6 +83,12 @@ func (n *Newton) allocate() {
 
 // Inner implements [cg.Metric] with the sum of the sides' inner products.
 func (n *Newton) Inner(a, b dense.Matrix) (sum float64) {
+	if len(n.scratch) == 2 { // a single part
+		s := n.sweeper.Sides[problem.Right]
+		x, y := s.Gram, s.Gram
+		x.Data, y.Data = a.Data, b.Data
+		return s.Inner(x, y)
+	}
 	x, y := a.Data, b.Data
 	for _, s := range n.rights() {
 		sum += s.Inner(cutPart(&x, s), cutPart(&y, s))

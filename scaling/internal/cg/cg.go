@@ -48,12 +48,17 @@ func (c *Solver) Solve(goal float64, multiply func() bool) (gain float64) {
 	previous := 1.0
 	peak := linalg.MaxAbs(c.Residual)
 	for mayGoOn := true; mayGoOn; {
-		isUnsolved := c.Inner(c.Residual, c.Residual) > goal*goal || linalg.MaxAbs(c.Residual) > peak
+		squared := c.Inner(c.Residual, c.Residual)
+		isUnsolved := squared > goal*goal || linalg.MaxAbs(c.Residual) > peak
 		if !isUnsolved {
 			break
 		}
-		descent := c.descent()
-		squared := c.Inner(c.Residual, descent)
+		descent := c.Residual
+		if c.Weights != nil || c.Precondition != nil {
+			descent = c.Image // free until the product
+			c.precondition(descent)
+			squared = c.Inner(c.Residual, descent)
+		}
 		linalg.Scale(c.Direction, squared/previous)
 		linalg.AddScaled(c.Direction, 1, descent)
 		mayGoOn = multiply()
@@ -70,17 +75,12 @@ func (c *Solver) Solve(goal float64, multiply func() bool) (gain float64) {
 	return gain
 }
 
-// descent returns the preconditioned residual. It may lie in Image, which is free until the product.
-func (c *Solver) descent() dense.Matrix {
-	switch {
-	case c.Weights != nil:
-		weigh(c.Image, c.Residual, c.Weights)
-	case c.Precondition != nil:
-		c.Precondition(c.Image, c.Residual)
-	default:
-		return c.Residual
+func (c *Solver) precondition(dst dense.Matrix) {
+	if c.Weights != nil {
+		weigh(dst, c.Residual, c.Weights)
+	} else {
+		c.Precondition(dst, c.Residual)
 	}
-	return c.Image
 }
 
 // Weighted returns the preconditioner that multiplies entry by entry.

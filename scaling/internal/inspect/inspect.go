@@ -11,17 +11,18 @@ import (
 	"strings"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
 )
 
 // Stack checks the input, and returns the largest magnitude at each position (a, b).
-func Stack(matrices []dense.Matrix, maxDim int) (dense.Matrix, error) {
+func Stack(matrices []dense.Matrix, maxDim int, memory *arena.Arena) (dense.Matrix, error) {
 	shape := func(i int) (int, int, error) { return matrices[i].Rows, matrices[i].Cols, matrices[i].Validate() }
 	if err := shapes(len(matrices), maxDim, shape); err != nil {
 		return dense.Matrix{}, err
 	}
-	peaks := peaksOf(matrices)
+	peaks := peaksOf(matrices, memory)
 	if !linalg.IsFinite(peaks) {
 		for i, a := range matrices {
 			if err := Finite(a); err != nil {
@@ -93,8 +94,8 @@ func FiniteComplex(a dense.Complex) error {
 
 // peaksOf returns the largest magnitude that the matrices have at each position,
 // or NaN where one of them has NaN.
-func peaksOf(matrices []dense.Matrix) dense.Matrix {
-	peaks := dense.New(matrices[0].Rows, matrices[0].Cols)
+func peaksOf(matrices []dense.Matrix, memory *arena.Arena) dense.Matrix {
+	peaks := memory.Matrix(matrices[0].Rows, matrices[0].Cols)
 	for i := range matrices {
 		data, stride := matrices[i].Data, matrices[i].Stride
 		runs, length := peaks.Rows, peaks.Cols
@@ -168,7 +169,7 @@ func Table(x dense.Matrix, maxDim int) error {
 }
 
 // Tensor is [Stack] for a k x n₁ x … x n_d tensor, which must have d ≥ 2.
-func Tensor(t dense.Tensor, maxDim int) (peaks []float64, err error) {
+func Tensor(t dense.Tensor, maxDim int, memory *arena.Arena) (peaks []float64, err error) {
 	if len(t.Shape) < 3 {
 		return nil, fmt.Errorf("the shape is %v; it needs an axis that counts the tensors, and at least two more",
 			t.Shape)
@@ -176,7 +177,7 @@ func Tensor(t dense.Tensor, maxDim int) (peaks []float64, err error) {
 	if err := cmp.Or(t.Validate(), Dim(slices.Max(t.Shape[1:]), maxDim)); err != nil {
 		return nil, err
 	}
-	peaks = make([]float64, len(t.Data)/t.Shape[0])
+	peaks = memory.Floats(len(t.Data) / t.Shape[0])
 	for sample := range slices.Chunk(t.Data, len(peaks)) {
 		RaisePeaks(peaks, sample)
 	}

@@ -14,14 +14,14 @@ import (
 
 func TestPeaksAreTheLargestMagnitudesInsideEachView(t *testing.T) {
 	padded := dense.FromRows([][]float64{{1, -5, math.NaN()}, {0, 2, math.Inf(1)}})
-	peaks, err := inspect.Stack([]dense.Matrix{padded.View(0, 0, 2, 2), dense.FromRows([][]float64{{-3, 4}, {0, -1}})}, 0)
+	peaks, err := inspect.Stack([]dense.Matrix{padded.View(0, 0, 2, 2), dense.FromRows([][]float64{{-3, 4}, {0, -1}})}, 0, nil)
 	require.NoError(t, err)
 	assert.Equal(t, []float64{3, 5, 0, 2}, peaks.Data)
 }
 
 func TestALargerEntryDoesNotHideANaN(t *testing.T) {
 	huge := dense.FromRows([][]float64{{1, math.MaxFloat64}})
-	_, err := inspect.Stack([]dense.Matrix{huge, dense.FromRows([][]float64{{1, math.NaN()}}), huge}, 0)
+	_, err := inspect.Stack([]dense.Matrix{huge, dense.FromRows([][]float64{{1, math.NaN()}}), huge}, 0, nil)
 	assert.EqualError(t, err, "matrix 2, entry (1, 2) is NaN")
 }
 
@@ -33,12 +33,12 @@ func TestPeaksOfLongRunsSeeEveryPlace(t *testing.T) {
 		stack[2].Data[at] = 2
 		want := make([]float64, length)
 		want[at] = 3
-		peaks, err := inspect.Stack(stack, 0)
+		peaks, err := inspect.Stack(stack, 0, nil)
 		require.NoError(t, err)
 		require.Equal(t, want, peaks.Data)
 
 		stack[1].Data[at] = math.NaN()
-		_, err = inspect.Stack(stack, 0)
+		_, err = inspect.Stack(stack, 0, nil)
 		require.EqualError(t, err, fmt.Sprintf("matrix 2, entry (1, %d) is NaN", at+1))
 	}
 }

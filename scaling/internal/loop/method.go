@@ -37,9 +37,6 @@ type Task struct {
 
 // Trial holds what tells whether a run from a start can stand in for one from none.
 type Trial struct {
-	// DoubtsStart asks the default solver to look for a limit, even if its own steps were short.
-	DoubtsStart bool
-
 	// StartError is the relative error of the Gram sums at the start.
 	StartError float64
 	// IsClean says that the run converged, and that nothing suggests a solution only in the limit nearby.

@@ -68,7 +68,7 @@ func TestTheSixAlgorithmsFollowTheirFormulas(t *testing.T) {
 		1: {choleskyStep, 1}, 3: {choleskyStep, relaxed}, 5: {geodesicStep, relaxed},
 		2: {choleskyStep, 1}, 4: {choleskyStep, relaxed}, 6: {geodesicStep, relaxed},
 	} {
-		checked, err := array.OfMatrices(input, 0)
+		checked, err := array.OfMatrices(input, 0, nil)
 		require.NoError(t, err)
 		p := array.New(t.Context(), checked, array.Options{Units: units.Uniform(2, 2, 0)}, linalg.NewWorkspace(1))
 		method := paper.Algorithms[number].Start(p, paper.Relaxation{Omega: relaxed})

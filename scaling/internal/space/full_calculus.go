@@ -14,11 +14,17 @@ func (s *full) Inner(a, b dense.Matrix) float64 { return linalg.Dot(a, b) / floa
 
 func (s *full) Relative(z dense.Matrix) { linalg.Scale(z, s.count) }
 
+// Jordan needs one product, since b·a is the transpose of a·b.
 func (s *full) Jordan(dst, a, b dense.Matrix) {
-	s.linalg.MulLower(dst, linalg.General(a), linalg.General(b), 0)
-	s.linalg.MulLower(dst, linalg.General(b), linalg.General(a), 1)
-	linalg.Mirror(dst)
-	linalg.Scale(dst, 0.5)
+	s.linalg.Mul(dst, linalg.General(a), linalg.General(b))
+	for i := range s.dim {
+		row := dst.Data[i*dst.Stride:][:i]
+		for j, below := range row {
+			above := &dst.Data[j*dst.Stride+i]
+			*above = (*above + below) / 2
+			row[j] = *above
+		}
+	}
 }
 
 // Bound is (Σ λ⁴)^¼, which is far tighter than the Frobenius norm.
