@@ -5,6 +5,7 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/internal/arena"
+	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/cells"
 	"github.com/opscale/opscale/scaling/internal/flow"
@@ -108,7 +109,7 @@ func (s *answer) stored(factors []cells.Wide, numbers, logs []float64) ([]float6
 	for i, w := range factors {
 		numbers[i] = min(w.Float(), math.MaxFloat64)
 		logs[i] = w.Log()
-		s.reach = max(s.reach, math.Abs(w.Exponent))
+		s.reach = kernel.Raised(s.reach, w.Exponent)
 	}
 	return numbers, logs
 }

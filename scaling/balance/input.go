@@ -39,6 +39,15 @@ func checked(ctx context.Context, a *cells.Input, options *Options) (*cells.Inpu
 	return withoutRepeatedCosts(ctx, a, options.Labels)
 }
 
+// unusedOptions warns of what was set in vain.
+func unusedOptions(a *cells.Input, options *Options) []string {
+	warnings := indices.Labels(options.Labels).Warnings(a.Rows, a.Cols)
+	if options.MaxDim != 0 {
+		warnings = append(warnings, "the limit on a factor's size is ignored: diagonal factors need none")
+	}
+	return warnings
+}
+
 func place(i, j int, labels indices.Labels) string {
 	return fmt.Sprintf("(%s, %s)", indices.Name(i, labels[0]), indices.Name(j, labels[1]))
 }

@@ -26,6 +26,7 @@ func (w *Workspace) solveFrom(ctx context.Context, start [][]cells.Wide, a *cell
 	if err != nil {
 		return Result{}, err
 	}
+	warnings = append(warnings, unusedOptions(a, options)...)
 	posed, sums, kept := withoutZeroTargets(ctx, a, sums)
 	if ctx.Err() != nil {
 		return interrupted(ctx, a, options)

@@ -25,13 +25,16 @@ func (s *answer) sumEntries() {
 
 type entrySums answer
 
-func (s *entrySums) Weigh(i int, dot float64) float64 {
-	s.ratios[0][i] = s.Row[i] * dot / s.targets[0][i]
-	if s.Scaled.Rows > 0 {
-		_, values := s.input.Row(i)
-		kernel.Preferred().ScaleBy(values, s.Col, s.Scaled.Row(i), s.Row[i])
+func (s *entrySums) Weigh(first int, dots []float64) {
+	for at, dot := range dots {
+		i := first + at
+		s.ratios[0][i] = s.Row[i] * dot / s.targets[0][i]
+		dots[at] = s.Row[i]
+		if s.Scaled.Rows > 0 {
+			_, values := s.input.Row(i)
+			kernel.Preferred().ScaleBy(values, s.Col, s.Scaled.Row(i), s.Row[i])
+		}
 	}
-	return s.Row[i]
 }
 
 // sumPlan is for dense costs, whose exponentials a vector loop takes.

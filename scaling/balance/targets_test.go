@@ -38,3 +38,15 @@ func TestTheGapBetweenTheTotalsIsIgnoredThenMendedThenRefused(t *testing.T) {
 		assert.Equal(t, scaling.Invalid, result.Status)
 	}
 }
+
+func TestOptionsThatDoNothingGetAWarning(t *testing.T) {
+	for want, options := range map[string]scaling.Options{
+		"limit on a factor's size is ignored": {MaxDim: 1},
+		"there are 1 for 2 columns":           {Labels: [2][]string{nil, {"a"}}},
+	} {
+		result, err := Dense(t.Context(), dense.Identity(2), Options{Options: options})
+		require.NoError(t, err)
+		require.Len(t, result.Warnings, 1)
+		assert.Contains(t, result.Warnings[0], want)
+	}
+}

@@ -20,10 +20,11 @@ type Visitor interface {
 	Visit(first, end int, own []float64)
 }
 
-// Weigher is the work on a row, in the middle of a pass.
+// Weigher is the work on some rows, in the middle of a pass.
 type Weigher interface {
-	// Weigh takes the row's product with a vector, and returns its weight in the column sums.
-	Weigh(i int, dot float64) float64
+	// Weigh takes the products of the rows from first on with a vector,
+	// and replaces each by the row's weight in the column sums.
+	Weigh(first int, dots []float64)
 }
 
 // NewBands cuts an input.
@@ -36,6 +37,7 @@ func NewBands(a *Input, w *linalg.Workspace) *Bands {
 	}
 	b.count = min(b.count, a.Rows)
 	b.partial = a.Memory.Floats((b.count - 1) * a.Cols)
+	b.passing.dots = a.Memory.Floats(a.Rows)
 	return b
 }
 
@@ -69,7 +71,9 @@ func (b *Bands) start(band int) int { return int(int64(band) * int64(b.rows) / i
 func (b *Bands) Pass(a *Input, y, sums []float64, weigher Weigher) { b.pass(a.rows, y, sums, weigher) }
 
 func (b *Bands) pass(a rows, y, sums []float64, weigher Weigher) {
-	b.passing = passing{a, y, weigher}
+	b.passing.rows = a
+	b.passing.y = y
+	b.passing.weigher = weigher
 	b.Each(sums, &b.passing)
 }
 
@@ -77,6 +81,14 @@ type passing struct {
 	rows    rows
 	y       []float64
 	weigher Weigher
+	dots    []float64 // one for each row
 }
 
-func (p *passing) Visit(first, end int, own []float64) { p.rows.pass(first, end, p.y, own, p.weigher) }
+func (p *passing) Visit(first, end int, own []float64) { p.rows.pass(p, first, end, own) }
+
+// weigh returns the weight of a single row.
+func (p *passing) weigh(i int, dot float64) float64 {
+	p.dots[i] = dot
+	p.weigher.Weigh(i, p.dots[i:i+1])
+	return p.dots[i]
+}

@@ -82,21 +82,23 @@ func (m *Margin) SetFactor(i int, w Wide) {
 }
 
 // Update takes a step on every category.
-func (m *Margin) Update(omega float64) {
-	for i := range m.Scales {
-		m.update(i, omega)
-	}
-}
+func (m *Margin) Update(omega float64) { update(m.Scales, m.Ratios, omega) }
 
 // update brings a ratio r to 1 − (ω − 1)(r − 1). That is nearer to 1, so for ω ≤ 1.5 it lowers the potential's
 // term r − log r. Far from 1, overshooting gains nothing. A lost category is left alone.
-func (m *Margin) update(i int, omega float64) {
-	if m.IsLost(i) {
-		return
+func update(scales, ratios []float64, omega float64) {
+	scales = scales[:len(ratios)]
+	for i, ratio := range ratios {
+		if !isWithinReach(ratio) {
+			continue
+		}
+		goal := 2 - omega
+		if ratio < 2 {
+			goal = 1 - (omega-1)*(ratio-1)
+		}
+		scales[i] *= goal / ratio
+		ratios[i] = goal
 	}
-	goal := 1 - (omega-1)*min(m.Ratios[i]-1, 1)
-	m.Scales[i] *= goal / m.Ratios[i]
-	m.Ratios[i] = goal
 }
 
 // IsLost reports a sum so far from its target that underflow or overflow may have spoilt it.
@@ -105,7 +107,7 @@ func (m *Margin) IsLost(i int) bool { return !isWithinReach(m.Ratios[i]) }
 // HasStrayed reports that the working copy should be rebuilt.
 func (m *Margin) HasStrayed() bool {
 	for i, scale := range m.Scales {
-		if !isWithinReach(scale / m.anchors[i]) {
+		if isNear := scale*reach > m.anchors[i] && scale < m.anchors[i]*reach; !isNear {
 			return true
 		}
 	}
@@ -125,13 +127,14 @@ func (m *Margin) Rebase(anchor func(target float64) float64) {
 }
 
 // Residual returns the largest relative error of a sum, given each sum over its target. It is never NaN.
-func Residual(ratios []float64) (worst float64) {
+func Residual(ratios []float64) float64 {
+	var bits uint64 // a magnitude sorts like its bits, with NaN on top, and integers need no branch
 	for _, ratio := range ratios {
-		if miss := math.Abs(ratio - 1); miss > worst {
-			worst = miss
-		} else if math.IsNaN(miss) {
-			return math.Inf(1)
-		}
+		bits = max(bits, math.Float64bits(ratio-1)&^(1<<63))
+	}
+	worst := math.Float64frombits(bits)
+	if math.IsNaN(worst) {
+		return math.Inf(1)
 	}
 	return worst
 }

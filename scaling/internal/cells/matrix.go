@@ -46,7 +46,12 @@ func NewMatrix(a *Input, targets [2][]float64, bands *Bands, room []float64) *Ma
 
 // AreModerate reports numbers whose products with a few others like them stay well in range.
 func AreModerate(numbers []float64) bool {
-	return !slices.ContainsFunc(numbers, func(v float64) bool { return !isWithinReach(v) })
+	for _, v := range numbers {
+		if !isWithinReach(v) {
+			return false
+		}
+	}
+	return true
 }
 
 // Margins implements [Cells].
@@ -73,12 +78,16 @@ type sweeping struct {
 	omega     float64
 }
 
-func (x *sweeping) Weigh(i int, dot float64) float64 {
-	x.Ratios[i] = x.Scales[i] / x.Targets[i] * dot
-	if x.isUpdated {
-		x.update(i, x.omega)
+func (x *sweeping) Weigh(first int, dots []float64) {
+	end := first + len(dots)
+	scales, targets, ratios := x.Scales[first:end], x.Targets[first:end], x.Ratios[first:end]
+	for i, dot := range dots {
+		ratios[i] = scales[i] / targets[i] * dot
 	}
-	return x.Scales[i]
+	if x.isUpdated {
+		update(scales, ratios, x.omega)
+	}
+	copy(dots, scales)
 }
 
 // MeasureMirrored is Sweep(0, 1) for a symmetric matrix with equal factors, at half the cost.
@@ -114,8 +123,11 @@ func (m *Matrix) Hessian(dst, z []float64) {
 // rowMeans weighs each row by its mean move.
 type rowMeans Margin
 
-func (x *rowMeans) Weigh(i int, dot float64) float64 {
-	return x.Scales[i] / x.Targets[i] * x.Scales[i] * dot
+func (x *rowMeans) Weigh(first int, dots []float64) {
+	for i, dot := range dots {
+		scale := x.Scales[first+i]
+		dots[i] = scale / x.Targets[first+i] * scale * dot
+	}
 }
 
 // Diagonal implements [Cells]. An entry w in a row of sum r adds w·(1 − w/r),

@@ -18,8 +18,8 @@ type rows interface {
 	// dot returns a row's product with y.
 	dot(i int, y []float64) float64
 	// pass reads a band of rows once. It gives the weigher each row's
-	// product with y, and adds the row, times the result, to sums.
-	pass(first, end int, y, sums []float64, weigher Weigher)
+	// product with p.y, and adds the row, times the result, to sums.
+	pass(p *passing, first, end int, sums []float64)
 	// addVariance adds w·(1 − w/sum) to sums, for each entry w of a row, scaled by x and y, that is below sum.
 	addVariance(sums []float64, i int, x float64, y []float64, sum float64)
 }
@@ -41,13 +41,43 @@ func (a *denseRows) dot(i int, y []float64) float64 {
 	return kernel.Preferred().Dot(y, a.Matrix.Row(i))
 }
 
-// pass adds each row while it fetches the next, so the stream from memory never pauses.
-func (a *denseRows) pass(first, end int, y, sums []float64, weigher Weigher) {
-	dot := a.dot(first, y)
-	for i := first; i < end-1; i++ {
-		dot = kernel.Preferred().DotAndAdd(a.Matrix.Row(i+1), y, sums, a.Matrix.Row(i), weigher.Weigh(i, dot))
+// pass takes short rows in strips that stay in the first-level cache, so that their divisions overlap.
+func (a *denseRows) pass(p *passing, first, end int, sums []float64) {
+	const stripEntries, leastHeight = 2048, 8
+	height := stripEntries / a.Cols
+	if height < leastHeight {
+		a.stream(p, first, end, sums)
+		return
 	}
-	kernel.Preferred().AddScaled(sums, a.Matrix.Row(end-1), weigher.Weigh(end-1, dot))
+	set := kernel.Preferred()
+	_, width := set.Tile()
+	var block kernel.Block
+	block.M, block.Alpha = 1, 1
+	block.BRow, block.BPanel = a.Stride, width
+	for ; first < end; first += height {
+		dots := p.dots[first:min(first+height, end)]
+		block.B = a.Data[first*a.Stride:]
+
+		// dots = y·stripᵀ
+		block.A, block.K = p.y, a.Cols
+		block.C, block.N, block.Beta = dots, len(dots), 0
+		set.Inner(&block)
+		p.weigher.Weigh(first, dots)
+
+		// sums += weights·strip
+		block.A, block.K, block.ACol = dots, len(dots), 1
+		block.C, block.N, block.Beta = sums, a.Cols, 1
+		set.Mul(&block)
+	}
+}
+
+// stream adds each long row while it fetches the next, so the stream from memory never pauses.
+func (a *denseRows) stream(p *passing, first, end int, sums []float64) {
+	dot := a.dot(first, p.y)
+	for i := first; i < end-1; i++ {
+		dot = kernel.Preferred().DotAndAdd(a.Matrix.Row(i+1), p.y, sums, a.Matrix.Row(i), p.weigh(i, dot))
+	}
+	kernel.Preferred().AddScaled(sums, a.Matrix.Row(end-1), p.weigh(end-1, dot))
 }
 
 func (a *denseRows) addVariance(sums []float64, i int, x float64, y []float64, sum float64) {
@@ -69,11 +99,11 @@ func (a *sparseRows) dot(i int, y []float64) float64 {
 	return kernel.Preferred().SparseDot(values, cols, y)
 }
 
-func (a *sparseRows) pass(first, end int, y, sums []float64, weigher Weigher) {
+func (a *sparseRows) pass(p *passing, first, end int, sums []float64) {
 	for i := first; i < end; i++ {
 		cols, values := a.Row(i)
-		dot := kernel.Preferred().SparseDot(values, cols, y)
-		kernel.Preferred().SparseAdd(sums, values, cols, weigher.Weigh(i, dot))
+		dot := kernel.Preferred().SparseDot(values, cols, p.y)
+		kernel.Preferred().SparseAdd(sums, values, cols, p.weigh(i, dot))
 	}
 }
 

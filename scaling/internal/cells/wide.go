@@ -57,4 +57,9 @@ func (w Wide) Sqrt() Wide {
 // Float returns w, or 0 or +Inf if it is out of range.
 func (w Wide) Float() float64 { return ldexp(w.Fraction, w.Exponent) }
 
-func ldexp(v, exponent float64) float64 { return math.Ldexp(v, int(max(-4000, min(exponent, 4000)))) }
+func ldexp(v, exponent float64) float64 {
+	if math.Abs(exponent) < 1023 { // float64 holds the power itself
+		return v * math.Float64frombits(uint64(int(exponent)+1023)<<52)
+	}
+	return math.Ldexp(v, int(max(-4000, min(exponent, 4000))))
+}
