@@ -51,7 +51,7 @@ lint-python:
 	flake8 --max-line-length 140 $(TYPED_PYTHON)
 	mypy --disallow-untyped-defs --ignore-missing-imports --follow-imports skip --cache-dir /dev/null $(TYPED_PYTHON)
 
-bench: ## against NumPy, OpenBLAS and gonum; a missing peer is reported as missing
+bench: ## against NumPy, OpenBLAS, gonum and plain loops; a missing peer is reported as missing
 	go run ./bench/internal/compare
 
 bench-self: ## against our own slower paths, and growth with size

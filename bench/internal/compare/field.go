@@ -55,6 +55,9 @@ func (f field) introduce(names ...string) {
 	fmt.Println()
 }
 
+// allCores, as a number of threads, leaves the choice to the contestant.
+const allCores = 0
+
 // entry is a request to a contestant.
 type entry struct {
 	who     string

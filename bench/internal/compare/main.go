@@ -48,6 +48,9 @@ func run(argument string) error {
 	if err := printSolves(contestants, folder, filter); err != nil {
 		return err
 	}
+	if err := printSmallSolves(contestants, filter); err != nil {
+		return err
+	}
 	return printSweeps(contestants, folder, filter)
 }
 

@@ -26,6 +26,8 @@ func prepare(r worker.Request) (worker.Operation, error) {
 			return nil, err
 		}
 		return worker.Timed(it.Step), nil
+	case reused, oneThread, oneShot, plainLoop:
+		return smallSolves[r.Sizes[0]].operation(r.Kind), nil
 	case "read":
 		return worker.Timed(func() error { return errorOf(read(r.File)) }), nil
 	}
