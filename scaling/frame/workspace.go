@@ -10,6 +10,7 @@ import (
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/home"
+	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/inspect"
 	"github.com/opscale/opscale/scaling/internal/vectors"
 )
@@ -66,6 +67,8 @@ func (w *Workspace) solve(
 		w.last.Keep(a.problem, a.factors, a.start == nil)
 	}
 	if !ending.IsInvalid(err) {
+		misfits := indices.Labels(options.Labels).Warnings(x.Rows, x.Cols/field.Parts())
+		result.Warnings = append(result.Warnings, misfits...)
 		result.Elapsed = time.Since(started)
 	}
 	return result, err

@@ -86,10 +86,9 @@ func (m *leveling) Conclude(context.Context, *loop.Outcome) {}
 // Step halves Newton's step until ‖g‖ falls by a share of what its slope promises.
 func (m *leveling) Step(ctx context.Context) *loop.Stop {
 	const longest, mostHalvings = 3, 10
-	rounded := &loop.Stop{Status: loop.PrecisionLimit}
 	before := linalg.Norm(m.misfits)
 	if !linalg.IsFinite(m.misfits) || m.findStep() != nil {
-		return rounded
+		return &loop.Stop{Status: loop.PrecisionLimit}
 	}
 	t := min(1, longest/linalg.MaxAbs(m.step))
 	for range mostHalvings {
@@ -105,7 +104,7 @@ func (m *leveling) Step(ctx context.Context) *loop.Stop {
 		}
 		t /= 2
 	}
-	return rounded
+	return &loop.Stop{Status: loop.PrecisionLimit}
 }
 
 // moveWeights sets w to the iterate's times exp(t·step), and returns Σw. For a small ρ, g is far more

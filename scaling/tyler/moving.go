@@ -6,7 +6,6 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/internal/arena"
-	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/auto"
 	"github.com/opscale/opscale/scaling/internal/loop"
 	"github.com/opscale/opscale/scaling/internal/paper"
@@ -27,15 +26,26 @@ func (p *equation) Method(limits loop.Limits) loop.Method {
 		p.setPrior(&p.prior, m.Sides[problem.Left].Factor)
 		m.Refresh()
 	}
-	right := m.Sides[problem.Right]
 	m.Newton.Caution = auto.Caution{
 		Accuracy: 0.1, // the target will have moved again before more accuracy pays
 		Longest:  0.999 * auto.SafeStep,
 		Share:    1,
 		// With a prior, I is no longer a direction in which nothing changes.
-		Project: func(z dense.Matrix) { linalg.AddScaled(z, -right.Inner(z, right.I.Matrix), right.I.Matrix) },
+		Project: subtractMean,
 	}
 	return m
+}
+
+// subtractMean leaves the part of a diagonal direction that is orthogonal to I.
+func subtractMean(z dense.Matrix) {
+	share := 1 / float64(len(z.Data))
+	var mean float64
+	for _, v := range z.Data {
+		mean += share * v
+	}
+	for i := range z.Data {
+		z.Data[i] -= mean
+	}
 }
 
 // Step moves the centre, then the shape, then the prior.

@@ -9,6 +9,7 @@ import (
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/home"
+	"github.com/opscale/opscale/scaling/internal/indices"
 	"github.com/opscale/opscale/scaling/internal/inspect"
 	"github.com/opscale/opscale/scaling/internal/vectors"
 )
@@ -89,6 +90,8 @@ func (w *Workspace) estimate(ctx context.Context, x dense.Matrix, options Option
 			result.Warnings = append(result.Warnings, doubt.Spell(advice.InGo))
 		}
 	}
+	misfits := indices.Labels(options.Labels).Warnings(x.Rows, x.Cols/options.field.Parts())
+	result.Warnings = append(result.Warnings, misfits...)
 	result.Elapsed = time.Since(started)
 	return result, err
 }

@@ -17,7 +17,7 @@ type Scatter struct {
 // NewScatter inverts f. A singular f gives a scatter whose loss is infinite.
 func NewScatter(f dense.Matrix, w *linalg.Workspace) Scatter {
 	s := Scatter{arena.Of(w).Matrix(f.Rows, f.Rows), w}
-	err := w.InvertLower(s.root, Triangle(f))
+	err := w.InvertLower(s.root, TriangleWith(f, w))
 	if err != nil {
 		s.root.SetIdentity()
 		linalg.Scale(s.root, math.MaxFloat64)

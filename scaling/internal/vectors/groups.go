@@ -94,8 +94,19 @@ func (c *piece) pair(dst []float64, x, y dense.Matrix) {
 	}
 }
 
+// pairSelf is [piece.pair] of x with itself.
+func (c *piece) pairSelf(dst []float64, x dense.Matrix) {
+	if c.isSingles() {
+		ColumnSquares(dst[c.first:], x)
+		return
+	}
+	c.pair(dst, x, x)
+}
+
+// isSingles reports that each group of the piece has one vector. Their factors then lie as the vectors do.
+func (c *piece) isSingles() bool { return c.batches[len(c.batches)-1].Size == 1 }
+
 // mix sets each group's columns of dst to those of src·fᵀ, with the group's own block of f.
-// dst may be src if each group has one vector.
 func (c *piece) mix(dst, src dense.Matrix, f *problem.Factor) {
 	for at := range c.batches {
 		b := &c.batches[at]
@@ -120,9 +131,8 @@ func (c *piece) mix(dst, src dense.Matrix, f *problem.Factor) {
 
 // absorb mixes the block itself by f. Where that can be done in place, it moves less memory.
 func (c *piece) absorb(f *problem.Factor) {
-	largest := c.batches[len(c.batches)-1].Size
-	if largest == 1 {
-		c.mix(c.v, c.v, f)
+	if c.isSingles() {
+		ScaleColumns(c.v, c.v, f.Data[c.first:])
 		return
 	}
 	c.mix(c.spare, c.v, f)

@@ -111,10 +111,10 @@ func (t *Table) balanceGroups(ctx context.Context, groups layout, w *linalg.Work
 			}
 		}
 	}
-	sample := NewTable(t.Field, t.X, rows, Center{}, nil).sample()
+	weighted := NewTable(t.Field, t.X, rows, Center{}, nil)
 	columns := make([]int, t.X.Cols)
-	if !isEven(sample) {
-		canonical := units.NewCanonical(ctx, t.Field, []dense.Matrix{sample}, w)
+	if !weighted.isEven() {
+		canonical := units.NewCanonical(ctx, t.Field, []dense.Matrix{weighted.sample()}, w)
 		if canonical != nil {
 			columns = canonical.Exponents[problem.Right]
 		}

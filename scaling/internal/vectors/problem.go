@@ -119,7 +119,7 @@ func (p *Problem) Gram(dst dense.Matrix, side problem.Side) {
 	if side == problem.Left {
 		p.sumSquares(dst, operands{}, func(c *piece) { c.addSquare(c.v, c.spare) })
 	} else {
-		p.work.each(operands{dots: dst.Data}, func(c *piece) { c.pair(c.dots, c.v, c.v) })
+		p.work.each(operands{dots: dst.Data}, func(c *piece) { c.pairSelf(c.dots, c.v) })
 	}
 }
 
@@ -152,7 +152,7 @@ func (p *Problem) Absorb(side problem.Side, f *problem.Factor, _ problem.Side, o
 	}
 	p.work.each(operands{left: f.Operand(), dots: otherGram.Data}, func(c *piece) {
 		c.Mul(c.spare, c.left, linalg.General(c.v))
-		c.pair(c.dots, c.spare, c.spare)
+		c.pairSelf(c.dots, c.spare)
 		c.keepSpare()
 	})
 }
@@ -217,7 +217,7 @@ func (c *piece) evaluate() dense.Matrix {
 	if c.isPrecise {
 		c.remixPrecisely(v, c.l, c.right)
 	}
-	c.pair(c.dots, v, v)
+	c.pairSelf(c.dots, v)
 	c.addSquare(v, c.spare)
 	return v
 }
@@ -297,6 +297,9 @@ func (p *Problem) noiseOf(l *problem.Factor, r []float64) float64 {
 
 // WhitenSafely implements [problem.Problem].
 func (p *Problem) WhitenSafely(dst *problem.Factor, side problem.Side, gram dense.Matrix) error {
+	if space.WhitenIfSafe(p.spaces[side], dst, gram) {
+		return nil
+	}
 	return p.spaces[side].WhitenSafely(dst, gram, func(c dense.Matrix) (err error) {
 		p.OverWork(func(v dense.Matrix, _ int) {
 			if err == nil {

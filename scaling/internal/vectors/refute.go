@@ -45,9 +45,13 @@ func (p *Problem) Settle(context.Context, float64, problem.Decider) (problem.Ver
 
 // mayBeSingular takes the first sweep's noise, and adds that of the numbers as given, offsets and all.
 func (p *Problem) mayBeSingular(noise float64) bool {
-	var asGiven witness.Divergence
-	asGiven.Observe(1, noise*(1+linalg.Norm(p.offsets(p.Point))/math.Sqrt(float64(len(p.Rows)))))
-	return asGiven.MayBeSingular()
+	isInDoubt := func(offsets dense.Matrix, rows int) bool {
+		var asGiven witness.Divergence
+		asGiven.Observe(1, noise*(1+linalg.Norm(offsets)/math.Sqrt(float64(rows))))
+		return asGiven.MayBeSingular()
+	}
+	nearest := p.offsetsOfRow(p.Point, slices.Max(p.RowExponents)) // no row's are larger, and they cost no pass
+	return isInDoubt(nearest, 1) && isInDoubt(p.offsets(p.Point), len(p.Rows))
 }
 
 // rank returns the span of all the rows.

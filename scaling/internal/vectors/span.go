@@ -161,12 +161,19 @@ func (t *Table) offsets(origin []float64) dense.Matrix {
 	for _, e := range t.RowExponents {
 		sum += Ldexp(1, 2*(e-highest))
 	}
+	offsets := t.offsetsOfRow(origin, highest)
+	linalg.Scale(offsets, math.Sqrt(sum))
+	return offsets
+}
+
+// offsetsOfRow is [Table.offsets] for one row with the given exponent.
+func (t *Table) offsetsOfRow(origin []float64, exponent int) dense.Matrix {
 	offsets := t.memory.Matrix(1, len(origin))
 	for j, c := range origin {
 		if t.Field == embed.Complex { // the column also holds the other part, in the rows multiplied by i
 			c = math.Hypot(c, origin[j^1])
 		}
-		offsets.Data[j] = Ldexp(c, highest+t.ColExponents[j]) * math.Sqrt(sum)
+		offsets.Data[j] = Ldexp(c, exponent+t.ColExponents[j])
 	}
 	return offsets
 }

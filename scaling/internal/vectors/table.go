@@ -161,51 +161,87 @@ func (t rowBalancing) DoBand(_, first, end int) {
 // Balance chooses units for columns and rows. The columns' come from balancing
 // a sample of rows, which a few outliers cannot sway as they would a maximum.
 func (t *Table) Balance(ctx context.Context, w *linalg.Workspace) {
-	sample := t.sample()
-	columns := make([]int, t.Dim())
-	if !isEven(sample) {
-		columns = units.Balance(ctx, sample).Exponents[problem.Right]
+	columns := arena.Slice[int](t.memory, t.Dim())
+	if !t.isEven() {
+		columns = units.BalanceIn(ctx, t.memory, t.sample()).Exponents[problem.Right]
 	}
 	t.fitRows(columns, w)
 }
 
-// isEven reports magnitudes of ordinary size in which no row or column is more than half small, beside each row's
+// isEven reports a sample of ordinary size in which no row or column is more than half small, beside each row's
 // largest. A block that forbids a scaling takes more than half of the rows or of the columns, so none is small here.
-func isEven(sample dense.Matrix) bool {
-	inColumn := make([]int, sample.Cols)
-	for i := range sample.Rows {
-		peak := exponent(linalg.MaxAbs(sample.View(i, 0, 1, sample.Cols)))
+func (t *Table) isEven() bool {
+	n, count := t.Dim(), t.sampleRows()
+	inColumn := arena.Slice[int](t.memory, n)
+	sizes := t.memory.Floats(n)
+	for s := range count {
+		row := t.sampled(s, count)
+		least, greatest := t.extremes(row)
+		peak := exponent(greatest)
+		if !isOrdinary(peak) {
+			return false
+		}
 		level := units.PowerOfTwo(peak + small)
+		if least >= level {
+			continue
+		}
+		t.measure(sizes, row)
 		inRow := 0
-		for j, size := range sample.Row(i) {
+		for j, size := range sizes {
 			if size < level {
 				inRow++
 				inColumn[j]++
 			}
 		}
-		if !isOrdinary(peak) || 2*inRow > sample.Cols {
+		if 2*inRow > n {
 			return false
 		}
 	}
-	return 2*slices.Max(inColumn) <= sample.Rows
+	return 2*slices.Max(inColumn) <= count
 }
 
 // sampleSize returns the most rows in a sample of a table with n columns.
 func sampleSize(n int) int { return max(256, 2*n) }
 
-// sample returns the magnitudes in some evenly spaced rows. That of a complex entry is its larger part.
+func (t *Table) sampleRows() int { return min(len(t.Rows), sampleSize(t.Dim())) }
+
+// sample returns the magnitudes in some evenly spaced rows.
 func (t *Table) sample() dense.Matrix {
-	k, n := len(t.Rows), t.Dim()
-	sample := dense.New(min(k, sampleSize(n)), n)
+	sample := t.memory.Matrix(t.sampleRows(), t.Dim())
 	for s := range sample.Rows {
-		sizes := sample.Row(s)
-		for j, v := range t.X.Row(t.Rows[int64(s)*int64(k)/int64(sample.Rows)]) {
-			if size := math.Abs(v - t.Point[j] - t.Low[j]); size > sizes[t.column(j)] {
-				sizes[t.column(j)] = min(size, math.MaxFloat64)
-			}
-		}
+		t.measure(sample.Row(s), t.sampled(s, sample.Rows))
 	}
 	return sample
+}
+
+// sampled returns number s among count evenly spaced rows of X.
+func (t *Table) sampled(s, count int) []float64 {
+	if k := len(t.Rows); count < k {
+		s = int(int64(s) * int64(k) / int64(count))
+	}
+	return t.X.Data[t.Rows[s]*t.X.Stride:][:t.X.Cols]
+}
+
+// extremes returns the least and the greatest magnitude in a row of X less the centre.
+func (t *Table) extremes(row []float64) (least, greatest float64) {
+	point, low := t.Point[:len(row)], t.Low[:len(row)]
+	var lowest, highest uint64 = math.MaxUint64, 0 // without its sign, a float64 sorts like its bits
+	for j, v := range row {
+		bits := math.Float64bits(v-point[j]-low[j]) << 1
+		lowest = min(lowest, bits)
+		highest = max(highest, bits)
+	}
+	return math.Float64frombits(lowest >> 1), math.Float64frombits(highest >> 1)
+}
+
+// measure sets sizes to the magnitudes in a row of X less the centre. That of a complex entry is its larger part.
+func (t *Table) measure(sizes, row []float64) {
+	clear(sizes)
+	for j, v := range row {
+		if size := math.Abs(v - t.Point[j] - t.Low[j]); size > sizes[t.column(j)] {
+			sizes[t.column(j)] = min(size, math.MaxFloat64)
+		}
+	}
 }
 
 // fitRows takes the columns' units from a sample, and chooses those of the rows.
@@ -236,7 +272,7 @@ func (t *Table) fitRows(columns []int, w *linalg.Workspace) {
 
 // KeepInRange leaves the table as it is, unless it is very large or small as a whole.
 func (t *Table) KeepInRange() {
-	inRange := units.InRange(t.X)
+	inRange := units.InRangeIn(t.memory, t.X)
 	t.setColumns(inRange.Exponents[problem.Right])
 	for i := range t.RowExponents {
 		t.RowExponents[i] = inRange.Exponents[problem.Left][0]

@@ -57,7 +57,7 @@ func (a *Answer) Start(p *Problem, method scaling.Method) []*problem.Factor {
 	case method != scaling.Auto: // its sweeps begin on the left
 		start[problem.Right] = p.rightFactor(l)
 	case !l.IsLower:
-		*l = problem.Factor{Matrix: space.Triangle(l.Matrix), IsLower: true}
+		*l = problem.Factor{Matrix: space.TriangleWith(l.Matrix, p.Linalg), IsLower: true}
 	}
 	return start
 }
@@ -87,7 +87,7 @@ func (p *Problem) rightFactor(l *problem.Factor) *problem.Factor {
 	squares := right.New()
 	p.work.each(operands{left: l.Operand(), dots: squares.Data}, func(c *piece) {
 		c.Mul(c.spare, c.left, linalg.General(c.v))
-		c.pair(c.dots, c.spare, c.spare)
+		c.pairSelf(c.dots, c.spare)
 	})
 	_ = right.Whiten(r, squares, problem.Cholesky) // a failure leaves a start that ends the run
 	return r
