@@ -41,7 +41,8 @@ func TestShapeMistakesPanicWithTheShapes(t *testing.T) {
 
 func TestValidate(t *testing.T) {
 	require.NoError(t, dense.Matrix{Rows: 2, Cols: 2, Stride: 3, Data: make([]float64, 5)}.Validate())
-	require.ErrorContains(t, dense.Matrix{Rows: 2, Cols: 2, Stride: 3, Data: make([]float64, 4)}.Validate(), "do not fill")
+	short := dense.Matrix{Rows: 2, Cols: 2, Stride: 3, Data: make([]float64, 4)}
+	require.ErrorContains(t, short.Validate(), "do not fill")
 	require.ErrorContains(t, dense.Matrix{Rows: 2, Cols: 2, Data: make([]float64, 4)}.Validate(), "stride 0")
 	require.ErrorContains(t, dense.Matrix{Rows: -1}.Validate(), "negative")
 }
