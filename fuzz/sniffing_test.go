@@ -56,7 +56,7 @@ func chosenOptions(choices int) matio.Options {
 		RowLabels:   []string{"", "none", "1"}[choose(3)],
 		Delimiter:   "\x00, "[choose(3)],
 		Margins:     [][2]string{{}, {"Total", "Total"}}[choose(2)],
-		KnownLabels: [][2][]string{{}, {{"1", "2"}, {"1", "2"}}}[choose(2)],
+		KnownLabels: []*[2][]string{nil, {{"1", "2"}, {"1", "2"}}}[choose(2)],
 		DropMissing: choose(2) == 1,
 		Symmetric:   choose(2) == 1,
 		Infinite:    choose(2) == 1,

@@ -69,6 +69,7 @@ func (b *balanceJob) readTable(c *console, file string) (memory.Size, error) {
 	if b.reading.Symmetric && b.reading.Layout == matio.MatrixLayout {
 		return memory.Size{}, errors.New("--symmetric is for a list of entries, and cannot go with --layout matrix")
 	}
+	b.reading.KnownLabels = &[2][]string{}
 	for axis := range b.targets {
 		err := b.readTarget(c, axis)
 		if err != nil {

@@ -129,7 +129,7 @@ func TestNoRowOfDataIsDroppedAsWords(t *testing.T) {
 
 func TestNumbersThatLabelTheRows(t *testing.T) {
 	const zones = "zone,a,b / 205,3,4 / 101,7,2 / 310,5,9"
-	known := matio.Options{Expect: matio.CrossTable, KnownLabels: [2][]string{{"310", "101", "205"}}}
+	known := matio.Options{Expect: matio.CrossTable, KnownLabels: &[2][]string{{"310", "101", "205"}}}
 	assert.Empty(t, requireTable(t, zones, known, "205,101,310;a,b", 3, 4, 7, 2, 5, 9))
 	known.KnownLabels[0] = []string{"1", "2", "3"}
 	requireTable(t, zones, known, ";zone,a,b", 205, 3, 4, 101, 7, 2, 310, 5, 9)

@@ -45,9 +45,16 @@ type Options struct {
 	Margins [2]string
 	// Totals says what becomes of a row or column that is labelled as a total.
 	Totals Totals
-	// KnownLabels has the labels that the rows and the columns are expected to have, such as the
+	// KnownLabels, unless nil, has the labels that the rows and the columns are expected to have, such as the
 	// names of their targets. A column of numbers that holds those of the rows is labels.
-	KnownLabels [2][]string
+	KnownLabels *[2][]string // a pointer, so that Options are comparable
+}
+
+func (o Options) knownLabels() [2][]string {
+	if o.KnownLabels == nil {
+		return [2][]string{}
+	}
+	return *o.KnownLabels
 }
 
 func (o Options) limit() int { return cmp.Or(o.MaxElements, DefaultMaxElements) }
@@ -116,7 +123,7 @@ type wanted struct {
 func (o Options) wanted() wanted {
 	w := wanted{Options: o, finish: (*Data).asSamples}
 	r := sniff.Request{
-		Delimiter: o.Delimiter, Decimal: o.Decimal, Columns: o.Columns, RowLabels: o.RowLabels, Known: o.KnownLabels,
+		Delimiter: o.Delimiter, Decimal: o.Decimal, Columns: o.Columns, RowLabels: o.RowLabels, Known: o.knownLabels(),
 		Header: map[Header]sniff.Choice{HasHeader: sniff.Yes, NoHeader: sniff.No}[o.Header],
 		List:   map[Layout]sniff.Choice{EntriesLayout: sniff.Yes, MatrixLayout: sniff.No}[o.Layout],
 	}
