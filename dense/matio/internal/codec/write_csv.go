@@ -1,6 +1,7 @@
 package codec
 
 import (
+	"bufio"
 	"fmt"
 	"io"
 	"regexp"
@@ -30,14 +31,14 @@ func (c CSV) Write(w io.Writer) error {
 	}
 	if c.Names != nil {
 		for j, name := range c.Names {
-			fmt.Fprint(out, commaBefore(j), c.cell(name))
+			c.writeCell(out, j, name)
 		}
 		_ = out.WriteByte('\n')
 	}
 	hasBothParts := len(c.Labels) > 0 && c.Matrix.Shape[columnAxis] > 0
 	for i := range c.Matrix.rows() {
 		for j, column := range c.Labels {
-			fmt.Fprint(out, commaBefore(j), c.cell(column[i]))
+			c.writeCell(out, j, column[i])
 		}
 		if hasBothParts {
 			_ = out.WriteByte(',')
@@ -52,14 +53,19 @@ func (c CSV) Write(w io.Writer) error {
 
 var signedDecimal = regexp.MustCompile(`^[-+](\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
 
-func (c CSV) cell(text string) string {
+// writeCell leaves any error to the writer's Flush.
+func (c CSV) writeCell(out *bufio.Writer, column int, text string) {
 	text = strings.TrimSpace(strings.Map(blankControl, text))
-	isSpared := c.SparesNumbers && signedDecimal.MatchString(text)
-	if isFormula(text) && !isSpared {
+	if isFormula(text) && !c.spares(text) {
 		text = "'" + text
 	}
-	return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
+	_, _ = out.WriteString(commaBefore(column))
+	_ = out.WriteByte('"')
+	_, _ = out.WriteString(strings.ReplaceAll(text, `"`, `""`))
+	_ = out.WriteByte('"')
 }
+
+func (c CSV) spares(text string) bool { return c.SparesNumbers && signedDecimal.MatchString(text) }
 
 // isFormula reports text that a spreadsheet might run. It looks past what cannot be seen.
 func isFormula(text string) bool {
