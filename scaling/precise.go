@@ -14,8 +14,9 @@ import (
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
-// runAndRefine is run, followed under Precise by rounds of refinement, if the task has a refiner. Without Precise, it
-// tries them after a precision limit, since nothing else tells whether they would lift it, and changes only the message.
+// runAndRefine is run, followed under Precise by rounds of refinement, if the task has a refiner.
+// Without Precise, it tries them after a precision limit, since nothing else tells whether they would
+// lift it, and changes only the message.
 func (o Options) runAndRefine(
 	ctx context.Context, method loop.Method, task loop.Task, started time.Time,
 ) (Report, []*problem.Factor, error) {

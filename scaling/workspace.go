@@ -8,7 +8,9 @@ import (
 )
 
 // Workspace keeps memory from one solve to the next. A repeated call that converges on real input,
-// on one thread, allocates nothing. Its zero value is ready, and only one goroutine may use it at a time.
+// on one thread, allocates nothing. The exceptions are Precise, History, Spectra, warnings, and input so
+// ill-conditioned that it needs a QR factorisation, a look for a witness or a residual in higher precision.
+// Its zero value is ready, and only one goroutine may use it at a time.
 //
 // A result's memory belongs to the workspace until its next call, to which the result may be passed.
 // Without Warm, a workspace gives the same bits as the package's functions, whatever it did before.

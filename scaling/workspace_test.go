@@ -150,19 +150,34 @@ func TestBadStartCostsOnlyTime(t *testing.T) {
 		{dense.FromRows([][]float64{{1, 2}, {2, 4.00001}})},
 		{dense.FromRows([][]float64{{1e200, 2}, {2, 1e-300}})},
 	}
-	for i, before := range inputs {
-		for j, input := range inputs {
-			cold, coldErr := scaling.Solve(t.Context(), input, scaling.Options{})
-			w := scaling.Workspace{Warm: true}
-			first, _ := w.Solve(t.Context(), before, scaling.Options{Tol: 1e-12})
-			given, _ := scaling.Solve(t.Context(), input, scaling.Options{L0: first.L, R0: first.R})
-			warm, err := w.Solve(t.Context(), input, scaling.Options{})
-			require.Equal(t, fmt.Sprint(coldErr), fmt.Sprint(err), "%d, then %d", i, j)
-			require.Equal(t, cold.Warnings, warm.Warnings, "%d, then %d", i, j)
-			require.Equal(t, cold.Witness, warm.Witness, "%d, then %d", i, j)
-			require.Equal(t, cold.Status, given.Status, "%d, then %d", i, j)
-			require.Equal(t, cold.Warnings, given.Warnings, "given %d, then %d", i, j)
+	for _, tol := range []float64{1e-12, scaling.DefaultTol} {
+		for i, before := range inputs {
+			for j, input := range inputs {
+				requireAsCold(t, before, tol, input, fmt.Sprintf("%d at %g, then %d", i, tol, j))
+			}
 		}
+	}
+	// Each step of this approach to the limit starts from the one before.
+	w := scaling.Workspace{Warm: true}
+	var last scaling.Result
+	for corner := 1e-4; corner > 1e-11; corner /= 1.5 {
+		last, err = w.Solve(t.Context(), triangles(corner), scaling.Options{})
+		require.NoError(t, err)
+	}
+	require.Len(t, last.Warnings, 1)
+}
+
+// requireAsCold starts from the answer for other input, both by Warm and by L0 and R0.
+func requireAsCold(t *testing.T, before []dense.Matrix, tol float64, input []dense.Matrix, name string) {
+	cold, coldErr := scaling.Solve(t.Context(), input, scaling.Options{})
+	w := scaling.Workspace{Warm: true}
+	first, _ := w.Solve(t.Context(), before, scaling.Options{Tol: tol})
+	given, givenErr := scaling.Solve(t.Context(), input, scaling.Options{L0: first.L, R0: first.R})
+	warm, warmErr := w.Solve(t.Context(), input, scaling.Options{})
+	require.Equal(t, fmt.Sprint(coldErr, coldErr), fmt.Sprint(warmErr, givenErr), name)
+	for _, result := range []scaling.Result{warm, given} {
+		require.Equal(t, cold.Warnings, result.Warnings, name)
+		require.Equal(t, cold.Witness, result.Witness, name)
 	}
 }
 
