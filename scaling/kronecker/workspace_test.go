@@ -34,7 +34,7 @@ func TestReusedWorkspaceGivesTheSameBits(t *testing.T) {
 			case event == 1:
 				ctx = canceled
 			case event == 2 && last.RowCov.Rows > 0:
-				samples = []dense.Matrix{last.RowCov}
+				samples = append(bench.Gaussian(rng, 6, last.Mean.Rows, last.Mean.Cols), last.Mean)
 			}
 			want, wantErr := kronecker.Estimate(ctx, samples, options)
 			var err error
