@@ -76,7 +76,8 @@ func (r *refinement) run(ctx context.Context, factors []*problem.Factor, first e
 		r.Residual = unrefined
 	}
 	start, last := r.Residual, first
-	for before := math.Inf(1); r.Residual > r.options.Tol && r.Residual < before/2 && !r.isSpent() && ctx.Err() == nil; {
+	before := math.Inf(1)
+	for r.Residual > r.options.Tol && r.Residual < before/2 && !r.isSpent() && ctx.Err() == nil {
 		before = r.Residual
 		last = r.round(ctx)
 	}
@@ -161,15 +162,20 @@ func (r *refinement) verdict(ctx context.Context, first, last error, hasGained b
 	case r.Residual <= r.options.Tol:
 		return nil
 	case ctx.Err() != nil:
-		return &Error{Status: Canceled, Cause: ctx.Err(), Message: fmt.Sprintf("interrupted after %d iterations, at a residual of %.2g", r.Iterations, r.Residual)}
+		message := fmt.Sprintf("interrupted after %d iterations, at a residual of %.2g", r.Iterations, r.Residual)
+		return &Error{Status: Canceled, Cause: ctx.Err(), Message: message}
 	case r.isSpent():
-		return &Error{Status: IterationLimit, Message: fmt.Sprintf("the residual is still %.2g after %d iterations and %d passes", r.Residual, r.Iterations, r.Passes)}
+		message := fmt.Sprintf("the residual is still %.2g after %d iterations and %d passes",
+			r.Residual, r.Iterations, r.Passes)
+		return &Error{Status: IterationLimit, Message: message}
 	case !hasGained && errors.As(first, &stop):
 		return stop
 	case errors.Is(last, ErrBreakdown):
-		return &Error{Status: Breakdown, Cause: errors.Unwrap(last), Message: "in a round of refinement: " + last.Error()}
+		message := "in a round of refinement: " + last.Error()
+		return &Error{Status: Breakdown, Cause: errors.Unwrap(last), Message: message}
 	case r.Residual <= gramLevel && r.allowance < r.Residual/2:
 		cause = "float64 cannot resolve the Gram sums more finely"
 	}
-	return &Error{Status: PrecisionLimit, Message: fmt.Sprintf("rounding stops the residual at %.2g: %s", r.Residual, cause)}
+	message := fmt.Sprintf("rounding stops the residual at %.2g: %s", r.Residual, cause)
+	return &Error{Status: PrecisionLimit, Message: message}
 }

@@ -93,7 +93,8 @@ func (e *Error) advised(remedy Remedy) error {
 // notPrecise refuses Options.Precise for what it cannot refine.
 func notPrecise(what string) error {
 	refusal := &Error{Status: Invalid, Message: "there is no refinement for " + what}
-	return refusal.advised(Remedy{Option: "Precise", Effect: "applies only to plain scaling of matrices, and to frames"})
+	const effect = "applies only to plain scaling of matrices, and to frames"
+	return refusal.advised(Remedy{Option: "Precise", Effect: effect})
 }
 
 func invalid(message string) error { return &Error{Status: Invalid, Message: message} }

@@ -62,7 +62,8 @@ func New(ctx context.Context, input Input, options Options, w *linalg.Workspace)
 		exact.Samples = options.Exact
 	}
 	if len(p.spaces) == 2 && options.Spectra == nil {
-		p.Existence = arena.Put(memory, byWitness{of: p, exact: exact, columnExponents: p.units.Exponents[problem.Right]})
+		columns := p.units.Exponents[problem.Right]
+		p.Existence = arena.Put(memory, byWitness{of: p, exact: exact, columnExponents: columns})
 	} else {
 		p.Existence = arena.Put(memory, byPairs{of: p, exact: exact, spectra: options.Spectra})
 	}

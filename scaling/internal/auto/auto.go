@@ -29,7 +29,8 @@ type Solver struct {
 	known      problem.Verdict // the first that the problem gave
 }
 
-// New prepares the first sweep, from the starts that are not nil. Input that is out of range shows in the running residual.
+// New prepares the first sweep, from the starts that are not nil.
+// Input that is out of range shows in the running residual.
 func New(p problem.Problem, limits loop.Limits, starts ...*problem.Factor) *Solver {
 	sweeper := paper.NewSweeper(p, problem.Cholesky, true, true)
 	sweeper.AbsorbStarts(starts)

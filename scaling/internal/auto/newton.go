@@ -123,7 +123,8 @@ func (n *Newton) record(stride Stride) {
 		n.strides = arena.Slice[Stride](n.sweeper.Problem.Memory(), max(16, 2*steps))
 		copy(n.strides, n.Trail)
 	}
-	n.Trail = append(n.strides[:steps], stride)
+	n.strides[steps] = stride
+	n.Trail = n.strides[:steps+1]
 }
 
 // step absorbs a factor of exp(Z) on the right, then restores the left condition.
