@@ -79,8 +79,10 @@ func (w *Workspace) Rake(ctx context.Context, margins []Margin, options RakeOpti
 	}
 	raked, err := raking.Solve(ctx, survey, options.Options)
 	if survey.Start != nil && !isExact(raked) && raked.Status != scaling.Canceled {
+		spent := raked.Passes
 		survey.Start = nil
 		raked, err = raking.Solve(ctx, survey, options.Options)
+		raked.Passes += spent
 	}
 	if isExact(raked) {
 		w.lastRaking = raked.Factors

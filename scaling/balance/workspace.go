@@ -15,10 +15,12 @@ import (
 )
 
 // Workspace keeps memory from one call to the next, and a result's memory belongs to it until then.
+// A repeated call of Dense or Sparse that converges on one thread, with no warning, allocates nothing.
 // Its zero value is ready. It is for one goroutine at a time, and must not be copied once it is used.
 type Workspace struct {
-	// Warm starts a call from the last converged answer, if the shapes agree. A bad start costs only time.
-	// Without it, a used workspace gives the same bits as a new one.
+	// Warm starts a call from the last converged answer, if the shapes agree. A bad start costs only time: a run
+	// that fails is done again cold, and Report.Passes counts both. Without Warm,
+	// a used workspace gives the same bits as a new one.
 	Warm bool
 
 	home       home.Home
@@ -62,7 +64,9 @@ func (w *Workspace) solve(ctx context.Context, a *cells.Input, options *Options)
 	}
 	result, err := w.solveFrom(ctx, start, a, options)
 	if start != nil && err != nil && result.Status != scaling.Canceled {
+		spent := result.Passes
 		result, err = w.solveFrom(ctx, nil, a, options)
+		result.Passes += spent
 	}
 	result.Elapsed = time.Since(started)
 	return result, err

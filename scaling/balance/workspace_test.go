@@ -78,7 +78,12 @@ func TestAResultMayBeTheNextInput(t *testing.T) {
 }
 
 func TestARepeatedCallAllocatesNothing(t *testing.T) {
-	symmetric := lognormal(2, 8, 8, 1)
+	banded, symmetric := lognormal(1, 60, 60, 3), lognormal(2, 8, 8, 1)
+	for at := range banded.Data {
+		if i, j := at/60, at%60; i > j+1 || j > i+1 {
+			banded.Data[at] = 0
+		}
+	}
 	for at := range symmetric.Data {
 		symmetric.Data[at] = symmetric.At(at%8, at/8)
 	}
@@ -88,11 +93,14 @@ func TestARepeatedCallAllocatesNothing(t *testing.T) {
 		a       dense.Matrix
 		options balance.Options
 	}{
-		"easy":          {a: lognormal(1, 4, 4, 1)},
-		"in bands":      {a: lognormal(1, 520, 520, 1)},
-		"symmetric":     {a: symmetric},
-		"sparse":        {},
-		"a target of 0": {lognormal(1, 3, 4, 1), balance.Options{RowSums: []float64{1, 0, 2}}},
+		"easy":           {a: lognormal(1, 4, 4, 1)},
+		"in bands":       {a: lognormal(1, 520, 520, 1)},
+		"flow and tree":  {a: banded},
+		"symmetric":      {a: symmetric},
+		"sparse":         {},
+		"a target of 0":  {lognormal(1, 3, 4, 1), balance.Options{RowSums: []float64{1, 0, 2}}},
+		"cost":           {lognormal(1, 9, 9, 1), balance.Options{Regularization: 0.01}},
+		"a named method": {lognormal(1, 4, 4, 1), balance.Options{Options: scaling.Options{Method: scaling.OSI}}},
 	} {
 		var w balance.Workspace
 		c.options.Threads = 1

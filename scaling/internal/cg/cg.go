@@ -12,10 +12,16 @@ import (
 type Solver struct {
 	Solution, Residual, Direction, Image dense.Matrix
 	Metric
-	// Precondition, unless nil, sets dst to about H⁻¹·residual.
-	Precondition func(dst, residual dense.Matrix)
-	// Weights, unless nil, take its place and multiply the residual entry by entry.
+	// Preconditioner may be nil.
+	Preconditioner Preconditioner
+	// Weights, unless nil, stand in for a nil one, and multiply the residual entry by entry.
 	Weights []float64
+}
+
+// Preconditioner stands in for H⁻¹.
+type Preconditioner interface {
+	// Precondition sets dst to about H⁻¹·residual.
+	Precondition(dst, residual dense.Matrix)
 }
 
 // Metric is an inner product. Unlike a closure, a pointer that implements it needs no memory of its own.
@@ -54,7 +60,7 @@ func (c *Solver) Solve(goal float64, multiply func() bool) (gain float64) {
 			break
 		}
 		descent := c.Residual
-		if c.Weights != nil || c.Precondition != nil {
+		if c.Weights != nil || c.Preconditioner != nil {
 			descent = c.Image // free until the product
 			c.precondition(descent)
 			squared = c.Inner(c.Residual, descent)
@@ -76,20 +82,11 @@ func (c *Solver) Solve(goal float64, multiply func() bool) (gain float64) {
 }
 
 func (c *Solver) precondition(dst dense.Matrix) {
-	if c.Weights != nil {
-		weigh(dst, c.Residual, c.Weights)
-	} else {
-		c.Precondition(dst, c.Residual)
+	if c.Preconditioner != nil {
+		c.Preconditioner.Precondition(dst, c.Residual)
+		return
 	}
-}
-
-// Weighted returns the preconditioner that multiplies entry by entry.
-func Weighted(weights []float64) func(dst, residual dense.Matrix) {
-	return func(dst, residual dense.Matrix) { weigh(dst, residual, weights) }
-}
-
-func weigh(dst, residual dense.Matrix, weights []float64) {
-	for i, weight := range weights {
-		dst.Data[i] = weight * residual.Data[i]
+	for i, weight := range c.Weights {
+		dst.Data[i] = weight * c.Residual.Data[i]
 	}
 }

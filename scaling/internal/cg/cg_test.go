@@ -19,9 +19,9 @@ var (
 )
 
 // solve runs on h·x = b, and allows at most limit products.
-func solve(h [][]float64, b []float64, precondition func(dst, residual dense.Matrix), limit int) (x []float64, gain float64, products int) {
+func solve(h [][]float64, b, weights []float64, limit int) (x []float64, gain float64, products int) {
 	c := cg.New(1, len(b), linalg.Dot, nil)
-	c.Precondition = precondition
+	c.Weights = weights
 	copy(c.Residual.Data, b)
 	gain = c.Solve(tol, func() bool {
 		for i, row := range h {
@@ -41,7 +41,7 @@ func TestThreeUnknownsTakeThreeProducts(t *testing.T) {
 }
 
 func TestTheInverseAsPreconditionerTakesOneProduct(t *testing.T) {
-	x, _, products := solve(graded, []float64{1, -40, 1500}, cg.Weighted([]float64{1, 1.0 / 20, 1.0 / 500}), 10)
+	x, _, products := solve(graded, []float64{1, -40, 1500}, []float64{1, 1.0 / 20, 1.0 / 500}, 10)
 	assert.InDeltaSlice(t, []float64{1, -2, 3}, x, tol)
 	assert.Equal(t, 1, products)
 }

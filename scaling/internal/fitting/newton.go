@@ -59,7 +59,7 @@ func (n *newton) allocate() {
 	n.diagonal = n.memory.Floats(size)
 	n.firstMove = n.memory.Floats(len(margins[0].Scales))
 	n.solver = cg.New(1, size, linalg.Dot, n.memory)
-	n.solver.Precondition = n.precondition
+	n.solver.Preconditioner = n
 
 	n.roots = n.memory.Floats(size)[:0]
 	n.direction = append(arena.Slice[[]float64](n.memory, len(margins))[:0], n.firstMove)
@@ -203,7 +203,8 @@ func (n *newton) prepare() {
 	}
 }
 
-func (n *newton) precondition(dst, residual dense.Matrix) {
+// Precondition implements [cg.Preconditioner].
+func (n *newton) Precondition(dst, residual dense.Matrix) {
 	if n.tree != nil {
 		n.tree.watch(residual)
 	}
