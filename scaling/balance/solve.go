@@ -14,7 +14,9 @@ import (
 )
 
 // solveFrom checks a matrix, poses it without its targets of 0, and converts the answer. Dense input gets Scaled.
-func (w *Workspace) solveFrom(ctx context.Context, start [][]cells.Wide, a *cells.Input, options *Options) (Result, error) {
+func (w *Workspace) solveFrom(
+	ctx context.Context, start [][]cells.Wide, a *cells.Input, options *Options,
+) (Result, error) {
 	a, err := checked(ctx, a, options)
 	if err != nil {
 		return Result{}, err
@@ -59,7 +61,9 @@ func (w *Workspace) solveFrom(ctx context.Context, start [][]cells.Wide, a *cell
 }
 
 // fit runs the solver. By its end the pattern is known, unless ctx has ended.
-func (w *Workspace) fit(ctx context.Context, start [][]cells.Wide, p *pattern, options *scaling.Options) (Result, error) {
+func (w *Workspace) fit(
+	ctx context.Context, start [][]cells.Wide, p *pattern, options *scaling.Options,
+) (Result, error) {
 	a := p.input
 	s := arena.New[answer](a.Memory)
 	s.pattern = p

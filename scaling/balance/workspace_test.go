@@ -160,6 +160,17 @@ func TestABadStartCostsOnlyTime(t *testing.T) {
 	})
 }
 
+func TestAWarmRunThatFailsIsDoneAgainCold(t *testing.T) {
+	w := balance.Workspace{Warm: true}
+	_, err := w.Dense(t.Context(), dense.FromRows([][]float64{{1, 1e6}, {1, 1e6}}), balance.Options{})
+	require.NoError(t, err)
+	balanced := dense.FromRows([][]float64{{0.999, 0.001}, {0.001, 0.999}})
+	result, err := w.Dense(t.Context(), balanced, balance.Options{Options: scaling.Options{MaxIter: 1}})
+	require.NoError(t, err)
+	assert.Zero(t, result.Iterations)
+	assert.Positive(t, result.Passes, "those of the warm run")
+}
+
 func TestRakeStartsWarm(t *testing.T) {
 	margins := []balance.Margin{
 		{Codes: []int32{0, 0, 0, 1, 1}, Targets: []float64{52, 48}},

@@ -62,7 +62,8 @@ func (n *newton) allocate() {
 	n.solver.Preconditioner = n
 
 	n.roots = n.memory.Floats(size)[:0]
-	n.direction = append(arena.Slice[[]float64](n.memory, len(margins))[:0], n.firstMove)
+	n.direction = arena.Slice[[]float64](n.memory, len(margins))[:1]
+	n.direction[0] = n.firstMove
 	for _, margin := range n.others() {
 		n.direction = append(n.direction, n.z[len(n.roots):][:len(margin.Scales)])
 		n.roots = append(n.roots, margin.Roots()...)

@@ -129,10 +129,13 @@ type wideDiagonal struct {
 	memory *arena.Arena
 }
 
+func (s *wideDiagonal) Identity() *problem.Factor {
+	f := s.Space.Identity()
+	f.Exponents = s.memory.Floats(len(f.Data))
+	return f
+}
+
 func (s *wideDiagonal) Accumulate(f, step *problem.Factor) {
-	if f.Exponents == nil {
-		f.Exponents = s.memory.Floats(len(f.Data))
-	}
 	for i, v := range step.Data {
 		w := cells.Widen(f.Data[i]*v, f.Exponents[i])
 		f.Data[i], f.Exponents[i] = w.Fraction, w.Exponent

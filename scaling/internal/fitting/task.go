@@ -22,7 +22,7 @@ type Task struct {
 	Cells   cells.Cells
 	Judge   Judge
 	Refuter Refuter
-	// Start has a factor for each category, if its lengths are those of the margins. Otherwise the cells' own are the start.
+	// Start has a factor for each category. It is ignored unless its lengths are those of the margins.
 	Start [][]cells.Wide
 	// Memory may be nil.
 	Memory *arena.Arena
