@@ -143,7 +143,8 @@ func convergingTables() map[string]tableCase {
 		"correlated":   {correlated, tyler.Options{Center: tyler.None}},
 	}
 	for method := scaling.Method(1); method <= 6; method++ {
-		cases[method.String()] = tableCase{x, tyler.Options{Center: tyler.None, Options: scaling.Options{Method: method}}}
+		named := scaling.Options{Method: method}
+		cases[method.String()] = tableCase{x, tyler.Options{Center: tyler.None, Options: named}}
 	}
 	return cases
 }
@@ -235,7 +236,8 @@ func TestBadTableStartCostsOnlyTime(t *testing.T) {
 				require.Equal(t, want.Warnings, got.Warnings, name)
 				require.Equal(t, want.Fault, got.Fault, name)
 				// Both are within the tolerance, and the equation of 12 rows magnifies that less than 1000 times.
-				require.InDeltaSlice(t, want.Weights, got.Weights, 1000*scaling.DefaultTol*slices.Max(want.Weights), name)
+				bound := 1000 * scaling.DefaultTol * slices.Max(want.Weights)
+				require.InDeltaSlice(t, want.Weights, got.Weights, bound, name)
 			}
 			w := frame.Workspace{Warm: true}
 			_, _ = w.Solve(ctx, before, scaling.Options{})
@@ -280,4 +282,22 @@ func TestTableLabelsOfTheWrongLengthWarn(t *testing.T) {
 		require.NoError(t, err)
 		assert.Len(t, shape.Warnings, warnings)
 	}
+}
+
+func TestDroppedTableStartKeepsTheLastResultAsInput(t *testing.T) {
+	ctx := context.Background()
+	w := tyler.Workspace{Warm: true}
+	last, err := w.Estimate(ctx, normalRows(5, 12, 2), tyler.Options{})
+	require.NoError(t, err)
+	point := last.Distances[:2]
+	crowded := normalRows(6, 12, 2)
+	for i := range 7 {
+		crowded.Set(i, 1, point[1])
+	}
+	options := tyler.Options{Center: tyler.Given, Point: point}
+	want, _ := tyler.Estimate(ctx, crowded, options)
+	got, err := w.Estimate(ctx, crowded, options)
+	require.ErrorIs(t, err, scaling.ErrNotScalable)
+	assert.Equal(t, want.Center, got.Center)
+	assert.Equal(t, want.Fault, got.Fault)
 }

@@ -20,11 +20,12 @@ import (
 //
 // A result's memory belongs to the workspace until its next call, which may take that result as input.
 // On one thread, a repeated [Workspace.Solve] that converges without a warning allocates nothing,
-// unless it asks for Precise or History.
+// unless it asks for Precise or History, or the table is close to having no solution.
 type Workspace struct {
 	// Warm starts a call from the P of the last converged answer, if the tables have the same shape.
 	// The rows may come in any order. A start that leads to no clean answer is dropped,
 	// and the passes spent on it are added to those of a solve without it.
+	// An answer that is only a limit starts no other.
 	Warm bool
 
 	home  home.Home

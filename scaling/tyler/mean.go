@@ -77,7 +77,9 @@ func tallyColumns(x dense.Matrix, share float64, w *linalg.Workspace) []tally {
 	n := x.Cols
 	bands := vectors.Bands(x.Rows, n)
 	few := (leastRun + n - 1) / n
-	task := arena.Put(memory, tallying{x, share, few, memory.Matrix(4*bands, few*n), arena.Slice[tally](memory, bands*n)})
+	task := arena.Put(memory, tallying{x: x, share: share, few: few})
+	task.lanes = memory.Matrix(4*bands, few*n)
+	task.tallies = arena.Slice[tally](memory, bands*n)
 	vectors.OverBands(w, x.Rows, n, task)
 	columns := task.tallies[:n]
 	for at, t := range task.tallies[n:] {

@@ -19,11 +19,12 @@ import (
 //
 // A result's memory belongs to the workspace until its next call, which may take that result as input.
 // On one thread, a repeated [Workspace.Estimate] that converges without a warning allocates nothing,
-// unless it asks for History.
+// unless it asks for History, or the table is close to having no shape.
 type Workspace struct {
 	// Warm starts a call from the last converged shape and joint centre, if the tables have the same size.
 	// The rows may come in any order. A start that leads to no clean answer is dropped,
 	// and the passes spent on it are added to those of an estimate without it.
+	// An answer that is only a limit, or whose joint centre is a row, starts no other.
 	Warm bool
 
 	home home.Home
