@@ -14,18 +14,18 @@ import (
 // it is given, so a repeated call on one thread allocates nothing. Only one
 // goroutine may use it at a time. The zero value uses all cores.
 type Workspace struct {
-	arenaSlot
-	threads int
-	kernel  kernel.Set
-	tuning  tuning
-	crew    *crew
-	ctx     context.Context // nil unless from WithContext
+	arenaSlot //nolint:unused // package arena reaches it through a promoted method
+	threads   int
+	kernel    kernel.Set
+	tuning    tuning
+	crew      *crew
+	ctx       context.Context // nil unless from WithContext
 
 	packedA, packedB, partialSums, factor, rotated, norms, reflectors scratch
 	order                                                             []int
 }
 
-type arenaSlot = arena.Slot
+type arenaSlot = arena.Slot //nolint:unused // the alias keeps the field unexported
 
 // tuning holds the sizes at which routines change their method. Tests shrink
 // them, so that small matrices cross every edge.
