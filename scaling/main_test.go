@@ -1,0 +1,17 @@
+package scaling_test
+
+import (
+	"flag"
+	"os"
+	"testing"
+)
+
+// TestMain seeds the properties. The command line can still override that.
+func TestMain(m *testing.M) {
+	for name, value := range map[string]string{"rapid.seed": "1", "rapid.nofailfile": "true"} {
+		if err := flag.Set(name, value); err != nil {
+			panic(err)
+		}
+	}
+	os.Exit(m.Run())
+}
