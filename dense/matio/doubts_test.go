@@ -56,18 +56,23 @@ func TestAnAbsentEntryStaysAbsent(t *testing.T) {
 }
 
 func TestAListWithATotalTakesMemoryInProportion(t *testing.T) {
-	const labels = 4900 // a dense matrix would take 192 MB
-	var file strings.Builder
-	for i := range labels {
-		fmt.Fprintf(&file, "r%d,c%d,1\nr%[1]d,Total,3\nr%[1]d,c%[3]d,2\n", i, i, (i+1)%labels)
+	allocated := func(labels int) uint64 {
+		var file strings.Builder
+		for i := range labels {
+			fmt.Fprintf(&file, "r%d,c%d,1\nr%[1]d,Total,3\nr%[1]d,c%[3]d,2\n", i, i, (i+1)%labels)
+		}
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		data, err := matio.Read(strings.NewReader(file.String()), cross)
+		runtime.ReadMemStats(&after)
+		require.NoError(t, err)
+		assert.Equal(t, []int{labels, labels}, data.Shape)
+		return after.TotalAlloc - before.TotalAlloc
 	}
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	data, err := matio.Read(strings.NewReader(file.String()), cross)
-	runtime.ReadMemStats(&after)
-	require.NoError(t, err)
-	assert.Equal(t, []int{labels, labels}, data.Shape)
-	assert.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(labels*labels))
+	// Four times the labels take 4 times the memory as a list, and 16 times as a dense matrix.
+	// No bound in bytes would do: under the race detector, regexp loses its pooled memory.
+	few, many := allocated(1225), allocated(4900)
+	assert.Less(t, many, 8*few)
 }
 
 func TestARepeatedCostMustAgree(t *testing.T) {
