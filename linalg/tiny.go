@@ -5,15 +5,16 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/internal/kernel"
+	"github.com/opscale/opscale/internal/tiny"
 )
 
 // tinySide is the size up to which planning blocks takes longer than the
 // arithmetic. The routines here are the textbook ones.
-const tinySide = 8
+const tinySide = tiny.Side
 
 // isTiny reports a product with a tiny factor on either side, and little work in all.
 func (p *product) isTiny() bool {
-	const longest = 128
+	const longest = tiny.Length
 	m, n, k := p.c.Rows, p.c.Cols, p.a.cols
 	if p.b.colStep != 1 {
 		return n <= tinySide && k <= tinySide && m <= longest
@@ -55,7 +56,7 @@ func choleskyTiny(dst, a *dense.Matrix) error {
 			ld[i][j], l[i][j] = sum, sum*inverse[j]
 			pivot -= sum * l[i][j]
 		}
-		if isUsable := pivot > 0x1p-1024 && pivot <= math.MaxFloat64; !isUsable {
+		if !tiny.IsPivot(pivot) {
 			return &PivotError{Index: i, Value: pivot}
 		}
 		inverse[i] = 1 / pivot

@@ -81,10 +81,7 @@ func (o Options) limits() loop.Limits {
 // run takes a method to its end, and reports on it.
 func (o Options) run(ctx context.Context, method loop.Method, started time.Time) (Report, loop.Outcome) {
 	var history []Sample
-	end := loop.Run(ctx, method, o.limits(), func(s *loop.State) {
-		if !o.History && o.Progress == nil {
-			return
-		}
+	observe := func(s *loop.State) {
 		sample := Sample{Iteration: s.Iterations, Passes: s.Passes, Running: s.Running}
 		sample.Elapsed = time.Since(started) - s.Measuring
 		if o.History {
@@ -94,7 +91,11 @@ func (o Options) run(ctx context.Context, method loop.Method, started time.Time)
 		if o.Progress != nil {
 			o.Progress(sample)
 		}
-	})
+	}
+	if !o.History && o.Progress == nil {
+		observe = nil
+	}
+	end := loop.Run(ctx, method, o.limits(), observe)
 	s := method.State()
 	return Report{
 		Status:     Status(end.Status),

@@ -58,11 +58,11 @@ func (a *Arena) Matrix(rows, cols int) dense.Matrix {
 
 // Identity is [dense.Identity].
 func (a *Arena) Identity(n int) dense.Matrix {
-	identity := a.Matrix(n, n)
+	data := a.Floats(n * n)
 	for i := range n {
-		identity.Data[i*n+i] = 1
+		data[i*n+i] = 1
 	}
-	return identity
+	return dense.Matrix{Rows: n, Cols: n, Stride: n, Data: data}
 }
 
 // Slice is make([]T, n). For float64, use [Arena.Floats].

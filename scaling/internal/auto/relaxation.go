@@ -72,7 +72,7 @@ func guardedHalfStep(s *paper.Side, omega float64) error {
 // That is never positive for w ≥ 1, where 2w ≥ r + 1 and log r ≥ 2(r − 1)/(r + 1).
 func lowersPotential(w, omega float64) bool {
 	change := omega * (w - 1)
-	if math.Abs(change) < 1e-4 { // the change is −2ω(2 − ω)(w − 1)², and would drown in rounding
+	if change > -1e-4 { // just below w = 1, the change is −2ω(2 − ω)(w − 1)², and would drown in rounding
 		return true
 	}
 	return change > -1 && change*(2+change)/(w*w) <= 2*math.Log1p(change)

@@ -21,6 +21,7 @@ func Run(ctx context.Context, method Method, limits Limits, observe func(*State)
 		reloadBelow: math.Inf(1),
 	}
 	r.trusted.residual = math.Inf(1)
+	r.isTimed = observe != nil
 	o := arena.Put(r.Problem.Memory(), Outcome{Stop: r.iterate(ctx, observe)})
 	answer := r.answer(ctx, o.Status)
 	o.Factors = answer.factors

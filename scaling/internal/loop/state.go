@@ -25,9 +25,10 @@ type State struct {
 	Drifts  bool
 	// Floor, unless it is 0, is a level below which Running may be only rounding errors.
 	Floor float64
-	// Measuring is the time spent on true residuals.
+	// Measuring is the time spent on true residuals, in a run that is observed.
 	Measuring time.Duration
 
+	isTimed  bool
 	grams    []dense.Matrix
 	measured measurement
 }
@@ -82,7 +83,9 @@ func (s *State) measure(iteration int, factors []*problem.Factor, isPrecise bool
 	} else if s.measured.iteration == iteration && !isPrecise {
 		return
 	}
-	start := time.Now()
+	if s.isTimed {
+		defer s.addMeasuring(time.Now())
+	}
 	s.Problem.Evaluate(s.grams, factors, isPrecise)
 	s.measured = measurement{iteration, s.Problem.Residual(s.grams), isPrecise}
 	if lost := underflow(factors); lost > precise.Epsilon {
@@ -91,5 +94,6 @@ func (s *State) measure(iteration int, factors []*problem.Factor, isPrecise bool
 	if isFinite := s.measured.residual <= math.MaxFloat64; !isFinite {
 		s.measured.residual = math.MaxFloat64
 	}
-	s.Measuring += time.Since(start)
 }
+
+func (s *State) addMeasuring(start time.Time) { s.Measuring += time.Since(start) }

@@ -8,6 +8,7 @@ import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/internal/kernel"
+	"github.com/opscale/opscale/internal/tiny"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/problem"
@@ -18,6 +19,7 @@ import (
 type full struct {
 	dim     int
 	count   float64 // the target is I/count
+	target  float64 // 1/count
 	linalg  *linalg.Workspace
 	spd     spd.Workspace
 	scratch dense.Matrix
@@ -32,9 +34,13 @@ func NewFull(d int, w *linalg.Workspace) problem.Space {
 func newFull(d, count int, w *linalg.Workspace) *full {
 	memory := arena.Of(w)
 	s := arena.Put(memory, full{dim: d, count: float64(count), linalg: w, spd: *spd.NewWorkspace(w)})
+	s.target = 1 / s.count
 	s.scratch = memory.Matrix(d, d)
 	return s
 }
+
+// isTiny reports factors for which the steps of every sweep go to package tiny.
+func (s *full) isTiny() bool { return s.dim <= tiny.Side }
 
 // spares returns two more scratch matrices, which most methods never need.
 func (s *full) spares() (dense.Matrix, dense.Matrix) {
@@ -55,13 +61,12 @@ func (s *full) Start() dense.Matrix { return dense.Matrix{} }
 
 func (s *full) Deviation(gram dense.Matrix) float64 {
 	var on, below float64
-	target := 1 / s.count
 	for i := range s.dim {
 		row := gram.Data[i*gram.Stride:][:i+1]
 		for _, v := range row[:i] {
 			below += v * v
 		}
-		on += (row[i] - target) * (row[i] - target)
+		on += (row[i] - s.target) * (row[i] - s.target)
 	}
 	if squares := on + 2*below; squares <= math.MaxFloat64 {
 		return math.Sqrt(squares)
@@ -78,7 +83,14 @@ func (s *full) RelativeError(gram dense.Matrix) float64 {
 }
 
 func (s *full) Whiten(dst *problem.Factor, gram dense.Matrix, root problem.Root) error {
-	return s.WhitenPower(dst, gram, root, 1)
+	if s.isTiny() && root == problem.Cholesky {
+		dst.IsLower = true
+		isDone := tiny.Whiten(&dst.Matrix, &gram, s.count)
+		if isDone {
+			return nil
+		}
+	}
+	return s.WhitenPower(dst, gram, root, 1) // it also names the cause of a failure
 }
 
 func (s *full) WhitenPower(dst *problem.Factor, gram dense.Matrix, root problem.Root, omega float64) error {
@@ -101,7 +113,11 @@ func (s *full) WhitenPower(dst *problem.Factor, gram dense.Matrix, root problem.
 }
 
 func (s *full) Accumulate(f, step *problem.Factor) {
-	s.linalg.Mul(s.scratch, step.Operand(), f.Operand())
+	if s.isTiny() {
+		tiny.Mul(&s.scratch, &step.Matrix, &f.Matrix, 0)
+	} else {
+		s.linalg.Mul(s.scratch, step.Operand(), f.Operand())
+	}
 	f.Matrix, s.scratch = s.scratch, f.Matrix
 	f.IsLower = f.IsLower && step.IsLower
 }
@@ -123,6 +139,12 @@ func (s *full) Unsquare(dst *problem.Factor, x dense.Matrix, root problem.Root) 
 }
 
 func (s *full) Transform(gram dense.Matrix, f *problem.Factor) {
+	if s.isTiny() {
+		tiny.MulT(&s.scratch, &gram, &f.Matrix, 0)
+		tiny.Mul(&gram, &f.Matrix, &s.scratch, 0)
+		tiny.Mirror(&gram)
+		return
+	}
 	s.linalg.Mul(s.scratch, f.Operand(), linalg.General(gram))
 	s.linalg.MulLower(gram, linalg.General(s.scratch), f.Operand().T(), 0)
 	linalg.Mirror(gram)
@@ -142,8 +164,8 @@ func addToDiagonal(a dense.Matrix, v float64) {
 func flip(dst, a dense.Matrix) {
 	last := a.Rows - 1
 	for i := range a.Rows {
-		for j, v := range a.Row(i) {
-			dst.Set(last-j, last-i, v)
+		for j, v := range a.Data[i*a.Stride:][:a.Cols] {
+			dst.Data[(last-j)*dst.Stride+last-i] = v
 		}
 	}
 }
@@ -157,16 +179,21 @@ func ColumnSquares(f *problem.Factor) []float64 {
 
 // SetColumnSquares is [ColumnSquares] into dst, which has an entry for each column.
 func SetColumnSquares(dst []float64, f *problem.Factor) {
-	clear(dst)
-	for i := range f.Rows {
-		row := f.Data[i*f.Stride:][:len(dst)]
-		if len(dst) >= shortestVectorRun {
+	if len(dst) >= shortestVectorRun {
+		clear(dst)
+		for i := range f.Rows {
+			row := f.Data[i*f.Stride:][:len(dst)]
 			kernel.Preferred().AddSampleProducts(dst, row, row)
-			continue
 		}
-		for j, v := range row {
-			dst[j] += v * v
+		return
+	}
+	for j := range dst {
+		var sum float64
+		for i := range f.Rows {
+			v := f.Data[i*f.Stride+j]
+			sum += v * v
 		}
+		dst[j] = sum
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/tiny"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/precise"
 	"github.com/opscale/opscale/scaling/internal/problem"
@@ -16,7 +17,11 @@ func (s *full) Relative(z dense.Matrix) { linalg.Scale(z, s.count) }
 
 // Jordan needs one product, since b·a is the transpose of a·b.
 func (s *full) Jordan(dst, a, b dense.Matrix) {
-	s.linalg.Mul(dst, linalg.General(a), linalg.General(b))
+	if s.isTiny() {
+		tiny.Mul(&dst, &a, &b, 0)
+	} else {
+		s.linalg.Mul(dst, linalg.General(a), linalg.General(b))
+	}
 	for i := range s.dim {
 		row := dst.Data[i*dst.Stride:][:i]
 		for j, below := range row {
@@ -27,9 +32,18 @@ func (s *full) Jordan(dst, a, b dense.Matrix) {
 	}
 }
 
+// squareSymmetric sets dst = z², exactly symmetric.
+func (s *full) squareSymmetric(dst, z *dense.Matrix) {
+	if s.isTiny() {
+		tiny.TMul(dst, z, z, 0)
+		return
+	}
+	s.linalg.Gram(*dst, linalg.General(*z))
+}
+
 // Bound is (Σ λ⁴)^¼, which is far tighter than the Frobenius norm.
 func (s *full) Bound(z dense.Matrix) float64 {
-	s.linalg.Gram(s.scratch, linalg.General(z))
+	s.squareSymmetric(&s.scratch, &z)
 	return math.Sqrt(linalg.Norm(s.scratch))
 }
 
@@ -43,19 +57,19 @@ func (s *full) Exp(dst, z dense.Matrix, t float64) {
 	s.scratch.CopyFrom(z)
 	linalg.Scale(s.scratch, math.Ldexp(t, -squarings))
 	addToDiagonal(s.scratch, 1)
-	s.linalg.Gram(dst, linalg.General(s.scratch))
+	s.squareSymmetric(&dst, &s.scratch)
 	addToDiagonal(dst, 1)
 	linalg.Scale(dst, 0.5)
 	for range squarings {
 		s.scratch.CopyFrom(dst)
-		s.linalg.Gram(dst, linalg.General(s.scratch))
+		s.squareSymmetric(&dst, &s.scratch)
 	}
 }
 
 func (s *full) LogDet(f *problem.Factor) float64 {
 	var sum float64
 	for i := range s.dim {
-		sum += math.Log(f.At(i, i))
+		sum += math.Log(f.Data[i*f.Stride+i])
 	}
 	return sum / float64(s.dim)
 }
@@ -63,7 +77,7 @@ func (s *full) LogDet(f *problem.Factor) float64 {
 func (s *full) LeastDiagonal(f *problem.Factor) float64 {
 	least := math.Inf(1)
 	for i := range s.dim {
-		least = min(least, f.At(i, i))
+		least = min(least, f.Data[i*f.Stride+i])
 	}
 	return least
 }
@@ -96,7 +110,7 @@ func WhitenIfSafe(s problem.Space, dst *problem.Factor, gram dense.Matrix) (isDo
 // Trace returns the sum of a's diagonal.
 func Trace(a dense.Matrix) (sum float64) {
 	for i := range a.Rows {
-		sum += a.At(i, i)
+		sum += a.Data[i*a.Stride+i]
 	}
 	return sum
 }

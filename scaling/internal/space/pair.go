@@ -10,7 +10,15 @@ import (
 
 // GradNorm is the paper's error measure, √(‖Σ ĀĀᵀ − I/m‖² + ‖Σ ĀᵀĀ − I/n‖²).
 func GradNorm(spaces []problem.Space, grams []dense.Matrix) (norm float64) {
+	var squares float64
 	for side, s := range spaces {
+		deviation := s.Deviation(grams[side])
+		squares += deviation * deviation
+	}
+	if squares > 0x1p-900 && squares <= math.MaxFloat64 {
+		return math.Sqrt(squares)
+	}
+	for side, s := range spaces { // slower, but safe from overflow and underflow
 		norm = math.Hypot(norm, s.Deviation(grams[side]))
 	}
 	return norm
