@@ -26,6 +26,9 @@ func start(threads int, settings []string, commands ...[]string) *contestant {
 	environment := slices.DeleteFunc(os.Environ(), func(setting string) bool {
 		return strings.HasPrefix(setting, "OPENBLAS_CORETYPE=") || strings.HasPrefix(setting, "OPENBLAS_L2_SIZE=")
 	})
+	if os.Getenv("OPSCALE_KERNEL") == "avx2" { // both sides then run as on a processor without AVX-512
+		environment = append(environment, "OPENBLAS_CORETYPE=Haswell")
+	}
 	environment = append(environment, fmt.Sprint("GOMAXPROCS=", threads), fmt.Sprint("OPENBLAS_NUM_THREADS=", threads))
 	environment = append(environment, settings...)
 	for _, args := range commands {

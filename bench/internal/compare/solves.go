@@ -19,12 +19,12 @@ type workload struct {
 }
 
 var workloads = []workload{
-	{"solve 100000x9x4", "solve", "100000x9x4.npy", 8},
+	{"solve 100000x9x4", "solve", "100000x9x4.npy", 10},
 	{"solve 16x32x32", "solve", "16x32x32.npy", 3.2},
 	{"solve 32x128x128", "solve", "32x128x128.npy", 1.9},
-	{"tyler 1000x10", "tyler", "1000x10.npy", 2},
-	{"tyler 100000x20", "tyler", "100000x20.npy", 1.5},
-	{"tyler 2000x200", "tyler", "2000x200.npy", 1.3},
+	{"tyler 1000x10", "tyler", "1000x10.npy", 3},
+	{"tyler 100000x20", "tyler", "100000x20.npy", 2},
+	{"tyler 2000x200", "tyler", "2000x200.npy", 1.5},
 	{"balance, dense, reg 0.1", "dense", "dense-0.1.npy", 1.5},
 	{"balance, dense, reg 0.01", "dense", "dense-0.01.npy", 2},
 	{"balance, dense, reg 0.001", "dense", "dense-0.001.npy", 2.5},
