@@ -31,6 +31,7 @@ func files() map[string]string {
 		"avx512_amd64.s": avx512.file(),
 		"neon_arm64.s":   neonFile(),
 		"sparse_amd64.s": sparseFile(),
+		"block_amd64.s":  samplesFile(avx2, avx512),
 		"lanes_amd64.s":  laneFile(amd64, x86Lanes{avx2, amd64}, x86Lanes{avx512, amd64}),
 		"lanes_arm64.s":  laneFile(arm64, neonLanewise{arm64}),
 	}

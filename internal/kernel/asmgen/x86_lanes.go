@@ -91,6 +91,11 @@ func (m x86Lanes) apply(op operation, a, b, dst int) {
 }
 
 func (m x86Lanes) fold(op operation, src int, result string) {
+	m.foldIntoFirstLane(op, src)
+	m.op("VMOVSD", numbered("X", src), result)
+}
+
+func (m x86Lanes) foldIntoFirstLane(op operation, src int) {
 	half, quarter := numbered("Y", src), numbered("X", src)
 	if m.x.lanes == 8 {
 		m.op("VEXTRACTF64X4", "$1", m.x.reg(src), "Y15")
@@ -100,5 +105,4 @@ func (m x86Lanes) fold(op operation, src int, result string) {
 	m.op(x86Operations[op], "X15", quarter, quarter)
 	m.op("VUNPCKHPD", quarter, quarter, "X15")
 	m.op(x86Operations[op], "X15", quarter, quarter)
-	m.op("VMOVSD", quarter, result)
 }
