@@ -41,7 +41,8 @@ function drawResiduals(settings, levels, runs) {
     plot.mark(stall, "heavy", 0.35);
     plot.label("round 2", stall, "end", -0.4, 1);
   }
-  const lowest = Math.min(...runs.filter(({ name }) => name.startsWith("osi")).map(({ curve }) => curve.Running.at(-1)));
+  const absorbing = runs.filter(({ name }) => name.startsWith("osi"));
+  const lowest = Math.min(...absorbing.map(({ curve }) => curve.Running.at(-1)));
   if (settings.running && Number.isFinite(lowest)) labels.push({ text: "running", y: lowest, style: "grey" });
   plot.marginLabels(labels);
 }
@@ -49,7 +50,9 @@ function drawResiduals(settings, levels, runs) {
 // remarkOn says what a run's curve does not show by itself, if anything.
 function remarkOn({ name, label, curve }) {
   if (curve.Breakdown) return `${label} breaks down in sweep ${curve.Passes.length}.`;
-  if (name === "precise" && !curve.RefinedAfter) return "OSI Cholesky SOR ends before it stalls, so --precise adds no round.";
+  if (name === "precise" && !curve.RefinedAfter) {
+    return "OSI Cholesky SOR ends before it stalls, so --precise adds no round.";
+  }
   return "";
 }
 
@@ -61,13 +64,15 @@ export const absorb = {
         methods: methods.map((method) => method.name).filter((other) => byId(`switch-${other}`).checked),
       }));
       const swatch = svg("svg", { "aria-hidden": true }, svg("path", { class: `curve ${style}`, d: "M0 5H32" }));
-      byId("switches").append(html("label", { class: "switch" }, box, swatch, label, html("output", { id: `end-${name}`, "aria-live": "off" })));
+      const end = html("output", { id: `end-${name}`, "aria-live": "off" });
+      byId("switches").append(html("label", { class: "switch" }, box, swatch, label, end));
     }
   },
 
   requests(settings) {
     const instance = { Name: settings.instance, LogKappa: settings.instance === "adjustable" ? settings.kappa : 0 };
-    return [{ Levels: instance }, ...shownMethods(settings).map(({ name }) => ({ Absorb: { ...instance, Method: name } }))];
+    const curves = shownMethods(settings).map(({ name }) => ({ Absorb: { ...instance, Method: name } }));
+    return [{ Levels: instance }, ...curves];
   },
 
   label(settings) {
@@ -81,7 +86,9 @@ export const absorb = {
     const slider = document.getElementsByName("kappa")[0];
     slider.setAttribute("aria-valuetext", levels.Kappa.toExponential(1));
     if (settings.instance !== "adjustable") slider.value = Math.log10(levels.Kappa);
-    const key = settings.running ? "Dots show OSI’s running residual; for FPI it is the true one." : "Lines show the true residual, recomputed from the input.";
+    const key = settings.running
+      ? "Dots show OSI’s running residual; for FPI it is the true one."
+      : "Lines show the true residual, recomputed from the input.";
     byId("absorb-caption").replaceChildren(html("b", {}, instances[settings.instance].title), ` ${key}`);
     for (const { name } of methods) {
       const curve = runs.find((run) => run.name === name)?.curve;

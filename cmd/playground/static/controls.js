@@ -9,7 +9,8 @@ function valueOf(control) {
 export function bindControls(onChange, onSlide) {
   for (const control of controls()) {
     const report = control.type === "range" ? onSlide : onChange;
-    control.addEventListener(control.tagName === "BUTTON" ? "click" : "input", () => report({ [control.name]: valueOf(control) }));
+    const event = control.tagName === "BUTTON" ? "click" : "input";
+    control.addEventListener(event, () => report({ [control.name]: valueOf(control) }));
   }
 }
 

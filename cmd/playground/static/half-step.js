@@ -6,7 +6,8 @@ const withBars = (text) => text.normalize("NFD").split(/(.)\u0304/u)
   .map((part, i) => (i % 2 ? html("span", { class: "bar" }, part) : part));
 
 // typeset returns the nodes of a formula, in which ^(…) is an exponent.
-export const typeset = (text) => text.split(/\^\((.*?)\)/).flatMap((part, i) => (i % 2 ? html("sup", {}, part) : withBars(part)));
+export const typeset = (text) => text.split(/\^\((.*?)\)/)
+  .flatMap((part, i) => (i % 2 ? html("sup", {}, part) : withBars(part)));
 
 // showHalfStep marks the side, "left" or "right", if one is given.
 export function showHalfStep(step, side) {

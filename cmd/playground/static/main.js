@@ -11,7 +11,8 @@ import { Solver } from "./solver.js";
 const scenes = { plane, relax, absorb };
 // A scene that takes longer than this is drawn in parts.
 const patienceMilliseconds = 150;
-// A moving slider is read again when the scene is drawn, or after this long. Reading every position would cancel every solve.
+// A moving slider is read again when the scene is drawn, or after this long.
+// Reading every position would cancel every solve.
 const slideMilliseconds = 100;
 // Browsers limit how often a page may rewrite its URL.
 const addressMilliseconds = 150;

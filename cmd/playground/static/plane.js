@@ -33,14 +33,19 @@ function play(page) {
 }
 
 // crowded moves just over half of the vectors onto the line of the first.
-const crowded = (arrows) => arrows.map((arrow, i) =>
-  (i > 0 && 2 * i <= arrows.length ? { Degrees: (arrows[0].Degrees + 180 * i) % 360, Length: [1.4, 1, 0.8, 0.5][i - 1] } : arrow));
+const crowded = (arrows) => arrows.map((arrow, i) => {
+  const isMoved = i > 0 && 2 * i <= arrows.length;
+  if (!isMoved) return arrow;
+  return { Degrees: (arrows[0].Degrees + 180 * i) % 360, Length: [1.4, 1, 0.8, 0.5][i - 1] };
+});
+
+const withOneMore = (arrows) => [...arrows, { Degrees: 55 * arrows.length % 360, Length: 1.4 }];
 
 // Each button's action returns its changes, or nothing if it cannot act.
 const actions = {
   back: ({ step }) => step > 0 && { step: step - 1 },
   forward: ({ step }) => step < lastStep && { step: step + 1 },
-  add: ({ vectors }) => vectors.length < arrowLimits.most && { vectors: [...vectors, { Degrees: 55 * vectors.length % 360, Length: 1.4 }] },
+  add: ({ vectors }) => vectors.length < arrowLimits.most && { vectors: withOneMore(vectors) },
   remove: ({ vectors }) => vectors.length > arrowLimits.fewest && { vectors: vectors.slice(0, -1) },
   crowd: ({ vectors }) => ({ vectors: crowded(vectors) }),
   reset: () => ({ vectors: defaults.vectors, step: 0 }),
@@ -49,10 +54,15 @@ const actions = {
 function verdictOf({ Witness, IsOnEdge, Breakdown }, count) {
   const ending = Breakdown ? ` The steps end early: ${Breakdown}.` : "";
   if (Witness) {
-    return `No scaling exists. The witness is the shaded line: it holds vectors ${listOf(Witness.Vectors.map((i) => i + 1))}, ` +
-      `which is ${Witness.Vectors.length} of ${count}. A line may hold at most half, and no change of basis parts them.${ending}`;
+    const numbers = Witness.Vectors.map((i) => i + 1);
+    return `No scaling exists. The witness is the shaded line: it holds vectors ${listOf(numbers)}, ` +
+      `which is ${numbers.length} of ${count}. ` +
+      `A line may hold at most half, and no change of basis parts them.${ending}`;
   }
-  if (IsOnEdge) return `One line holds exactly half of the vectors. The steps approach a scaling slowly, and never reach it.${ending}`;
+  if (IsOnEdge) {
+    return "One line holds exactly half of the vectors. " +
+      `The steps approach a scaling slowly, and never reach it.${ending}`;
+  }
   return `A scaling exists. At the solution, the ellipse is the unit circle and every length is 1.${ending}`;
 }
 
@@ -65,8 +75,10 @@ function drawNumbers(state, step) {
   setText("plane-axes", state.Axes.map((axis) => axis.toFixed(3)).join(" and "));
   setText("plane-lengths", state.Lengths.map((length) => length.toFixed(2)).join("\u2002"));
   setText("plane-residual", scientific(state.Residual));
-  const entries = state.Update?.map((row) => row.map((entry) => entry.toFixed(2).replace("-", "−")).join(" ")).join("; ");
-  byId("update").replaceChildren(...typeset({ left: `L̄ = [${entries}]`, right: `R̄ = diag(${entries})` }[side] ?? "none"));
+  const entryText = (entry) => entry.toFixed(2).replace("-", "−");
+  const entries = state.Update?.map((row) => row.map(entryText).join(" ")).join("; ");
+  const update = { left: `L̄ = [${entries}]`, right: `R̄ = diag(${entries})` }[side] ?? "none";
+  byId("update").replaceChildren(...typeset(update));
 }
 
 export const plane = {

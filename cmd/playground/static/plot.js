@@ -3,7 +3,10 @@ import { powerOfTen } from "./format.js";
 
 export function linearAxis(title, low, high, step, digits = 0) {
   const ticks = [];
-  for (let i = 0; low + i * step <= high + step / 100; i++) ticks.push([low + i * step, (low + i * step).toFixed(digits)]);
+  for (let i = 0; low + i * step <= high + step / 100; i++) {
+    const value = low + i * step;
+    ticks.push([value, value.toFixed(digits)]);
+  }
   return { title, ticks, share: (value) => (value - low) / (high - low) };
 }
 
@@ -29,7 +32,11 @@ export class Plot {
     root.replaceChildren(svg("text"));
     const em = parseFloat(getComputedStyle(root.firstChild).fontSize);
     const box = { left: 4.4 * em, right: width - margin * em, top: 0.8 * em, bottom: height - 3.2 * em };
-    [this.#root, this.#x, this.#y, this.#em, this.#box] = [root, x, y, em, box];
+    this.#root = root;
+    this.#x = x;
+    this.#y = y;
+    this.#em = em;
+    this.#box = box;
     root.replaceChildren();
     for (const [value, text] of y.ticks) {
       const level = this.#top(value);
@@ -41,8 +48,10 @@ export class Plot {
       this.#text(text, this.#left(value), box.bottom + 1.1 * em, "middle", "tick");
     }
     this.#text(x.title, (box.left + box.right) / 2, box.bottom + 2.5 * em, "middle", "axis-title");
-    this.#text(y.title, -(box.top + box.bottom) / 2, 0.7 * em, "middle", "axis-title").setAttribute("transform", "rotate(-90)");
-    const clip = svg("rect", { x: box.left, y: box.top, width: Math.max(0, box.right - box.left), height: Math.max(0, box.bottom - box.top) });
+    const upright = this.#text(y.title, -(box.top + box.bottom) / 2, 0.7 * em, "middle", "axis-title");
+    upright.setAttribute("transform", "rotate(-90)");
+    const size = { width: Math.max(0, box.right - box.left), height: Math.max(0, box.bottom - box.top) };
+    const clip = svg("rect", { x: box.left, y: box.top, ...size });
     this.#data = svg("g", { "clip-path": `url(#${root.id}-clip)` });
     root.append(svg("clipPath", { id: `${root.id}-clip` }, clip), this.#data,
       svg("path", { class: "axis", d: `M${box.left} ${box.top}V${box.bottom}H${box.right}` }));
@@ -53,7 +62,8 @@ export class Plot {
   }
 
   curve(points, style) {
-    this.#data.append(svg("path", { class: `curve ${style}`, d: pathThrough(points.map(([x, y]) => [this.#left(x), this.#top(y)])) }));
+    const d = pathThrough(points.map(([x, y]) => [this.#left(x), this.#top(y)]));
+    this.#data.append(svg("path", { class: `curve ${style}`, d }));
   }
 
   // band shades the plot from its left edge to x.
@@ -68,7 +78,8 @@ export class Plot {
 
   // drop draws a line from the point down to the x axis.
   drop([x, y], style) {
-    this.#data.append(svg("path", { class: `curve ${style}`, d: `M${this.#left(x)} ${this.#top(y)}V${this.#box.bottom}` }));
+    const d = `M${this.#left(x)} ${this.#top(y)}V${this.#box.bottom}`;
+    this.#data.append(svg("path", { class: `curve ${style}`, d }));
   }
 
   mark([x, y], style, radius) {
@@ -86,11 +97,13 @@ export class Plot {
   marginLabels(labels) {
     const { right, top, bottom } = this.#box;
     const gap = 1.25 * this.#em;
-    const rows = labels.map((label) => ({ ...label, from: clamp(this.#top(label.y), top, bottom) })).sort((a, b) => a.from - b.from);
+    const rows = labels.map((label) => ({ ...label, from: clamp(this.#top(label.y), top, bottom) }));
+    rows.sort((a, b) => a.from - b.from);
     rows.forEach((row, i) => { row.to = Math.max(row.from, i ? rows[i - 1].to + gap : top); });
     rows.reverse().forEach((row, i) => { row.to = Math.min(row.to, i ? rows[i - 1].to - gap : bottom); });
     for (const { text, style, from, to } of rows) {
-      this.#root.append(svg("path", { class: `leader ${style}`, d: `M${right + 2} ${from}L${right + 0.8 * this.#em} ${to}h${0.3 * this.#em}` }));
+      const d = `M${right + 2} ${from}L${right + 0.8 * this.#em} ${to}h${0.3 * this.#em}`;
+      this.#root.append(svg("path", { class: `leader ${style}`, d }));
       this.#text(text, right + 1.3 * this.#em, to, "start", "label");
     }
   }

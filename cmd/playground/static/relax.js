@@ -6,13 +6,15 @@ const lowestExponent = -13;
 let estimate;
 
 function drawResiduals(settings, { Plain, Estimated, Chosen }) {
-  const plot = new Plot(byId("relax-residuals"), linearAxis("sweeps", 0, 200, 50), logAxis("residual (relative error)", lowestExponent, 0.5));
+  const residualAxis = logAxis("residual (relative error)", lowestExponent, 0.5);
+  const plot = new Plot(byId("relax-residuals"), linearAxis("sweeps", 0, 200, 50), residualAxis);
   plot.band(settings.warmup);
   plot.curve(pointsOf(Plain), "grey");
   plot.curve(pointsOf(Estimated), "vermilion dashed");
   plot.curve(pointsOf(Chosen), "blue heavy");
   // Each name has its own height, so that the names stay apart when the curves meet.
-  const pointAt = (run, level) => pointsOf(run).find(([sweep, residual]) => residual < level || sweep >= 150) ?? pointsOf(run).at(-1);
+  const pointAt = (run, level) =>
+    pointsOf(run).find(([sweep, residual]) => residual < level || sweep >= 150) ?? pointsOf(run).at(-1);
   plot.label("warm-up", [0, 10 ** lowestExponent], "start", 0.3, -0.8);
   plot.label("plain, ω = 1", pointAt(Plain, 1e-5), "start", 0.5, -0.6);
   plot.label("estimate", pointAt(Estimated, 1e-11), "end", -0.5, 0.3);
@@ -20,8 +22,10 @@ function drawResiduals(settings, { Plain, Estimated, Chosen }) {
 }
 
 function drawRates({ Estimated, Chosen }, rates) {
-  const plot = new Plot(byId("relax-rates"), linearAxis("ω", 1, 2, 0.2, 1), linearAxis("rate (factor per sweep)", 0.4, 1, 0.1, 1));
-  const [estimated, chosen] = [[Estimated.Omega, Estimated.Rate], [Chosen.Omega, Chosen.Rate]];
+  const rateAxis = linearAxis("rate (factor per sweep)", 0.4, 1, 0.1, 1);
+  const plot = new Plot(byId("relax-rates"), linearAxis("ω", 1, 2, 0.2, 1), rateAxis);
+  const estimated = [Estimated.Omega, Estimated.Rate];
+  const chosen = [Chosen.Omega, Chosen.Rate];
   if (rates) {
     plot.curve(rates.Young, "orange");
     for (const point of rates.Measured) plot.mark(point, "", 0.3);
@@ -32,10 +36,12 @@ function drawRates({ Estimated, Chosen }, rates) {
   plot.drop(estimated, "vermilion dashed");
   plot.mark(estimated, "vermilion hollow", 0.6);
   const isLow = Estimated.Omega < 1.3;
-  plot.label(plot.isNarrow ? "estimate" : "the paper’s estimate", [Estimated.Omega, 0.4], isLow ? "start" : "end", isLow ? 0.5 : -0.5, -1);
+  const name = plot.isNarrow ? "estimate" : "the paper’s estimate";
+  plot.label(name, [Estimated.Omega, 0.4], isLow ? "start" : "end", isLow ? 0.5 : -0.5, -1);
   plot.mark(chosen, "blue", 0.55);
   const isLeftOfBest = Chosen.Omega > 1.2 && Chosen.Omega <= 1.5 || Chosen.Omega > 1.8;
-  plot.label("your ω", chosen, isLeftOfBest ? "end" : "start", isLeftOfBest ? -0.9 : 0.9, Chosen.Omega > 1.8 ? -0.2 : 1);
+  const down = Chosen.Omega > 1.8 ? -0.2 : 1;
+  plot.label("your ω", chosen, isLeftOfBest ? "end" : "start", isLeftOfBest ? -0.9 : 0.9, down);
 }
 
 function drawTable({ Plain, Estimated, Chosen }) {

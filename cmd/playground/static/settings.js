@@ -4,7 +4,8 @@ import { methods } from "./methods.js";
 export const arrowLimits = { fewest: 3, most: 9, shortest: 0.3, longest: 1.6 };
 
 // A field's parse returns undefined for a bad value.
-const choice = (values, fallback = values[0]) => ({ fallback, parse: (text) => values.find((value) => value === text), format: String });
+const choice = (values, fallback = values[0]) =>
+  ({ fallback, parse: (text) => values.find((value) => value === text), format: String });
 
 const buttons = (name) => choice([...document.getElementsByName(name)].map((button) => button.value));
 
@@ -17,7 +18,8 @@ function slider(name) {
   const { min, max, step, defaultValue } = document.getElementsByName(name)[0];
   const parse = (text) => {
     const value = /^\d+(\.\d+)?$/.test(text) ? Number(text) : NaN;
-    return value >= Number(min) && value <= Number(max) ? Number((Math.round(value / step) * step).toFixed(2)) : undefined;
+    const isInRange = value >= Number(min) && value <= Number(max);
+    return isInRange ? Number((Math.round(value / step) * step).toFixed(2)) : undefined;
   };
   return { fallback: Number(defaultValue), parse, format: String };
 }
@@ -27,15 +29,18 @@ function parseArrows(text) {
     const [, degrees, length] = /^(\d{1,3}):(\d(?:\.\d{1,2})?)$/.exec(item) ?? [];
     return { Degrees: Number(degrees), Length: Number(length) };
   });
-  const isValid = ({ Degrees, Length }) => Degrees < 360 && Length >= arrowLimits.shortest && Length <= arrowLimits.longest;
-  return arrows.length >= arrowLimits.fewest && arrows.length <= arrowLimits.most && arrows.every(isValid) ? arrows : undefined;
+  const isValid = ({ Degrees, Length }) =>
+    Degrees < 360 && Length >= arrowLimits.shortest && Length <= arrowLimits.longest;
+  const isCountValid = arrows.length >= arrowLimits.fewest && arrows.length <= arrowLimits.most;
+  return isCountValid && arrows.every(isValid) ? arrows : undefined;
 }
 
 const methodNames = methods.map((method) => method.name);
 
 function parseMethods(text) {
   const names = text === "" ? [] : text.split(",");
-  return names.every((name) => methodNames.includes(name)) ? methodNames.filter((name) => names.includes(name)) : undefined;
+  const areKnown = names.every((name) => methodNames.includes(name));
+  return areKnown ? methodNames.filter((name) => names.includes(name)) : undefined;
 }
 
 const fields = {
