@@ -19,7 +19,8 @@ func band(rng *rand.Rand, n, diagonals int, sigma float64) sparse.Matrix {
 	a := sparse.Matrix{Rows: n, Cols: n, Start: []int{0}}
 	for i := range n {
 		for j := max(0, i-diagonals/2); j <= min(n-1, i+diagonals/2); j++ {
-			a.Col, a.Values = append(a.Col, int32(j)), append(a.Values, math.Exp(sigma*rng.NormFloat64()))
+			a.Col = append(a.Col, int32(j))
+			a.Values = append(a.Values, math.Exp(sigma*rng.NormFloat64()))
 		}
 		a.Start = append(a.Start, len(a.Col))
 	}
@@ -41,7 +42,9 @@ func contactMap(rng *rand.Rand, n, width int) sparse.Matrix {
 				count++
 			}
 			if count > 0 {
-				rows, cols, counts = append(rows, int32(i), int32(j)), append(cols, int32(j), int32(i)), append(counts, count, count)
+				rows = append(rows, int32(i), int32(j))
+				cols = append(cols, int32(j), int32(i))
+				counts = append(counts, count, count)
 			}
 		}
 	}
@@ -51,7 +54,9 @@ func contactMap(rng *rand.Rand, n, width int) sparse.Matrix {
 
 // distances returns the squared distances between two sets of points in a cube, over the greatest.
 func distances(rng *rand.Rand, points, dims int) dense.Matrix {
-	from, to, cost := dense.New(points, dims), dense.New(points, dims), dense.New(points, points)
+	from := dense.New(points, dims)
+	to := dense.New(points, dims)
+	cost := dense.New(points, points)
 	for i := range from.Data {
 		from.Data[i], to.Data[i] = rng.Float64(), rng.Float64()
 	}
@@ -105,7 +110,8 @@ func (h hardBalancing) medians(t testing.TB, seeds uint64) (passes, seconds floa
 	for seed := range seeds {
 		result, err := h.solve(t, bench.NewRand(seed))
 		require.NoError(t, err, "%s, seed %d", h.name, seed)
-		counts, times = append(counts, result.Passes), append(times, result.Elapsed.Seconds())
+		counts = append(counts, result.Passes)
+		times = append(times, result.Elapsed.Seconds())
 	}
 	return median(counts), median(times)
 }

@@ -21,7 +21,10 @@ const epsilon = 0x1p-52
 
 func TestHaarIsOrthogonalAndUnbiased(t *testing.T) {
 	const n, draws = 4, 2000
-	rng, w, gram, mean := bench.NewRand(1), linalg.NewWorkspace(1), dense.New(n, n), dense.New(n, n)
+	rng := bench.NewRand(1)
+	w := linalg.NewWorkspace(1)
+	gram := dense.New(n, n)
+	mean := dense.New(n, n)
 	for range draws {
 		q := bench.Haar(rng, n)
 		w.Gram(gram, linalg.General(q))
@@ -103,9 +106,12 @@ func parseSVG(t *testing.T, text string) (svg parsedSVG) {
 }
 
 func TestAPlotSurvivesZerosAndMarkup(t *testing.T) {
-	for _, history := range [][]scaling.Sample{nil, {{}}, {{Residual: math.MaxFloat64}, {Passes: 1}, {Passes: 2, Residual: 1e-300}}} {
+	for _, history := range [][]scaling.Sample{
+		nil, {{}}, {{Residual: math.MaxFloat64}, {Passes: 1}, {Passes: 2, Residual: 1e-300}},
+	} {
 		var text strings.Builder
-		require.NoError(t, bench.PlotPasses(&text, `<script>&"`, "", bench.Curve{Report: scaling.Report{History: history}}))
+		require.NoError(t,
+			bench.PlotPasses(&text, `<script>&"`, "", bench.Curve{Report: scaling.Report{History: history}}))
 		assert.Equal(t, `<script>&"`, parseSVG(t, text.String()).Title)
 	}
 }

@@ -28,7 +28,8 @@ func BenchmarkComplex(b *testing.B) {
 				for range 7 {
 					ofReal, realErr := scaling.Solve(b.Context(), parts[:shape[0]], scaling.Options{Threads: 1})
 					ofComplex, err := scaling.SolveComplex(b.Context(), matrices, scaling.Options{Threads: 1})
-					if err = errors.Join(realErr, err); err != nil {
+					err = errors.Join(realErr, err)
+					if err != nil {
 						b.Fatal(err)
 					}
 					fastest = [2]time.Duration{min(fastest[0], ofReal.Elapsed), min(fastest[1], ofComplex.Elapsed)}

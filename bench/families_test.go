@@ -43,7 +43,10 @@ func families() []family {
 		family{"3x40x40", gaussian(3, 40, 40, plain)},
 		family{"3x20x50", gaussian(3, 20, 50, plain)},
 		family{"2x30x30", gaussian(2, 30, 30, plain)},
-		family{"weakly-coupled", gaussian(4, 24, 24, func(a, b int) float64 { return [2][2]float64{{1, 1e-2}, {1e-4, 1}}[a/12][b/12] })},
+		family{
+			"weakly-coupled",
+			gaussian(4, 24, 24, func(a, b int) float64 { return [2][2]float64{{1, 1e-2}, {1e-4, 1}}[a/12][b/12] }),
+		},
 		family{"triangular", gaussian(3, 6, 6, func(a, b int) float64 { return float64(min(1, max(0, b-a+1))) })},
 	)
 }
@@ -51,7 +54,9 @@ func families() []family {
 // sparseNonnegative returns an n x n matrix with perRow entries in each row: one
 // on the diagonal, the others in random columns, all uniform in (0, 1].
 func sparseNonnegative(rng *rand.Rand, n, perRow int) sparse.Matrix {
-	a := sparse.Matrix{Rows: n, Cols: n, Start: make([]int, n+1), Col: make([]int32, n*perRow), Values: make([]float64, n*perRow)}
+	a := sparse.Matrix{
+		Rows: n, Cols: n, Start: make([]int, n+1), Col: make([]int32, n*perRow), Values: make([]float64, n*perRow),
+	}
 	for e := range a.Values {
 		a.Col[e], a.Values[e] = rng.Int32N(int32(n)), 1-rng.Float64()
 	}
@@ -63,7 +68,8 @@ func sparseNonnegative(rng *rand.Rand, n, perRow int) sparse.Matrix {
 
 func TestAutoSolvesEveryFamilyWithinItsBudgetOfPasses(t *testing.T) {
 	budgets := map[string]int{
-		"hilbert": 34, "frame": 40, "extreme": 70, "3x40x40": 62, "3x20x50": 124, "2x30x30": 466, "weakly-coupled": 274, "triangular": 1078,
+		"hilbert": 34, "frame": 40, "extreme": 70, "3x40x40": 62, "3x20x50": 124,
+		"2x30x30": 466, "weakly-coupled": 274, "triangular": 1078,
 	}
 	for _, family := range families() {
 		var passes []int
@@ -71,7 +77,8 @@ func TestAutoSolvesEveryFamilyWithinItsBudgetOfPasses(t *testing.T) {
 			matrices := family.Draw(seed)
 			result, err := scaling.Solve(t.Context(), matrices, scaling.Options{})
 			require.NoError(t, err, "%s, seed %d", family.Name, seed)
-			assert.Equal(t, family.Name == "triangular", len(result.Warnings) == 1, "%s, seed %d: %v", family.Name, seed, result.Warnings)
+			assert.Equal(t, family.Name == "triangular", len(result.Warnings) == 1,
+				"%s, seed %d: %v", family.Name, seed, result.Warnings)
 			residual, err := scaling.GradNorm(result.Scaled)
 			require.NoError(t, err)
 			assert.LessOrEqual(t, residual, scaling.DefaultTol)

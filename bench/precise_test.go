@@ -20,9 +20,13 @@ func BenchmarkPrecise(b *testing.B) {
 			var ratios []float64
 			for b.Loop() {
 				for seed := range uint64(5) {
-					matrices, vectors, fastest := e.Matrices(seed), e.Vectors(seed), [2]time.Duration{time.Hour, time.Hour}
+					matrices := e.Matrices(seed)
+					vectors := e.Vectors(seed)
+					fastest := [2]time.Duration{time.Hour, time.Hour}
 					for range 5 {
-						for i, options := range []scaling.Options{{Threads: 1}, {Threads: 1, Precise: true, Tol: 1e-14}} {
+						for i, options := range []scaling.Options{
+							{Threads: 1}, {Threads: 1, Precise: true, Tol: 1e-14},
+						} {
 							var err error
 							started := time.Now()
 							if form == "solve" {

@@ -19,7 +19,9 @@ func median[T int | float64](values []T) float64 {
 // interleaved on one thread, as medians over nine seeds. Algorithm 4 gets 1500
 // sweeps, so where it does not converge the ratio is an upper bound.
 func BenchmarkAuto(b *testing.B) {
-	easy := family{Name: "16x32x32", Draw: func(seed uint64) []dense.Matrix { return bench.Gaussian(bench.NewRand(seed), 16, 32, 32) }}
+	easy := family{Name: "16x32x32", Draw: func(seed uint64) []dense.Matrix {
+		return bench.Gaussian(bench.NewRand(seed), 16, 32, 32)
+	}}
 	for _, family := range append(families(), easy) {
 		b.Run(family.Name, func(b *testing.B) {
 			paper := scaling.Options{Method: scaling.OSICholeskySOR, Warmup: 20, MaxIter: 1500, Threads: 1}

@@ -23,7 +23,8 @@ func BenchmarkFrame(b *testing.B) {
 	for b.Loop() {
 		structured, err := frame.Solve(b.Context(), x, scaling.Options{Threads: 1})
 		require.NoError(b, err)
-		general, err := scaling.Solve(b.Context(), matrices, scaling.Options{Method: scaling.OSICholeskySOR, Warmup: 20, Threads: 1})
+		general, err := scaling.Solve(b.Context(), matrices,
+			scaling.Options{Method: scaling.OSICholeskySOR, Warmup: 20, Threads: 1})
 		require.NoError(b, err)
 		ratios = append(ratios, float64(general.Elapsed)/float64(structured.Elapsed))
 	}
@@ -43,7 +44,8 @@ func growth(b *testing.B, size int, prepare func(size int) (int, func(scaling.Op
 			var before, after runtime.MemStats
 			runtime.ReadMemStats(&before)
 			report, err := solve(scaling.Options{Progress: func(s scaling.Sample) {
-				if last = s; s.Iteration == 1 {
+				last = s
+				if s.Iteration == 1 {
 					first = s
 				}
 			}})

@@ -48,7 +48,9 @@ func TestTensorsAndSpectraStayWithinTheirBudgetsOfPasses(t *testing.T) {
 
 // BenchmarkTensor reports the rate of a sweep's products, and all that a solve allocates, on one thread.
 func BenchmarkTensor(b *testing.B) {
-	for _, shape := range [][]int{{8, 25, 25, 25}, {8, 50, 50, 50}, {8, 100, 100, 100}, {2000, 8, 9, 10}, {1, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4}} {
+	for _, shape := range [][]int{
+		{8, 25, 25, 25}, {8, 50, 50, 50}, {8, 100, 100, 100}, {2000, 8, 9, 10}, {1, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4},
+	} {
 		b.Run(strings.ReplaceAll(strings.Trim(fmt.Sprint(shape), "[]"), " ", "x"), func(b *testing.B) {
 			size, sides := shape[0], 0
 			for _, n := range shape[1:] {
@@ -57,10 +59,13 @@ func BenchmarkTensor(b *testing.B) {
 			x := dense.Tensor{Shape: shape, Data: bench.Gaussian(bench.NewRand(1), 1, 1, size)[0].Data}
 			var before, after runtime.MemStats
 			var samples []scaling.Sample
-			options := scaling.Options{Threads: 1, Progress: func(s scaling.Sample) { samples = append(samples[:s.Iteration], s) }}
+			options := scaling.Options{Threads: 1, Progress: func(s scaling.Sample) {
+				samples = append(samples[:s.Iteration], s)
+			}}
 			for b.Loop() {
 				runtime.ReadMemStats(&before)
-				if _, err := scaling.SolveTensor(b.Context(), x, options); err != nil {
+				_, err := scaling.SolveTensor(b.Context(), x, options)
+				if err != nil {
 					b.Fatal(err)
 				}
 				runtime.ReadMemStats(&after)

@@ -11,9 +11,11 @@ import (
 // Halfway along the geodesic from I lies the square root; past its end lies overrelaxation.
 func ExampleWorkspace_Geodesic() {
 	w := spd.NewWorkspace(linalg.NewWorkspace(1))
-	y, point := dense.FromRows([][]float64{{5, 4}, {4, 5}}), dense.New(2, 2)
+	y := dense.FromRows([][]float64{{5, 4}, {4, 5}})
+	point := dense.New(2, 2)
 	for _, omega := range []float64{0.5, 1.5} {
-		if err := w.Geodesic(point, dense.Identity(2), y, omega); err != nil {
+		err := w.Geodesic(point, dense.Identity(2), y, omega)
+		if err != nil {
 			fmt.Println(err)
 			return
 		}

@@ -33,7 +33,10 @@ func TestFunctionsActOnTheEigenvalues(t *testing.T) {
 		"InvSqrt": {w.InvSqrt, func(v float64) float64 { return 1 / math.Sqrt(v) }},
 		"Log":     {w.Log, math.Log},
 		"Exp":     {w.Exp, math.Exp},
-		"Power":   {func(dst, x dense.Matrix) error { return w.Power(dst, x, -1.7) }, func(v float64) float64 { return math.Pow(v, -1.7) }},
+		"Power": {
+			func(dst, x dense.Matrix) error { return w.Power(dst, x, -1.7) },
+			func(v float64) float64 { return math.Pow(v, -1.7) },
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			x := turned(4, 0.5)
@@ -66,10 +69,13 @@ func TestFailuresAreTyped(t *testing.T) {
 	require.ErrorIs(t, w.Sqrt(dst, turned(1, -1)), spd.ErrNotPositive)
 	require.ErrorIs(t, w.Geodesic(dst, turned(1, 1), turned(1, -1), 0.5), spd.ErrNotPositive)
 	require.ErrorIs(t, w.Geodesic(dst, turned(math.NaN(), 1), turned(1, 1), 0.5), linalg.ErrNotFinite)
-	require.ErrorIs(t, w.Geodesic(dst, turned(1, 1), dense.FromRows([][]float64{{1e-170, 0}, {0, 1e170}}), 0.5), linalg.ErrNotFinite)
+	require.ErrorIs(t, w.Geodesic(dst, turned(1, 1), dense.FromRows([][]float64{{1e-170, 0}, {0, 1e170}}), 0.5),
+		linalg.ErrNotFinite)
 	require.ErrorIs(t, w.Exp(dst, turned(1000, 1)), linalg.ErrNotFinite)
 	require.ErrorIs(t, w.Power(dst, turned(3, 2), math.NaN()), linalg.ErrNotFinite)
-	assert.PanicsWithValue(t, "spd: 2x2 and 3x3 are not square matrices of one size", func() { _ = w.Log(dst, dense.Identity(3)) })
+	assert.PanicsWithValue(t, "spd: 2x2 and 3x3 are not square matrices of one size", func() {
+		_ = w.Log(dst, dense.Identity(3))
+	})
 }
 
 func diagonal(values ...float64) dense.Matrix {
@@ -113,12 +119,21 @@ func TestWhatIsNotDefiniteIsRefusedAlike(t *testing.T) {
 		"negative beyond rounding":  {turned(2, -0x1p-46), spd.ErrNotPositive},
 		"negative in small units":   {diagonal(0x1p60, 5*0x1p60, -1), spd.ErrNotPositive},
 		"zero diagonal, other rows": {dense.FromRows([][]float64{{1, 1e-100}, {1e-100, 0}}), spd.ErrNotPositive},
-		"huge off the diagonal":     {dense.FromRows([][]float64{{1e-300, 1e300}, {1e300, 1e-300}}), spd.ErrNotPositive},
+		"huge off the diagonal": {
+			dense.FromRows([][]float64{{1e-300, 1e300}, {1e300, 1e-300}}), spd.ErrNotPositive,
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			dst, identity := dense.New(c.x.Rows, c.x.Rows), dense.Identity(c.x.Rows)
+			dst := dense.New(c.x.Rows, c.x.Rows)
+			identity := dense.Identity(c.x.Rows)
 			_, distance := w.Distance(identity, c.x)
-			for _, err := range []error{w.Log(dst, c.x), w.InvSqrt(dst, c.x), w.Power(dst, c.x, -1), w.Geodesic(dst, c.x, identity, 1), distance} {
+			for _, err := range []error{
+				w.Log(dst, c.x),
+				w.InvSqrt(dst, c.x),
+				w.Power(dst, c.x, -1),
+				w.Geodesic(dst, c.x, identity, 1),
+				distance,
+			} {
 				require.ErrorIs(t, err, spd.ErrNotPositive)
 			}
 			require.ErrorIs(t, w.Sqrt(dst, c.x), c.rootError)
@@ -134,7 +149,9 @@ func TestAnIllConditionedMatrixIsStillDefinite(t *testing.T) {
 
 func TestRootsOfSingularMatrices(t *testing.T) {
 	w := spd.NewWorkspace(nil)
-	x, y, z := diagonal(4, 0), diagonal(0x1p200, 0, 9), turned(4, 0)
+	x := diagonal(4, 0)
+	y := diagonal(0x1p200, 0, 9)
+	z := turned(4, 0)
 	for _, a := range []dense.Matrix{x, y, z} {
 		require.NoError(t, w.Sqrt(a, a))
 	}
@@ -172,7 +189,9 @@ func TestEmptyMatrices(t *testing.T) {
 	var w spd.Workspace
 	var empty dense.Matrix
 	_, distance := w.Distance(empty, empty)
-	for _, err := range []error{distance, w.Sqrt(empty, empty), w.Log(empty, empty), w.Exp(empty, empty), w.Geodesic(empty, empty, empty, 1)} {
+	for _, err := range []error{
+		distance, w.Sqrt(empty, empty), w.Log(empty, empty), w.Exp(empty, empty), w.Geodesic(empty, empty, empty, 1),
+	} {
 		require.NoError(t, err)
 	}
 }

@@ -10,7 +10,8 @@ import (
 
 func TestYoungsConstantAndItsMaximiser(t *testing.T) {
 	out := filepath.Join(t.TempDir(), "out.npz")
-	got := report(t, exitOK, "\uFEFF"+`{"maps": [[[1,0]], [0,1], [[1,-1]]], "exponents": ["2/3", "2/3", 0.6666667]}`, "brascamp-lieb", "-", "--out", out)
+	got := report(t, exitOK, "\uFEFF"+`{"maps": [[[1,0]], [0,1], [[1,-1]]], "exponents": ["2/3", "2/3", 0.6666667]}`,
+		"brascamp-lieb", "-", "--out", out)
 	assert.InDelta(t, math.Sqrt(3)/2, *got.Constant, 1e-10)
 	assert.Len(t, got.Warnings, 1)
 	numpy(t, `
@@ -23,7 +24,8 @@ assert abs(sum(2 / 3 * b.T @ b for b in placed) - np.eye(2)).max() < 1e-8`, out)
 
 func TestAnInfiniteConstantHasItsReason(t *testing.T) {
 	out := filepath.Join(t.TempDir(), "out.json")
-	got := report(t, exitNotScalable, `{"maps": [[1,0], [0,1]], "exponents": [1, 2]}`, "brascamp-lieb", "-", "--out", out)
+	got := report(t, exitNotScalable, `{"maps": [[1,0], [0,1]], "exponents": [1, 2]}`,
+		"brascamp-lieb", "-", "--out", out)
 	assert.Contains(t, got.Message, "sum to 3")
 	assert.Nil(t, got.Constant)
 	report(t, exitNotScalable, `{"maps": [[1,0], [0,1]], "exponents": [0.5, 1.5]}`, "brascamp-lieb", "-", "--out", out)
@@ -51,5 +53,6 @@ func TestABadDatumIsRefused(t *testing.T) {
 	} {
 		assertRefused(t, message, text, "brascamp-lieb", "-")
 	}
-	assertRefused(t, "--max-size raises it", `{"maps": [[1]], "exponents": [1]}`, "brascamp-lieb", "-", "--max-size", "3")
+	assertRefused(t, "--max-size raises it", `{"maps": [[1]], "exponents": [1]}`,
+		"brascamp-lieb", "-", "--max-size", "3")
 }

@@ -66,7 +66,8 @@ func TestEveryCommandMeetsTheMemoryCheckBeforeItDoesAnything(t *testing.T) {
 }
 
 func TestTheManualStatesEachFootprintAndFlag(t *testing.T) {
-	limits, manual := readFile(t, "../../docs/limits.md"), readFile(t, "../../docs/command-line.md")
+	limits := readFile(t, "../../docs/limits.md")
+	manual := readFile(t, "../../docs/command-line.md")
 	for _, cmd := range commands() {
 		if f := cmd.memory; f.Number > 0 {
 			assert.Regexp(t, fmt.Sprintf("\\| `%s`[^|]*\\| %g[^|]*\\| %g \\|", cmd.name, f.Number, f.Row), limits)
@@ -118,7 +119,8 @@ func TestOutliersKeepTheFilesRowNumbersWhenRowsAreDropped(t *testing.T) {
 func TestJSONSaysHowTheFileWasRead(t *testing.T) {
 	const table = "region,young,old\nNorth,10,20\nSouth,30,40\n"
 	args := []string{"balance", "-", "--row-sums", fileOf(t, "region,n\nSouth,9\nNorth,1\n")}
-	reading, summary := report(t, exitOK, table, args...).Reading, invoke(table, args...).out
+	reading := report(t, exitOK, table, args...).Reading
+	summary := invoke(table, args...).out
 	assert.True(t, slices.ContainsFunc(reading, func(r remark) bool { return r.Topic == "header" }), reading)
 	assert.Equal(t, "targets", reading[len(reading)-1].Topic)
 	for _, r := range reading {

@@ -22,7 +22,8 @@ def close(a, b): np.testing.assert_allclose(a, b, rtol=0, atol=1e-6)
 func scratch(t *testing.T) (at func(string) string, python func(string)) {
 	t.Helper()
 	folder := t.TempDir()
-	return func(name string) string { return filepath.Join(folder, name) }, func(script string) { numpy(t, complexPrelude+script, folder) }
+	inFolder := func(name string) string { return filepath.Join(folder, name) }
+	return inFolder, func(script string) { numpy(t, complexPrelude+script, folder) }
 }
 
 func TestComplexStacks(t *testing.T) {
@@ -71,7 +72,9 @@ func TestPreciseWritesTheLowParts(t *testing.T) {
 	at, python := scratch(t)
 	python(`
 skew = np.array([[1, 1, 1], [1, 1 + 1e-9, 1], [1, 2, 3]])
-np.save("complex.npy", skew @ draw(5, 3, 3)); np.save("real.npy", skew @ draw(5, 3, 3).real); np.save("table.npy", draw(9, 3).real @ skew)`)
+np.save("complex.npy", skew @ draw(5, 3, 3))
+np.save("real.npy", skew @ draw(5, 3, 3).real)
+np.save("table.npy", draw(9, 3).real @ skew)`)
 	assert.Contains(t, report(t, exitNotSolved, "", "frame", at("table.npy"), "--tol", "1e-14").Message, "--precise")
 	report(t, exitOK, "", "frame", at("table.npy"), "--precise", "--tol", "1e-14", "--out", at("frame.npz"))
 	python(`assert abs(np.load("frame.npz")["P_low"]).max() > 0`)
@@ -81,7 +84,8 @@ np.save("complex.npy", skew @ draw(5, 3, 3)); np.save("real.npy", skew @ draw(5,
 	python(`
 for r in map(np.load, ["real.npz", "complex.npz"]):
     for name in "LR":
-        assert r[name + "_low"].dtype == r[name].dtype and 0 < abs(r[name + "_low"]).max() < 1e-15 * abs(r[name]).max()`)
+        assert r[name + "_low"].dtype == r[name].dtype
+        assert 0 < abs(r[name + "_low"]).max() < 1e-15 * abs(r[name]).max()`)
 }
 
 func TestFilter(t *testing.T) {

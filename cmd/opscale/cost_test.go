@@ -28,10 +28,12 @@ func TestPlansAgreeWithPOT(t *testing.T) {
 	if exec.Command("/usr/bin/python3", "-c", "import ot").Run() != nil {
 		missing(t, "POT")
 	}
-	cost, out := filepath.Join(t.TempDir(), "cost.npy"), filepath.Join(t.TempDir(), "plan.npz")
+	cost := filepath.Join(t.TempDir(), "cost.npy")
+	out := filepath.Join(t.TempDir(), "plan.npz")
 	numpy(t, `np.save(sys.argv[1], np.random.default_rng(0).random((4, 30)) * 10 + 100)`, cost)
 	report(t, exitOK, "", "balance", cost, "--cost", "0.1", "--row-sums", "3,6,9,12", "--out", out)
 	numpy(t, `import ot
-plan = ot.bregman.sinkhorn_log(np.array([3., 6, 9, 12]), np.ones(30), np.load(sys.argv[1]), 0.1, numItermax=100000, stopThr=1e-10)
+plan = ot.bregman.sinkhorn_log(np.array([3., 6, 9, 12]), np.ones(30), np.load(sys.argv[1]), 0.1,
+    numItermax=100000, stopThr=1e-10)
 assert abs(plan - np.load(sys.argv[2])["scaled"]).max() < 30e-8  # the errors of all the sums together`, cost, out)
 }

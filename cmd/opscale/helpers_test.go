@@ -72,7 +72,8 @@ func missing(t *testing.T, what string) {
 func publicData(t *testing.T, name string) string {
 	t.Helper()
 	path := filepath.Join("..", "..", "..", "shared", "data", name)
-	if _, err := os.Stat(path); err != nil {
+	_, err := os.Stat(path)
+	if err != nil {
 		missing(t, "the public data file "+name)
 	}
 	return path
@@ -83,7 +84,8 @@ func numpy(t *testing.T, script string, args ...string) {
 	t.Helper()
 	for _, python := range []string{"/usr/bin/python3", "python3"} {
 		if exec.Command(python, "-c", "import numpy").Run() == nil {
-			out, err := exec.Command(python, append([]string{"-c", "import sys, numpy as np\n" + script}, args...)...).CombinedOutput()
+			out, err := exec.Command(python,
+				append([]string{"-c", "import sys, numpy as np\n" + script}, args...)...).CombinedOutput()
 			require.NoError(t, err, "%s", out)
 			return
 		}

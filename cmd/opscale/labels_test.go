@@ -37,7 +37,10 @@ func TestTargetsReachTheirOwnRowsAndColumns(t *testing.T) {
 	for _, args := range [][]string{
 		{fileOf(t, regions), "--row-sums", fileOf(t, "region,total\nSouth,900\nNorth,100"), "--col-sums", "200,800"},
 		{fileOf(t, regions), "--row-sums", "100,900", "--col-sums", fileOf(t, "old,young\n800,200")},
-		{fileOf(t, "region,young,old,Total\nNorth,10,20,100\nSouth,30,40,900"), "--row-sums", "Total", "--col-sums", "2,8", "--rescale"},
+		{
+			fileOf(t, "region,young,old,Total\nNorth,10,20,100\nSouth,30,40,900"),
+			"--row-sums", "Total", "--col-sums", "2,8", "--rescale",
+		},
 		{fileOf(t, regions), "--row-sums", "100,900", "--col-sums", "200.0001,800"},
 	} {
 		data := balancedTable(t, "", args...)
@@ -52,7 +55,8 @@ func TestTargetsReachTheirOwnRowsAndColumns(t *testing.T) {
 func TestLabelsTravelToMessagesAndOutput(t *testing.T) {
 	got := report(t, exitNotScalable, "region,young,old\nNorth,0,0\nSouth,30,40", "balance", "-")
 	assert.Contains(t, got.Message, `row 1 ("North") is zero`)
-	assert.Contains(t, invoke("who,x,y\nAl,1,2\nBo,2,1\nCy,-1,3\nDi,90,70\nEd,0,1", "tyler", "-", "--center", "none").out, `rows "Di" (`)
+	assert.Contains(t, invoke("who,x,y\nAl,1,2\nBo,2,1\nCy,-1,3\nDi,90,70\nEd,0,1",
+		"tyler", "-", "--center", "none").out, `rows "Di" (`)
 
 	out := filepath.Join(t.TempDir(), "out.csv")
 	summary := invoke(regions, "balance", "-", "--out", out).out
@@ -60,7 +64,8 @@ func TestLabelsTravelToMessagesAndOutput(t *testing.T) {
 	assert.Contains(t, summary, `"region" labels the rows`)
 	assert.True(t, strings.HasPrefix(readFile(t, out), "\"young\",\"old\"\n0."), "the columns of version 1")
 
-	assert.Equal(t, [2][]string{{"'=1+1", "7"}, {"4", "9"}}, balancedTable(t, ",4,9\n=1+1,1,2\n7,3,4\n", "-", "--columns", "2-3", "--header", "yes").Labels)
+	assert.Equal(t, [2][]string{{"'=1+1", "7"}, {"4", "9"}},
+		balancedTable(t, ",4,9\n=1+1,1,2\n7,3,4\n", "-", "--columns", "2-3", "--header", "yes").Labels)
 	assert.Equal(t, [2][]string{{"1", "2"}, {"1", "2"}}, balancedTable(t, "1,2\n3,4", "-").Labels)
 	entries := balancedTable(t, "o,d,trips\nA,X,5\nA,Y,7\nB,X,2\nB,Y,9", "-")
 	assert.Equal(t, [2][]string{{"A", "B"}, {"X", "Y"}}, entries.Labels)
@@ -69,7 +74,8 @@ func TestLabelsTravelToMessagesAndOutput(t *testing.T) {
 
 func TestPublishedTablesAreReadAsPublished(t *testing.T) {
 	file := func(name string) string { return publicData(t, filepath.Join("labelled", name)) }
-	assert.Equal(t, []string{"1940", "1945", "1950", "1955", "1960"}, balancedTable(t, "", file("USPersonalExpenditure.csv")).Labels[1])
+	assert.Equal(t, []string{"1940", "1945", "1950", "1955", "1960"},
+		balancedTable(t, "", file("USPersonalExpenditure.csv")).Labels[1])
 	assert.Equal(t, []int{4, 5}, balancedTable(t, "", file("caith.csv")).Shape)
 	for _, name := range []string{"occupationalStatus.csv", "subset.matrix"} {
 		assertRefused(t, "--layout entries", "", "balance", file(name))
@@ -84,5 +90,6 @@ assert np.allclose(np.sqrt(r["row"] * r["col"])[:2], [0.00374754, 0.00345081], r
 
 	assert.Contains(t, invoke("", "tyler", file("hbk.csv")).out, "75 rows, 4 columns")
 	assertRefused(t, "--missing drop", "", "tyler", file("airquality.csv"), "--columns", "2-5")
-	assert.Contains(t, invoke("", "tyler", file("airquality.csv"), "--columns", "2-5", "--missing", "drop").out, "kept 111 of 153 rows")
+	assert.Contains(t, invoke("", "tyler", file("airquality.csv"), "--columns", "2-5", "--missing", "drop").out,
+		"kept 111 of 153 rows")
 }

@@ -30,20 +30,26 @@ func TestUnderACapInputIsRefusedOrRuns(t *testing.T) {
 		require.NoError(t, os.WriteFile(filepath.Join(folder, name), []byte(content), 0o600))
 	}
 	const small, twoGB = "OPSCALE=./opscale; ulimit -d 120000; ", "OPSCALE=./opscale; ulimit -v 2000000; "
-	for script, pattern := range map[string]string{
-		twoGB + "opscale tyler huge.npy":                                                    `tyler needs about 5.14 GB of memory, and ulimit -v leaves \d+ MB`,
-		twoGB + "opscale balance long.npy --max-size 1e9":                                   `balance needs about 10.09 GB of memory`,
-		twoGB + "opscale frame empty.mtx":                                                   `frame needs about 3.2\d GB of memory`,
-		twoGB + "opscale example hilbert --n 7071 --k 1":                                    `example needs about 1.5\d GB of memory`,
-		twoGB + "opscale example hilbert --n 1 --k 50000000":                                `example needs about 4.5\d GB of memory`,
-		twoGB + "opscale brascamp-lieb maps.json":                                           `brascamp-lieb needs about 13.\d+ GB of memory`,
-		small + "cat stack.npy | opscale solve -":                                           `solve needs about 1[345]\d MB`, // 61 MB, and what reading freed
-		small + "opscale tyler tall.npy":                                                    `tyler needs about 1[78]\d MB of memory, and ulimit -d leaves \d+ MB`,
-		small + "{ echo [; yes 1,; } | opscale solve -":                                     `too large: .* under the memory cap; solve needs about 52 bytes`,
-		small + `{ echo zone,a,b,c; yes "x$(printf %0200d 0),1,2,3"; } | opscale balance -`: `too large: .* under the memory cap; balance needs`,
+	for _, c := range []struct{ script, pattern string }{
+		{twoGB + "opscale tyler huge.npy", `tyler needs about 5.14 GB of memory, and ulimit -v leaves \d+ MB`},
+		{twoGB + "opscale balance long.npy --max-size 1e9", `balance needs about 10.09 GB of memory`},
+		{twoGB + "opscale frame empty.mtx", `frame needs about 3.2\d GB of memory`},
+		{twoGB + "opscale example hilbert --n 7071 --k 1", `example needs about 1.5\d GB of memory`},
+		{twoGB + "opscale example hilbert --n 1 --k 50000000", `example needs about 4.5\d GB of memory`},
+		{twoGB + "opscale brascamp-lieb maps.json", `brascamp-lieb needs about 13.\d+ GB of memory`},
+		{small + "cat stack.npy | opscale solve -", `solve needs about 1[345]\d MB`}, // 61 MB, and what reading freed
+		{small + "opscale tyler tall.npy", `tyler needs about 1[78]\d MB of memory, and ulimit -d leaves \d+ MB`},
+		{
+			small + "{ echo [; yes 1,; } | opscale solve -",
+			`too large: .* under the memory cap; solve needs about 52 bytes`,
+		},
+		{
+			small + `{ echo zone,a,b,c; yes "x$(printf %0200d 0),1,2,3"; } | opscale balance -`,
+			`too large: .* under the memory cap; balance needs`,
+		},
 	} {
-		got := finish(t, shell(t, folder, script))
-		requireRefusal(t, pattern, got)
+		got := finish(t, shell(t, folder, c.script))
+		requireRefusal(t, c.pattern, got)
 		assert.NotContains(t, got.errOut, "--max-size")
 	}
 	requireRefusal(t, "--max-size raises it", finish(t, shell(t, folder, twoGB+"opscale tyler tall.npy --max-size 9")))

@@ -10,7 +10,8 @@ import (
 )
 
 func TestWritingKeepsLinksAndPermissions(t *testing.T) {
-	path, link := filepath.Join(t.TempDir(), "r.json"), filepath.Join(t.TempDir(), "link.json")
+	path := filepath.Join(t.TempDir(), "r.json")
+	link := filepath.Join(t.TempDir(), "link.json")
 	require.NoError(t, os.WriteFile(path, []byte("old"), 0o600))
 	before, err := os.Stat(path)
 	require.NoError(t, err)

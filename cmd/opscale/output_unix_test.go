@@ -22,18 +22,21 @@ func folderWithTable(t *testing.T) string {
 }
 
 func TestADescriptorIsWrittenWhereItStands(t *testing.T) {
-	for script, want := range map[string]string{
-		"opscale balance in.csv --history /dev/stdout >> log":                  `(?s)^earlier\n[^\n]*residual.*converged`,
-		"opscale balance in.csv --history /dev/stderr 2>> log":                 `^earlier\n.*residual`,
-		"opscale balance in.csv --history /dev/fd/5 5>> log":                   `^earlier\n.*residual`,
-		"{ echo first; opscale balance in.csv --history /dev/stdout; } > log":  `(?s)^first\n[^\n]*residual.*converged`,
-		"opscale balance in.csv --history /dev/stdout | cat >> log":            `(?s)^earlier\n[^\n]*residual.*converged`,
-		"ln -s /dev/stdout o.json; opscale balance in.csv --out o.json >> log": `(?s)^earlier\n.*"scaled".*converged`,
+	for _, c := range []struct{ script, want string }{
+		{"opscale balance in.csv --history /dev/stdout >> log", `(?s)^earlier\n[^\n]*residual.*converged`},
+		{"opscale balance in.csv --history /dev/stderr 2>> log", `^earlier\n.*residual`},
+		{"opscale balance in.csv --history /dev/fd/5 5>> log", `^earlier\n.*residual`},
+		{
+			"{ echo first; opscale balance in.csv --history /dev/stdout; } > log",
+			`(?s)^first\n[^\n]*residual.*converged`,
+		},
+		{"opscale balance in.csv --history /dev/stdout | cat >> log", `(?s)^earlier\n[^\n]*residual.*converged`},
+		{"ln -s /dev/stdout o.json; opscale balance in.csv --out o.json >> log", `(?s)^earlier\n.*"scaled".*converged`},
 	} {
 		folder := folderWithTable(t)
-		got := finish(t, shell(t, folder, "echo earlier > log; "+script))
+		got := finish(t, shell(t, folder, "echo earlier > log; "+c.script))
 		require.Equal(t, exitOK, got.code, got.errOut)
-		assert.Regexp(t, want, readFile(t, filepath.Join(folder, "log")), script)
+		assert.Regexp(t, c.want, readFile(t, filepath.Join(folder, "log")), c.script)
 	}
 }
 
@@ -57,7 +60,13 @@ func TestADanglingLinkIsFollowed(t *testing.T) {
 	folder := t.TempDir()
 	at := func(name string) string { return filepath.Join(folder, name) }
 	require.NoError(t, os.MkdirAll(at("a/b"), 0o700))
-	for link, target := range map[string]string{"first.json": "second", "second": "deep/../r.json", "deep": "a/b", "loop.json": "loop.json", "lost.json": "absent/r.json"} {
+	for link, target := range map[string]string{
+		"first.json": "second",
+		"second":     "deep/../r.json",
+		"deep":       "a/b",
+		"loop.json":  "loop.json",
+		"lost.json":  "absent/r.json",
+	} {
 		require.NoError(t, os.Symlink(target, at(link)))
 	}
 	assertRefused(t, "two flags name it", "", "solve", "-", "--out", at("first.json"), "--history", at("a/r.json"))

@@ -25,7 +25,8 @@ func shell(t *testing.T, folder, script string) *exec.Cmd {
 	self, err := os.Executable()
 	require.NoError(t, err)
 	cmd := exec.Command("/bin/sh", "-c", `opscale() { "$OPSCALE" "$@"; }; `+script)
-	cmd.Dir, cmd.Env = folder, append(os.Environ(), "OPSCALE_TEST_AS_COMMAND=1", "OPSCALE="+self, "GORACE=atexit_sleep_ms=0")
+	cmd.Dir = folder
+	cmd.Env = append(os.Environ(), "OPSCALE_TEST_AS_COMMAND=1", "OPSCALE="+self, "GORACE=atexit_sleep_ms=0")
 	return cmd
 }
 

@@ -20,10 +20,14 @@ def error(covariance, image):
 `
 
 func TestTylerOnPublicTables(t *testing.T) {
-	for file, columns := range map[string][2]string{"wdbc.txt": {"3-32", "2"}, "longley.csv": {"2-8", "1"}, "macrodata.csv": {"3-14", "2"}} {
+	for file, columns := range map[string][2]string{
+		"wdbc.txt": {"3-32", "2"}, "longley.csv": {"2-8", "1"}, "macrodata.csv": {"3-14", "2"},
+	} {
 		for _, center := range []string{"mean", "none", "joint"} {
-			path, out := publicData(t, "tables/"+file), filepath.Join(t.TempDir(), "r.npz")
-			report(t, exitOK, "", "tyler", path, "--columns", columns[0], "--center", center, "--tol", "1e-10", "--out", out)
+			path := publicData(t, "tables/"+file)
+			out := filepath.Join(t.TempDir(), "r.npz")
+			report(t, exitOK, "", "tyler", path, "--columns", columns[0],
+				"--center", center, "--tol", "1e-10", "--out", out)
 			numpy(t, numpyHelpers+`
 rows = [line.replace(",", " ").split()[int(sys.argv[3]):] for line in list(open(sys.argv[1]))[1:]]
 r = np.load(sys.argv[2])
@@ -32,7 +36,8 @@ k, n = x.shape
 u = np.linalg.solve(np.linalg.cholesky(shape), x.T).T
 d = np.linalg.norm(u, axis=1)
 assert error(shape, n / k * (x.T / d**2) @ x) < 1e-10
-assert np.isclose(np.trace(shape), n) and np.allclose(d, r["distances"]) and np.allclose(r["weights"], d**-2 / np.mean(d**-2))
+assert np.isclose(np.trace(shape), n) and np.allclose(d, r["distances"])
+assert np.allclose(r["weights"], d**-2 / np.mean(d**-2))
 assert sys.argv[4] != "joint" or np.linalg.norm(np.mean(u.T / d, axis=1)) < 2e-10
 `, path, out, columns[1], center)
 		}
@@ -44,7 +49,9 @@ assert sys.argv[4] != "joint" or np.linalg.norm(np.mean(u.T / d, axis=1)) < 2e-1
 }
 
 func TestKroneckerOnPublicSamples(t *testing.T) {
-	landsat, digits, out := publicData(t, "samples/landsat.npy"), publicData(t, "samples/optdigits.tes"), filepath.Join(t.TempDir(), "r.npz")
+	landsat := publicData(t, "samples/landsat.npy")
+	digits := publicData(t, "samples/optdigits.tes")
+	out := filepath.Join(t.TempDir(), "r.npz")
 	report(t, exitOK, "", "kronecker", landsat, "--tol", "1e-10", "--out", out)
 	numpy(t, numpyHelpers+`
 r = np.load(sys.argv[2])
@@ -67,8 +74,10 @@ func TestBalanceOnPublicMatrices(t *testing.T) {
 	for _, name := range []string{"cage5", "bcspwr03"} {
 		assert.Empty(t, report(t, exitOK, "", "balance", path(name)).Warnings)
 	}
-	assert.Contains(t, report(t, exitOK, "", "balance", path("gent113")).Warnings[0], "limit, in which 111 entries vanish")
-	assert.Contains(t, report(t, exitNotScalable, "", "balance", path("karate")).Message, "must sum to 13 where there is room for 6")
+	assert.Contains(t, report(t, exitOK, "", "balance", path("gent113")).Warnings[0],
+		"limit, in which 111 entries vanish")
+	assert.Contains(t, report(t, exitNotScalable, "", "balance", path("karate")).Message,
+		"must sum to 13 where there is room for 6")
 	for _, name := range []string{"GD97_b", "Ragusa16", "zenios"} {
 		assert.Contains(t, report(t, exitNotScalable, "", "balance", path(name)).Message, " zero")
 	}

@@ -69,7 +69,9 @@ func TestTheSolversAdviceNamesFlagsInTheSummaryAndInJSON(t *testing.T) {
 }
 
 func TestADelimiterIsAWordOrItsCharacter(t *testing.T) {
-	for text, want := range map[string]byte{"auto": 0, "comma": ',', ";": ';', "tab": '\t', `\t`: '\t', "bar": '|', " ": ' '} {
+	for text, want := range map[string]byte{
+		"auto": 0, "comma": ',', ";": ';', "tab": '\t', `\t`: '\t', "bar": '|', " ": ' ',
+	} {
 		got, err := parseDelimiter(text)
 		require.NoError(t, err)
 		assert.Equal(t, want, got, text)

@@ -15,7 +15,9 @@ import (
 
 const smallStack = "[[[1,2],[3,4]], [[0,1],[1,5]], [[2,0],[1,-1]]]"
 
-var methodNames = []string{"auto", "fpi", "osi", "fpi-cholesky-sor", "osi-cholesky-sor", "fpi-geodesic-sor", "osi-geodesic-sor"}
+var methodNames = []string{
+	"auto", "fpi", "osi", "fpi-cholesky-sor", "osi-cholesky-sor", "fpi-geodesic-sor", "osi-geodesic-sor",
+}
 
 func TestNumPyConfirmsEveryMethodOnLandsat(t *testing.T) {
 	files := []string{publicData(t, "samples/landsat.npy")}
@@ -52,7 +54,16 @@ func TestSummaryAndJSON(t *testing.T) {
 	assert.Empty(t, summary.errOut)
 
 	raw := invoke(smallStack, "solve", "--json", "-").out
-	for _, field := range []string{`"status":"converged"`, `"method":"auto"`, `"iterations":`, `"passes":`, `"residual":`, `"omega":`, `"seconds":`, `"warnings":[]`} {
+	for _, field := range []string{
+		`"status":"converged"`,
+		`"method":"auto"`,
+		`"iterations":`,
+		`"passes":`,
+		`"residual":`,
+		`"omega":`,
+		`"seconds":`,
+		`"warnings":[]`,
+	} {
 		assert.Contains(t, raw, field)
 	}
 	assert.NotContains(t, raw, "message")
@@ -60,7 +71,8 @@ func TestSummaryAndJSON(t *testing.T) {
 
 func TestUnsolvedRunsStillWriteTheirIterate(t *testing.T) {
 	out := filepath.Join(t.TempDir(), "r.json")
-	got := report(t, exitNotSolved, smallStack, "solve", "-", "--method", "osi", "--tol", "0", "--max-iter", "70", "--omega", "1.5", "--out", out)
+	got := report(t, exitNotSolved, smallStack, "solve", "-",
+		"--method", "osi", "--tol", "0", "--max-iter", "70", "--omega", "1.5", "--out", out)
 	assert.Equal(t, "iteration_limit", got.Status)
 	assert.Equal(t, 70, got.Iterations)
 	assert.Contains(t, got.Warnings[0], "omega is ignored")
@@ -136,9 +148,11 @@ func TestProgressShowsOnlyOnATerminalAndErasesItself(t *testing.T) {
 }
 
 func TestHistoryAndPlot(t *testing.T) {
-	history, plot := filepath.Join(t.TempDir(), "h.csv"), filepath.Join(t.TempDir(), "p.svg")
+	history := filepath.Join(t.TempDir(), "h.csv")
+	plot := filepath.Join(t.TempDir(), "p.svg")
 	got := report(t, exitOK, smallStack, "solve", "-", "--history", history, "--plot", plot)
-	assert.Equal(t, got.Iterations+2, strings.Count(readFile(t, history), "\n"), "a header, the start, and each iteration")
+	assert.Equal(t, got.Iterations+2, strings.Count(readFile(t, history), "\n"),
+		"a header, the start, and each iteration")
 	assert.Contains(t, readFile(t, plot), "<polyline")
 }
 
@@ -158,7 +172,8 @@ func TestReproduceWritesItsFiles(t *testing.T) {
 }
 
 func TestNumPyConfirmsAWitness(t *testing.T) {
-	input, out := filepath.Join(t.TempDir(), "a.npy"), filepath.Join(t.TempDir(), "r.npz")
+	input := filepath.Join(t.TempDir(), "a.npy")
+	out := filepath.Join(t.TempDir(), "r.npz")
 	numpy(t, `np.save(sys.argv[1], np.random.default_rng(0).standard_normal((2, 5, 7)))`, input)
 	got := report(t, exitNotScalable, "", "solve", input, "--out", out)
 	assert.Equal(t, "not_scalable", got.Status)

@@ -10,7 +10,8 @@ import (
 
 func tensorFiles(t *testing.T, array string) (in, out string) {
 	t.Helper()
-	in, out = filepath.Join(t.TempDir(), "in.npy"), filepath.Join(t.TempDir(), "out.npz")
+	in = filepath.Join(t.TempDir(), "in.npy")
+	out = filepath.Join(t.TempDir(), "out.npz")
 	numpy(t, "rng = np.random.default_rng(1)\nnp.save(sys.argv[1], "+array+")", in)
 	return in, out
 }

@@ -63,14 +63,30 @@ func TestImpossibleInputIsExplained(t *testing.T) {
 	for _, c := range []struct{ args, stdin, message string }{
 		{"balance", "[[1,1],[0,0]]", "row 2 is zero"},
 		{"balance", "[[1,1,1],[1,0,0],[1,0,0]]", "rows 2 and 3 reach only column 1"},
-		{"balance --row-sums 1,2 --col-sums 2,1", "[[1,0],[0,1]]", "row 2 reaches only column 2, and must sum to 2 where there is room for 1"},
+		{
+			"balance --row-sums 1,2 --col-sums 2,1",
+			"[[1,0],[0,1]]",
+			"row 2 reaches only column 2, and must sum to 2 where there is room for 1",
+		},
 		{"tyler", asCSV(t, centred), "rank 2, not 3, with a linear dependence among columns 1, 2 and 3; --shrink"},
-		{"tyler", "[[1,2,3,4],[2,1,0,7],[5,5,1,1]]", "rank 2, not 4, with a linear dependence among columns 1, 2, 3 and 4; --shrink"},
+		{
+			"tyler",
+			"[[1,2,3,4],[2,1,0,7],[5,5,1,1]]",
+			"rank 2, not 4, with a linear dependence among columns 1, 2, 3 and 4; --shrink",
+		},
 		{"tyler", "x,y\n1,0.1\n2,0.1\n4,0.1\n8,0.1", `no variation in column 2 ("y")`},
-		{"tyler --center none", "[[1,2],[1,0],[-2,-4],[0,1],[3,6]]", "rows 1, 3 and 5 lie in a subspace of dimension 1"},
+		{
+			"tyler --center none",
+			"[[1,2],[1,0],[-2,-4],[0,1],[3,6]]",
+			"rows 1, 3 and 5 lie in a subspace of dimension 1",
+		},
 		{"frame", "[[1,0],[1,1],[2,0],[0,1],[3,0]]", "rows 1, 3 and 5 lie in a subspace of dimension 1"},
 		{"frame", "[[1,0],[0,0],[0,1]]", "zeros in row 2"},
-		{"kronecker", asJSON(t, bench.Gaussian(bench.NewRand(1), 3, 5, 7)), "too few samples for the shape 5x7: it has 3, and 4 are enough"},
+		{
+			"kronecker",
+			asJSON(t, bench.Gaussian(bench.NewRand(1), 3, 5, 7)),
+			"too few samples for the shape 5x7: it has 3, and 4 are enough",
+		},
 		{"kronecker", "[[[1,2],[3,4]]]", "too few samples"},
 	} {
 		got, _ := solveFor(t, exitNotScalable, c.stdin, c.args)
@@ -81,11 +97,14 @@ func TestImpossibleInputIsExplained(t *testing.T) {
 }
 
 // balanced checks the sums from the factors and the input, and returns the scaled matrix.
-func balanced(t *testing.T, a [][]float64, flags string, rowSums, colSums []float64) (jsonReport, results, dense.Matrix) {
+func balanced(
+	t *testing.T, a [][]float64, flags string, rowSums, colSums []float64,
+) (jsonReport, results, dense.Matrix) {
 	t.Helper()
 	scaled := dense.FromRows(a)
 	got, arrays := solveFor(t, exitOK, asCSV(t, scaled), "balance "+flags)
-	rows, cols := make([]float64, scaled.Rows), make([]float64, scaled.Cols)
+	rows := make([]float64, scaled.Rows)
+	cols := make([]float64, scaled.Cols)
 	for i, x := range arrays.Row {
 		for j, y := range arrays.Col {
 			scaled.Set(i, j, x*a[i][j]*y)
@@ -110,26 +129,31 @@ func TestBalanceOnAwkwardMatrices(t *testing.T) {
 
 	balanced(t, [][]float64{{1e-300, 1e-290}, {1, 2}}, "", ones, ones)
 	balanced(t, [][]float64{{1e-300, 1e-300}, {1e300, 2e300}}, "", ones, ones)
-	balanced(t, [][]float64{{1, 2, 3}, {4, 5, 6}}, "--row-sums 30,70", []float64{30, 70}, []float64{100.0 / 3, 100.0 / 3, 100.0 / 3})
+	balanced(t, [][]float64{{1, 2, 3}, {4, 5, 6}}, "--row-sums 30,70",
+		[]float64{30, 70}, []float64{100.0 / 3, 100.0 / 3, 100.0 / 3})
 
-	_, arrays, _ := balanced(t, [][]float64{{1, 1}, {1, 1}}, "--row-sums 1,0 --col-sums 0.5,0.5", []float64{1, 0}, []float64{0.5, 0.5})
+	_, arrays, _ := balanced(t, [][]float64{{1, 1}, {1, 1}},
+		"--row-sums 1,0 --col-sums 0.5,0.5", []float64{1, 0}, []float64{0.5, 0.5})
 	assert.Zero(t, arrays.Row[1])
 
-	assertRefused(t, "total 100 but the column sums total 101", "[[1,1,1],[1,1,1]]", "balance", "-", "--row-sums", "30,70", "--col-sums", "20,30,51")
+	assertRefused(t, "total 100 but the column sums total 101", "[[1,1,1],[1,1,1]]",
+		"balance", "-", "--row-sums", "30,70", "--col-sums", "20,30,51")
 	assertRefused(t, "entry (2, 1) is -3", "1,2\n-3,4", "balance", "-")
 	assertRefused(t, "3 row sums for 2 rows", "1,2\n3,4", "balance", "-", "--row-sums", "1,2,3")
 	assertRefused(t, `"1,x" is not a column of this table; --row-sums`, "1,2\n3,4", "balance", "-", "--row-sums", "1,x")
 }
 
 func TestSparseEntriesAreWrittenWhereAPartialProductLeavesTheRange(t *testing.T) {
-	const rankOne = "%%MatrixMarket matrix coordinate real general\n2 2 4\n1 1 1e-300\n1 2 1e300\n2 1 1e-300\n2 2 1e300\n"
+	const rankOne = "%%MatrixMarket matrix coordinate real general\n" +
+		"2 2 4\n1 1 1e-300\n1 2 1e300\n2 1 1e-300\n2 2 1e300\n"
 	for _, target := range []float64{1e-100, 1e100} {
 		out := filepath.Join(t.TempDir(), "entries.csv")
 		report(t, exitOK, rankOne, "balance", "-", "--row-sums", fmt.Sprintf("%g,%[1]g", target), "--out", out)
 		written, err := matio.Read(strings.NewReader(readFile(t, out)), matio.Options{Columns: "value"})
 		require.NoError(t, err)
 		require.Len(t, written.Values, 4)
-		assert.InEpsilonSlice(t, slices.Repeat([]float64{target / 2}, 4), written.Values, 2*scaling.DefaultTol) // a row's error and a column's
+		assert.InEpsilonSlice(t, slices.Repeat([]float64{target / 2}, 4),
+			written.Values, 2*scaling.DefaultTol) // a row's error and a column's
 	}
 }
 

@@ -37,7 +37,8 @@ func TestComplexNumbersAsProgramsWriteThem(t *testing.T) {
 		"spaced, commas": "1.5 + 2im,2i\n4,−3 − 1e-7i\n",
 		"JSON":           `[["1.5+2j", "2j"], [4, "(-3-1e-07j)"]]`,
 		"array":          market + "array complex general\n2 2\n1.5 2\n4 0\n0 2\n-3 -1e-7\n",
-		"coordinate":     market + "coordinate complex general\n2 2 5\n1 1 1 1\n1 1 .5 1\n2 1 4 0\n1 2 0 2\n2 2 -3 -1e-7\n",
+		"coordinate": market + "coordinate complex general\n" +
+			"2 2 5\n1 1 1 1\n1 1 .5 1\n2 1 4 0\n1 2 0 2\n2 2 -3 -1e-7\n",
 	} {
 		data, values := readComplex(t, content, matio.Options{})
 		assert.Equal(t, []complex128{1.5 + 2i, 2i, 4, -3 - 1e-7i}, values, name)
@@ -83,7 +84,9 @@ func TestBadComplexCellsNameTheirPlace(t *testing.T) {
 }
 
 func TestComplexRowsAndColumnsArePicked(t *testing.T) {
-	for _, content := range []string{"1+2j,3+4j,5\n6,7,(1+nanj)\n8j,9,1-1j\n", `[["1+2j","3+4j",5],[6,7,"1+nanj"],["8j",9,"1-1j"]]`} {
+	for _, content := range []string{
+		"1+2j,3+4j,5\n6,7,(1+nanj)\n8j,9,1-1j\n", `[["1+2j","3+4j",5],[6,7,"1+nanj"],["8j",9,"1-1j"]]`,
+	} {
 		_, values := readComplex(t, content, matio.Options{Columns: "3,1", DropMissing: true})
 		assert.Equal(t, []complex128{5, 1 + 2i, 1 - 1i, 8i}, values)
 	}
@@ -91,7 +94,8 @@ func TestComplexRowsAndColumnsArePicked(t *testing.T) {
 
 func TestRealAndComplexMatricesStack(t *testing.T) {
 	const one, two = "\x3f\x80\x00\x00", "\x40\x00\x00\x00"
-	data, err := readWith(t, npz(t, zip.Store, "arr_0", npy("'>f4'", "(1,1)", two), "arr_1", npy("'>c8'", "(1,1)", one+two)), matio.Options{Complex: true})
+	data, err := readWith(t, npz(t, zip.Store, "arr_0", npy("'>f4'", "(1,1)", two),
+		"arr_1", npy("'>c8'", "(1,1)", one+two)), matio.Options{Complex: true})
 	require.NoError(t, err)
 	matrices, err := data.ComplexMatrices()
 	require.NoError(t, err)
@@ -100,7 +104,9 @@ func TestRealAndComplexMatricesStack(t *testing.T) {
 
 func TestComplexNumbersRoundTripToTheBit(t *testing.T) {
 	minusZero := math.Copysign(0, -1)
-	a := dense.ComplexFromRows([][]complex128{{complex(minusZero, minusZero), complex(math.Pi, -5e-324)}, {complex(-math.MaxFloat64, 1e21), 0}})
+	a := dense.ComplexFromRows([][]complex128{
+		{complex(minusZero, minusZero), complex(math.Pi, -5e-324)}, {complex(-math.MaxFloat64, 1e21), 0},
+	})
 	var binary, archive, lists, table bytes.Buffer
 	require.NoError(t, matio.WriteNPY(&binary, matio.ComplexMatrix("a", a)))
 	require.NoError(t, matio.WriteNPZ(&archive, matio.ComplexMatrix("a", a)))

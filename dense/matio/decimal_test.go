@@ -25,7 +25,8 @@ func TestOnlyDigitsContinueAFraction(t *testing.T) {
 // The first rows of a file say how much room to make for its numbers.
 func TestAFileIsReadWhateverItsFirstRowsSuggest(t *testing.T) {
 	const rows = 2000
-	short, long := strings.Repeat("1.5,2\n", rows), strings.Repeat("3.2500000000000,4.0000000000000\n", rows)
+	short := strings.Repeat("1.5,2\n", rows)
+	long := strings.Repeat("3.2500000000000,4.0000000000000\n", rows)
 	for _, text := range []string{short + short, short + long, long + short} {
 		path := filepath.Join(t.TempDir(), "table.csv")
 		require.NoError(t, os.WriteFile(path, []byte(text), 0o600))

@@ -91,7 +91,8 @@ func TestAListIsNeverTakenForAMatrix(t *testing.T) {
 		requireTable(t, text, cross, "A,B;x,y", 1, 2, 3, 5)
 	}
 	requireTable(t, "o,d,v,w / A,x,9,1 / A,y,9,2", matio.Options{Expect: matio.CrossTable, Columns: "w"}, "A;x,y", 1, 2)
-	requireTable(t, `"Var1","Var2","Freq" / "OJ","0.5",10 / "VC","0.5",7 / "OJ","1",3 / "VC","1",9`, cross, "OJ,VC;0.5,1", 10, 3, 7, 9)
+	requireTable(t, `"Var1","Var2","Freq" / "OJ","0.5",10 / "VC","0.5",7 / "OJ","1",3 / "VC","1",9`,
+		cross, "OJ,VC;0.5,1", 10, 3, 7, 9)
 	requireTable(t, "o,size,n / A,1,1 / A,2+,2 / B,1,3 / B,2+,5", cross, "A,B;1,2+", 1, 2, 3, 5)
 
 	for _, text := range []string{
@@ -119,7 +120,8 @@ func TestThreeWaysAreNoCrossTable(t *testing.T) {
 		err := refusal(t, text, cross)
 		require.ErrorIs(t, err, matio.ErrManyWays, text)
 		require.ErrorContains(t, err, "three ways")
-		data, _ := listed(t, text, matio.Options{Expect: matio.CrossTable, Layout: matio.EntriesLayout, Columns: err.Remedies[0].Value})
+		data, _ := listed(t, text,
+			matio.Options{Expect: matio.CrossTable, Layout: matio.EntriesLayout, Columns: err.Remedies[0].Value})
 		assert.Equal(t, []string{"x", "y"}[:data.Shape[0]], data.Labels[0])
 	}
 }
@@ -145,8 +147,10 @@ func TestNumbersThatLabelTheRows(t *testing.T) {
 	for _, text := range []string{"size,n / 1,30 / 2,50 / 3+,20", "1,30 / 2,50 / 3+,20", "1,2,3+ / 30,50,20"} {
 		requireTable(t, text, matio.Options{Expect: matio.Targets}, "1,2,3+;", 30, 50, 20)
 	}
-	requireTable(t, "h\tage / 1\t4.5\t3 / 15\t10.9\t5 / 2\t4.6\t4", matio.Options{}, "1,15,2;h,age", 4.5, 3, 10.9, 5, 4.6, 4)
-	requireTable(t, "h age / 15 10.9 5 / 2 4.6 4", matio.Options{Header: matio.HasHeader}, "15,2;h,age", 10.9, 5, 4.6, 4)
+	requireTable(t, "h\tage / 1\t4.5\t3 / 15\t10.9\t5 / 2\t4.6\t4",
+		matio.Options{}, "1,15,2;h,age", 4.5, 3, 10.9, 5, 4.6, 4)
+	requireTable(t, "h age / 15 10.9 5 / 2 4.6 4",
+		matio.Options{Header: matio.HasHeader}, "15,2;h,age", 10.9, 5, 4.6, 4)
 	requireTable(t, "x,y,Sum / 1,1,2,3 / 2,3,4,7 / Sum,4,6,10", cross, "1,2;x,y", 1, 2, 3, 4)
 	requireTable(t, `"g","205","101","note" / "A",1,2,"ok" / "B",3,4,"ok"`, cross, "A,B;205,101", 1, 2, 3, 4)
 	requireTable(t, "1j,1,2 / 12j,3,4 / 3j,5,7", matio.Options{Complex: true}, "1j,12j,3j;", 1, 2, 3, 4, 5, 7)
@@ -190,7 +194,8 @@ func TestADoubtfulMatrixIsReadWithAWarning(t *testing.T) {
 	assert.Contains(t, requireTable(t, twice, cross, "A,A,B;x,y", 1.5, 2, 1.5, 3, 2.5, 4), "EntriesLayout")
 	assert.Contains(t, requireTable(t, "A,x,1 / B,,2", cross, "A,B;x,", 1, 0, 0, 2), "without a column label")
 	const counting = "a,b,c,d / 1,5,9,2 / 2,7,1,3 / 3,2,8,4"
-	assert.Contains(t, requireTable(t, counting, cross, ";a,b,c,d", 1, 5, 9, 2, 2, 7, 1, 3, 3, 2, 8, 4), "Options.Columns = 2-4")
+	assert.Contains(t, requireTable(t, counting, cross, ";a,b,c,d", 1, 5, 9, 2, 2, 7, 1, 3, 3, 2, 8, 4),
+		"Options.Columns = 2-4")
 
 	requireTable(t, "g,x,y,Sum / A,1,2,3.000002", cross, "A;x,y", 1, 2)
 	requireTable(t, "g,x,y,Sum / A,1,2,3.00001", cross, "A;x,y,Sum", 1, 2, 3.00001)

@@ -20,7 +20,8 @@ func ExampleRead() {
 }
 
 func ExampleWriteJSON() {
-	if err := matio.WriteJSON(os.Stdout, matio.Matrix("L", dense.Identity(2))); err != nil {
+	err := matio.WriteJSON(os.Stdout, matio.Matrix("L", dense.Identity(2)))
+	if err != nil {
 		fmt.Println(err)
 	}
 	// Output:

@@ -69,8 +69,9 @@ func TestFormatsAreToldApart(t *testing.T) {
 
 func TestNPYTypeLettersAndNames(t *testing.T) {
 	for descr, one := range map[string]string{
-		"<f": "\x00\x00\x80\x3f", ">d": "\x3f\xf0\x00\x00\x00\x00\x00\x00", "float64": "\x00\x00\x00\x00\x00\x00\xf0\x3f",
-		"?": "\x02", "int64": "\x01\x00\x00\x00\x00\x00\x00\x00", ">H": "\x00\x01",
+		"<f": "\x00\x00\x80\x3f", ">d": "\x3f\xf0\x00\x00\x00\x00\x00\x00",
+		"float64": "\x00\x00\x00\x00\x00\x00\xf0\x3f",
+		"?":       "\x02", "int64": "\x01\x00\x00\x00\x00\x00\x00\x00", ">H": "\x00\x01",
 	} {
 		assert.Equal(t, []float64{1}, read(t, npy("'"+descr+"'", "(1,)", one)).Values, descr)
 	}
@@ -105,10 +106,12 @@ func TestArrayPicksOneWithItsLabels(t *testing.T) {
 	labels := [2][]string{{"007"}, {"é😀", `"b"`}}
 	for _, write := range []func(io.Writer, ...matio.Array) error{matio.WriteNPZ, matio.WriteJSON} {
 		var file strings.Builder
-		require.NoError(t, write(&file, matio.Matrix("scaled", dense.FromSlice(1, 2, []float64{1, 2})), matio.Matrix("P", dense.Identity(2)),
+		require.NoError(t, write(&file, matio.Matrix("scaled", dense.FromSlice(1, 2, []float64{1, 2})),
+			matio.Matrix("P", dense.Identity(2)),
 			matio.Text("row_labels", labels[0]), matio.Text("col_labels", labels[1])))
 		assert.Equal(t, labels, assertMatrix(t, file.String(), matio.Options{Array: "scaled"}, []float64{1, 2}).Labels)
-		assert.Zero(t, assertMatrix(t, file.String(), matio.Options{Array: "P"}, []float64{1, 0}, []float64{0, 1}).Labels)
+		assert.Zero(t,
+			assertMatrix(t, file.String(), matio.Options{Array: "P"}, []float64{1, 0}, []float64{0, 1}).Labels)
 		for name, message := range map[string]string{
 			"":           `holds 2 arrays ("scaled", "P"); Options.Array picks one`,
 			"Q":          `no array named "Q" among "scaled", "P"`,
@@ -167,7 +170,9 @@ func TestPandasJSON(t *testing.T) {
 		`row 2, entry 2: "null" is not a number; Options.DropMissing`: frame,
 		"one label for each of the 2 columns":                         `{"columns":["a"],"data":[[1,2]]}`,
 	})
-	for _, other := range []string{`[{"a":1}]`, `{"a":{"0":1}}`, `{"schema":{},"data":[{"a":1}]}`, "{\"a\":1}\n{\"a\":2}"} {
+	for _, other := range []string{
+		`[{"a":1}]`, `{"a":{"0":1}}`, `{"schema":{},"data":[{"a":1}]}`, "{\"a\":1}\n{\"a\":2}",
+	} {
 		assertRefusals(t, map[string]string{`to_json(orient="split")`: other})
 	}
 }
@@ -203,6 +208,7 @@ func TestOctaveText(t *testing.T) {
 		"line 6: more than the 1 lines":      strings.Replace(full, "rows: 2", "rows: 1", 1),
 		"must hold 2 numbers":                strings.Replace(full, "columns: 3", "columns: 2", 1),
 		"line 6: column 4 is not in":         variable("a", "sparse matrix", "# nnz: 1/# rows: 2/# columns: 3/1 4 5"),
-		"too large":                          variable("a", "sparse matrix", "# nnz: 0/# rows: 2000000000/# columns: 3"),
+		"too large": variable("a", "sparse matrix",
+			"# nnz: 0/# rows: 2000000000/# columns: 3"),
 	})
 }

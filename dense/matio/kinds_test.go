@@ -18,7 +18,9 @@ func readLines(text string, options matio.Options) (matio.Data, error) {
 var cross = matio.Options{Expect: matio.CrossTable}
 
 // requireTable takes the labels of the rows and of the columns as "a,b;x,y".
-func requireTable(t *testing.T, text string, options matio.Options, labels string, values ...float64) (warnings string) {
+func requireTable(
+	t *testing.T, text string, options matio.Options, labels string, values ...float64,
+) (warnings string) {
 	t.Helper()
 	data, err := readLines(text, options)
 	require.NoError(t, err, text)
@@ -40,23 +42,30 @@ func TestACrossTableWithNumbersForLabels(t *testing.T) {
 	} {
 		requireTable(t, text, cross, "101,102,103;101,102,103", 0, 20, 30, 10, 0, 5, 8, 4, 0)
 	}
-	requireTable(t, `"","zone","x","y" / "1","7",5,6 / "2","3",1,2`, matio.Options{Expect: matio.CrossTable, Layout: matio.MatrixLayout}, "7,3;x,y", 5, 6, 1, 2)
+	requireTable(t, `"","zone","x","y" / "1","7",5,6 / "2","3",1,2`,
+		matio.Options{Expect: matio.CrossTable, Layout: matio.MatrixLayout}, "7,3;x,y", 5, 6, 1, 2)
 }
 
 func TestAFirstLineThatCountsIsAHeader(t *testing.T) {
 	for _, names := range []string{"1,2,3", "1940,1945,1960", "5,10,15"} {
 		text := "educ," + names + " / low,10,20,30 / mid,5,6,7"
-		assert.Contains(t, requireTable(t, text, cross, "low,mid;"+names, 10, 20, 30, 5, 6, 7), "Options.Header = NoHeader")
+		assert.Contains(t, requireTable(t, text, cross, "low,mid;"+names, 10, 20, 30, 5, 6, 7),
+			"Options.Header = NoHeader")
 	}
-	requireTable(t, "educ,1,2 / low,3,4", matio.Options{Expect: matio.CrossTable, Header: matio.NoHeader}, "educ,low;", 1, 2, 3, 4)
+	requireTable(t, "educ,1,2 / low,3,4",
+		matio.Options{Expect: matio.CrossTable, Header: matio.NoHeader}, "educ,low;", 1, 2, 3, 4)
 	assert.Empty(t, requireTable(t, "North,20,10 / South,30,40", cross, "North,South;", 20, 10, 30, 40))
-	assert.Contains(t, requireTable(t, "North,10,20 / South,30,40", cross, "North,South;", 10, 20, 30, 40), "may be a header")
-	assert.Contains(t, requireTable(t, "# made in 2024 / r 1 5 / a 3 2", cross, "r,a;in,2024", 1, 5, 3, 2), "may be a header")
+	assert.Contains(t, requireTable(t, "North,10,20 / South,30,40", cross, "North,South;", 10, 20, 30, 40),
+		"may be a header")
+	assert.Contains(t, requireTable(t, "# made in 2024 / r 1 5 / a 3 2", cross, "r,a;in,2024", 1, 5, 3, 2),
+		"may be a header")
 	assert.Empty(t, requireTable(t, ",x,y / 4,1,5 / 6,2,3 / 8,7,1", cross, "4,6,8;x,y", 1, 5, 2, 3, 7, 1))
 	requireTable(t, "sex,<1,1-4 / f,3,4 / m,5,6", cross, "f,m;<1,1-4", 3, 4, 5, 6)
 	requireTable(t, "x y z / 1 3 4 9 / 2+ 5 6 1", cross, "1,2+;x,y,z", 3, 4, 9, 5, 6, 1)
-	assert.Contains(t, requireTable(t, "carb,1,2,4 / a,3,1,2", cross, "carb,a;", 1, 2, 4, 3, 1, 2), "Options.Header = HasHeader")
-	requireTable(t, "a,1,2 / a,1,2 / a,1,2", matio.Options{Expect: matio.CrossTable, Layout: matio.MatrixLayout}, "a,a,a;", 1, 2, 1, 2, 1, 2)
+	assert.Contains(t, requireTable(t, "carb,1,2,4 / a,3,1,2", cross, "carb,a;", 1, 2, 4, 3, 1, 2),
+		"Options.Header = HasHeader")
+	requireTable(t, "a,1,2 / a,1,2 / a,1,2",
+		matio.Options{Expect: matio.CrossTable, Layout: matio.MatrixLayout}, "a,a,a;", 1, 2, 1, 2, 1, 2)
 	assert.Empty(t, requireTable(t, "1,2,3 / 2,5,6 / 3,6,9", cross, ";", 1, 2, 3, 2, 5, 6, 3, 6, 9))
 }
 
@@ -115,14 +124,16 @@ func TestAFirstColumnThatCounts(t *testing.T) {
 	}
 	const text = "obs,x / 1,5 / 2,7 / 3,4"
 	assert.Contains(t, requireTable(t, text, matio.Options{}, ";obs,x", 1, 5, 2, 7, 3, 4), "may only number the rows")
-	assert.Contains(t, requireTable(t, text, cross, ";obs,x", 1, 5, 2, 7, 3, 4), "Options.Columns = 2 takes it for labels")
+	assert.Contains(t, requireTable(t, text, cross, ";obs,x", 1, 5, 2, 7, 3, 4),
+		"Options.Columns = 2 takes it for labels")
 	_, err := readLines("year,x,y / 1990,5,1 / 1995,7,2 / 2005,4,4", cross)
 	require.ErrorContains(t, err, "Options.Columns = 2-3 takes it for labels")
 	requireTable(t, text, matio.Options{Expect: matio.CrossTable, Columns: "2-2"}, "1,2,3;x", 5, 7, 4)
 }
 
 func TestNoLabelIsLostOrTakenForANumber(t *testing.T) {
-	requireTable(t, "Apt # 4,1,2 / z,3,4 / Room # 7,5,6 # a note", matio.Options{}, "Apt # 4,z,Room # 7;", 1, 2, 3, 4, 5, 6)
+	requireTable(t, "Apt # 4,1,2 / z,3,4 / Room # 7,5,6 # a note",
+		matio.Options{}, "Apt # 4,z,Room # 7;", 1, 2, 3, 4, 5, 6)
 	requireTable(t, "a,b # c,d / 1,2,3 / 4,5,6", matio.Options{}, ";a,b # c,d", 1, 2, 3, 4, 5, 6)
 	requireTable(t, "well,x / 1D1,2 / 1E1,3", matio.Options{}, "1D1,1E1;x", 2, 3)
 	assert.Contains(t, requireTable(t, "1E1,2 / 2E1,3", matio.Options{}, ";", 10, 2, 20, 3), "may be labels")
@@ -137,7 +148,8 @@ func TestRowsWithGapsAreDroppedOnRequest(t *testing.T) {
 	const text = "x,y / 1,NA / 2,3 / ,4 / 5,6"
 	_, err := readLines(text, matio.Options{})
 	require.ErrorContains(t, err, "Options.DropMissing")
-	assert.Contains(t, requireTable(t, text, matio.Options{DropMissing: true}, "2,4;x,y", 2, 3, 5, 6), `kept 2 of 4 rows, and left out those that lack a value: 1, 3`)
+	assert.Contains(t, requireTable(t, text, matio.Options{DropMissing: true}, "2,4;x,y", 2, 3, 5, 6),
+		`kept 2 of 4 rows, and left out those that lack a value: 1, 3`)
 }
 
 func TestTargetsAreMatchedByName(t *testing.T) {
@@ -148,11 +160,14 @@ func TestTargetsAreMatchedByName(t *testing.T) {
 	}
 	for labels, texts := range map[[2]string][]string{
 		{"North", "South"}: {
-			"region,total / South,900 / North,100", "South,North / 900,100", "region,0 / South,900 / North,100", ",0 / south,900 / north,100",
-			`"x" / "South" 900 / "North" 100`, "South,900 / North,100 / Total,1000", "100 / 900", "100,900", "[100,900]",
+			"region,total / South,900 / North,100", "South,North / 900,100",
+			"region,0 / South,900 / North,100", ",0 / south,900 / north,100",
+			`"x" / "South" 900 / "North" 100`, "South,900 / North,100 / Total,1000",
+			"100 / 900", "100,900", "[100,900]",
 		},
 		{"101", "102"}: {
-			"zone,trips / 102,900 / 101,100", `"","rows","Freq" / "1","102",900 / "2","101",100`, ",zone,n / 0,102,900 / 1,101,100",
+			"zone,trips / 102,900 / 101,100", `"","rows","Freq" / "1","102",900 / "2","101",100`,
+			",zone,n / 0,102,900 / 1,101,100",
 			"102,900 / 101,100", "X102,X101 / 900,100", "zone,0 / 102,900 / 101,100", `"102","101" / 900,100`,
 		},
 	} {

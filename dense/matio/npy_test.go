@@ -88,7 +88,8 @@ func TestNPYTypes(t *testing.T) {
 
 func TestNPYFortranOrderReversesAllAxesInEveryVersion(t *testing.T) {
 	for _, version := range []byte{1, 2, 3} {
-		data := read(t, npyVersion(version, `{"shape":(2,2,3),"fortran_order":True,"descr":"|u1"}`, "\x00\x06\x03\x09\x01\x07\x04\x0a\x02\x08\x05\x0b"))
+		data := read(t, npyVersion(version, `{"shape":(2,2,3),"fortran_order":True,"descr":"|u1"}`,
+			"\x00\x06\x03\x09\x01\x07\x04\x0a\x02\x08\x05\x0b"))
 		assert.Equal(t, []int{2, 2, 3}, data.Shape)
 		assert.Equal(t, []float64{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11}, data.Values)
 	}
@@ -132,12 +133,15 @@ func TestNPZStacksNumberedMatricesInNumericOrder(t *testing.T) {
 }
 
 func TestNPZChoices(t *testing.T) {
-	matrix, stack := npy("'|u1'", "(1, 2)", "ab"), npy("'|u1'", "(1, 1, 2)", "ab")
-	assert.Equal(t, []string{`read the array "A" and left out "L"`}, read(t, npz(t, zip.Store, "L", matrix, "A", stack)).Warnings)
+	matrix := npy("'|u1'", "(1, 2)", "ab")
+	stack := npy("'|u1'", "(1, 1, 2)", "ab")
+	assert.Equal(t, []string{`read the array "A" and left out "L"`},
+		read(t, npz(t, zip.Store, "L", matrix, "A", stack)).Warnings)
 	assertRefusals(t, map[string]string{
-		"holds no arrays":                              npz(t, zip.Store),
-		`holds 2 arrays ("arr_0", "arr_2")`:            npz(t, zip.Store, "arr_0", matrix, "arr_2", matrix),
-		"matrix 2 (arr_1) is 2x1, but matrix 1 is 1x2": npz(t, zip.Store, "arr_0", matrix, "arr_1", npy("'|u1'", "(2, 1)", "ab")),
+		"holds no arrays":                   npz(t, zip.Store),
+		`holds 2 arrays ("arr_0", "arr_2")`: npz(t, zip.Store, "arr_0", matrix, "arr_2", matrix),
+		"matrix 2 (arr_1) is 2x1, but matrix 1 is 1x2": npz(t, zip.Store,
+			"arr_0", matrix, "arr_1", npy("'|u1'", "(2, 1)", "ab")),
 		"checksum": strings.Replace(npz(t, zip.Store, "a", matrix), "\nab", "\nac", 1),
 	})
 }

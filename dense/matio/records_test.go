@@ -80,7 +80,8 @@ func BenchmarkRecords(b *testing.B) {
 			var file strings.Builder
 			file.WriteString("id,a,b,c,d,e,f,g,h,w\n")
 			for i := range count {
-				fmt.Fprintf(&file, "%d,f%d,\"r %d\",%d,x,y%d,z%d,%d,k%d,%d.5\n", i, i%2, i%50, i%90, i%3, i%4, i%5, i%6, i%1000)
+				fmt.Fprintf(&file, "%d,f%d,\"r %d\",%d,x,y%d,z%d,%d,k%d,%d.5\n",
+					i, i%2, i%50, i%90, i%3, i%4, i%5, i%6, i%1000)
 			}
 			b.ReportAllocs()
 			for b.Loop() {

@@ -76,27 +76,37 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 }
 
 func TestWhatIsLeftOutOrDoubtfulGetsAWarning(t *testing.T) {
-	for content, warning := range map[string]string{
-		"\"\",\"x\",\"y\",\"z\"\n\"1\",1.5,-2,3\n\"2\",4,5.25,1600.5\n\"3\",0.125,8,9":            `"column 1", which holds row names`,
-		"\"x\" \"y\" \"z\"\n\"7\" 1.5 -2 3\n\"2\" 4 5.25 1600.5\n\"3\" 0.125 8 9":                 "row names",
-		",0,1,2\n0,1.5,-2,3\n1,4,5.25,1600.5\n2,0.125,8,9":                                        "row names",
-		"who,x,y,z,when\nAl B,1.5,-2,3,2020-01-31\n\"C, D\",4,5.25,1600.5,1.2.2020\nE,0.125,8,9,": `"who", "when", which hold text`,
-		"x,y,z,notes\n1.5,-2,3,\n4,5.25,1600.5,odd\n0.125,8,9,":                                   `"notes", which holds text`,
-		"1.5,,-2,3\n4,,5.25,1600.5\n0.125,,8,9":                                                   `"column 2", which holds nothing`,
-		changed("z\n", "z\ncm,kg,s\n"):                                                            "line 2, a second line of words",
-		"Run 12\n" + changed(",", " "):                                                            `line 1, "Run 12", as a title`,
-		"2024 survey data\n" + changed(",", " "):                                                  "as a title",
-		"n,x,y,z\na,1.5,-2,3\n#1,7,7,7\nb,4,5.25,1600.5\nc,0.125,8,9":                             "comments that look like rows, from line 3",
-		"a,1.5,-2,3\nb,4,5.25,1600.5\nTotal,0.125,8,9":                                            "sums up the others",
+	for _, c := range []struct{ content, warning string }{
+		{
+			"\"\",\"x\",\"y\",\"z\"\n\"1\",1.5,-2,3\n\"2\",4,5.25,1600.5\n\"3\",0.125,8,9",
+			`"column 1", which holds row names`,
+		},
+		{"\"x\" \"y\" \"z\"\n\"7\" 1.5 -2 3\n\"2\" 4 5.25 1600.5\n\"3\" 0.125 8 9", "row names"},
+		{",0,1,2\n0,1.5,-2,3\n1,4,5.25,1600.5\n2,0.125,8,9", "row names"},
+		{
+			"who,x,y,z,when\nAl B,1.5,-2,3,2020-01-31\n\"C, D\",4,5.25,1600.5,1.2.2020\nE,0.125,8,9,",
+			`"who", "when", which hold text`,
+		},
+		{"x,y,z,notes\n1.5,-2,3,\n4,5.25,1600.5,odd\n0.125,8,9,", `"notes", which holds text`},
+		{"1.5,,-2,3\n4,,5.25,1600.5\n0.125,,8,9", `"column 2", which holds nothing`},
+		{changed("z\n", "z\ncm,kg,s\n"), "line 2, a second line of words"},
+		{"Run 12\n" + changed(",", " "), `line 1, "Run 12", as a title`},
+		{"2024 survey data\n" + changed(",", " "), "as a title"},
+		{"n,x,y,z\na,1.5,-2,3\n#1,7,7,7\nb,4,5.25,1600.5\nc,0.125,8,9", "comments that look like rows, from line 3"},
+		{"a,1.5,-2,3\nb,4,5.25,1600.5\nTotal,0.125,8,9", "sums up the others"},
 	} {
-		data := read(t, content)
-		assert.Equal(t, cleanValues, data.Values, content)
-		assert.Contains(t, strings.Join(data.Warnings, "\n"), warning)
+		data := read(t, c.content)
+		assert.Equal(t, cleanValues, data.Values, c.content)
+		assert.Contains(t, strings.Join(data.Warnings, "\n"), c.warning)
 	}
-	for _, content := range []string{"1990,1995,2000\n1.5,2,3\n4,5,7", "who,2019,2020\nA,1,5\nB,4,2", "0,1\n1.5,2\n3,4", "\"1\",\"2\"\n3,4\n5,9"} {
+	for _, content := range []string{
+		"1990,1995,2000\n1.5,2,3\n4,5,7", "who,2019,2020\nA,1,5\nB,4,2", "0,1\n1.5,2\n3,4", "\"1\",\"2\"\n3,4\n5,9",
+	} {
 		assert.Contains(t, read(t, content).Warnings[0], "may be a header", content)
 	}
-	for _, content := range []string{"V1 V2\n3 1 2\n1 3 5\n2 4 1", "x\n1 1.5\n2 3.5", "x y\n0.5 7 1\n1.5 2 4", "Wert\n1,5\n2,7"} {
+	for _, content := range []string{
+		"V1 V2\n3 1 2\n1 3 5\n2 4 1", "x\n1 1.5\n2 3.5", "x y\n0.5 7 1\n1.5 2 4", "Wert\n1,5\n2,7",
+	} {
 		assert.Contains(t, read(t, content).Warnings[0], "if it is a header", content)
 	}
 }
@@ -143,7 +153,9 @@ func TestOptionsSettleWhatAFileLeavesOpen(t *testing.T) {
 	assert.Equal(t, []float64{3, 1.5, -2}, values(cleanTable, matio.Options{Columns: "z, 1-2"})[:3])
 	assert.Equal(t, []float64{2, 4}, values("# a b\n1 2\nNA 4", matio.Options{Columns: "b"}))
 	assert.Equal(t, []float64{2, 4}, values("[[1,2],[3,4]]", matio.Options{Columns: "2"}))
-	for columns, message := range map[string]string{"2-4": "not among the file's 1-3", "w": `no column named "w"`, "x,1": "picked twice"} {
+	for columns, message := range map[string]string{
+		"2-4": "not among the file's 1-3", "w": `no column named "w"`, "x,1": "picked twice",
+	} {
 		_, err := readWith(t, cleanTable, matio.Options{Columns: columns})
 		require.ErrorContains(t, err, message)
 	}

@@ -20,7 +20,8 @@ func TestNumbersRoundTripToTheBit(t *testing.T) {
 	rng := bench.NewRand(1)
 	values := []float64{math.Copysign(0, -1), 5e-324, math.MaxFloat64, 0.1, 1.0 / 3, 1e21}
 	for len(values) < 600 {
-		if v := math.Float64frombits(rng.Uint64()); !math.IsNaN(v) && !math.IsInf(v, 0) {
+		v := math.Float64frombits(rng.Uint64())
+		if !math.IsNaN(v) && !math.IsInf(v, 0) {
 			values = append(values, v)
 		}
 	}
@@ -47,7 +48,8 @@ func TestNumbersRoundTripToTheBit(t *testing.T) {
 }
 
 func TestJSONCannotHoldNaN(t *testing.T) {
-	require.ErrorContains(t, matio.WriteJSON(io.Discard, matio.Vector("x", []float64{math.NaN()})), `array "x": cannot write NaN`)
+	require.ErrorContains(t, matio.WriteJSON(io.Discard, matio.Vector("x", []float64{math.NaN()})),
+		`array "x": cannot write NaN`)
 }
 
 func TestTextArrays(t *testing.T) {

@@ -16,7 +16,9 @@ func TestAnErrorGivesItsPlaceItsCauseAndItsRemediesInTheReadersWords(t *testing.
 		{Option: "DropMissing", Effect: "skips it"},
 	}}
 	require.ErrorIs(t, err, io.EOF)
-	assert.Equal(t, `line 3, column 2 ("age"): EOF; Options.Header = NoHeader reads it, and Options.DropMissing skips it`, err.Error())
+	assert.Equal(t,
+		`line 3, column 2 ("age"): EOF; Options.Header = NoHeader reads it, and Options.DropMissing skips it`,
+		err.Error())
 	byOption := func(r advice.Remedy) string { return r.Option }
 	assert.Equal(t, `line 3, column 2 ("age"): EOF; Header reads it, and DropMissing skips it`, err.Spell(byOption))
 	assert.Equal(t, "EOF", (&advice.Error{Cause: io.EOF}).Error())

@@ -15,7 +15,9 @@ import (
 // randomState returns a sum of so many pure states, whose amplitudes are of uneven sizes.
 func randomState(side, rank int) dense.Complex {
 	rng := rand.New(rand.NewPCG(1, 2))
-	state, vector, sizes := dense.NewComplex(side, side), make([]complex128, side), make([]float64, side)
+	state := dense.NewComplex(side, side)
+	vector := make([]complex128, side)
+	sizes := make([]float64, side)
 	for i := range sizes {
 		sizes[i] = 0.1 + rng.ExpFloat64()
 	}

@@ -26,7 +26,8 @@ func ExampleEstimate() {
 }
 
 func ExampleEstimateTensor() {
-	samples, rng := dense.Tensor{Shape: []int{5000, 2, 3, 2}, Data: make([]float64, 5000*12)}, bench.NewRand(1)
+	samples := dense.Tensor{Shape: []int{5000, 2, 3, 2}, Data: make([]float64, 5000*12)}
+	rng := bench.NewRand(1)
 	for i := range samples.Data {
 		samples.Data[i] = rng.NormFloat64() * float64(1+i%2*2) // along the last axis, the variances are 1 and 9
 	}

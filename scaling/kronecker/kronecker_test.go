@@ -34,7 +34,11 @@ func TestACommonOffsetCostsNoDigits(t *testing.T) {
 // The mean of 0, 0 and 1 is rounded by δ, and the variance around it is 2/9 + δ².
 func TestTheResidualIsThatOfTheReturnedMean(t *testing.T) {
 	const offset = 1e14
-	samples := []dense.Matrix{dense.FromSlice(1, 1, []float64{offset}), dense.FromSlice(1, 1, []float64{offset}), dense.FromSlice(1, 1, []float64{offset + 1})}
+	samples := []dense.Matrix{
+		dense.FromSlice(1, 1, []float64{offset}),
+		dense.FromSlice(1, 1, []float64{offset}),
+		dense.FromSlice(1, 1, []float64{offset + 1}),
+	}
 	fit, err := kronecker.Estimate(t.Context(), samples, kronecker.Options{})
 	require.ErrorIs(t, err, scaling.ErrPrecisionLimit)
 	require.ErrorContains(t, err, "cannot hold the mean")
@@ -44,7 +48,9 @@ func TestTheResidualIsThatOfTheReturnedMean(t *testing.T) {
 
 func TestDependentAndBlankLinesAreNamedWithAnyOffsetOrUnits(t *testing.T) {
 	for message, edit := range map[string]func(x dense.Matrix, at int){
-		"linear dependence among rows 1, 2 and 4": func(x dense.Matrix, at int) { x.Set(3, at, x.At(0, at)+x.At(1, at)) },
+		"linear dependence among rows 1, 2 and 4": func(x dense.Matrix, at int) {
+			x.Set(3, at, x.At(0, at)+x.At(1, at))
+		},
 		"linear dependence among columns 2 and 3": func(x dense.Matrix, at int) { x.Set(at, 2, 3*x.At(at, 1)) },
 		"(blank) in row 3":                        func(x dense.Matrix, at int) { x.Set(2, at, 7) },
 		"(blank) in column 1":                     func(x dense.Matrix, at int) { x.Set(at, 0, 7) },
@@ -85,7 +91,8 @@ func TestATensorsWitnessIsForTheExactDifferences(t *testing.T) {
 	samples := dense.Tensor{Shape: []int{4, 3, 2, 2}, Data: make([]float64, 4*size)}
 	second, third, fourth := samples.Data[size:], samples.Data[2*size:], samples.Data[3*size:]
 	for at := range size {
-		second[at], third[at] = float64(rng.IntN(1<<20)), float64(rng.IntN(1<<20))
+		second[at] = float64(rng.IntN(1 << 20))
+		third[at] = float64(rng.IntN(1 << 20))
 		if at >= 8 { // along the first axis, slice 3 is 3·(slice 1) + slice 2
 			second[at], third[at] = 3*second[at-8]+second[at-4], 3*third[at-8]+third[at-4]
 		}

@@ -28,7 +28,8 @@ func TestReusedWorkspaceGivesTheSameBits(t *testing.T) {
 			samples := bench.Gaussian(rng, side.Draw(t, "k"), side.Draw(t, "m"), side.Draw(t, "n"))
 			options := kronecker.Options{ZeroMean: rapid.Bool().Draw(t, "zero mean")}
 			ctx := context.Background()
-			switch event := rapid.IntRange(0, 4).Draw(t, "event"); {
+			event := rapid.IntRange(0, 4).Draw(t, "event")
+			switch {
 			case event == 0:
 				samples[0].Data[0] = math.NaN()
 			case event == 1:
@@ -79,7 +80,8 @@ func TestRepeatedFitAllocatesNothing(t *testing.T) {
 		options := kronecker.Options{Options: scaling.Options{Method: method, Threads: 1}}
 		var ofMatrices, ofTensor error
 		require.Zero(t, testing.AllocsPerRun(2, func() { _, ofMatrices = w.Estimate(t.Context(), samples, options) }))
-		require.Zero(t, testing.AllocsPerRun(2, func() { _, ofTensor = w.EstimateTensor(t.Context(), tensor, options) }))
+		require.Zero(t,
+			testing.AllocsPerRun(2, func() { _, ofTensor = w.EstimateTensor(t.Context(), tensor, options) }))
 		require.NoError(t, errors.Join(ofMatrices, ofTensor))
 	}
 }

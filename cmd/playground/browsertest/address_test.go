@@ -29,10 +29,13 @@ func TestTheAddressRestoresTheState(t *testing.T) {
 func TestABadValueGivesTheDefault(t *testing.T) {
 	p := open(t, projector, "")
 	parsed := func(fragment string) string {
-		return evaluate[string](p, fmt.Sprintf(`import("./settings.js").then((m) => JSON.stringify(m.parseSettings(%q)))`, fragment))
+		return evaluate[string](p,
+			fmt.Sprintf(`import("./settings.js").then((m) => JSON.stringify(m.parseSettings(%q)))`, fragment))
 	}
 	defaults, text := parsed(""), p.text("main")
-	for _, bad := range []string{`<b id="injected">x</b>`, "-1", "1e999", "NaN", "400", "constructor", "10:1,20:1", "10:1,20:1,30:0", "%"} {
+	for _, bad := range []string{
+		`<b id="injected">x</b>`, "-1", "1e999", "NaN", "400", "constructor", "10:1,20:1", "10:1,20:1,30:0", "%",
+	} {
 		values := url.Values{}
 		for _, name := range evaluate[[]string](p, `import("./settings.js").then((m) => Object.keys(m.defaults))`) {
 			values.Set(name, bad)

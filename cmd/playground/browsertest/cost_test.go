@@ -42,14 +42,17 @@ func BenchmarkSliders(b *testing.B) {
 		name, fragment string
 		first, step    float64
 	}{
-		{"boost", "planeMethod=osi-cholesky-sor", 1, 0.05}, {"omega", "scene=relax", 1.02, 0.05}, {"kappa", "scene=absorb", 2.1, 0.3},
+		{"boost", "planeMethod=osi-cholesky-sor", 1, 0.05},
+		{"omega", "scene=relax", 1.02, 0.05},
+		{"kappa", "scene=absorb", 2.1, 0.3},
 	} {
 		b.Run(slider.name, func(b *testing.B) {
 			var times []float64
 			for b.Loop() {
 				p := open(b, projector, slider.fragment) // a new tab has no answers in its cache
 				for i := range 19 {
-					times = append(times, evaluate[float64](p, fmt.Sprintf(timeChange, slider.name, slider.first+float64(i)*slider.step)))
+					times = append(times,
+						evaluate[float64](p, fmt.Sprintf(timeChange, slider.name, slider.first+float64(i)*slider.step)))
 				}
 			}
 			slices.Sort(times)

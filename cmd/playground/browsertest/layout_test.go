@@ -23,7 +23,8 @@ var views = map[string]string{
 	"frame":   "scene=absorb&instance=frame&running=1&methods=fpi,osi,fpi-cholesky-sor,osi-cholesky-sor,precise",
 }
 
-const smallTargets = `[...document.querySelectorAll("button, select, input[type=range], .switch, .handle")].filter((target) => {
+const smallTargets = `[...document.querySelectorAll("button, select, input[type=range], .switch, .handle")]
+.filter((target) => {
 	const { width, height } = target.getBoundingClientRect();
 	return width > 0 && Math.min(width, height) < 43.9;
 }).map((target) => target.outerHTML)`
@@ -38,12 +39,14 @@ func TestEachSceneFitsEachScreenInLightAndDark(t *testing.T) {
 				grounds := map[string]bool{}
 				for _, scheme := range []string{"light", "dark"} {
 					p.do(emulation.SetEmulatedMedia().WithFeatures([]*emulation.MediaFeature{
-						{Name: "prefers-color-scheme", Value: scheme}, {Name: "prefers-reduced-motion", Value: "reduce"}}))
+						{Name: "prefers-color-scheme", Value: scheme},
+						{Name: "prefers-reduced-motion", Value: "reduce"}}))
 					grounds[evaluate[string](p, `getComputedStyle(document.body).backgroundColor`)] = true
 					if *screenshots != "" && s != smallPhone {
 						var picture []byte
 						p.do(chromedp.FullScreenshot(&picture, 100))
-						require.NoError(t, os.WriteFile(filepath.Join(*screenshots, fmt.Sprintf("%s-%d-%s.png", name, s.width, scheme)), picture, 0o644))
+						path := filepath.Join(*screenshots, fmt.Sprintf("%s-%d-%s.png", name, s.width, scheme))
+						require.NoError(t, os.WriteFile(path, picture, 0o644))
 					}
 				}
 				assert.Len(t, grounds, 2)

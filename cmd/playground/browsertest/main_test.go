@@ -27,7 +27,8 @@ var (
 
 func TestMain(m *testing.M) {
 	flag.Parse()
-	if err := run(m); err != nil {
+	err := run(m)
+	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
@@ -35,13 +36,15 @@ func TestMain(m *testing.M) {
 
 // run builds the page, and starts its host and the browser around the tests.
 func run(m *testing.M) (err error) {
-	if pageFolder, err = os.MkdirTemp("", "page"); err != nil {
+	pageFolder, err = os.MkdirTemp("", "page")
+	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(pageFolder)) }()
 	build := exec.Command("go", "run", "./cmd/playground", "-out", pageFolder)
 	build.Dir, build.Stderr = "../../..", os.Stderr
-	if err := build.Run(); err != nil {
+	err = build.Run()
+	if err != nil {
 		return fmt.Errorf("building the page: %w", err)
 	}
 	host = httptest.NewServer(carelessHost())
@@ -49,13 +52,15 @@ func run(m *testing.M) (err error) {
 
 	allocator, stop := chromedp.NewExecAllocator(context.Background(), append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(*chromium), chromedp.DisableGPU, chromedp.Flag("no-sandbox", os.Geteuid() == 0),
-		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-proxy-server", true),
+		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("no-proxy-server", true),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))...)
 	defer stop()
 	// The driver logs an error for each event that is newer than it is.
 	browser, stop = chromedp.NewContext(allocator, chromedp.WithErrorf(func(string, ...any) {}))
 	defer stop()
-	if err := chromedp.Run(browser); err != nil {
+	err = chromedp.Run(browser)
+	if err != nil {
 		return fmt.Errorf("starting %s: %w", *chromium, err)
 	}
 	m.Run()

@@ -34,7 +34,10 @@ func (p *tab) assertPlane(settings scenes.PlaneSettings, step int) {
 
 func TestThePlaneStepsAsTheNativeLibraryDoes(t *testing.T) {
 	p := open(t, projector, "vectors=10:1.5,40:1,100:0.5")
-	settings := scenes.PlaneSettings{Method: "osi", Arrows: []scenes.Arrow{{Degrees: 10, Length: 1.5}, {Degrees: 40, Length: 1}, {Degrees: 100, Length: 0.5}}}
+	settings := scenes.PlaneSettings{
+		Method: "osi",
+		Arrows: []scenes.Arrow{{Degrees: 10, Length: 1.5}, {Degrees: 40, Length: 1}, {Degrees: 100, Length: 0.5}},
+	}
 	p.assertPlane(settings, 0)
 	for step, side := range []string{"Left", "Right", "Left"} {
 		p.click("#forward")
@@ -81,7 +84,8 @@ func TestDraggingTooManyOntoALineShowsTheWitness(t *testing.T) {
 		t.Run(fmt.Sprint(s.width), func(t *testing.T) {
 			p := open(t, s, fourVectors)
 			centre := func(handle int) []float64 {
-				return evaluate[[]float64](p, fmt.Sprintf(`{ const box = document.querySelectorAll(".handle")[%d].getBoundingClientRect();
+				return evaluate[[]float64](p,
+					fmt.Sprintf(`{ const box = document.querySelectorAll(".handle")[%d].getBoundingClientRect();
 					[box.x + box.width / 2, box.y + box.height / 2] }`, handle))
 			}
 			from, to := centre(2), centre(0)
@@ -133,7 +137,8 @@ func (p *tab) assertAbsorb(instance scenes.Instance, methods ...string) {
 		curve, err := scenes.Absorb(scenes.AbsorbSettings{Instance: instance, Method: method})
 		require.NoError(p.t, err)
 		want, got := curve.True[len(curve.True)-1], p.number("#end-"+method)
-		switch hasStalled := method != "osi" || want < 10*levels.OSI; {
+		hasStalled := method != "osi" || want < 10*levels.OSI
+		switch {
 		case method == "precise" && curve.RefinedAfter == 0:
 			assert.InEpsilon(p.t, want, got, twoDigits, instance)
 			assert.Contains(p.t, p.text("#absorb-verdict"), "adds no round")

@@ -53,7 +53,8 @@ func open(t testing.TB, s screen, fragment string) *tab {
 		assert.Empty(t, p.troubles)
 	})
 	chromedp.ListenTarget(ctx, p.watch)
-	p.do(emulation.SetDeviceMetricsOverride(s.width, s.height, 1, s.isTouch), emulation.SetTouchEmulationEnabled(s.isTouch),
+	p.do(emulation.SetDeviceMetricsOverride(s.width, s.height, 1, s.isTouch),
+		emulation.SetTouchEmulationEnabled(s.isTouch),
 		emulation.SetFocusEmulationEnabled(true), chromedp.Navigate(host.URL+subPath+"#"+fragment))
 	p.settle()
 	return p
@@ -86,7 +87,9 @@ func (p *tab) do(actions ...chromedp.Action) {
 // evaluate returns the value of a JavaScript expression, once any promise has settled.
 func evaluate[Value bool | float64 | string | []float64 | []string](p *tab, expression string) (value Value) {
 	p.t.Helper()
-	p.do(chromedp.Evaluate(expression, &value, func(e *runtime.EvaluateParams) *runtime.EvaluateParams { return e.WithAwaitPromise(true) }))
+	p.do(chromedp.Evaluate(expression, &value, func(e *runtime.EvaluateParams) *runtime.EvaluateParams {
+		return e.WithAwaitPromise(true)
+	}))
 	return value
 }
 

@@ -11,7 +11,8 @@ import (
 )
 
 func TestRealFormsMultiplyAsComplexMatricesDo(t *testing.T) {
-	a, b := dense.ComplexFromRows([][]complex128{{1 + 2i, 3i}}), dense.ComplexFromRows([][]complex128{{2 - 1i, 4}})
+	a := dense.ComplexFromRows([][]complex128{{1 + 2i, 3i}})
+	b := dense.ComplexFromRows([][]complex128{{2 - 1i, 4}})
 	product := dense.New(2, 2)
 	linalg.NewWorkspace(1).Mul(product, linalg.General(embed.Matrix(a)), linalg.General(embed.Matrix(b)).T())
 	assert.Equal(t, []complex128{(1+2i)*(2+1i) + 3i*4}, embed.Extract(product).Data)

@@ -77,7 +77,9 @@ func TestEachEntryOfAProductIsPreciseRelativeToItsOwnTerms(t *testing.T) {
 	for _, spread := range []int{0, 4, 12, 30, 60, 150} {
 		for _, shape := range [][3]int{{5, 5, 1}, {70, 3, 4}, {2, 130, 16}, {6, 6, 64}, {3, 3, 300}} {
 			n := shape[2]
-			a, b, got := graded(rng, shape[0], n, spread), graded(rng, shape[1], n, spread), precise.New(shape[0], shape[1])
+			a := graded(rng, shape[0], n, spread)
+			b := graded(rng, shape[1], n, spread)
+			got := precise.New(shape[0], shape[1])
 			if spread == 4 { // too large to be cut
 				linalg.Scale(a.High, 0x1p1000)
 				linalg.Scale(a.Low, 0x1p1000)
@@ -85,14 +87,19 @@ func TestEachEntryOfAProductIsPreciseRelativeToItsOwnTerms(t *testing.T) {
 			precise.MulT(linalg.NewWorkspace(1), got, a, b)
 			for at, high := range got.High.Data {
 				i, j := at/shape[1], at%shape[1]
-				x, xLow, y, yLow := a.High.Row(i), a.Low.Row(i), b.High.Row(j), b.Low.Row(j)
+				x := a.High.Row(i)
+				xLow := a.Low.Row(i)
+				y := b.High.Row(j)
+				yLow := b.Low.Row(j)
 				var magnitude float64
 				for p := range x {
 					magnitude += math.Abs(x[p] * y[p])
 				}
-				miss, _ := exactDot(slices.Concat(x, x, xLow, xLow, []float64{high, got.Low.Data[at]}), slices.Concat(y, yLow, y, yLow, []float64{-1, -1})).Float64()
+				miss, _ := exactDot(slices.Concat(x, x, xLow, xLow, []float64{high, got.Low.Data[at]}),
+					slices.Concat(y, yLow, y, yLow, []float64{-1, -1})).Float64()
 				// The solver's allowance counts on the typical error, which is far within the bound.
-				require.LessOrEqual(t, math.Abs(miss), 4*epsilon*epsilon*magnitude, "spread %d, shape %v", spread, shape)
+				require.LessOrEqual(t, math.Abs(miss), 4*epsilon*epsilon*magnitude,
+					"spread %d, shape %v", spread, shape)
 			}
 		}
 	}

@@ -19,14 +19,44 @@ func TestTheTightestCapIsLearned(t *testing.T) {
 		want  Cap
 	}{
 		{nil, Cap{}},
-		{map[string]string{limits: "Max data size  unlimited  unlimited  bytes\n", groups: "0::/\n", mount + "memory.max": "max\n"}, Cap{}},
-		{map[string]string{groups: "4:memory:/\n", mount + "memory/memory.limit_in_bytes": "9223372036854771712\n"}, Cap{}},
-		{map[string]string{limits: "Max data size  1000000000  unlimited\nMax address space  2000000000  unlimited\n"}, Cap{"ulimit -v", 675e6}},
-		{map[string]string{limits: "Max data size  500000000  unlimited\nMax address space  2000000000  unlimited\n"}, Cap{"ulimit -d", 437e6}},
-		{map[string]string{groups: "0::/a/b\n", mount + "a/b/memory.max": "900000000\n", mount + "a/memory.max": "300000000\n"}, Cap{"the cgroup's limit", 279e6}},
-		{map[string]string{groups: "5:cpu:/\n4:memory:/not/mounted\n", mount + "memory/memory.limit_in_bytes": "300000000\n"}, Cap{"the cgroup's limit", 279e6}},
+		{
+			map[string]string{
+				limits: "Max data size  unlimited  unlimited  bytes\n", groups: "0::/\n", mount + "memory.max": "max\n",
+			},
+			Cap{},
+		},
+		{
+			map[string]string{groups: "4:memory:/\n", mount + "memory/memory.limit_in_bytes": "9223372036854771712\n"},
+			Cap{},
+		},
+		{
+			map[string]string{
+				limits: "Max data size  1000000000  unlimited\nMax address space  2000000000  unlimited\n",
+			},
+			Cap{"ulimit -v", 675e6},
+		},
+		{
+			map[string]string{
+				limits: "Max data size  500000000  unlimited\nMax address space  2000000000  unlimited\n",
+			},
+			Cap{"ulimit -d", 437e6},
+		},
+		{
+			map[string]string{
+				groups: "0::/a/b\n", mount + "a/b/memory.max": "900000000\n", mount + "a/memory.max": "300000000\n",
+			},
+			Cap{"the cgroup's limit", 279e6},
+		},
+		{
+			map[string]string{
+				groups: "5:cpu:/\n4:memory:/not/mounted\n", mount + "memory/memory.limit_in_bytes": "300000000\n",
+			},
+			Cap{"the cgroup's limit", 279e6},
+		},
 	} {
-		root := fstest.MapFS{"proc/self/status": {Data: []byte("VmSize:\t1200000 kB\nVmRSS:\t4000 kB\nVmData:\t40000 kB\n")}}
+		root := fstest.MapFS{
+			"proc/self/status": {Data: []byte("VmSize:\t1200000 kB\nVmRSS:\t4000 kB\nVmData:\t40000 kB\n")},
+		}
 		for name, content := range c.files {
 			root[name] = &fstest.MapFile{Data: []byte(content)}
 		}

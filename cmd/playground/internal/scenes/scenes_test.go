@@ -38,7 +38,8 @@ func TestARightHalfStepOnlyWeighsTheStateBeforeIt(t *testing.T) {
 	for step := 2; step < len(view.States); step += 2 {
 		for i, weight := range view.States[step].Update[0] {
 			before := view.States[step-1].Vectors[i]
-			assert.InDeltaSlice(t, []float64{weight * before[0], weight * before[1]}, view.States[step].Vectors[i][:], rounding)
+			assert.InDeltaSlice(t, []float64{weight * before[0], weight * before[1]},
+				view.States[step].Vectors[i][:], rounding)
 		}
 	}
 }
@@ -104,7 +105,8 @@ func TestALongerWarmupImprovesTheEstimate(t *testing.T) {
 	require.NoError(t, err)
 	long, err := Relax(RelaxSettings{"osi-cholesky-sor", 20, 1.25})
 	require.NoError(t, err)
-	assert.IsIncreasing(t, []int{0, long.Estimated.Sweeps, long.Chosen.Sweeps, short.Estimated.Sweeps, long.Plain.Sweeps})
+	assert.IsIncreasing(t,
+		[]int{0, long.Estimated.Sweeps, long.Chosen.Sweeps, short.Estimated.Sweeps, long.Plain.Sweeps})
 }
 
 func TestEachFormStallsNearItsLevel(t *testing.T) {
@@ -120,13 +122,16 @@ func TestEachFormStallsNearItsLevel(t *testing.T) {
 		} {
 			curve, err := Absorb(AbsorbSettings{instance, method})
 			require.NoError(t, err)
-			assert.InDelta(t, math.Log10(level), math.Log10(curve.True[len(curve.True)-1]), 2.5, "%s on %v", method, instance)
+			assert.InDelta(t, math.Log10(level), math.Log10(curve.True[len(curve.True)-1]),
+				2.5, "%s on %v", method, instance)
 		}
 	}
 }
 
 func TestRefinementFollowsTheOrdinaryRunToItsStallAndThenGoesOn(t *testing.T) {
-	for _, instance := range []Instance{{adjustable, 5}, {adjustable, 6}, {adjustable, 7}, {Name: "hilbert"}, {Name: "frame"}} {
+	for _, instance := range []Instance{
+		{adjustable, 5}, {adjustable, 6}, {adjustable, 7}, {Name: "hilbert"}, {Name: "frame"},
+	} {
 		t.Run(fmt.Sprint(instance), func(t *testing.T) {
 			levels, err := Levels(instance)
 			require.NoError(t, err)
@@ -156,8 +161,10 @@ func TestARunThatDoesNotStallIsNotRefined(t *testing.T) {
 func TestABadRequestGetsAnError(t *testing.T) {
 	for _, request := range []string{
 		``, `{}`, `{"Plane": {"Method": "osi"}}`, `{"Plane": {"Method": "fpi"}}`, `{"Rates": {"Method": "osi"}}`,
-		`{"Relax": {"Method": "osi-cholesky-sor", "Warmup": 5, "Omega": 2}}`, `{"Relax": {"Method": "osi-cholesky-sor", "Warmup": 900}}`,
-		`{"Levels": {"Name": "adjustable", "LogKappa": 99}}`, `{"Levels": {"Name": "other"}}`, `{"Absorb": {"Name": "hilbert", "Method": "other"}}`,
+		`{"Relax": {"Method": "osi-cholesky-sor", "Warmup": 5, "Omega": 2}}`,
+		`{"Relax": {"Method": "osi-cholesky-sor", "Warmup": 900}}`,
+		`{"Levels": {"Name": "adjustable", "LogKappa": 99}}`,
+		`{"Levels": {"Name": "other"}}`, `{"Absorb": {"Name": "hilbert", "Method": "other"}}`,
 	} {
 		var reply struct{ Error string }
 		require.NoError(t, json.Unmarshal(Answer([]byte(request)), &reply))
