@@ -73,7 +73,8 @@ func (w *Workspace) checkSemidefinite(e *equilibrated) error {
 }
 
 func (w *Workspace) checkPivots(trial dense.Matrix) error {
-	if err := w.linalg.Cholesky(trial, trial); err != nil {
+	err := w.linalg.Cholesky(trial, trial)
+	if err != nil {
 		return fmt.Errorf("%w to working precision: with the diagonal scaled near 1, %w", ErrNotPositive, err)
 	}
 	return nil

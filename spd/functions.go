@@ -14,7 +14,8 @@ func (w *Workspace) Power(dst, x dense.Matrix, p float64) error {
 	if p > 0 {
 		decompose = w.decomposeSemidefinite
 	}
-	if err := decompose(x); err != nil {
+	err := decompose(x)
+	if err != nil {
 		return err
 	}
 	return w.compose(dst, func(root float64) float64 { return math.Pow(root, 2*p) })
@@ -29,7 +30,8 @@ func (w *Workspace) InvSqrt(dst, x dense.Matrix) error { return w.Power(dst, x, 
 // Log sets dst to the symmetric logarithm of X.
 func (w *Workspace) Log(dst, x dense.Matrix) error {
 	w.prepare(dst, x)
-	if err := w.decomposeDefinite(x); err != nil {
+	err := w.decomposeDefinite(x)
+	if err != nil {
 		return err
 	}
 	return w.compose(dst, func(root float64) float64 { return 2 * math.Log(root) })
@@ -38,7 +40,8 @@ func (w *Workspace) Log(dst, x dense.Matrix) error {
 // Exp sets dst = exp(S) for any symmetric S.
 func (w *Workspace) Exp(dst, s dense.Matrix) error {
 	w.prepare(dst, s)
-	if err := w.linalg.Eigen(w.values, w.vectors, s); err != nil {
+	err := w.linalg.Eigen(w.values, w.vectors, s)
+	if err != nil {
 		return err
 	}
 	return w.compose(dst, math.Exp)

@@ -46,10 +46,12 @@ func (w *Workspace) Distance(x, y dense.Matrix) (float64, error) {
 // of the eigenvalues of C⁻¹YC⁻ᵀ, found without squaring a condition number.
 func (w *Workspace) relate(x, y dense.Matrix) (shift int, err error) {
 	w.prepare(x, y)
-	if err := w.factor(&w.x, x); err != nil {
+	err = w.factor(&w.x, x)
+	if err != nil {
 		return 0, fmt.Errorf("matrix X: %w", err)
 	}
-	if err := w.factor(&w.y, y); err != nil {
+	err = w.factor(&w.y, y)
+	if err != nil {
 		return 0, fmt.Errorf("matrix Y: %w", err)
 	}
 	shift = math.MinInt
@@ -64,10 +66,12 @@ func (w *Workspace) relate(x, y dense.Matrix) (shift int, err error) {
 			row[j] *= scale
 		}
 	}
-	if err := w.linalg.Solve(ratio, linalg.Lower(w.x.h)); err != nil {
+	err = w.linalg.Solve(ratio, linalg.Lower(w.x.h))
+	if err != nil {
 		return 0, err
 	}
-	if err := w.linalg.Singular(w.values, ratio, ratio); err != nil {
+	err = w.linalg.Singular(w.values, ratio, ratio)
+	if err != nil {
 		return 0, err
 	}
 	if x.Rows == 0 {
@@ -81,10 +85,12 @@ func (w *Workspace) relate(x, y dense.Matrix) (shift int, err error) {
 
 // factor loads a definite matrix, and replaces its H by the Cholesky factor of H.
 func (w *Workspace) factor(e *equilibrated, a dense.Matrix) error {
-	if err := e.load(a); err != nil {
+	err := e.load(a)
+	if err != nil {
 		return err
 	}
-	if err := w.checkDefinite(e); err != nil {
+	err = w.checkDefinite(e)
+	if err != nil {
 		return err
 	}
 	return w.linalg.Cholesky(e.h, e.h)

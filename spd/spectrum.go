@@ -13,13 +13,15 @@ import (
 // decomposeDefinite leaves the eigenvectors of X in w.vectors, and the square roots
 // of its eigenvalues in w.values. Unlike the eigenvalues, those are always in range.
 func (w *Workspace) decomposeDefinite(x dense.Matrix) error {
-	if err := w.x.load(x); err != nil {
+	err := w.x.load(x)
+	if err != nil {
 		return err
 	}
 	if x.Rows == 0 {
 		return nil
 	}
-	if err := w.checkDefinite(&w.x); err != nil {
+	err = w.checkDefinite(&w.x)
+	if err != nil {
 		return err
 	}
 	// Eigen keeps its relative accuracy for entries below 2⁹⁶⁰ and pivots above 2⁻¹⁰¹⁰.
@@ -37,7 +39,8 @@ func (w *Workspace) decomposeDefinite(x dense.Matrix) error {
 			out[j] = v * inverse * inverse
 		}
 	}
-	if err := w.linalg.Eigen(w.values, w.vectors, w.vectors); err != nil {
+	err = w.linalg.Eigen(w.values, w.vectors, w.vectors)
+	if err != nil {
 		return err
 	}
 	for i, v := range w.values {
@@ -54,7 +57,8 @@ func (w *Workspace) decomposeSemidefinite(x dense.Matrix) error {
 	if !errors.Is(err, ErrNotPositive) {
 		return err
 	}
-	if err := w.checkSemidefinite(&w.x); err != nil {
+	err = w.checkSemidefinite(&w.x)
+	if err != nil {
 		return err
 	}
 	f := w.vectors
@@ -62,7 +66,8 @@ func (w *Workspace) decomposeSemidefinite(x dense.Matrix) error {
 	for i, exponent := range w.x.exponents {
 		linalg.Scale(f.View(i, 0, 1, f.Cols), powerOfTwo(exponent))
 	}
-	if err := w.linalg.Singular(w.values, f, f); err != nil {
+	err = w.linalg.Singular(w.values, f, f)
+	if err != nil {
 		return err
 	}
 	clear(w.values[:x.Rows-rank])

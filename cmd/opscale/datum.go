@@ -134,7 +134,8 @@ func items(text []byte) iter.Seq2[int, []byte] {
 func endOfItem(text []byte) int {
 	depth, isQuoted := 0, false
 	for at := 0; at < len(text); at++ {
-		switch c := text[at]; {
+		c := text[at]
+		switch {
 		case c == '\\':
 			at++
 		case c == '"':

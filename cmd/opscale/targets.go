@@ -48,10 +48,11 @@ func (t target) forTable(data matio.Data, axis int, o *outcome) ([]float64, erro
 	}
 	sums, warning, err := t.list.Aligned(data.Labels[axis])
 	isUnmatched := warning != ""
+	isLabelled := data.Labels[axis] != nil
 	switch {
 	case err != nil:
 		return nil, err
-	case isUnmatched && data.Labels[axis] != nil && t.matches(data.Labels[1-axis]):
+	case isUnmatched && isLabelled && t.matches(data.Labels[1-axis]):
 		return nil, errors.New("its names are those of the other axis, whose flag is " + targetFlags[1-axis])
 	case isUnmatched:
 		o.Warnings = append(o.Warnings, t.source+": "+warning)

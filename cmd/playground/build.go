@@ -17,13 +17,16 @@ func build(out string) error {
 	if err != nil {
 		return err
 	}
-	if err := os.MkdirAll(out, 0o755); err != nil {
+	err = os.MkdirAll(out, 0o755)
+	if err != nil {
 		return err
 	}
-	if err := copyStatic(root, out); err != nil {
+	err = copyStatic(root, out)
+	if err != nil {
 		return err
 	}
-	if err := writeHalfSteps(root, out); err != nil {
+	err = writeHalfSteps(root, out)
+	if err != nil {
 		return err
 	}
 	target := []string{"GOOS=js", "GOARCH=wasm", "CGO_ENABLED=0"}
@@ -52,7 +55,8 @@ func copyStatic(root, out string) error {
 		if err != nil {
 			return err
 		}
-		if err := os.WriteFile(filepath.Join(out, filepath.Base(path)), content, 0o644); err != nil {
+		err = os.WriteFile(filepath.Join(out, filepath.Base(path)), content, 0o644)
+		if err != nil {
 			return err
 		}
 	}

@@ -16,7 +16,9 @@ func (d *Data) takeArray(a codec.Array, w wanted) error {
 	if w.request.Text {
 		return errors.New("expected records in a table of text, such as CSV, but the file holds an array")
 	}
-	d.Shape, d.Values, d.Imag, d.Labels = a.Shape, a.Values, a.Imag, a.Labels
+	d.Shape = a.Shape
+	d.Values, d.Imag = a.Values, a.Imag
+	d.Labels = a.Labels
 	for _, text := range a.Warnings {
 		d.warn(text)
 	}
@@ -24,7 +26,8 @@ func (d *Data) takeArray(a codec.Array, w wanted) error {
 		d.Names = slices.Clone(a.Labels[columnAxis])
 	}
 	if a.Entries != nil {
-		if _, err := d.compress(*a.Entries, w); err != nil {
+		_, err := d.compress(*a.Entries, w)
+		if err != nil {
 			return err
 		}
 	}
@@ -36,21 +39,24 @@ func (d *Data) takeArray(a codec.Array, w wanted) error {
 		return refuseGaps(a, func(int) bool { return true }, w)
 	}
 
-	if err := d.checkMatrix(); err != nil {
+	err := d.checkMatrix()
+	if err != nil {
 		return refuse("cannot pick columns: %w", err)
 	}
 	names := sniff.Names(a.Labels[columnAxis])
 	var labels []int
 	if hasLabels {
 		var err error
-		if labels, err = d.labelRows(names, w.RowLabels); err != nil {
+		labels, err = d.labelRows(names, w.RowLabels)
+		if err != nil {
 			return err
 		}
 	}
 	picked := allBut(d.Shape[columnAxis], labels...)
 	if w.Columns != "" {
 		var err error
-		if picked, err = names.Pick(w.Columns, d.Shape[columnAxis]); err != nil {
+		picked, err = names.Pick(w.Columns, d.Shape[columnAxis])
+		if err != nil {
 			return err
 		}
 	}

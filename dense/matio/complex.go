@@ -21,10 +21,13 @@ func (d Data) ComplexMatrix() (dense.Complex, error) {
 
 // ComplexMatrices returns a copy of the k matrices of a k x m x n array, real or complex.
 func (d Data) ComplexMatrices() ([]dense.Complex, error) {
-	if err := d.checkStack(); err != nil {
+	err := d.checkStack()
+	if err != nil {
 		return nil, err
 	}
-	matrices, m, n, values := make([]dense.Complex, d.Shape[0]), d.Shape[1], d.Shape[2], joinParts(d.Values, d.Imag)
+	m, n := d.Shape[1], d.Shape[2]
+	values := joinParts(d.Values, d.Imag)
+	matrices := make([]dense.Complex, d.Shape[0])
 	for i := range matrices {
 		matrices[i] = dense.Complex{Rows: m, Cols: n, Stride: n, Data: values[i*m*n:][:m*n]}
 	}
@@ -39,7 +42,8 @@ func (d Data) realPart() Data {
 func joinParts(re, im []float64) []complex128 {
 	values := make([]complex128, len(re))
 	for i, v := range re {
-		if values[i] = complex(v, 0); im != nil {
+		values[i] = complex(v, 0)
+		if im != nil {
 			values[i] = complex(v, im[i])
 		}
 	}

@@ -12,17 +12,20 @@ import (
 // asCrossTable settles the layout of a block of numbers, and takes out its margins.
 func (d *Data) asCrossTable(w wanted) error {
 	if !d.IsList {
-		if err := d.settleLayout(w); err != nil {
+		err := d.settleLayout(w)
+		if err != nil {
 			return err
 		}
 	}
 	if len(d.Shape) != 2 {
 		return nil
 	}
-	if err := d.checkMatrix(); err != nil {
+	err := d.checkMatrix()
+	if err != nil {
 		return err
 	}
-	if err := d.takeMargins(w); err != nil {
+	err = d.takeMargins(w)
+	if err != nil {
 		return err
 	}
 	d.doubtLastRow(summaryLabel.MatchString)
@@ -31,14 +34,15 @@ func (d *Data) asCrossTable(w wanted) error {
 
 func (d *Data) settleLayout(w wanted) error {
 	hasThreeColumns := len(d.Shape) == 2 && d.Shape[columnAxis] == 3 && len(d.Values) > 0
-	lacksLabels := w.RowLabels == "" && (d.Labels[rowAxis] == nil || d.hasLateLabels || label.AreWhole(d.Labels[rowAxis]))
+	hasClearLabels := d.Labels[rowAxis] != nil && !d.hasLateLabels && !label.AreWhole(d.Labels[rowAxis])
+	isLayoutOpen := w.request.List == sniff.Detect && w.RowLabels == "" && !hasClearLabels
 	switch {
 	case w.request.List == sniff.Yes && !hasThreeColumns:
 		return sniff.NoList()
 	case w.request.List == sniff.Yes:
 		both := [2]keys{keysOfNumbers(d.line(columnAxis, 0)), keysOfNumbers(d.line(columnAxis, 1))}
 		return d.takeList(both, d.line(columnAxis, 2), w)
-	case w.request.List == sniff.Detect && hasThreeColumns && lacksLabels && d.mayBeList():
+	case isLayoutOpen && hasThreeColumns && d.mayBeList():
 		if d.isText {
 			return sniff.Refusal(sniff.MayBeList())
 		}

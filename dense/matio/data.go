@@ -88,7 +88,8 @@ func (d *Data) note(topic, text string) { d.Notes = append(d.Notes, [2]string{to
 
 // Matrix returns a real array with two axes, without a copy unless it is sparse.
 func (d Data) Matrix() (dense.Matrix, error) {
-	if err := d.checkMatrix(); err != nil {
+	err := d.checkMatrix()
+	if err != nil {
 		return dense.Matrix{}, err
 	}
 	switch {
@@ -97,7 +98,8 @@ func (d Data) Matrix() (dense.Matrix, error) {
 	case d.Sparse == nil:
 		return dense.FromSlice(d.Shape[0], d.Shape[1], d.Values), nil
 	}
-	if _, err := store.CountElements(d.Shape, Options{MaxElements: d.limit}.limit()); err != nil {
+	_, err = store.CountElements(d.Shape, Options{MaxElements: d.limit}.limit())
+	if err != nil {
 		return dense.Matrix{}, advice.From(err)
 	}
 	return d.Sparse.Dense(), nil
@@ -115,13 +117,15 @@ func (d Data) checkMatrix() error {
 
 // Matrices returns the k matrices of a real k x m x n array, without a copy.
 func (d Data) Matrices() ([]dense.Matrix, error) {
-	if err := d.checkStack(); err != nil {
+	err := d.checkStack()
+	if err != nil {
 		return nil, err
 	}
 	if d.Imag != nil {
 		return nil, advice.From(errComplex)
 	}
-	matrices, m, n := make([]dense.Matrix, d.Shape[0]), d.Shape[1], d.Shape[2]
+	m, n := d.Shape[1], d.Shape[2]
+	matrices := make([]dense.Matrix, d.Shape[0])
 	for i := range matrices {
 		matrices[i] = dense.FromSlice(m, n, d.Values[i*m*n:][:m*n])
 	}
@@ -135,7 +139,8 @@ func (d Data) checkStack() error {
 	if len(d.Shape) != 3 {
 		return refuse("expected a k x m x n array of matrices, but the file holds %s", store.DescribeShape(d.Shape))
 	}
-	if limit := (Options{MaxElements: d.limit}).limit(); d.Shape[0] > limit/store.Overhead {
+	limit := Options{MaxElements: d.limit}.limit()
+	if d.Shape[0] > limit/store.Overhead {
 		what := fmt.Sprintf("there are %d matrices, each counts as at least %d numbers", d.Shape[0], store.Overhead)
 		return advice.From(store.TooLarge(what, limit))
 	}

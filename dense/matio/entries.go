@@ -116,7 +116,8 @@ func (d *Data) takeList(both [2]keys, values []float64, w wanted) error {
 		d.Labels = [2][]string{onOneAxis(both[rowAxis]), onOneAxis(both[columnAxis])}
 	}
 	d.Shape = []int{len(d.Labels[rowAxis]), len(d.Labels[columnAxis])}
-	if err := table.CheckLabels(slices.Max(d.Shape), d.limit); err != nil {
+	err := table.CheckLabels(slices.Max(d.Shape), d.limit)
+	if err != nil {
 		return err
 	}
 	d.Values = nil
@@ -148,7 +149,8 @@ func (d *Data) takeList(both [2]keys, values []float64, w wanted) error {
 
 // compress stores the entries that a file lists, and counts the repeats. Those add up, unless they are costs.
 func (d *Data) compress(e codec.Entries, w wanted) (repeats int, err error) {
-	if err := d.checkMatrix(); err != nil {
+	err = d.checkMatrix()
+	if err != nil {
 		return 0, err
 	}
 	a, err := sparse.FromEntries(d.Shape[rowAxis], d.Shape[columnAxis], e.Rows, e.Cols, e.Values)

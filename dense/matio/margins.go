@@ -120,7 +120,8 @@ func (d *Data) firstWrongSum(axis, i int, ignoredAlong, ignoredAcross []int) int
 	}
 	checks := make([]check, d.Shape[1-axis])
 	for place, v := range d.entries() {
-		switch c := &checks[place[1-axis]]; {
+		c := &checks[place[1-axis]]
+		switch {
 		case place[axis] == i:
 			c.gap += v
 			c.isListed = true

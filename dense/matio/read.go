@@ -37,7 +37,8 @@ var ErrManyWays = sniff.ErrManyWays
 // Read reads one array.
 func Read(r io.Reader, options Options) (Data, error) {
 	d := Data{limit: options.limit()}
-	if err := d.read(r, options.wanted()); err != nil {
+	err := d.read(r, options.wanted())
+	if err != nil {
 		return Data{}, advice.From(err)
 	}
 	return d, nil

@@ -24,7 +24,8 @@ func (d *Data) asSamples(w wanted) error {
 		return nil
 	}
 	if w.dropsGaps {
-		if err := d.dropGaps(); err != nil {
+		err := d.dropGaps()
+		if err != nil {
 			return err
 		}
 	}

@@ -27,7 +27,9 @@ func (d *Data) asTargets(w wanted) error {
 	}
 	names, hasHeader := d.Labels[rowAxis], d.Labels[columnAxis] != nil
 	hasOwnNames := names != nil && !label.AreWhole(names)
-	if (a.Rows == 1 && a.Cols > 1) || (a.Rows == 2 && a.Cols > 2 && !hasHeader) {
+	isOneRow := a.Rows == 1 && a.Cols > 1
+	isRowBelowLabels := a.Rows == 2 && a.Cols > 2 && !hasHeader
+	if isOneRow || isRowBelowLabels {
 		a = a.Transposed()
 		names = d.Labels[columnAxis]
 		hasOwnNames = false
@@ -51,7 +53,8 @@ func (d *Data) asTargets(w wanted) error {
 	d.Labels = [2][]string{rowAxis: names}
 	d.Sparse, d.Names = nil, nil
 	w.Margins = [2]string{}
-	if err := d.takeMargins(w); err != nil {
+	err = d.takeMargins(w)
+	if err != nil {
 		return err
 	}
 	d.doubtLastRow(summaryLabel.MatchString)
@@ -85,10 +88,12 @@ func (d Data) Aligned(labels []string) (values []float64, warning string, err er
 }
 
 func (d Data) byName(labels []string, positions map[string]int, key func(string) string) ([]float64, error) {
-	values, isGiven := make([]float64, len(labels)), make([]bool, len(labels))
+	values := make([]float64, len(labels))
+	isGiven := make([]bool, len(labels))
 	var unknown, lacking, complaints []string
 	for at, name := range d.Labels[rowAxis] {
-		switch i, isKnown := positions[key(name)]; {
+		i, isKnown := positions[key(name)]
+		switch {
 		case isKnown && isGiven[i]:
 			return nil, refuse("there are two targets for %s", lex.Quote(name))
 		case isKnown:
@@ -99,8 +104,10 @@ func (d Data) byName(labels []string, positions map[string]int, key func(string)
 	}
 	for i, text := range labels {
 		if positions[key(text)] != i {
-			return nil, refuse("the table has the label %s twice, so targets cannot be matched by name", lex.Quote(text))
-		} else if !isGiven[i] {
+			const twice = "the table has the label %s twice, so targets cannot be matched by name"
+			return nil, refuse(twice, lex.Quote(text))
+		}
+		if !isGiven[i] {
 			lacking = append(lacking, text)
 		}
 	}

@@ -44,7 +44,8 @@ type ComplexResult struct {
 
 // Solve takes a real state of side m·n. Errors are those of [scaling.Solve].
 func Solve(ctx context.Context, state dense.Matrix, m, n int, options scaling.Options) (Result, error) {
-	if err := checkShape(state.Validate(), state.Rows, state.Cols, m, n, options); err != nil {
+	err := checkShape(state.Validate(), state.Rows, state.Cols, m, n, options)
+	if err != nil {
 		return Result{}, err
 	}
 	form, err := solve(ctx, moment.Input{Field: embed.Real, M: m, N: n, Real: state}, options)
@@ -53,7 +54,8 @@ func Solve(ctx context.Context, state dense.Matrix, m, n int, options scaling.Op
 
 // SolveComplex takes a complex state of side m·n.
 func SolveComplex(ctx context.Context, state dense.Complex, m, n int, options scaling.Options) (ComplexResult, error) {
-	if err := checkShape(state.Validate(), state.Rows, state.Cols, m, n, options); err != nil {
+	err := checkShape(state.Validate(), state.Rows, state.Cols, m, n, options)
+	if err != nil {
 		return ComplexResult{}, err
 	}
 	form, err := solve(ctx, moment.Input{Field: embed.Complex, M: m, N: n, Complex: state}, options)
@@ -67,7 +69,8 @@ func SolveComplex(ctx context.Context, state dense.Complex, m, n int, options sc
 }
 
 func checkShape(malformed error, rows, cols, m, n int, options scaling.Options) error {
-	if err := cmp.Or(options.Validate(), malformed, inspect.Dim(max(m, n), options.MaxDim)); err != nil {
+	err := cmp.Or(options.Validate(), malformed, inspect.Dim(max(m, n), options.MaxDim))
+	if err != nil {
 		return ending.Refused(err)
 	}
 	if m < 1 || n < 1 {

@@ -42,7 +42,8 @@ func aroundTheMean(samples array.Input, memory *arena.Arena) (centered, error) {
 	samples.Read(origin, 0)
 	differences := arena.Put(memory, contrasts{samples: samples.Samples, origin: origin})
 	offset, peaks := survey(differences, len(samples.Peaks.Data), 1/k, memory)
-	if isInRange := linalg.MaxAbs(peaks) <= math.MaxFloat64/2; !isInRange {
+	isInRange := linalg.MaxAbs(peaks) <= math.MaxFloat64/2
+	if !isInRange {
 		return centered{}, ending.Invalid("the differences between samples are outside the range of float64")
 	}
 

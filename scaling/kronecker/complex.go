@@ -32,7 +32,8 @@ func (w *Workspace) EstimateComplex(
 ) (ComplexResult, error) {
 	started := time.Now()
 	input, err := array.OfComplex(samples, options.MaxDim)
-	if err := options.refusal(err); err != nil {
+	err = options.refusal(err)
+	if err != nil {
 		return ComplexResult{}, err
 	}
 	f, err := w.estimate(ctx, input, options, w.home.Begin(options.Threads), started)

@@ -21,7 +21,8 @@ type sampleCount struct {
 
 func newSampleCount(samples array.Input, free int) sampleCount {
 	c := sampleCount{field: samples.Field, free: free, spent: samples.Len() - free}
-	if shape := samples.Shape(); len(shape) == 2 {
+	shape := samples.Shape()
+	if len(shape) == 2 {
 		c.m, c.n = shape[0], shape[1]
 	}
 	return c

@@ -58,7 +58,8 @@ func (w *Workspace) Estimate(ctx context.Context, samples []dense.Matrix, option
 	products := w.home.Begin(options.Threads)
 	memory := arena.Of(products)
 	input, err := array.OfMatrices(samples, options.MaxDim, memory)
-	if err := options.refusal(err); err != nil {
+	err = options.refusal(err)
+	if err != nil {
 		return Result{}, err
 	}
 	f, err := w.estimate(ctx, input, options, products, started)

@@ -40,7 +40,8 @@ func (w *Workspace) EstimateTensor(ctx context.Context, samples dense.Tensor, op
 	products := w.home.Begin(options.Threads)
 	memory := arena.Of(products)
 	input, err := array.OfTensor(samples, options.MaxDim, memory)
-	if err := options.refusal(err); err != nil {
+	err = options.refusal(err)
+	if err != nil {
 		return TensorResult{}, err
 	}
 	f, err := w.estimate(ctx, input, options, products, started)

@@ -68,7 +68,8 @@ func (a axes) draw(svg *strings.Builder) {
 		y := a.row(decade)
 		power := strings.Replace(fmt.Sprint(int(decade)), "-", "−", 1)
 		fmt.Fprintf(svg, `<path class="grid" d="M%d %.1fH%d"/>`, left, y, right)
-		fmt.Fprintf(svg, `<text x="%d" y="%.1f">10<tspan class="power" dy="-8">%s</tspan></text>`+"\n", left-59, y+7, power)
+		fmt.Fprintf(svg, `<text x="%d" y="%.1f">10<tspan class="power" dy="-8">%s</tspan></text>`+"\n",
+			left-59, y+7, power)
 	}
 	fmt.Fprintf(svg, `<path class="axis" d="M%d %dV%dH%d"/>`+"\n", left, top, bottom, right)
 }

@@ -78,7 +78,8 @@ func (c Chart) WriteSVG(w io.Writer) error {
 
 	axes := c.fitAxes()
 	axes.draw(svg)
-	fmt.Fprintf(svg, `<text x="%d" y="%d" text-anchor="middle">%s</text>`+"\n", (left+right)/2, bottom+62, escape(c.XLabel))
+	fmt.Fprintf(svg, `<text x="%d" y="%d" text-anchor="middle">%s</text>`+"\n",
+		(left+right)/2, bottom+62, escape(c.XLabel))
 	fmt.Fprintf(svg, `<text transform="translate(32 %d) rotate(-90)" text-anchor="middle">%s</text>`+"\n",
 		(top+bottom)/2, escape(c.YLabel))
 	for i, s := range c.Series {

@@ -13,7 +13,8 @@ import (
 // UᴴU, where row i of U is row i of the matrix, less Σ conj(U[p, i])·U[p, ·] over p < i, over the pivot's root.
 func (s *State) checkDefinite(ctx context.Context, rho grid, scales []float64, share float64) error {
 	const band = 16 // rows from which all earlier bands are subtracted in one product
-	if err := ctx.Err(); err != nil {
+	err := ctx.Err()
+	if err != nil {
 		return err
 	}
 	weights := make([]float64, len(scales))

@@ -84,7 +84,8 @@ func (s *State) makeHermitian(high, low grid) (worst asymmetry) {
 				}
 				loops.AddScaled(gaps, row, -1)
 				loops.AddScaled(row, gaps, 0.5)
-				if gap := peak(gaps); gap > worst.gap {
+				gap := peak(gaps)
+				if gap > worst.gap {
 					column := slices.IndexFunc(gaps, func(v float64) bool { return math.Abs(v) == gap })
 					worst = asymmetry{gap, i, column}
 				}

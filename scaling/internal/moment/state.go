@@ -80,7 +80,8 @@ func (s *State) measureBlur(ctx context.Context, largest float64) error {
 	// Independent errors in the entries move an eigenvalue by up to 2·√side times their size.
 	tooLittle := s.rounding()
 	enough := 2 * math.Sqrt(float64(side)) * mostNoise
-	if err := s.tryBlur(ctx, even, enough); err != nil {
+	err := s.tryBlur(ctx, even, enough)
+	if err != nil {
 		return fmt.Errorf("the state is not positive semidefinite: %w an eigenvalue below %.2g, "+
 			"which is more than noise of %g of the largest entry explains", err, -enough*largest, mostNoise)
 	}
@@ -103,7 +104,8 @@ func (s *State) measureBlur(ctx context.Context, largest float64) error {
 
 // tryBlur adopts the blur √share·scales, if that makes the state positive definite.
 func (s *State) tryBlur(ctx context.Context, scales []float64, share float64) error {
-	if err := s.checkDefinite(ctx, s.state, scales, share); err != nil {
+	err := s.checkDefinite(ctx, s.state, scales, share)
+	if err != nil {
 		return err
 	}
 	s.blur = make([]float64, len(scales))

@@ -64,7 +64,8 @@ func Plane(s PlaneSettings) (PlaneView, error) {
 	}
 
 	view := PlaneView{Witness: findWitness(table), IsOnEdge: isOnEdge(s.Arrows)}
-	if err := view.record(iteration.Iterate().Scaled, nil); err != nil {
+	err = view.record(iteration.Iterate().Scaled, nil)
+	if err != nil {
 		return view, err
 	}
 	isOneLine := view.Witness != nil && len(view.Witness.Vectors) == table.Rows
@@ -85,7 +86,8 @@ func Plane(s PlaneSettings) (PlaneView, error) {
 // sweep records two half steps. The state between them is the earlier iterate times the sweep's L̄.
 func (v *PlaneView) sweep(iteration *scaling.Iteration) error {
 	before := iteration.Iterate().Scaled
-	if err := iteration.Step(); err != nil {
+	err := iteration.Step()
+	if err != nil {
 		return err
 	}
 	after := iteration.Iterate()
@@ -99,7 +101,8 @@ func (v *PlaneView) sweep(iteration *scaling.Iteration) error {
 	for i := range weights {
 		weights[i] = after.StepR.At(i, i)
 	}
-	if err := v.record(between, [][]float64{after.StepL.Row(0), after.StepL.Row(1)}); err != nil {
+	err = v.record(between, [][]float64{after.StepL.Row(0), after.StepL.Row(1)})
+	if err != nil {
 		return err
 	}
 	return v.record(after.Scaled, [][]float64{weights})

@@ -31,7 +31,8 @@ func Answer(request []byte) []byte {
 
 func dispatch(request []byte) ([]byte, error) {
 	var r Request
-	if err := json.Unmarshal(request, &r); err != nil {
+	err := json.Unmarshal(request, &r)
+	if err != nil {
 		return nil, err
 	}
 	switch {

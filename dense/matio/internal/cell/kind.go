@@ -51,10 +51,15 @@ func KindOf(cell []byte) Kind {
 		return Missing
 	}
 	_, isNumber := spell(cell)
-	if isNumber || (decorated.MatchString(text) && !dottedDate.MatchString(text) && !isSeveral(text)) {
+	if isNumber || isDecoratedNumber(text) {
 		return Number
 	}
 	return ComplexKind(cell)
+}
+
+// isDecoratedNumber reports text such as 12% or $5.
+func isDecoratedNumber(text string) bool {
+	return decorated.MatchString(text) && !dottedDate.MatchString(text) && !isSeveral(text)
 }
 
 // IsGap reports a cell that has no value.
@@ -72,7 +77,8 @@ func ComplexKind(cell []byte) Kind {
 		if bytes.EqualFold(size, []byte("nan")) || string(size) == "NA" {
 			kind = Missing
 		} else if !isPlainNumber(part) {
-			if s, isNumber := spell(part); !isNumber || s.isGrouped {
+			s, isNumber := spell(part)
+			if !isNumber || s.isGrouped {
 				return Word
 			}
 		}

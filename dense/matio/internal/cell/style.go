@@ -32,12 +32,15 @@ var (
 // spell reads a number with either decimal mark, perhaps with grouped thousands.
 func spell(cell []byte) (s spelling, isNumber bool) {
 	s.plain = bytes.Replace([]byte(lex.AsText(cell)), []byte("−"), []byte("-"), 2)
-	if parts := groupedNumber.FindSubmatch(s.plain); parts != nil {
+	parts := groupedNumber.FindSubmatch(s.plain)
+	if parts != nil {
 		groups, fraction := parts[1], parts[2]
-		switch separator := groups[0]; {
+		separator := groups[0]
+		endsInOnlyGroup := len(fraction) == 0 && len(groups) == len(",000")
+		switch {
 		case len(fraction) > 0 && fraction[0] == separator:
 			return s, false
-		case len(fraction) == 0 && len(groups) == len(",000") && otherMark[separator] != 0:
+		case endsInOnlyGroup && otherMark[separator] != 0:
 			s.isAmbiguous = true
 		default:
 			s.mark = otherMark[separator]
@@ -45,7 +48,8 @@ func spell(cell []byte) (s spelling, isNumber bool) {
 			s.plain = append(withoutGrouping(s.plain[:len(s.plain)-len(fraction)]), fraction...)
 		}
 	}
-	if at := bytes.IndexAny(s.plain, ".,"); at >= 0 {
+	at := bytes.IndexAny(s.plain, ".,")
+	if at >= 0 {
 		s.mark = s.plain[at]
 		s.plain[at] = '.'
 	}
@@ -71,7 +75,8 @@ func StyleOf(columns [][]string, hasSemicolons bool) (style Style) {
 	for _, column := range columns {
 		var hasAmbiguous, hasInteger bool
 		for _, number := range realParts(column) {
-			switch s, isNumber := spell(number); {
+			s, isNumber := spell(number)
+			switch {
 			case !isNumber:
 			case s.isAmbiguous:
 				ambiguous[s.mark]++
@@ -85,12 +90,13 @@ func StyleOf(columns [][]string, hasSemicolons bool) (style Style) {
 		}
 		mayGroupIntegers = mayGroupIntegers || (hasAmbiguous && hasInteger)
 	}
+	onlyCommasAreInDoubt := ambiguous[','] > 0 && ambiguous['.'] == 0
 	switch {
 	case certain[','] > certain['.']:
 		style.Decimal = ','
 	case certain['.'] > 0 || (ambiguous[','] == 0 && !hasSemicolons):
 		style.Decimal = '.'
-	case hasSemicolons && !mayGroupIntegers && ambiguous[','] > 0 && ambiguous['.'] == 0:
+	case hasSemicolons && !mayGroupIntegers && onlyCommasAreInDoubt:
 		style.Decimal = ','
 	}
 	return style
@@ -99,7 +105,8 @@ func StyleOf(columns [][]string, hasSemicolons bool) (style Style) {
 // realParts returns the cells, with a complex one as its two parts.
 func realParts(cells []string) (parts [][]byte) {
 	for _, cell := range cells {
-		if re, im, isComplex := lex.SplitComplex([]byte(cell)); isComplex {
+		re, im, isComplex := lex.SplitComplex([]byte(cell))
+		if isComplex {
 			parts = append(parts, re, im)
 		} else {
 			parts = append(parts, []byte(cell))
@@ -113,7 +120,8 @@ func (style *Style) Parse(cell []byte) (float64, error) {
 	if style.Decimal == '.' || bytes.IndexByte(cell, '.') < 0 { // nearly every cell goes this short way
 		var room [40]byte
 		plain := cell
-		if comma := bytes.IndexByte(cell, ','); comma >= 0 && style.Decimal == ',' {
+		comma := bytes.IndexByte(cell, ',')
+		if comma >= 0 && style.Decimal == ',' {
 			plain = append(room[:0], cell...)
 			plain[comma] = '.'
 		}
@@ -125,7 +133,8 @@ func (style *Style) Parse(cell []byte) (float64, error) {
 
 	shown := lex.Quote(lex.AsText(cell))
 	s, isNumber := spell(cell)
-	switch kind := KindOf(cell); {
+	kind := KindOf(cell)
+	switch {
 	case kind == Blank:
 		return 0, errors.New("the cell is empty")
 	case kind == Missing:

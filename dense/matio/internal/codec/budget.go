@@ -41,7 +41,8 @@ func (b *budget) spendDense(shape []int, isComplex bool) (int, error) {
 
 // spendSparse pays for the entries that a sparse matrix declares, and checks its sides.
 func (b *budget) spendSparse(shape []int, entries int) error {
-	if err := checkEmpty(shape, b.limit); err != nil {
+	err := checkEmpty(shape, b.limit)
+	if err != nil {
 		return err
 	}
 	if entries > b.limit {

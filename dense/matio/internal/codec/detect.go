@@ -40,7 +40,8 @@ func (s *source) detect(limit int) (format, error) {
 	case strings.HasPrefix(head, "PK\x03\x04"), strings.HasPrefix(head, "PK\x05\x06"):
 		return npzFormat, nil
 	}
-	if err := refuseForeign(head); err != nil {
+	err = refuseForeign(head)
+	if err != nil {
 		return "", err
 	}
 
@@ -143,7 +144,8 @@ func textFormat(comments, body []byte) format {
 	}
 
 	firstLine := body
-	if end := bytes.IndexFunc(body, isLineEnd); end >= 0 {
+	end := bytes.IndexFunc(body, isLineEnd)
+	if end >= 0 {
 		firstLine = body[:end]
 	}
 	switch {

@@ -34,7 +34,8 @@ var errJSONObject = errors.New("a JSON object is not a number")
 
 // read starts at the opening bracket.
 func (l *jsonList) read() (Array, error) {
-	if err := l.list(); err != nil {
+	err := l.list()
+	if err != nil {
 		return Array{}, err
 	}
 	array := denseArray(l.shape, &l.numbers)
@@ -51,7 +52,8 @@ func (l *jsonList) list() error {
 	}
 	l.advance()
 	l.index = append(l.index, 0)
-	if err := l.sequence(']', l.element); err != nil {
+	err := l.sequence(']', l.element)
+	if err != nil {
 		return err
 	}
 	length := l.index[depth]
@@ -96,7 +98,8 @@ func (l *jsonList) element() error {
 // leaf reads what should be a number. In an object, anything else only bars that member from being the input.
 func (l *jsonList) leaf() error {
 	line, column, first := l.line, l.column, l.next
-	if err := l.value(len(l.index)); err != nil {
+	err := l.value(len(l.index))
+	if err != nil {
 		return err
 	}
 	cost := 1
@@ -104,7 +107,8 @@ func (l *jsonList) leaf() error {
 		l.texts = append(l.texts, lex.AsText(l.word))
 		cost += textCost(len(l.word))
 	}
-	if err := l.room.spend(cost); err != nil {
+	err = l.room.spend(cost)
+	if err != nil {
 		return err
 	}
 
@@ -115,7 +119,8 @@ func (l *jsonList) leaf() error {
 		return l.addGap(line, column)
 	}
 	extra := l.numbers.Extra()
-	if err := l.addNumber(); err != nil {
+	err = l.addNumber()
+	if err != nil {
 		return l.refuse(line, column, err)
 	}
 	l.hasNumbers = true

@@ -107,7 +107,8 @@ func (s *jsonScanner) tooDeep() error {
 // sequence reads items separated by commas, up to the closing bracket.
 func (s *jsonScanner) sequence(closing int, item func() error) error {
 	for !s.accept(closing) {
-		if err := item(); err != nil {
+		err := item()
+		if err != nil {
 			return err
 		}
 		if !s.accept(',') && s.peek() != closing {
@@ -120,7 +121,8 @@ func (s *jsonScanner) sequence(closing int, item func() error) error {
 // fields reads an object from after its opening brace. It leaves each value to the function.
 func (s *jsonScanner) fields(value func(name string) error) error {
 	return s.sequence('}', func() error {
-		if err := s.text(); err != nil {
+		err := s.text()
+		if err != nil {
 			return err
 		}
 		if !s.accept(':') {

@@ -25,15 +25,16 @@ type market struct {
 
 func readMarket(in *source, options Options) (Array, error) {
 	m := &market{Lines: lex.NewLines(in), room: budget{limit: options.Limit}}
-	if err := m.readBanner(options.Complex); err != nil {
+	err := m.readBanner(options.Complex)
+	if err != nil {
 		return Array{}, err
 	}
-	if err := m.readSizes(); err != nil {
+	err = m.readSizes()
+	if err != nil {
 		return Array{}, err
 	}
 
 	var array Array
-	var err error
 	switch {
 	case !m.isCoordinate:
 		array, err = m.readColumns()
@@ -169,14 +170,15 @@ func (m *market) unfold(triangle []float64, sign float64) []float64 {
 // readRealEntries reads a file of size bytes, or of UnknownSize, as a sparse matrix.
 func (m *market) readRealEntries(size int64) (Array, error) {
 	const shortestEntry = int64(len("1 1\n"))
-	if err := m.room.spendSparse(m.shape(), m.entries); err != nil {
+	err := m.room.spendSparse(m.shape(), m.entries)
+	if err != nil {
 		return Array{}, err
 	}
 	var list entryList
 	if size/shortestEntry >= int64(m.entries) { // the file is long enough to hold what it declares
 		list.reserve(m.entries)
 	}
-	err := m.eachEntry(func(i, j int, v complex128) { list.add(i, j, real(v)) })
+	err = m.eachEntry(func(i, j int, v complex128) { list.add(i, j, real(v)) })
 	if err != nil {
 		return Array{}, err
 	}
@@ -190,7 +192,8 @@ func (m *market) readComplexEntries() (Array, error) {
 	if err != nil {
 		return Array{}, err
 	}
-	if err := m.room.spendSparse(m.shape(), m.entries); err != nil {
+	err = m.room.spendSparse(m.shape(), m.entries)
+	if err != nil {
 		return Array{}, err
 	}
 	array := Array{Shape: m.shape(), Values: make([]float64, count), Imag: make([]float64, count)}
@@ -242,7 +245,8 @@ func (m *market) position() (i, j int, err error) {
 	isInside := 1 <= i && i <= m.rows && 1 <= j && j <= m.cols
 	if rowErr != nil || colErr != nil || !isInside {
 		const text = "row %s, column %s is not a position in a %d x %d matrix; they count from 1"
-		row, column := lex.Quote(string(m.words[0])), lex.Quote(string(m.words[1]))
+		row := lex.Quote(string(m.words[0]))
+		column := lex.Quote(string(m.words[1]))
 		return 0, 0, m.fail(fmt.Sprintf(text, row, column, m.rows, m.cols))
 	}
 	return i - 1, j - 1, nil

@@ -135,8 +135,10 @@ func (all members) evident() (Array, error) {
 		}
 	}
 
-	if numbered := arrays.inNumericOrder(); numbered != nil {
-		if err := numbered.checkStackable(); err != nil {
+	numbered := arrays.inNumericOrder()
+	if numbered != nil {
+		err := numbered.checkStackable()
+		if err != nil {
 			return Array{}, offerArray(err, "picks one of "+arrays.names())
 		}
 		return numbered.stacked(), nil
@@ -159,7 +161,8 @@ func (all members) inNumericOrder() members {
 	for _, m := range all {
 		digits, isNumbered := strings.CutPrefix(m.name, stackPrefix)
 		i, err := strconv.Atoi(digits)
-		if !isNumbered || err != nil || i < 0 || i >= len(sorted) || sorted[i].name != "" {
+		isFreePlace := i >= 0 && i < len(sorted) && sorted[i].name == ""
+		if !isNumbered || err != nil || !isFreePlace {
 			return nil
 		}
 		sorted[i] = m
@@ -175,7 +178,8 @@ func (all members) checkStackable() error {
 		case m.Entries != nil:
 			return fmt.Errorf("%s is sparse, and cannot be stacked", m.name)
 		case !slices.Equal(m.Shape, all[0].Shape):
-			shape, first := store.JoinInts(m.Shape, "x"), store.JoinInts(all[0].Shape, "x")
+			shape := store.JoinInts(m.Shape, "x")
+			first := store.JoinInts(all[0].Shape, "x")
 			return fmt.Errorf("matrix %d (%s) is %s, but matrix 1 is %s", i+1, m.name, shape, first)
 		}
 	}

@@ -14,7 +14,8 @@ func readNPY(in *source, options Options) (Array, error) {
 	if err != nil {
 		return Array{}, err
 	}
-	if err := header.checkNumbers(options.Complex); err != nil {
+	err = header.checkNumbers(options.Complex)
+	if err != nil {
 		return Array{}, err
 	}
 	return header.readNumbers(in, in.size, &budget{limit: options.Limit})
@@ -52,7 +53,8 @@ func (h npyHeader) readNumbers(r io.Reader, size int64, room *budget) (Array, er
 		}
 		h.decodeAll(&numbers, chunk)
 	}
-	if err := h.checkEnd(r); err != nil {
+	err = h.checkEnd(r)
+	if err != nil {
 		return Array{}, err
 	}
 
@@ -72,7 +74,8 @@ func (h npyHeader) readTexts(r io.Reader, room *budget) ([]string, error) {
 	if count > room.limit/textCost(h.size) {
 		return nil, store.TooLarge(fmt.Sprintf("the header declares %d strings of %d bytes", count, h.size), room.limit)
 	}
-	if err := room.spend(count * textCost(h.size)); err != nil {
+	err = room.spend(count * textCost(h.size))
+	if err != nil {
 		return nil, err
 	}
 	var texts []string

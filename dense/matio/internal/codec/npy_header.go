@@ -26,7 +26,8 @@ type npyHeader struct {
 func readNPYHeader(r io.Reader) (npyHeader, error) {
 	const longest = 1 << 16
 	start := make([]byte, len(npyMagic)+2)
-	if err := fillHeader(r, start); err != nil {
+	err := fillHeader(r, start)
+	if err != nil {
 		return npyHeader{}, err
 	}
 	if !bytes.HasPrefix(start, []byte(npyMagic)) {
@@ -42,7 +43,8 @@ func readNPYHeader(r io.Reader) (npyHeader, error) {
 	if version == 1 {
 		width = 2
 	}
-	if err := fillHeader(r, field[:width]); err != nil {
+	err = fillHeader(r, field[:width])
+	if err != nil {
 		return npyHeader{}, err
 	}
 	length := binary.LittleEndian.Uint32(field[:])
@@ -51,7 +53,8 @@ func readNPYHeader(r io.Reader) (npyHeader, error) {
 	}
 
 	dictionary := make([]byte, length)
-	if err := fillHeader(r, dictionary); err != nil {
+	err = fillHeader(r, dictionary)
+	if err != nil {
 		return npyHeader{}, err
 	}
 	header, err := parseNPYHeader(string(dictionary))

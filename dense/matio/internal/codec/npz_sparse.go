@@ -49,7 +49,8 @@ func sciPyMatrix(all members, layout string, room *budget) (Array, error) {
 		return Array{}, err
 	}
 	shape := []int{int(sides[rowAxis]), int(sides[columnAxis])}
-	if err := room.spendSparse(shape, 0); err != nil { // the members have paid for the entries
+	err = room.spendSparse(shape, 0) // the members have paid for the entries
+	if err != nil {
 		return Array{}, err
 	}
 
@@ -117,7 +118,8 @@ func expandStarts(values []float64, length, entries int) ([]int32, error) {
 	if err != nil {
 		return nil, err
 	}
-	if starts[0] != 0 || int(starts[length]) != entries || !slices.IsSorted(starts) {
+	spansEntries := starts[0] == 0 && int(starts[length]) == entries
+	if !spansEntries || !slices.IsSorted(starts) {
 		return nil, fmt.Errorf("indptr does not rise from 0 to %d, the number of entries", entries)
 	}
 	indices := make([]int32, entries)

@@ -62,7 +62,8 @@ func (o *octave) variable() (member, error) {
 	if kind == "" {
 		return m, o.fail(`expected Octave's "# name:" and "# type:", which start a variable`)
 	}
-	if err := o.room.spend(store.Overhead + textCost(len(m.name))); err != nil {
+	err := o.room.spend(store.Overhead + textCost(len(m.name)))
+	if err != nil {
 		return m, err
 	}
 	refusal := func(what string) string {
@@ -76,11 +77,11 @@ func (o *octave) variable() (member, error) {
 	typeLine := o.Number
 	o.advance()
 
-	var err error
+	hasMoreAxes := o.isAt("ndims") && o.value("ndims") != "2"
 	switch {
 	case !o.options.wants(m.name):
 		o.skipVariable()
-	case octaveFull.MatchString(kind) && o.isAt("ndims") && o.value("ndims") != "2":
+	case octaveFull.MatchString(kind) && hasMoreAxes:
 		m.refusal = o.fail(refusal("is an N-d array, whose stacking axis is in doubt " +
 			"(use .npy, JSON, or variables arr_0, arr_1 and so on)"))
 		o.skipVariable()
@@ -164,7 +165,8 @@ func (o *octave) sparse() (Array, error) {
 		return Array{}, err
 	}
 	count, shape := sizes[0], sizes[1:]
-	if err := o.room.spendSparse(shape, count); err != nil {
+	err = o.room.spendSparse(shape, count)
+	if err != nil {
 		return Array{}, err
 	}
 	var list entryList
@@ -194,7 +196,8 @@ func (o *octave) diagonal() (Array, error) {
 		return Array{}, err
 	}
 	count := slices.Min(shape)
-	if err := o.room.spendSparse(shape, count); err != nil {
+	err = o.room.spendSparse(shape, count)
+	if err != nil {
 		return Array{}, err
 	}
 	var list entryList

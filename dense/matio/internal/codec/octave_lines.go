@@ -107,7 +107,8 @@ func (o *octaveLines) eachWord(count, width int, use func(i, j int, word []byte)
 			if found > width {
 				break
 			}
-			if err := use(i, found-1, word); err != nil {
+			err := use(i, found-1, word)
+			if err != nil {
 				return err
 			}
 		}

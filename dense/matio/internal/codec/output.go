@@ -54,7 +54,8 @@ func (a Output) writeRow(out *bufio.Writer, i int, mark string) error {
 		}
 		text := append(out.AvailableBuffer(), commaBefore(j)...)
 		text = strconv.AppendFloat(text, v, 'g', -1, 64)
-		if _, err := out.Write(text); err != nil {
+		_, err := out.Write(text)
+		if err != nil {
 			return err
 		}
 	}
@@ -76,7 +77,8 @@ func writeComplexRow(out *bufio.Writer, row []complex128, mark string) error {
 		text = strconv.AppendFloat(text, imag(v), 'g', -1, 64)
 		text = append(text, 'j')
 		text = append(text, mark...)
-		if _, err := out.Write(text); err != nil {
+		_, err := out.Write(text)
+		if err != nil {
 			return err
 		}
 	}

@@ -43,7 +43,8 @@ func (c CSV) Write(w io.Writer) error {
 		if hasBothParts {
 			_ = out.WriteByte(',')
 		}
-		if err := c.Matrix.writeRow(out, i, ""); err != nil {
+		err := c.Matrix.writeRow(out, i, "")
+		if err != nil {
 			return err
 		}
 		_ = out.WriteByte('\n')
@@ -76,7 +77,8 @@ func isFormula(text string) bool {
 // blankControl makes a blank of what would break a line, drive a terminal or reorder the text around it.
 // Joiners and the like stay, since they are part of the spelling.
 func blankControl(r rune) rune {
-	if unicode.IsControl(r) || (r > unicode.MaxLatin1 && unicode.In(r, unicode.Zl, unicode.Zp, unicode.Bidi_Control)) {
+	movesText := r > unicode.MaxLatin1 && unicode.In(r, unicode.Zl, unicode.Zp, unicode.Bidi_Control)
+	if unicode.IsControl(r) || movesText {
 		return ' '
 	}
 	return r

@@ -18,7 +18,8 @@ func WriteJSON(w io.Writer, arrays []Output) error {
 			return err
 		}
 		fmt.Fprintf(out, "%s\n  %s: ", commaBefore(i), name)
-		if err := a.writeJSON(out); err != nil {
+		err = a.writeJSON(out)
+		if err != nil {
 			return fmt.Errorf("array %s: %w", name, err)
 		}
 	}
@@ -39,7 +40,8 @@ func (a Output) writeJSON(out *bufio.Writer) error {
 func (a Output) writeList(out *bufio.Writer, axis, list int) error {
 	_ = out.WriteByte('[')
 	if axis == len(a.Shape)-1 {
-		if err := a.writeRow(out, list, `"`); err != nil {
+		err := a.writeRow(out, list, `"`)
+		if err != nil {
 			return err
 		}
 		return out.WriteByte(']')
@@ -47,7 +49,8 @@ func (a Output) writeList(out *bufio.Writer, axis, list int) error {
 	indent := strings.Repeat("  ", axis+1)
 	for i := range a.Shape[axis] {
 		fmt.Fprint(out, commaBefore(i), "\n  ", indent)
-		if err := a.writeList(out, axis+1, list*a.Shape[axis]+i); err != nil {
+		err := a.writeList(out, axis+1, list*a.Shape[axis]+i)
+		if err != nil {
 			return err
 		}
 	}

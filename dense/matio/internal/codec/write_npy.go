@@ -29,7 +29,8 @@ func WriteNPZ(w io.Writer, arrays []Output) error {
 			return err
 		}
 		out.Reset(file)
-		if err := a.writeNPY(out); err != nil {
+		err = a.writeNPY(out)
+		if err != nil {
 			return err
 		}
 	}

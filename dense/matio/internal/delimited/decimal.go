@@ -35,8 +35,9 @@ func scanDecimal(text []byte) (v float64, length int) {
 		}
 		e += sign * int(power)
 	}
+	isExact := count <= mostDigits && m <= 1<<53 && max(e, -e) < len(powersOfTen)
 	switch {
-	case count == 0 || count > mostDigits || m > 1<<53 || max(e, -e) >= len(powersOfTen):
+	case count == 0 || !isExact:
 		return math.NaN(), end
 	case e > 0:
 		return float64(int64(m)) * powersOfTen[e] * float64(sign), end

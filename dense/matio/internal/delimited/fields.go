@@ -47,7 +47,8 @@ func (f *Fields) Split(r Record, delimiter byte) error {
 		}
 		v, end := scanDecimal(text)
 		content := text[:end]
-		if end < len(text) && (text[end] != delimiter || (delimiter == ' ' && spacedTail(text[end:]) > 0)) {
+		cellGoesOn := end < len(text) && (text[end] != delimiter || (delimiter == ' ' && spacedTail(text[end:]) > 0))
+		if cellGoesOn {
 			var err error
 			content, end, err = firstCell(text, delimiter)
 			if err != nil {
@@ -95,11 +96,13 @@ func firstCell(text []byte, delimiter byte) (content []byte, end int, err error)
 		return nil, 0, errOpenQuote
 	}
 	end = length
-	for end < len(text) && text[end] != delimiter && (delimiter != ' ' || text[end] != '\t') {
+	endsCell := func(b byte) bool { return b == delimiter || (delimiter == ' ' && b == '\t') }
+	for end < len(text) && !endsCell(text[end]) {
 		end++
 	}
 	if delimiter == ' ' && length == 0 {
-		if tail := spacedTail(text[end:]); tail > 0 && cell.ComplexKind(text[:end+tail]) != cell.Word {
+		tail := spacedTail(text[end:])
+		if tail > 0 && cell.ComplexKind(text[:end+tail]) != cell.Word {
 			end += tail
 		}
 	}
@@ -117,7 +120,8 @@ var spacedImaginary = regexp.MustCompile(`^ [-+] +(?:[\d.][-+\d.,eE]*|NaN|Inf)(?
 
 // spacedTail returns the length of the " - 2i" that starts text, or 0. Those blanks part no cells.
 func spacedTail(text []byte) int {
-	if len(text) < len(" - 2i") || text[2] != ' ' || (text[1] != '+' && text[1] != '-') {
+	hasLoneSign := len(text) >= len(" - 2i") && (text[1] == '+' || text[1] == '-') && text[2] == ' '
+	if !hasLoneSign {
 		return 0
 	}
 	return len(bytes.TrimRight(spacedImaginary.Find(text), " \t"))
@@ -126,7 +130,8 @@ func spacedTail(text []byte) int {
 // trim also takes off invisible marks, and the no-break space of a legacy code page.
 func trim(content []byte) []byte {
 	content = bytes.TrimSpace(content)
-	if last := len(content) - 1; last < 0 || (content[0] < 0x80 && content[last] < 0x80) {
+	last := len(content) - 1
+	if last < 0 || (content[0] < 0x80 && content[last] < 0x80) {
 		return content
 	}
 	return []byte(strings.Trim(lex.AsText(content), " \t\u00a0\u200b\u200e\u200f\ufeff"))
@@ -142,6 +147,7 @@ func withoutComment(text []byte, delimiter byte) []byte {
 	start, isQuoted := 0, false
 	for at, b := range text {
 		followsBlank := at > 0 && (text[at-1] == ' ' || (text[at-1] == '\t' && delimiter != '\t'))
+		isBlank := b == ' ' || b == '\t'
 		switch {
 		case b == '"':
 			start = at
@@ -151,7 +157,7 @@ func withoutComment(text []byte, delimiter byte) []byte {
 			if at-start < longestNumber && cell.KindOf(trim(text[start:at])) == cell.Number {
 				return text[:at]
 			}
-		case at > 0 && strings.IndexByte(separators, text[at-1]) >= 0 && b != ' ' && b != '\t':
+		case at > 0 && !isBlank && strings.IndexByte(separators, text[at-1]) >= 0:
 			start = at
 		}
 	}

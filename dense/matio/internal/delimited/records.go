@@ -54,21 +54,27 @@ var separatorHint = regexp.MustCompile(`^(?i)"?sep=([\t;|,])"?\s*$`) // Excel's 
 func (r *Reader) Sample(skip int) (Sample, error) {
 	const fewestRecords, mostRecords, mostBytes = 3, 500, 1 << 18
 	for range skip {
-		if _, err := r.Next(); errors.Is(err, io.EOF) {
+		_, err := r.Next()
+		if errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
 			return Sample{}, err
 		}
 	}
 	var s Sample
-	for size := 0; len(s.Records) < mostRecords && (size < mostBytes || len(s.Records) < fewestRecords); {
+	size := 0
+	isFull := func() bool {
+		return len(s.Records) >= mostRecords || (size >= mostBytes && len(s.Records) >= fewestRecords)
+	}
+	for !isFull() {
 		record, err := r.Read()
 		if errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
 			return Sample{}, err
 		}
-		if hint := separatorHint.FindSubmatch(record.Text); hint != nil && s.Records == nil {
+		hint := separatorHint.FindSubmatch(record.Text)
+		if hint != nil && s.Records == nil {
 			s.Delimiter = hint[1][0]
 			r.Idle++
 			continue
@@ -87,7 +93,8 @@ func (r *Reader) Read() (Record, error) {
 		if err != nil {
 			return Record{}, err
 		}
-		switch trimmed := bytes.TrimSpace(text); {
+		trimmed := bytes.TrimSpace(text)
+		switch {
 		case len(trimmed) == 0, trimmed[0] == '`' && bytes.HasPrefix(trimmed, []byte("```")):
 		case isComment(trimmed):
 			r.keepComment(trimmed)
@@ -107,7 +114,8 @@ func (r *Reader) keepComment(text []byte) {
 	if !r.hasStarted {
 		r.heading = bytes.Clone(bytes.TrimLeft(text, "#%/ "))
 	}
-	if len(r.Comments) < most && len(text) < longest && (r.hasStarted || lex.CountDigits(text) > 0) {
+	hasRoom := len(r.Comments) < most && len(text) < longest
+	if hasRoom && (r.hasStarted || lex.CountDigits(text) > 0) {
 		r.Comments = append(r.Comments, Record{r.Number, bytes.Clone(text)})
 	}
 }

@@ -23,8 +23,9 @@ func IsClass(label string) bool { return class.MatchString(label) }
 
 // Whole reads an integer, which NumPy may have written as 1.000e+00.
 func Whole(label string) (int64, bool) {
-	if v, err := strconv.ParseInt(label, 10, 64); err == nil {
-		return v, true
+	integer, err := strconv.ParseInt(label, 10, 64)
+	if err == nil {
+		return integer, true
 	}
 	v, err := strconv.ParseFloat(label, 64)
 	return int64(v), err == nil && IsWhole(v) && strings.ContainsAny(label, ".+")
@@ -128,10 +129,12 @@ func AreLooselyAmong(labels, names []string) bool {
 // number's spelling, and the X that R puts before a digit.
 func Loose(label string) string {
 	label = strings.ToLower(label)
-	if len(label) > 1 && label[0] == 'x' && label[1] >= '0' && label[1] <= '9' {
+	isSecondDigit := len(label) > 1 && label[1] >= '0' && label[1] <= '9'
+	if isSecondDigit && label[0] == 'x' {
 		label = label[1:]
 	}
-	if v, isWhole := Whole(strings.TrimPrefix(label, "'")); isWhole {
+	v, isWhole := Whole(strings.TrimPrefix(label, "'"))
+	if isWhole {
 		return strconv.FormatInt(v, 10)
 	}
 	isPunctuation := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }

@@ -88,7 +88,8 @@ type utf16Reader struct {
 
 func (u *utf16Reader) Read(p []byte) (int, error) {
 	if u.decoded.Len() == 0 {
-		if err := u.decodeBlock(); err != nil {
+		err := u.decodeBlock()
+		if err != nil {
 			return 0, err
 		}
 	}

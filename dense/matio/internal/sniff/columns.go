@@ -89,10 +89,12 @@ func (s *sniffer) roleOfNumbers(j int, numbers []int) role {
 
 // namesCategories reports numbers that the header or the targets also use as labels, or that stand among classes.
 func (s *sniffer) namesCategories(j int, cells []string) bool {
-	if j == 0 && s.head.kind(0) == cell.Word && (s.head.hasNumbers() || label.AreAmong(cells, s.plan.Names)) {
+	isBelowCorner := j == 0 && s.head.kind(0) == cell.Word
+	if isBelowCorner && (s.head.hasNumbers() || label.AreAmong(cells, s.plan.Names)) {
 		return true
 	}
-	if before := slices.Index(s.roles[:j], labelsRole); before >= 0 {
+	before := slices.Index(s.roles[:j], labelsRole)
+	if before >= 0 {
 		// The rows have labels already, so this can only be the second key of a list.
 		return label.Repeat(s.rows.column(before)) && slices.ContainsFunc(cells, label.IsClass)
 	}
@@ -109,7 +111,8 @@ func (s *sniffer) namesCategories(j int, cells []string) bool {
 func (s *sniffer) hasComplexBeside(j int) bool {
 	return slices.ContainsFunc(s.rows, func(r row) bool {
 		for other, content := range r.cells[:min(len(r.cells), len(s.kinds))] {
-			if other != j && s.kinds[other] == cell.Number && cell.ComplexKind([]byte(content)) == cell.Number {
+			isOtherNumbers := other != j && s.kinds[other] == cell.Number
+			if isOtherNumbers && cell.ComplexKind([]byte(content)) == cell.Number {
 				return true
 			}
 		}

@@ -19,7 +19,8 @@ var delimiterNames = map[byte]string{'\t': "tabs", ';': "semicolons", '|': "bars
 // delimiter cuts the sample into rows, and finds their usual width.
 func (s *sniffer) delimiter() error {
 	var best cutting
-	if given := cmp.Or(s.want.Delimiter, s.sample.Delimiter); given != 0 {
+	given := cmp.Or(s.want.Delimiter, s.sample.Delimiter)
+	if given != 0 {
 		best = s.try(given)
 	} else {
 		best = s.bestCutting()
@@ -117,7 +118,8 @@ func (s *sniffer) cutsLabels(blanks, other cutting) bool {
 		}
 		hasSpacedLabel = hasSpacedLabel || (kind == cell.Word && slices.ContainsFunc(other.body.column(j), isSpaced))
 	}
-	if !hasSpacedLabel || other.width < 2 || other.even < min(blanks.even, len(other.body)-1) {
+	cutsAsEvenly := other.width >= 2 && other.even >= min(blanks.even, len(other.body)-1)
+	if !hasSpacedLabel || !cutsAsEvenly {
 		return false
 	}
 	if every(blanks.rows, func(r row) bool { return len(r.cells) == blanks.width }) {

@@ -20,10 +20,14 @@ var errNoRecords = errors.New("found no records")
 func (s *sniffer) header() error {
 	isFull := func(r row) bool { return s.mayBeData(r) && len(r.cells) >= s.plan.Width }
 	s.kinds = s.rows.where(isFull).kinds(s.plan.Width, s.want.Complex)
-	if at := s.findHeader(); at >= 0 {
+	at := s.findHeader()
+	if at >= 0 {
 		s.takeHeader(at)
-	} else if err := s.withoutHeader(); err != nil {
-		return err
+	} else {
+		err := s.withoutHeader()
+		if err != nil {
+			return err
+		}
 	}
 	switch {
 	case len(s.rows) == 0 && s.want.Text:
@@ -89,7 +93,8 @@ func (s *sniffer) fits(r row, below rows) bool {
 	if len(r.cells) != width-1 {
 		return len(r.cells) == width || (len(r.cells) > width && delimiter != ' ')
 	}
-	if width <= 2 && !r.isQuoted(0) && (s.want.Header != Yes || s.want.RowLabels == "") {
+	isDeclared := s.want.Header == Yes && s.want.RowLabels != ""
+	if width <= 2 && !r.isQuoted(0) && !isDeclared {
 		return false
 	}
 	// A title can be one word short too, and a comma may be a decimal mark. So the first column must look like names.
@@ -125,7 +130,8 @@ func (s *sniffer) namesByNumbers(r row, below rows) bool {
 	}
 	names, last := r.numbers(), end-(s.plan.Width-len(r.cells))
 	lacksCorner := len(r.cells) == s.plan.Width-1
-	if len(names) == 0 || last < 0 || len(below) == 0 || (len(r.cells) != s.plan.Width && !lacksCorner) {
+	fitsColumns := last >= 0 && (len(r.cells) == s.plan.Width || lacksCorner)
+	if len(names) == 0 || len(below) == 0 || !fitsColumns {
 		return false
 	}
 	corner, first := r.cells[0], below.column(0)
@@ -142,13 +148,14 @@ func (s *sniffer) namesByNumbers(r row, below rows) bool {
 	}
 	hasTotal := label.IsTotal(r.cells[last]) || (!lacksCorner && last > 0 && label.IsTotal(r.cells[1]))
 	isMarked := isSet || hasTotal || label.AreAmong(first, names) || label.AreLooselyAmong(names, s.want.Known[1])
+	isCornerRepeated := corner != "" && slices.Contains(first, corner)
 
 	switch {
 	case every(below, isCopy):
 		return false
 	case lacksCorner:
 		return isSet || hasTotal || (len(names) == last+1 && (isMarked || isLabelled || rises))
-	case corner != "" && slices.Contains(first, corner) && !slices.ContainsFunc(below, isCopy):
+	case isCornerRepeated && !slices.ContainsFunc(below, isCopy):
 		return false // its corner is a label like any other
 	case corner == "" || rowNumberName.MatchString(corner):
 		isOneRowOfTargets := s.want.Categories && !s.want.TwoWays && len(below) == 1
@@ -223,6 +230,8 @@ func (s *sniffer) withoutHeader() error {
 	if mayBeHeader {
 		s.warn(fmt.Sprintf("read line %d as data, though it may be a header of numbers", s.rows[0].Line), asHeader)
 	}
+	isOneShort := count > 0 && len(title.cells) == width-1
+	isFewWords := count > 0 && !title.hasNumbers() && len(title.cells) < width
 	switch {
 	case s.want.Header == No:
 	case len(title.cells) > 1 && s.plan.Delimiter != ' ':
@@ -235,11 +244,11 @@ func (s *sniffer) withoutHeader() error {
 		s.plan.Names = comment.cells
 		s.note("header", "the comment above the first row")
 		return nil
-	case count > 0 && len(title.cells) == width-1 && mayBeRowNames(s.rows.column(0)):
+	case isOneShort && mayBeRowNames(s.rows.column(0)):
 		s.warn(fmt.Sprintf("took line %d for a title; if it is a header, "+
 			"the first column is row names or half of a decimal number", title.Line),
 			asHeader, advice.Remedy{Option: "RowLabels", Value: "1", Effect: "the column for names"})
-	case count > 0 && !title.hasNumbers() && s.kinds[0] == cell.Word && len(title.cells) < width:
+	case isFewWords && s.kinds[0] == cell.Word:
 		s.warn(fmt.Sprintf("took line %d for a title, though it may be a row without its numbers", title.Line))
 	}
 	s.note("header", "none")

@@ -40,7 +40,8 @@ func (s *sniffer) labels() error {
 // evidentLabels returns the labels to the left of the numbers. Failing those, it returns a column of
 // whole numbers there that was not picked, or the row numbers, or the first full column of text.
 func (s *sniffer) evidentLabels() []int {
-	first, firstOfNumbers := slices.Min(s.plan.Numbers), slices.Index(s.roles, numbersRole)
+	first := slices.Min(s.plan.Numbers)
+	firstOfNumbers := slices.Index(s.roles, numbersRole)
 	var left, unpicked, rowNumbers, later []int
 	for j, role := range s.roles {
 		switch {
@@ -49,11 +50,13 @@ func (s *sniffer) evidentLabels() []int {
 		case j < first && role == rowNumbersRole:
 			rowNumbers = []int{j}
 		case j < first && j == firstOfNumbers:
-			if cells := s.rows.column(j); s.want.Categories && label.AreWhole(cells) && !label.Repeat(cells) {
+			cells := s.rows.column(j)
+			if s.want.Categories && label.AreWhole(cells) && !label.Repeat(cells) {
 				unpicked = []int{j}
 			}
-		case role == labelsRole && later == nil && !slices.Contains(s.rows.column(j), ""):
-			if !slices.Contains(s.plan.Numbers, j) {
+		case role == labelsRole && later == nil:
+			isFull := !slices.Contains(s.rows.column(j), "")
+			if isFull && !slices.Contains(s.plan.Numbers, j) {
 				later = []int{j}
 			}
 		}
@@ -121,7 +124,8 @@ func (s *sniffer) warnOfUnread() {
 	for _, j := range slices.Concat(s.plan.Numbers, s.plan.Texts) {
 		isUsed[j] = true
 	}
-	if s.want.RowLabels != "" || (s.want.Categories && len(s.plan.Labels) == 1) {
+	areLabelsExpected := s.want.RowLabels != "" || (s.want.Categories && len(s.plan.Labels) == 1)
+	if areLabelsExpected {
 		for _, j := range s.plan.Labels {
 			isUsed[j] = true
 		}
@@ -135,7 +139,8 @@ func (s *sniffer) warnOfUnread() {
 		}
 	}
 	for r, content := range []string{rowNumbersRole: "row names", labelsRole: "text", emptyRole: "nothing"} {
-		if columns := unread[role(r)]; len(columns) == 1 {
+		columns := unread[role(r)]
+		if len(columns) == 1 {
 			s.warn(fmt.Sprintf("left out %s, which holds %s", s.plan.Names.Quoted(columns...), content))
 		} else if len(columns) > 1 {
 			s.warn(fmt.Sprintf("left out %s, which hold %s", s.plan.Names.Quoted(columns...), content))

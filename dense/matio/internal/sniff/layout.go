@@ -50,12 +50,15 @@ func (s *sniffer) layout() error {
 	keys := slices.DeleteFunc(slices.Clone(content), func(j int) bool { return s.roles[j] != labelsRole })
 	values := slices.DeleteFunc(slices.Clone(content), func(j int) bool { return s.roles[j] == labelsRole })
 	isDeclared := s.want.List == Yes || slices.Equal(s.plan.Names, Names{"row", "column", "value"})
+	isPairWithNotes := len(values) == 1 && len(keys) == 2 && notes != nil
+	hasValue := len(values) == 1 || (isDeclared && len(values) > 1)
+	isWideWithNames := len(content) > 3 && s.plan.Names != nil
 	switch {
 	case len(values) == 1 && len(keys) > 2:
 		return s.manyWays(keys, values[0])
-	case len(values) == 1 && len(keys) == 2 && notes != nil && !isDeclared && label.Repeat(s.rows.tuples(keys)):
+	case isPairWithNotes && !isDeclared && label.Repeat(s.rows.tuples(keys)):
 		return s.manyWays(append(keys, notes...), values[0])
-	case len(content) == 3 && (len(values) == 1 || (isDeclared && len(values) > 1)):
+	case len(content) == 3 && hasValue:
 		value := values[len(values)-1]
 		s.plan.IsList = true
 		s.plan.Labels = nil
@@ -66,7 +69,7 @@ func (s *sniffer) layout() error {
 		return NoList()
 	case len(content) == 3 && len(keys) == 1:
 		return s.doubtList(content, keys[0], values)
-	case len(content) > 3 && s.plan.Names != nil && s.rows.fillGrid(content[:len(content)-1]):
+	case isWideWithNames && s.rows.fillGrid(content[:len(content)-1]):
 		return s.manyWays(content[:len(content)-1], content[len(content)-1])
 	case s.want.Columns == "" && s.isBedGraph():
 		return &advice.Error{
@@ -122,7 +125,8 @@ func (s *sniffer) doubtList(content []int, key int, numbers []int) error {
 	first := s.rows.column(numbers[0])
 	isSecondKey := label.Repeat(first) && !label.Repeat(s.rows.tuples([]int{key, numbers[0]}))
 	startsWithPair := key != content[2] && (label.AreWhole(first) || isSecondKey)
-	if startsWithPair || s.rows.fillGrid([]int{key, numbers[0]}) || s.rows.fillGrid([]int{key, numbers[1]}) {
+	fillsGridWith := func(j int) bool { return s.rows.fillGrid([]int{key, j}) }
+	if startsWithPair || fillsGridWith(numbers[0]) || fillsGridWith(numbers[1]) {
 		return Refusal(MayBeList())
 	}
 	if label.Distinct(labels) > 1 {

@@ -71,7 +71,8 @@ func (n Names) find(item string, width int) (first, last int, err error) {
 			return first - 1, last - 1, nil
 		}
 	}
-	switch j := slices.Index(n, item); {
+	j := slices.Index(n, item)
+	switch {
 	case item != "" && j >= 0 && slices.Contains(n[j+1:], item):
 		return 0, 0, fmt.Errorf("two columns are named %s; pick by number", lex.Quote(item))
 	case item != "" && j >= 0:

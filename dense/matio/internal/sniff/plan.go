@@ -111,7 +111,8 @@ func Sniff(sample delimited.Sample, want Request) (Plan, error) {
 	}
 	s := sniffer{want: want, sample: sample}
 	for _, rule := range rules {
-		if err := rule(&s); err != nil {
+		err := rule(&s)
+		if err != nil {
 			return Plan{}, err
 		}
 	}

@@ -72,7 +72,8 @@ type rows []row
 // cut splits the records, and drops those that hold nothing but delimiters.
 func cut(records []delimited.Record, delimiter byte) (all rows) {
 	for _, record := range records {
-		if r := newRow(record, delimiter); len(r.cells) > 0 {
+		r := newRow(record, delimiter)
+		if len(r.cells) > 0 {
 			all = append(all, r)
 		} else if record.IsQuotedBlank() && len(all) > 0 {
 			all = append(all, row{Record: record, cells: []string{""}, kinds: []cell.Kind{cell.Missing}, span: 1})
@@ -126,7 +127,8 @@ func (all rows) kinds(width int, mayBeComplex bool) []cell.Kind {
 	tallies := make([]tally, width)
 	for _, r := range all {
 		for j, kind := range r.kinds[:min(width, len(r.kinds))] {
-			switch t := &tallies[j]; {
+			t := &tallies[j]
+			switch {
 			case kind == cell.Blank:
 			case kind == cell.Word:
 				t.words++

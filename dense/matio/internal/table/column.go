@@ -28,7 +28,8 @@ func (c *categories) add(content []byte, limit int) error {
 		text := lex.AsText(content)
 		code, isKnown = c.known[text]
 		if !isKnown {
-			if err := CheckLabels(len(c.texts)+1, limit); err != nil {
+			err := CheckLabels(len(c.texts)+1, limit)
+			if err != nil {
 				return err
 			}
 			if c.known == nil {

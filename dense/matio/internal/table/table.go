@@ -77,7 +77,8 @@ func Read(source Source, plan sniff.Plan, options Options) (Table, error) {
 		r.values.Re.Reserve(r.expectedCount(body, source.Size))
 	}
 	for _, record := range body {
-		if err := r.add(record); err != nil {
+		err := r.add(record)
+		if err != nil {
 			return Table{}, err
 		}
 	}
@@ -89,7 +90,8 @@ func Read(source Source, plan sniff.Plan, options Options) (Table, error) {
 			return Table{}, err
 		}
 		before := r.Rows
-		if err := r.add(record); err != nil {
+		err = r.add(record)
+		if err != nil {
 			return Table{}, err
 		}
 		if r.Rows == before {
@@ -112,7 +114,8 @@ func (r *reader) expectedCount(body []delimited.Record, size int64) int {
 
 func (r *reader) add(record delimited.Record) error {
 	r.line = record.Line
-	if err := r.fields.Split(record, r.plan.Delimiter); err != nil {
+	err := r.fields.Split(record, r.plan.Delimiter)
+	if err != nil {
 		return err
 	}
 	filled, span := r.fields.Filled(), len(r.fields.Cells)
@@ -139,7 +142,8 @@ func (r *reader) add(record delimited.Record) error {
 		r.lines.Add(int32(min(r.line, math.MaxInt32)))
 	}
 	for at, j := range r.plan.Texts {
-		if err := r.texts[at].add(r.fields.At(j), r.options.Limit); err != nil {
+		err := r.texts[at].add(r.fields.At(j), r.options.Limit)
+		if err != nil {
 			return err
 		}
 	}
@@ -147,7 +151,10 @@ func (r *reader) add(record delimited.Record) error {
 	for _, j := range r.plan.Numbers {
 		if hasPoints && j < len(decimals) && !math.IsNaN(decimals[j]) {
 			r.values.Re.Add(decimals[j])
-		} else if err := r.addNumber(j); err != nil {
+			continue
+		}
+		err := r.addNumber(j)
+		if err != nil {
 			return err
 		}
 	}
@@ -230,7 +237,8 @@ func (r *reader) standIn(j int, cause error) (float64, error) {
 func (r *reader) checkEmpty() error {
 	still := r.empty[:0]
 	for _, j := range r.empty {
-		switch content := r.fields.At(j); cell.KindOf(content) {
+		content := r.fields.At(j)
+		switch cell.KindOf(content) {
 		case cell.Number:
 			cause := fmt.Errorf("%s is in a column that is empty above", lex.Quote(lex.AsText(content)))
 			return r.fail(j, cause, advice.Remedy{Option: "Columns", Effect: "says whether to read it"})
@@ -246,7 +254,8 @@ func (r *reader) checkEmpty() error {
 
 func (r *reader) fail(j int, cause error, remedies ...advice.Remedy) error {
 	refusal := advice.From(cause)
-	refusal.Line, refusal.Column, refusal.Name = r.line, j+1, r.plan.Names.Given(j)
+	refusal.Line, refusal.Column = r.line, j+1
+	refusal.Name = r.plan.Names.Given(j)
 	refusal.Remedies = slices.Concat(refusal.Remedies, remedies)
 	return refusal
 }
@@ -256,7 +265,8 @@ func (r *reader) warn(format string, arguments ...any) {
 }
 
 func (r *reader) finish(comments []delimited.Record) Table {
-	if at := slices.IndexFunc(comments, r.looksLikeRow); at >= 0 {
+	at := slices.IndexFunc(comments, r.looksLikeRow)
+	if at >= 0 {
 		text := lex.Quote(lex.AsText(comments[at].Text))
 		r.warn("left out comments that look like rows, from line %d on: %s", comments[at].Line, text)
 	}
@@ -273,7 +283,9 @@ func (r *reader) finish(comments []delimited.Record) Table {
 
 func (r *reader) looksLikeRow(comment delimited.Record) bool {
 	f := &r.fields
-	if f.Split(comment, r.plan.Delimiter) != nil || len(f.Cells) < r.plan.Width || len(f.Filled()) > r.plan.Widest {
+	err := f.Split(comment, r.plan.Delimiter)
+	fits := err == nil && len(f.Cells) >= r.plan.Width && len(f.Filled()) <= r.plan.Widest
+	if !fits {
 		return false
 	}
 	isNumber := func(content []byte) bool { return cell.KindOf(content) == cell.Number }
