@@ -54,10 +54,11 @@ func TestExperimentsShowThePapersFindings(t *testing.T) {
 			assert.Less(t, fpi.Residual, kappa*kappa*epsilon, "%s, %v", e.Name, fpi.Method)
 			assert.InDelta(t, omega, osi.Omega, 0.06, "%s: the spread over seeds", e.Name)
 		}
-		refined := outcome.Curves[7]
-		assert.LessOrEqual(t, refined.History[refined.Iterations].Residual, 1e-14, e.Name)
-		for _, curve := range outcome.Curves[:7] {
-			assert.Less(t, refined.Residual, curve.Residual, "%s, %v", e.Name, curve.Method)
+		for _, refined := range outcome.Curves[7:] {
+			assert.LessOrEqual(t, refined.History[refined.Iterations].Residual, 1e-14, e.Name)
+			for _, curve := range outcome.Curves[:7] {
+				assert.Less(t, refined.Residual, curve.Residual, "%s, %v", e.Name, curve.Method)
+			}
 		}
 		if e.Name == "extreme" {
 			assert.InDelta(t, 7.8e-4, outcome.Curves[scaling.OSI-1].Residual, 0.1e-4, "plain OSI sits on its plateau")
@@ -65,7 +66,23 @@ func TestExperimentsShowThePapersFindings(t *testing.T) {
 	}
 }
 
-func TestCSVAndPlotsHoldEveryCurve(t *testing.T) {
+func TestThePlottedRefinementFollowsAlgorithm4ToItsStall(t *testing.T) {
+	e := bench.Experiments()[0]
+	e.Runs = 0
+	outcome, err := e.Run(t.Context(), 0)
+	require.NoError(t, err)
+	ordinary, refined := outcome.Curves[scaling.OSICholeskySOR-1], outcome.Curves[8]
+	for i := 0; ordinary.History[i].Residual > 10*ordinary.Residual; i++ {
+		assert.Equal(t, ordinary.History[i].Residual, refined.History[i].Residual, "sweep %d", i)
+	}
+
+	var text strings.Builder
+	require.NoError(t, outcome.PlotPasses(&text))
+	assert.Contains(t, text.String(), ">OSI-Cholesky-SOR --precise<")
+	assert.NotContains(t, text.String(), "auto --precise")
+}
+
+func TestCSVAndPlotsHoldTheCurves(t *testing.T) {
 	e := bench.Experiments()[0]
 	e.Runs = 3
 	outcome, err := e.Run(t.Context(), 0)
@@ -76,7 +93,8 @@ func TestCSVAndPlotsHoldEveryCurve(t *testing.T) {
 	records, err := csv.NewReader(strings.NewReader(text.String())).ReadAll()
 	require.NoError(t, err)
 	assert.Equal(t, []string{"fpi", "50", "50"}, records[51][:3])
-	assert.Equal(t, "auto-precise", records[len(records)-1][0])
+	assert.Contains(t, text.String(), "\nauto-precise,0,0,")
+	assert.Equal(t, "osi-cholesky-sor-precise", records[len(records)-1][0])
 	residual, err := strconv.ParseFloat(records[51][3], 64)
 	require.NoError(t, err)
 	assert.Equal(t, outcome.Curves[0].Residual, residual)
@@ -84,8 +102,8 @@ func TestCSVAndPlotsHoldEveryCurve(t *testing.T) {
 	text.Reset()
 	require.NoError(t, outcome.PlotTimes(&text))
 	svg := parseSVG(t, text.String())
-	require.Len(t, svg.Curves, len(outcome.Curves))
-	assert.Len(t, svg.Bands, len(outcome.Curves))
+	require.Len(t, svg.Curves, 8)
+	assert.Len(t, svg.Bands, 8)
 	for i, curve := range svg.Curves[:6] {
 		assert.Equal(t, i%2 == 1, curve.Dash != "", "FPI is solid and OSI dashed")
 	}

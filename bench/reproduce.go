@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"runtime"
+	"slices"
 	"strconv"
 	"text/tabwriter"
 	"time"
@@ -19,7 +20,8 @@ import (
 type Outcome struct {
 	Experiment
 	Seed uint64
-	// Curves has Algorithms 1 to 6 in that order, then the default solver, without Options.Precise and with it.
+	// Curves has Algorithms 1 to 6 in that order, then the default solver, without Options.Precise and with it,
+	// and last Algorithm 4 with Options.Precise.
 	Curves []Curve
 }
 
@@ -27,7 +29,8 @@ const fullAccuracy = 1e-14
 
 // Run draws the instance and runs each method on it for the experiment's sweeps,
 // on one thread. A method that breaks down ends its curve early, and the default
-// solver stops at its precision limit, or at 1e-14 under Options.Precise.
+// solver stops at its precision limit. A run under Options.Precise stops at 1e-14,
+// and has twice the sweeps, as room for its second round.
 func (e Experiment) Run(ctx context.Context, seed uint64) (Outcome, error) {
 	outcome := Outcome{Experiment: e, Seed: seed}
 	matrices := e.Matrices(seed)
@@ -55,7 +58,14 @@ func (e Experiment) curveOptions() []scaling.Options {
 		options.Method = method
 		all = append(all, options)
 	}
-	return append(all, scaling.Options{Precise: true, Tol: fullAccuracy, MaxIter: e.Sweeps, Threads: 1})
+	options.Precise = true
+	options.Tol = fullAccuracy
+	options.MaxIter = 2 * e.Sweeps
+	for _, method := range []scaling.Method{scaling.Auto, scaling.OSICholeskySOR} {
+		options.Method = method
+		all = append(all, options)
+	}
+	return all
 }
 
 // measure takes the residuals from one run, which also warms the caches, and the
@@ -95,13 +105,20 @@ func measure(ctx context.Context, matrices []dense.Matrix, options scaling.Optio
 
 // PlotPasses draws residual against sweeps, or passes for the default solver.
 func (o *Outcome) PlotPasses(w io.Writer) error {
-	return PlotPasses(w, o.title, o.describe(), o.Curves...)
+	return PlotPasses(w, o.title, o.describe(), o.plotted()...)
 }
 
 // PlotTimes draws residual against time.
 func (o *Outcome) PlotTimes(w io.Writer) error {
 	subtitle := fmt.Sprintf("n = %d, k = %d; mean and standard deviation of %d runs on one thread", o.N, o.K, o.Runs)
-	return plotTimes(w, o.title, subtitle, o.Curves)
+	return plotTimes(w, o.title, subtitle, o.plotted())
+}
+
+// plotted shows refinement on Algorithm 4 alone, where it carries a stalled curve on. The default solver all but
+// solves the Hilbert instance in one pass, so on its curve refinement would look like speed.
+func (o *Outcome) plotted() []Curve {
+	isRefinedAuto := func(c Curve) bool { return c.IsPrecise && c.Method == scaling.Auto }
+	return slices.DeleteFunc(slices.Clone(o.Curves), isRefinedAuto)
 }
 
 func (o *Outcome) describe() string {
@@ -132,7 +149,7 @@ func (o *Outcome) WriteTable(w io.Writer) error {
 		} else if c.Status == scaling.Breakdown {
 			passes = fmt.Sprint("broke down after ", c.Passes)
 		}
-		if c.Method != scaling.Auto {
+		if c.Method != scaling.Auto && !c.IsPrecise {
 			paper = o.paper[c.Method-scaling.FPI]
 		}
 		fmt.Fprintf(table, "  %v\t%.1e\t%.3f\t%s\t%s\t%s\n", c.name(), c.Residual, c.Omega, passes, took, paper)

@@ -17,9 +17,10 @@ import (
 
 var reproduceCommand = command{
 	name: "reproduce", summary: "repeat the paper's experiments: table, CSV and figures",
-	details: `Runs every method, and auto with --precise, on the hilbert, frame and extreme
-instances, and prints the results beside the paper's. For each instance it writes
-NAME.csv, NAME-sweeps.svg and NAME-time.svg.`,
+	details: `Runs every method on the hilbert, frame and extreme instances, and prints the
+results beside the paper's. It also runs auto and osi-cholesky-sor with --precise
+--tol 1e-14; the plots show the second. For each instance it writes NAME.csv,
+NAME-sweeps.svg and NAME-time.svg, whose times leave out the true residuals.`,
 	memory: memory.Footprint{Fixed: 15e6},
 	setup: func(flags *flag.FlagSet) task {
 		r := &reproduction{}

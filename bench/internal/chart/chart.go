@@ -49,7 +49,7 @@ const (
 
 const (
 	width, height    = 1120, 630 // 16:9, as slides are
-	left, right      = 104, 856  // of the plotting area
+	left, right      = 104, 772  // of the plotting area
 	top, bottom      = 108, 546
 	legendX, legendY = right + 22, top + 18
 )
