@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"strconv"
 	"strings"
 
@@ -72,6 +73,11 @@ func withFlags(err error) error {
 	refusal := adviceOf(err)
 	if len(refusal.Remedies) == 0 {
 		refusal.Remedies = standingRemedies(err)
+	}
+	var unknown *advice.UnknownMargin
+	if errors.As(err, &unknown) {
+		const format = "there is no file %s, and it is neither a list such as 30,70 nor a %s of this table"
+		refusal.Cause = fmt.Errorf(format, unknown.Name, unknown.Line)
 	}
 	message := refusal.Spell(asFlag)
 	if errors.Is(err, matio.ErrManyWays) {

@@ -64,6 +64,9 @@ func solveArray(ctx context.Context, data matio.Data, options scaling.Options) (
 	if o.Status != scaling.Invalid {
 		o.input = describeStack(data.Shape)
 	}
+	if len(data.Shape) == 2 {
+		err = fmt.Errorf("%w; opscale frame, tyler and balance take a table", err)
+	}
 	return o, err
 }
 

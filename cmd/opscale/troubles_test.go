@@ -140,7 +140,11 @@ func TestBalanceOnAwkwardMatrices(t *testing.T) {
 		"balance", "-", "--row-sums", "30,70", "--col-sums", "20,30,51")
 	assertRefused(t, "entry (2, 1) is -3", "1,2\n-3,4", "balance", "-")
 	assertRefused(t, "3 row sums for 2 rows", "1,2\n3,4", "balance", "-", "--row-sums", "1,2,3")
-	assertRefused(t, `"1,x" is not a column of this table; --row-sums`, "1,2\n3,4", "balance", "-", "--row-sums", "1,x")
+	assertRefused(t, `"1,x", and it is neither a list such as 30,70 nor a column of this table; --row-sums`,
+		"1,2\n3,4", "balance", "-", "--row-sums", "1,x")
+	assertRefused(t, `there is no file "censsu.csv", and it is neither a list such as 30,70 nor a row`,
+		"1,2\n3,4", "balance", "-", "--col-sums", "censsu.csv")
+	assertRefused(t, "a 2 x 2 array; opscale frame, tyler and balance take a table", "1,2\n3,4", "solve", "-")
 }
 
 func TestSparseEntriesAreWrittenWhereAPartialProductLeavesTheRange(t *testing.T) {

@@ -18,11 +18,12 @@ var marginOptions = [2]string{rowAxis: "Margins[1]", columnAxis: "Margins[0]"}
 func (d *Data) takeMargins(w wanted) error {
 	var targets, totals [2][]int // the line that is named, and those that are labelled as totals
 	for axis, labels := range d.Labels {
-		if name := w.Margins[1-axis]; name != "" {
+		name := w.Margins[1-axis]
+		if name != "" {
 			at := slices.IndexFunc(labels, func(text string) bool { return strings.EqualFold(text, name) })
 			if at < 0 {
 				return &Error{
-					Cause:    fmt.Errorf("%s is not a %s of this table", lex.Quote(name), axisNames[axis]),
+					Cause:    &advice.UnknownMargin{Name: lex.Quote(name), Line: axisNames[axis]},
 					Remedies: []Remedy{{Option: marginOptions[axis], Effect: "must name targets that exist"}},
 				}
 			}
