@@ -21,8 +21,9 @@ var balanceCommand = command{
 iterative proportional fitting). By default rows sum to 1 and columns to m/n; if only
 one list is given, the other shares its total evenly. FILE is a cross table, an array,
 a list of entries, or a sparse Matrix Market file. Targets in a file are matched to the
-table by name. --out gets row and col, their logarithms, and scaled for dense input;
-a .csv file gets the scaled matrix, or for sparse input its entries.
+table by name. --out gets row, col, log_row, log_col, and scaled for dense input.
+JSON has the logarithms only under --cost or at precision_limit. A .csv file gets the
+scaled matrix, or for sparse input its entries.
 
 Example:
   opscale balance counts.csv --row-sums 30,70 --col-sums 20,30,50 --out fitted.csv`,

@@ -15,6 +15,7 @@ import (
 var exampleCommand = command{
 	name: "example", operand: "NAME", summary: "write one of the paper's instances: hilbert, frame or extreme",
 	details: `Writes a k x m x n array for opscale solve: as JSON to standard output, or to --out.
+In a .npz or .json file, it has the name matrices. It holds at most 50000000 numbers.
 
   hilbert  7 random rotations of the 5 x 5 Hilbert matrix
   frame    55 vectors in 50 dimensions with condition number 1e7, as rank-one matrices

@@ -19,7 +19,8 @@ var kroneckerCommand = command{
 	details: `Fits the matrix normal distribution by maximum likelihood. FILE holds a k x m x n
 array, or with --shape a table that has a sample a row, each written row by row.
 --out gets row_cov, col_cov (trace n) and mean; a .csv file gets both covariances,
-as one block diagonal matrix. The samples may be complex.
+as one block diagonal matrix. When no estimate exists, --out gets the witness U, V.
+The samples may be complex.
 
 A real k x n1 x ... x nd array gets the tensor normal distribution, with the
 covariances cov_1 ... cov_d. All but the first have the trace n_j.

@@ -22,6 +22,7 @@ and then a respondent or a cell of a table on each line. A margin's file has a h
 that names one or more of FILE's columns, and the targets in its last column.
 Categories match as text, in any order. --out gets weights, in FILE's order and with 0
 for a record that is left out; a .csv file gets FILE's columns and weight.
+A column of FILE that is called weight becomes old_weight.
 
 Example:
   opscale rake survey.csv --margin sex.csv --margin age_by_region.csv --out weighted.csv`,

@@ -19,7 +19,8 @@ func newSolver(flags *flag.FlagSet) *solver {
 	countFlag(flags, &s.options.MaxDim, "max-dim", 1,
 		fmt.Sprintf("allow a factor of up to `N` x N (default %d)", scaling.DefaultMaxDim))
 	flags.StringVar(&s.out, "out", "", "write the results to `F`, a .npz or .json file")
-	flags.StringVar(&s.history, "history", "", "write the residual and time of each iteration to `F.csv`")
+	flags.StringVar(&s.history, "history", "",
+		"write the residual and time of each iteration to `F.csv`; measuring them about doubles the time")
 	flags.StringVar(&s.plot, "plot", "", "draw the residual of each iteration in `F.svg`")
 	flags.BoolVar(&s.asJSON, "json", false, "print one JSON object in place of the summary")
 	return s
@@ -34,14 +35,17 @@ func declareMethod(flags *flag.FlagSet, o *scaling.Options) {
 	})
 	relaxations := interval{math.SmallestNonzeroFloat64, math.Nextafter(2, 0), "inside the interval (0, 2)"}
 	numberFlag(flags, &o.Omega, "omega", relaxations,
-		"fixed relaxation `W` of an SOR method (default: the paper's estimate)")
-	countFlag(flags, &o.Warmup, "warmup", 0, "`P` plain sweeps before relaxation starts (default 5, or 0 with --omega)")
+		"fixed relaxation `W` of an SOR method, between 0 and 2 (default: the paper's estimate)")
+	countFlag(flags, &o.Warmup, "warmup", 0, "`P` plain sweeps before relaxation starts "+
+		"(default 5, or 0 with --omega); estimating omega takes at least 2")
 	factors := choices[scaling.Factor]{{"cholesky", scaling.Cholesky}, {"sqrt", scaling.Sqrt}}
-	choiceFlag(flags, &o.Factor, "factor", factors, "decomposition of a named method (default: its own)")
+	choiceFlag(flags, &o.Factor, "factor", factors,
+		"how a named method factors a Gram matrix (default: as in the paper)")
 	numberFlag(flags, &o.Tol, "tol", interval{0, math.MaxFloat64, "a finite number, 0 or more"},
-		"stop at the residual `T` (default 1e-8); 0 runs exactly --max-iter sweeps of a named method")
+		"stop at the residual `T` (default 1e-8); 0 runs exactly --max-iter sweeps of a named method, "+
+			"and auto to its precision limit")
 	countFlag(flags, &o.MaxIter, "max-iter", 1,
-		fmt.Sprintf("stop after `N` iterations (default %d)", scaling.DefaultMaxIter))
+		fmt.Sprintf("stop after `N` iterations (default %d), or 10 max(N, %[1]d) passes", scaling.DefaultMaxIter))
 	countFlag(flags, &o.Threads, "threads", 0, "use `N` cores (default all); the result stays the same")
 }
 
@@ -81,7 +85,7 @@ func (s *solver) declareText(flags *flag.FlagSet, kind matio.Kind) {
 	r := &s.reading
 	r.Expect = kind
 	marks := choices[byte]{{"auto", 0}, {"point", '.'}, {"comma", ','}}
-	choiceFlag(flags, &r.Decimal, "decimal", marks, "a table's decimal mark (default auto)")
+	choiceFlag(flags, &r.Decimal, "decimal", marks, "the decimal mark in every table that is read (default auto)")
 	countFlag(flags, &r.Skip, "skip", 0, "pass over the first `N` lines of a table")
 	const delimiters = "split cells at `D`: comma, semicolon, tab, bar, blank, or that character (default auto)"
 	flags.Func("delimiter", delimiters, func(text string) (err error) {

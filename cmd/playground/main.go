@@ -1,5 +1,11 @@
 // Command playground builds the teaching page as a folder of static files, and can
-// serve it on the loopback address. Run it inside a checkout of opscale.
+// serve it on the loopback address. Run it inside a checkout of opscale. It cuts each
+// formula and function that the page shows from scaling/internal/paper.
+//
+//   - internal/scenes computes every number, in plain Go.
+//   - wasm offers that package to the page's worker.
+//   - static draws, and holds the controls and the settings.
+//   - browsertest is a module of its own, which compares the page with the native library.
 package main
 
 import (

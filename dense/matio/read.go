@@ -1,10 +1,3 @@
-// Package matio reads and writes arrays of numbers: NumPy's .npy and .npz, JSON,
-// Matrix Market, Octave's text files, and tables of text such as CSV. Any of them may be gzipped.
-//
-// [Read] tells the formats apart by content. It returns every number as the file has it, or an [Error]
-// with the place and the cause; whatever it leaves out gets a warning. Positions count from 1.
-// Data.Notes says what it decided about a table, and [Options] can overrule each decision.
-// Where an option would settle a doubt, the error or the [Warning] has it as a [Remedy].
 package matio
 
 import (

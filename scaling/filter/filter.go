@@ -8,6 +8,16 @@
 //
 // ρ may be singular, and have any trace. It may miss being Hermitian and semidefinite by noise of up to 1e-5
 // of its largest entry. A warning then gives the noise's size, and the answer is for (ρ + ρᴴ)/2.
+// As shares of the largest entry, the bounds are these:
+//
+//   - An entry may differ from that of the Hermitian part by 1e-5.
+//   - An eigenvalue may be negative by 2e-5·√(mn), as errors of 1e-5 in the entries can cause.
+//   - Either fault counts as rounding, and gets no warning, up to about 2e-15·mn.
+//
+// In the search for a witness, eigenvalues within the rounding or the noise count as zero.
+//
+// Ill-conditioned filters, and tolerances near 1e-13 or below, are applied in twice the working precision,
+// which is slower.
 package filter
 
 import (

@@ -40,7 +40,8 @@ type Result struct {
 	// It is +Inf when the status is NotScalable: the likelihood is unbounded.
 	LogLikelihood float64
 	// Witness proves a status of NotScalable for the X_i − X_1, which span the same space
-	// as the Z_i, or under ZeroMean for the X_i. It may be nil if there are simply too few samples.
+	// as the Z_i but are exactly zero wherever two samples agree. Under ZeroMean it is for the X_i.
+	// It may be nil if there are simply too few samples.
 	Witness *scaling.Witness
 }
 

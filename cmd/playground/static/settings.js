@@ -1,4 +1,19 @@
 // The settings and their form in the URL. A control's limits and default are those in index.html.
+//
+//   scene         plane (the default), relax or absorb
+//   theme         system (the default), light or dark
+//   vectors       3 to 9 pairs such as 10:1.6,30:1.1,55:1.5: whole degrees below 360, and a length from 0.3 to 1.6
+//   step          the number of half steps, 0 (the default) to 30
+//   planeMethod   an OSI form, by default osi
+//   boost         its ω, 1 to 1.9, by default 1.2
+//   relaxMethod   an SOR method, by default osi-cholesky-sor
+//   omega         its ω, 1 to 1.99, by default 1.25
+//   warmup        its plain sweeps, 2 to 60, by default 10
+//   instance      adjustable (the default), hilbert, frame or extreme
+//   kappa         log₁₀ κ of the adjustable instance, 1 to 8, by default 6
+//   methods       a list from the six methods and precise, by default all
+//   running       1 shows the running residual
+//   absorbMethod  the method whose source stands beside the third scene, by default fpi
 import { methods } from "./methods.js";
 
 export const arrowLimits = { fewest: 3, most: 9, shortest: 0.3, longest: 1.6 };

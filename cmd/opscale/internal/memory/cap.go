@@ -1,5 +1,16 @@
 // Package memory keeps a command within the limits on its process, since Go cannot recover from a failed
 // allocation. A [Cap] says what there is, a [Footprint] what an input needs, and a [Budget] compares the two.
+//
+//   - The cap is the tightest of ulimit -v, ulimit -d, and the limits of the process's cgroup (version 1 or 2) and
+//     the groups above it. Swap, and other processes in the same cgroup, are not counted. GOMEMLIMIT is a soft
+//     target, so it refuses nothing.
+//   - The Go runtime can do without 512 MB of the address space that it reserves. Under a ulimit -v that would
+//     leave less than 512 MB, the process restarts through /bin/sh without that part, and then uses up to 512 MB.
+//   - Under either ulimit, memory that reading has freed still counts. So a stream, text or a compressed file needs
+//     about 8 bytes more for each number.
+//   - A file may hold one number for every 28 bytes left, whatever --max-size says. Reading also stops when the
+//     numbers and labels so far fill a third of what is left. The JSON for brascamp-lieb may fill an eighth.
+//   - If reading stops before the shape is known, the refusal gives the bytes needed for each number.
 package memory
 
 import (

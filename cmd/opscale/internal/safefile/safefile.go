@@ -1,5 +1,13 @@
 // Package safefile writes output files so that a failure leaves the old file whole, and
 // finds out beforehand whether they can be written. Links, pipes and descriptors stay what they are.
+//
+//   - A file is refused if the user may not write it, or may not replace it because it is another
+//     user's in a sticky folder such as /tmp. So is a file that is an input, by name or as standard
+//     input, and one to which standard output or standard error is redirected.
+//   - A symbolic link is followed and kept, even if the file that it names does not exist yet.
+//   - /dev/stdout, /dev/stderr and /dev/fd/N are written where the stream stands, so
+//     "--history /dev/stdout >> log" appends to the log. Pipes and devices are written directly too.
+//   - Any other file is written under a temporary name, and then renamed.
 package safefile
 
 import (
