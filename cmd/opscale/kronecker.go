@@ -102,6 +102,7 @@ func (k *kroneckerJob) solve(ctx context.Context, data matio.Data, options scali
 	case stack.Imag != nil:
 		fit = fitComplexMatrices
 	}
+	options.Labels = [2][]string{} // a table's labels are not those of a sample's rows and columns
 	o, err := fit(ctx, stack, kronecker.Options{Options: options, ZeroMean: k.isZeroMean})
 	if o.Status == scaling.Invalid {
 		return outcome{}, err

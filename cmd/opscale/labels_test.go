@@ -93,3 +93,10 @@ assert np.allclose(np.sqrt(r["row"] * r["col"])[:2], [0.00374754, 0.00345081], r
 	assert.Contains(t, invoke("", "tyler", file("airquality.csv"), "--columns", "2-5", "--missing", "drop").out,
 		"kept 111 of 153 rows")
 }
+
+func TestATablesLabelsAreNotTakenForThoseOfAKroneckerSample(t *testing.T) {
+	const table = "1,2,3,4\n0,1,1,5\n2,0,1,-1\n3,1,0,2\n1,1,4,0\n"
+	for _, header := range []string{"", "a,b,c,d\n"} {
+		assert.Empty(t, report(t, exitOK, header+table, "kronecker", "-", "--shape", "2x2").Warnings)
+	}
+}
