@@ -18,6 +18,9 @@ type laneLoops struct {
 
 	dotAndAdd  func(x, y, u, v []float64, alpha float64) (sum float64)
 	raisePeaks func(x, y []float64)
+	lengths    func(x, y []float64, alpha float64)
+	scatter    func(x []float64, alpha float64) (squares, farthest float64)
+	addSigns   func(x, y, u []float64)
 }
 
 // mostLanes is the width of the widest vector.
@@ -26,6 +29,7 @@ const mostLanes = 8
 var laneSets = [len(sets)]laneLoops{Go: {
 	1, surveyGo, scaleByGo, addVarianceGo, addProductsGo, rootsGo, misfitGo,
 	addExactlyGo, addMagnitudesGo, leastGapsGo, addSquaresGo, dotAndAddGo, raisePeaksGo,
+	lengthsGo, scatterGo, addSignsGo,
 }}
 
 // whole returns how many numbers of x fill whole vectors.

@@ -6,10 +6,12 @@ func init() {
 	laneSets[AVX2] = laneLoops{
 		4, surveyAVX2, scaleByAVX2, addVarianceAVX2, addProductsAVX2, rootsAVX2, misfitAVX2,
 		addExactlyAVX2, addMagnitudesAVX2, leastGapsAVX2, addSquaresAVX2, dotAndAddAVX2, raisePeaksAVX2,
+		lengthsAVX2, scatterAVX2, addSignsAVX2,
 	}
 	laneSets[AVX512] = laneLoops{
 		8, surveyAVX512, scaleByAVX512, addVarianceAVX512, addProductsAVX512, rootsAVX512, misfitAVX512,
 		addExactlyAVX512, addMagnitudesAVX512, leastGapsAVX512, addSquaresAVX512, dotAndAddAVX512, raisePeaksAVX512,
+		lengthsAVX512, scatterAVX512, addSignsAVX512,
 	}
 }
 
@@ -28,6 +30,9 @@ func leastGapsAVX2(x, y, u []float64)
 func addSquaresAVX2(x, y, u []float64)
 func dotAndAddAVX2(x, y, u, v []float64, alpha float64) (sum float64)
 func raisePeaksAVX2(x, y []float64)
+func lengthsAVX2(x, y []float64, alpha float64)
+func scatterAVX2(x []float64, alpha float64) (squares, farthest float64)
+func addSignsAVX2(x, y, u []float64)
 
 //go:noescape
 func expAVX2(x, y, u []float64, alpha, beta float64)
@@ -47,6 +52,9 @@ func leastGapsAVX512(x, y, u []float64)
 func addSquaresAVX512(x, y, u []float64)
 func dotAndAddAVX512(x, y, u, v []float64, alpha float64) (sum float64)
 func raisePeaksAVX512(x, y []float64)
+func lengthsAVX512(x, y []float64, alpha float64)
+func scatterAVX512(x []float64, alpha float64) (squares, farthest float64)
+func addSignsAVX512(x, y, u []float64)
 
 //go:noescape
 func expAVX512(x, y, u []float64, alpha, beta float64)

@@ -6,6 +6,7 @@ func init() {
 	laneSets[NEON] = laneLoops{
 		2, surveyNEON, scaleByNEON, addVarianceNEON, addProductsNEON, rootsNEON, misfitNEON,
 		addExactlyNEON, addMagnitudesNEON, leastGapsNEON, addSquaresNEON, dotAndAddNEON, raisePeaksNEON,
+		lengthsNEON, scatterNEON, addSignsNEON,
 	}
 }
 
@@ -24,6 +25,9 @@ func leastGapsNEON(x, y, u []float64)
 func addSquaresNEON(x, y, u []float64)
 func dotAndAddNEON(x, y, u, v []float64, alpha float64) (sum float64)
 func raisePeaksNEON(x, y []float64)
+func lengthsNEON(x, y []float64, alpha float64)
+func scatterNEON(x []float64, alpha float64) (squares, farthest float64)
+func addSignsNEON(x, y, u []float64)
 
 //go:noescape
 func expNEON(x, y, u []float64, alpha, beta float64)

@@ -40,6 +40,14 @@ func (s Set) SampleRoots(dst, x, y []float64) {
 	rootsGo(x[n:], y[n:], dst[n:])
 }
 
+// SampleLengths sets x_i ← √x_i, and then scales_i = length/x_i, over the length of x.
+func (s Set) SampleLengths(x, scales []float64, length float64) {
+	n := s.whole(x)
+	scales = scales[:len(x)]
+	laneSets[s].lengths(x[:n], scales, length)
+	lengthsGo(x[n:], scales[n:], length)
+}
+
 // SampleMisfit returns Σ (x_i − y_i)² and the largest |x_i − y_i|/y_i over the length
 // of x, for a positive, finite y. Both are NaN if an x_i is. The sum's order depends on the set.
 func (s Set) SampleMisfit(x, y []float64) (squares, worst float64) {
@@ -51,6 +59,19 @@ func (s Set) SampleMisfit(x, y []float64) (squares, worst float64) {
 		return squares, squares
 	}
 	return squares, max(worst, worstOfRest)
+}
+
+// SampleScatter returns Σ (x_i − α)² and the largest |x_i − α|. Both are NaN if an x_i is.
+// The sum's order depends on the set.
+func (s Set) SampleScatter(x []float64, alpha float64) (squares, farthest float64) {
+	n := s.whole(x)
+	squares, farthest = laneSets[s].scatter(x[:n], alpha)
+	rest, farthestOfRest := scatterGo(x[n:], alpha)
+	squares += rest
+	if math.IsNaN(squares) {
+		return squares, squares
+	}
+	return squares, max(farthest, farthestOfRest)
 }
 
 func addProductsGo(x, y, u []float64) {
@@ -77,6 +98,13 @@ func rootsGo(x, y, u []float64) {
 	}
 }
 
+func lengthsGo(x, y []float64, alpha float64) {
+	for i, v := range x {
+		x[i] = math.Sqrt(v)
+		y[i] = alpha / x[i]
+	}
+}
+
 func misfitGo(x, y []float64) (squares, worst float64) {
 	for i, v := range x {
 		d := math.Abs(v - y[i])
@@ -85,4 +113,15 @@ func misfitGo(x, y []float64) (squares, worst float64) {
 		}
 	}
 	return squares, worst
+}
+
+func scatterGo(x []float64, alpha float64) (squares, farthest float64) {
+	for _, v := range x {
+		d := math.Abs(v - alpha)
+		squares += d * d
+		if d > farthest {
+			farthest = d
+		}
+	}
+	return squares, farthest
 }

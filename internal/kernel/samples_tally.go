@@ -28,6 +28,14 @@ func (s Set) LeastGaps(gaps, x, y []float64) {
 	leastGapsGo(x[n:], y[n:], gaps[n:])
 }
 
+// AddSigns adds −1 to sums_i if x_i is below the finite y_i, and 1 if it is not.
+func (s Set) AddSigns(sums, x, y []float64) {
+	n := s.whole(x)
+	sums, y = sums[:len(x)], y[:len(x)]
+	laneSets[s].addSigns(x[:n], y, sums)
+	addSignsGo(x[n:], y[n:], sums[n:])
+}
+
 func addExactlyGo(x, y, u []float64, alpha float64) {
 	for i, v := range x {
 		term := float64(alpha * v)
@@ -50,5 +58,11 @@ func leastGapsGo(x, y, u []float64) {
 		if gap < u[i] && gap > 0 {
 			u[i] = gap
 		}
+	}
+}
+
+func addSignsGo(x, y, u []float64) {
+	for i, v := range x {
+		u[i] += math.Copysign(1, v-y[i]+0) // a branch would be a coin toss; the last term turns −0 into 0
 	}
 }

@@ -109,3 +109,54 @@ func TestTalliesFollowTheirFormulasToTheBit(t *testing.T) {
 		}
 	}
 }
+
+func TestSampleLengthsFollowTheirFormulaToTheBit(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 8))
+	for _, s := range Available() {
+		for count := range 45 {
+			x, scales := positiveSamples(rng, count+1), positiveSamples(rng, count+1)
+			want, wantScales := slices.Clone(x), slices.Clone(scales)
+			for i := range count {
+				want[i] = math.Sqrt(x[i])
+				wantScales[i] = 0.3 / want[i]
+			}
+			s.SampleLengths(x[:count], scales, 0.3)
+			require.Equal(t, [][]float64{want, wantScales}, [][]float64{x, scales}, s)
+		}
+	}
+}
+
+func TestSampleScatterSeesEverySample(t *testing.T) {
+	const count = 43
+	for _, s := range Available() {
+		for at := range count {
+			x := slices.Repeat([]float64{3}, count)
+			for _, offset := range []float64{100, -100, math.Inf(1)} {
+				x[at] = 2 + offset
+				squares, farthest := s.SampleScatter(x, 2)
+				require.Equal(t, []float64{count - 1 + offset*offset, math.Abs(offset)}, []float64{squares, farthest}, s)
+			}
+			x[at] = math.NaN()
+			squares, farthest := s.SampleScatter(x, 2)
+			require.True(t, math.IsNaN(squares) && math.IsNaN(farthest), s)
+		}
+	}
+}
+
+func TestAddSignsComparesEveryKindOfNumber(t *testing.T) {
+	values := []float64{0, math.Copysign(0, -1), 5e-324, -5e-324, 1, -1, math.MaxFloat64, -math.MaxFloat64, 0.5}
+	var x, y, want []float64
+	for _, a := range values {
+		for _, b := range values {
+			x, y, want = append(x, a), append(y, b), append(want, 8)
+			if a < b {
+				want[len(want)-1] = 6
+			}
+		}
+	}
+	for _, s := range Available() {
+		sums := slices.Repeat([]float64{7}, len(x))
+		s.AddSigns(sums, x, y)
+		require.Equal(t, want, sums, s)
+	}
+}

@@ -66,12 +66,13 @@ func (a *attempt) solve(ctx context.Context, w *linalg.Workspace) (result Result
 		return result, err
 	}
 	table := vectors.NewTable(a.field, a.x, rows, vectors.Center{}, memory)
+	var p *vectors.Problem
 	if a.options.Method == scaling.Auto {
-		table.Balance(ctx, w)
+		p = vectors.NewBalancedProblem(ctx, table, w)
 	} else {
 		table.KeepInRange()
+		p = vectors.NewProblem(table, w)
 	}
-	p := vectors.NewProblem(table, w)
 	p.Labels = a.options.Labels
 	a.problem = p
 	refined := arena.Put(memory, refiner{of: p, isTrial: !a.options.Precise})
@@ -107,17 +108,5 @@ func (a *attempt) convert(result *Result) {
 	linalg.Scale(r.Matrix, math.Sqrt(float64(p.Dim())))
 	result.P = p.Restore(l.Matrix)
 	result.Alpha = r.Data
-	result.Vectors = p.Memory().Matrix(a.x.Rows, a.x.Cols)
-	p.Whitened(dense.Matrix{}, l, false, arena.Put(p.Memory(), output{result.Alpha, result.Vectors}))
-}
-
-// output is the [vectors.Finisher] that writes the y_i.
-type output struct {
-	alpha []float64
-	rows  dense.Matrix
-}
-
-func (o *output) Finish(v dense.Matrix, first int) {
-	vectors.ScaleColumns(v, v, o.alpha[first:])
-	vectors.Transpose(o.rows.View(first, 0, v.Cols, v.Rows), v)
+	result.Vectors = p.ScaledRows(l, result.Alpha)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/internal/advice"
 	"github.com/opscale/opscale/internal/arena"
+	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/indices"
@@ -18,38 +19,42 @@ import (
 // counting is the [vectors.BandTask] of countBelow.
 type counting struct {
 	x      dense.Matrix
-	levels []float64
-	counts []int // a list for each band
-	stride int   // from one list to the next, which keeps them on cache lines of their own
+	levels []float64    // one for each entry of a run
+	signs  dense.Matrix // a row for each band: the entries that are not below, less those that are
 }
 
 func (c *counting) DoBand(band, first, end int) {
-	x := c.x
-	counts := c.counts[band*c.stride:][:x.Cols]
-	levels := c.levels[:x.Cols]
-	for i := first; i < end; i++ {
-		for j, v := range x.Data[i*x.Stride:][:len(counts)] {
-			below := 0 // in this form there is no branch, which would be a coin toss
-			if v < levels[j] {
-				below = 1
-			}
-			counts[j] += below
-		}
+	signs := c.signs.Row(band)
+	for s := range stretches(c.x, first, end) {
+		kernel.Preferred().AddSigns(signs[s.at:], s.entries, c.levels)
 	}
 }
 
 // countBelow returns how many entries of each column are below its level.
 func countBelow(x dense.Matrix, levels []float64, w *linalg.Workspace) []int {
-	const gap = 16
-	bands, stride := vectors.Bands(x.Rows, x.Cols), x.Cols+gap
-	counts := arena.Slice[int](arena.Of(w), bands*stride)
-	vectors.OverBands(w, x.Rows, x.Cols, arena.Put(arena.Of(w), counting{x, levels, counts, stride}))
-	for band := 1; band < bands; band++ {
-		for j := range x.Cols {
-			counts[j] += counts[band*stride+j]
-		}
+	const gap = 16 // keeps each band's sums on cache lines of their own
+	memory := arena.Of(w)
+	n := x.Cols
+	bands, length := vectors.Bands(x.Rows, n), runLength(x)
+	task := arena.Put(memory, counting{x: x, levels: memory.Floats(length)})
+	task.signs = memory.Matrix(bands, length+gap).View(0, 0, bands, length)
+	for part := range slices.Chunk(task.levels, n) {
+		copy(part, levels)
 	}
-	return counts[:x.Cols]
+	vectors.OverBands(w, x.Rows, n, task)
+
+	counts := arena.Slice[int](memory, n)
+	for j := range counts {
+		var surplus float64
+		for band := range bands {
+			signs := task.signs.Row(band)
+			for at := j; at < length; at += n {
+				surplus += signs[at]
+			}
+		}
+		counts[j] = (x.Rows - int(surplus)) / 2
+	}
+	return counts
 }
 
 // dragWarnings names the first column, if any, whose mean is more than 2 + (20/k)² interquartile ranges

@@ -28,18 +28,16 @@ func (t tally) plus(u tally) tally {
 	return tally{sum, t.rest + u.rest + rest, t.size + u.size, min(t.step, u.step)}
 }
 
-// tallying is the [vectors.BandTask] that sums up the columns. To make its loops
-// long, it treats a few rows as one run, and keeps a tally for each entry of the run.
+// tallying is the [vectors.BandTask] that sums up the columns.
 type tallying struct {
 	x       dense.Matrix
 	share   float64
-	few     int
 	lanes   dense.Matrix // four rows for each band
 	tallies []tally      // one for each band and column
 }
 
 func (t *tallying) DoBand(band, first, end int) {
-	x, share, few := t.x, t.share, t.few
+	x, share := t.x, t.share
 	n := x.Cols
 	sums := t.lanes.Row(4 * band)
 	rests := t.lanes.Row(4*band + 1)
@@ -48,18 +46,12 @@ func (t *tallying) DoBand(band, first, end int) {
 	for at := range steps {
 		steps[at] = noStep
 	}
-	for row := first; row < end; {
-		count := min(few-row%few, end-row)
-		if row == 0 || x.Stride != n {
-			count = 1
-		}
-		at := row % few * n
-		run := x.Data[row*x.Stride:][:count*n]
-		previous := x.Data[max(row-1, 0)*x.Stride:]
-		kernel.Preferred().AddExactly(sums[at:], rests[at:], run, share)
-		kernel.Preferred().AddMagnitudes(sizes[at:], run, share)
-		kernel.Preferred().LeastGaps(steps[at:], run, previous)
-		row += count
+	for s := range stretches(x, first, end) {
+		kernel.Preferred().AddExactly(sums[s.at:], rests[s.at:], s.entries, share)
+		kernel.Preferred().AddMagnitudes(sizes[s.at:], s.entries, share)
+	}
+	for s := range stretches(x, max(first, 1), end) {
+		kernel.Preferred().LeastGaps(steps[s.at:], s.entries, x.Data[(s.row-1)*x.Stride:])
 	}
 	for j := range n {
 		column := tally{step: noStep}
@@ -72,13 +64,11 @@ func (t *tallying) DoBand(band, first, end int) {
 
 // tallyColumns returns a tally for each column.
 func tallyColumns(x dense.Matrix, share float64, w *linalg.Workspace) []tally {
-	const leastRun = 128
 	memory := arena.Of(w)
 	n := x.Cols
 	bands := vectors.Bands(x.Rows, n)
-	few := (leastRun + n - 1) / n
-	task := arena.Put(memory, tallying{x: x, share: share, few: few})
-	task.lanes = memory.Matrix(4*bands, few*n)
+	task := arena.Put(memory, tallying{x: x, share: share})
+	task.lanes = memory.Matrix(4*bands, runLength(x))
 	task.tallies = arena.Slice[tally](memory, bands*n)
 	vectors.OverBands(w, x.Rows, n, task)
 	columns := task.tallies[:n]

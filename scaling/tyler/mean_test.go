@@ -55,3 +55,25 @@ func TestASingleStepIsSeenInAnyRow(t *testing.T) {
 		assert.Equal(t, []float64{0, 0x1p-26 * step}, meanOf(x, linalg.NewWorkspace(1)).Slack, row)
 	}
 }
+
+func TestCountBelowCountsEveryEntry(t *testing.T) {
+	for _, shape := range [][2]int{{1, 1}, {7, 3}, {50, 3}, {333, 10}, {30_001, 5}, {9, 300}} {
+		k, n := shape[0], shape[1]
+		wider := dense.New(k, n+1)
+		for i := range wider.Data {
+			wider.Data[i] = math.Round(3 * math.Sin(float64(i)))
+		}
+		strided := wider.View(0, 0, k, n)
+		levels := strided.Row(k / 2)
+		want := make([]int, n)
+		for i := range k {
+			for j, v := range strided.Row(i) {
+				if v < levels[j] {
+					want[j]++
+				}
+			}
+		}
+		assert.Equal(t, want, countBelow(strided, levels, linalg.NewWorkspace(1)), shape)
+		assert.Equal(t, want, countBelow(strided.Clone(), levels, linalg.NewWorkspace(2)), shape)
+	}
+}

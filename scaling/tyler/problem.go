@@ -21,7 +21,6 @@ type equation struct {
 	*vectors.Problem
 	lengths []float64 // ‖L·x_i‖ at the last Evaluate, in the table's units
 	factor  *problem.Factor
-	scales  []float64 // scratch space for Evaluate
 
 	start    []*problem.Factor
 	solution [2]*problem.Factor
@@ -36,13 +35,13 @@ type equation struct {
 
 func newEquation(ctx context.Context, table *vectors.Table, options Options) *equation {
 	w := options.linalg
+	p := arena.New[equation](options.memory())
 	if options.Shrink > 0 {
 		table.BalanceRows(w) // the identity is meant in the columns' own units
+		p.Problem = vectors.NewProblem(table, w)
 	} else {
-		table.Balance(ctx, w)
+		p.Problem = vectors.NewBalancedProblem(ctx, table, w)
 	}
-	p := arena.New[equation](options.memory())
-	p.Problem = vectors.NewProblem(table, w)
 	p.Labels = options.Labels
 	p.lengths = p.Memory().Floats(len(table.Rows))
 	p.shrink = options.Shrink
@@ -85,11 +84,11 @@ func (p *equation) solve(ctx context.Context, options Options) (Result, error) {
 
 func (p *equation) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPrecise bool) {
 	p.factor = factors[problem.Left]
-	p.scales = grams[problem.Right].Data
-	p.Whitened(grams[problem.Left], p.factor, isPrecise, p)
+	squares := grams[problem.Right].Data
+	p.SumDirections(grams[problem.Left], p.lengths, squares, p.factor, isPrecise)
 	share := 1 / float64(len(p.Rows))
-	for i := range p.scales {
-		p.scales[i] = share
+	for i := range squares {
+		squares[i] = share
 	}
 	if p.shrink > 0 {
 		p.setPrior(&p.fresh, p.factor)
@@ -100,20 +99,16 @@ func (p *equation) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isP
 	}
 }
 
-// Finish implements [vectors.Finisher]. It notes each whitened row's length, and gives it the proper one.
-func (p *equation) Finish(v dense.Matrix, first int) {
-	proper := math.Sqrt(1 / float64(len(p.Rows)))
-	lengths, scales := p.lengths[first:][:v.Cols], p.scales[first:][:v.Cols]
-	vectors.ColumnSquares(lengths, v)
-	for i, square := range lengths {
-		lengths[i] = math.Sqrt(square)
-		scales[i] = proper / lengths[i]
-	}
-	vectors.ScaleColumns(v, v, scales)
-}
-
+// Residual is the error of Tyler's equation, if the rows have their proper lengths, as they do after Evaluate.
+//
+// In the working copy their squares are off by shares δ_i, and mending that adds (n/k)·Σ δ_i·u_i·u_iᵀ to the error,
+// for unit vectors u_i. Its norm is at most the root mean square of the δ_i. An entry is at most the largest
+// δ_i, but several times smaller unless those rows point along one axis. The loop measures before it decides.
 func (p *equation) Residual(grams []dense.Matrix) float64 {
-	return max(p.Problem.Residual(grams), p.imbalance)
+	const averaging = 4 // the loop takes an error twice that far above this one for rounding
+	left := p.Spaces()[problem.Left].RelativeError(grams[problem.Left])
+	typical, worst := p.LengthErrors(grams[problem.Right].Data)
+	return max(left, typical, worst/averaging, p.imbalance)
 }
 
 func (p *equation) Noise(factors []*problem.Factor) float64 {

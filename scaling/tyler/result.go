@@ -5,7 +5,7 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/internal/arena"
-	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/vectors"
 )
@@ -18,18 +18,23 @@ func distancesAndWeights(
 	distances = memory.Floats(table.X.Rows)
 	weights = memory.Floats(table.X.Rows)
 	fraction, exponent := math.Frexp(unit)
+	rows := table.Rows
+	lengths, exponents := lengths[:len(rows)], table.RowExponents[:len(rows)]
 	nearest := math.Inf(1)
-	for i, row := range table.Rows {
-		distances[row] = vectors.Ldexp(fraction*lengths[i], exponent-table.RowExponents[i])
-		nearest = min(nearest, distances[row])
+	for i, row := range rows {
+		distance := vectors.Ldexp(fraction*lengths[i], exponent-exponents[i])
+		distances[row] = distance
+		if distance < nearest {
+			nearest = distance
+		}
 	}
 	var sum float64
-	for _, row := range table.Rows {
+	for _, row := range rows {
 		ratio := nearest / distances[row]
 		weights[row] = ratio * ratio
-		sum += weights[row]
+		sum += ratio * ratio
 	}
-	linalg.Scale(dense.FromSlice(1, len(weights), weights), float64(len(table.Rows))/sum)
+	kernel.Preferred().Scale(weights, weights, float64(len(rows))/sum)
 	return distances, weights
 }
 

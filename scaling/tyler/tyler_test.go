@@ -155,3 +155,19 @@ func TestAJointCentreFarFromZero(t *testing.T) {
 	require.ErrorContains(t, err, "too far from 0")
 	assert.Less(t, result.Iterations, 200)
 }
+
+// The loop blames rounding for a true residual that is far above the running one. The two differ
+// most where a few rows along one axis of many are the last to converge.
+func TestTheRunningResidualBoundsTheTrueOne(t *testing.T) {
+	const k, n, onAxis = 1000, 100, 9
+	x := table(k, n)
+	for i := range onAxis {
+		clear(x.Row(i)[1:])
+	}
+	result, err := tyler.Estimate(t.Context(), x, tyler.Options{Center: tyler.None, Options: scaling.Options{History: true}})
+	require.NoError(t, err)
+	for _, s := range result.History[1:] {
+		rounding := k * 0x1p-52
+		assert.LessOrEqual(t, s.Residual, 5*s.Running+rounding, "iteration %d", s.Iteration) // left + 4·(worst/4)
+	}
+}

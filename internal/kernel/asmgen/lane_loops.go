@@ -9,7 +9,7 @@ import (
 func laneFile(l *listing, sets ...lanewise) string {
 	loops := []func(lanewise){
 		survey, scaleBy, addVariance, addProducts, center, roots, misfit,
-		addExactly, addMagnitudes, leastGaps, addSquares, exp, dotAndAdd, raisePeaks,
+		addExactly, addMagnitudes, leastGaps, addSquares, exp, dotAndAdd, raisePeaks, lengths, addSigns, scatter,
 	}
 	for _, m := range sets {
 		for _, loop := range loops {
@@ -132,6 +132,20 @@ func roots(m lanewise) {
 	})
 }
 
+func lengths(m lanewise) {
+	const x, y, alpha = 0, 1, 2
+	m.begin("lengths", 2, 56)
+	m.broadcast("alpha+48(FP)", alpha)
+	walk(m, 2, func(slot int) {
+		m.load(x, slot, x)
+		m.apply(root, x, 0, x)
+		m.apply(over, alpha, x, y)
+		m.store(x, x, slot)
+		m.store(y, y, slot)
+	})
+	m.end()
+}
+
 func misfit(m lanewise) {
 	const x, y, t, squares, worst = 0, 1, 2, 3, 4
 	m.begin("misfit", 2, 64)
@@ -149,6 +163,31 @@ func misfit(m lanewise) {
 	})
 	m.fold(plus, squares, "squares+48(FP)")
 	m.fold(greater, worst, "worst+56(FP)")
+	m.end()
+}
+
+func scatter(m lanewise) {
+	const x, alpha, allButSign, squares, farthest = 0, 1, 2, 3, 3 + laneSlots
+	m.begin("scatter", 1, 48)
+	m.broadcast("alpha+24(FP)", alpha)
+	m.fill(math.Float64frombits(1<<63-1), allButSign)
+	for slot := range laneSlots {
+		m.fill(0, squares+slot)
+		m.fill(0, farthest+slot)
+	}
+	walk(m, 1, func(slot int) {
+		m.load(x, slot, x)
+		m.apply(minus, x, alpha, x)
+		m.apply(bitsAnd, x, allButSign, x)
+		m.apply(plusProduct, x, x, squares+slot)
+		m.apply(greater, farthest+slot, x, farthest+slot)
+	})
+	for slot := 1; slot < laneSlots; slot++ {
+		m.apply(plus, squares, squares+slot, squares)
+		m.apply(greater, farthest, farthest+slot, farthest)
+	}
+	m.fold(plus, squares, "squares+32(FP)")
+	m.fold(greater, farthest, "farthest+40(FP)")
 	m.end()
 }
 
@@ -210,6 +249,27 @@ func leastGaps(m lanewise) {
 		m.apply(minus, largest, t, t)
 		m.apply(greater, x, t, x)
 		m.apply(lesser, u, x, u)
+		m.store(u, u, slot)
+	})
+	m.end()
+}
+
+// addSigns has no comparison. It gives 1 the sign of x − y + 0, in which the last term turns −0 into 0.
+func addSigns(m lanewise) {
+	const x, y, u, zero, sign, one = 0, 1, 2, 3, 4, 5
+	m.begin("addSigns", 3, 72)
+	m.fill(0, zero)
+	m.fill(math.Copysign(0, -1), sign)
+	m.fill(1, one)
+	walk(m, 3, func(slot int) {
+		for slice := range 3 {
+			m.load(slice, slot, slice)
+		}
+		m.apply(minus, x, y, x)
+		m.apply(plus, x, zero, x)
+		m.apply(bitsAnd, x, sign, x)
+		m.apply(bitsOr, x, one, x)
+		m.apply(plus, u, x, u)
 		m.store(u, u, slot)
 	})
 	m.end()

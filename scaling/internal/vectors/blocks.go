@@ -3,6 +3,7 @@ package vectors
 import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/internal/arena"
+	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/chunks"
 	"github.com/opscale/opscale/scaling/internal/problem"
@@ -15,6 +16,9 @@ type blocks struct {
 	plan   *chunks.Plan
 	pieces []piece // one for each chunk; the first pass gives them their storage
 
+	// hasBlockLoops says that the kernel's loops over a block are faster here than products.
+	hasBlockLoops bool
+
 	// The pass under way. If do captures nothing, it allocates nothing.
 	operands
 	do func(*piece)
@@ -26,14 +30,18 @@ type operands struct {
 	l, right      *problem.Factor
 	weights, dots []float64
 	isPrecise     bool
-	finisher      Finisher
 }
+
+// longestInPlace is the most entries for which a factor stays in the cache while a block passes.
+// Longer vectors need the blocking of a product, and its threads.
+const longestInPlace = 256
 
 func newBlocks(t *Table, l layout, w *linalg.Workspace) *blocks {
 	n := t.X.Cols
 	b := arena.New[blocks](arena.Of(w))
 	b.table = t
 	b.layout = l
+	b.hasBlockLoops = kernel.Preferred().HasBlockLoops() && n <= longestInPlace
 	b.plan = chunks.New(len(l.runs)-1, l.width*n, n, w)
 	b.pieces = arena.Slice[piece](arena.Of(w), b.plan.Count())
 	for chunk := range b.pieces {
@@ -98,6 +106,12 @@ type piece struct {
 func (c *piece) add(a, b dense.Matrix) {
 	c.MulLower(c.total, linalg.General(a), linalg.General(b).T(), c.keep)
 }
+
+// own returns the piece's part of a list with an entry for each vector.
+func (c *piece) own(list []float64) []float64 { return list[c.first:][:c.v.Cols] }
+
+// unwanted returns room for a number for each vector, where a pass has no use for them.
+func (c *piece) unwanted() []float64 { return c.Small(1, c.v.Stride).Data[:c.v.Cols] }
 
 // extra returns more scratch space of the block's shape.
 func (c *piece) extra() dense.Matrix {

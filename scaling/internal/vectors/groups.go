@@ -129,16 +129,6 @@ func (c *piece) mix(dst, src dense.Matrix, f *problem.Factor) {
 	}
 }
 
-// absorb mixes the block itself by f. Where that can be done in place, it moves less memory.
-func (c *piece) absorb(f *problem.Factor) {
-	if c.isSingles() {
-		ScaleColumns(c.v, c.v, f.Data[c.first:])
-		return
-	}
-	c.mix(c.spare, c.v, f)
-	c.keepSpare()
-}
-
 // addScaledColumns adds weights[i] times column i of src to that of dst.
 func addScaledColumns(dst, src dense.Matrix, weights []float64) {
 	for j := range src.Rows {

@@ -57,6 +57,7 @@ func NewMaps(ctx context.Context, maps []dense.Matrix, weights []float64, w *lin
 		right = space.NewBlockDiagonal(groups.blocks(), w)
 	}
 	p.Problem = newProblem(table, groups, right, w)
+	p.fill()
 	p.evaluated = dense.New(k, n)
 	p.gains = make([]float64, k)
 	return p

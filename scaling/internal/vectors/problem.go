@@ -10,6 +10,7 @@
 package vectors
 
 import (
+	"context"
 	"math"
 
 	"github.com/opscale/opscale/dense"
@@ -53,17 +54,38 @@ type Problem struct {
 
 	// Scratch space for Noise.
 	columns []float64
-	terms   []float64
+	terms   []float64 // two short runs
 	noise   dense.Matrix
 }
 
 // NewProblem takes a table whose units have been chosen. Each row is a group, and all have the same weight.
 func NewProblem(t *Table, w *linalg.Workspace) *Problem {
+	p := newFrame(t, w)
+	p.fill()
+	return p
+}
+
+// NewBalancedProblem is [NewProblem] for a table in its own units, which it replaces. If the
+// columns can keep theirs, the rows get their units as they are loaded, which saves a pass.
+func NewBalancedProblem(ctx context.Context, t *Table, w *linalg.Workspace) *Problem {
+	if !t.isEven() {
+		t.Balance(ctx, w)
+		return NewProblem(t, w)
+	}
+	p := newFrame(t, w)
+	p.work.each(operands{dots: p.squares}, func(c *piece) {
+		c.table.loadAndBalanceRows(c.v, c.first, c.own(c.dots))
+		ColumnSquares(c.own(c.dots), c.v)
+	})
+	return p
+}
+
+func newFrame(t *Table, w *linalg.Workspace) *Problem {
 	k := len(t.Rows)
 	return newProblem(t, singles(k, t.X.Cols, arena.Of(w)), space.NewUniformDiagonal(k, arena.Of(w)), w)
 }
 
-// newProblem makes the working copy and the scratch space.
+// newProblem makes room for the working copy, which is still to be filled.
 func newProblem(t *Table, groups layout, right problem.Space, w *linalg.Workspace) *Problem {
 	n := t.X.Cols
 	memory := arena.Of(w)
@@ -76,16 +98,20 @@ func newProblem(t *Table, groups layout, right problem.Space, w *linalg.Workspac
 	p.work = newBlocks(t, groups, w)
 	p.squares = memory.Floats(len(t.Rows))
 	p.columns = memory.Floats(n)
-	p.terms = memory.Floats(min(shortRun, len(t.Rows)))
+	p.terms = memory.Floats(2 * min(shortRun, len(t.Rows)))
 	p.noise = memory.Matrix(1, 1)
 	if t.Field == embed.Complex {
 		p.quarters = memory.Matrix(n, n/2)
 	}
+	return p
+}
+
+// fill loads the table into the working copy.
+func (p *Problem) fill() {
 	p.work.each(operands{dots: p.squares}, func(c *piece) {
 		c.table.Load(c.v, c.first)
-		ColumnSquares(c.dots[c.first:], c.v)
+		ColumnSquares(c.own(c.dots), c.v)
 	})
-	return p
 }
 
 // OverWork passes the working copy in order, a block of columns at a time.
@@ -117,7 +143,7 @@ func (p *Problem) Hessian(dst, z, grams, scratch []dense.Matrix) {
 // Gram implements [problem.Problem].
 func (p *Problem) Gram(dst dense.Matrix, side problem.Side) {
 	if side == problem.Left {
-		p.sumSquares(dst, operands{}, func(c *piece) { c.addSquare(c.v, c.spare) })
+		p.sumSquares(dst, operands{}, func(c *piece) { c.addSquare(c.v, nil) })
 	} else {
 		p.work.each(operands{dots: dst.Data}, func(c *piece) { c.pairSelf(c.dots, c.v) })
 	}
@@ -144,35 +170,63 @@ func (p *Problem) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
 // Absorb implements [problem.Problem].
 func (p *Problem) Absorb(side problem.Side, f *problem.Factor, _ problem.Side, otherGram dense.Matrix) {
 	if side == problem.Right {
-		p.sumSquares(otherGram, operands{right: f}, func(c *piece) {
-			c.absorb(c.right)
-			c.addSquare(c.v, c.spare)
-		})
+		p.sumSquares(otherGram, operands{right: f}, (*piece).absorbRight)
+	} else {
+		p.work.each(operands{l: f, dots: otherGram.Data}, (*piece).absorbLeft)
+	}
+}
+
+func (c *piece) absorbRight() {
+	if c.isSingles() {
+		c.addSquare(c.v, c.own(c.right.Data))
 		return
 	}
-	p.work.each(operands{left: f.Operand(), dots: otherGram.Data}, func(c *piece) {
-		c.Mul(c.spare, c.left, linalg.General(c.v))
-		c.pairSelf(c.dots, c.spare)
-		c.keepSpare()
-	})
+	c.mix(c.spare, c.v, c.right)
+	c.keepSpare()
+	c.addSquare(c.v, nil)
 }
 
-// Finisher is shown each block of columns that [Problem.Whitened] computes, and may change it.
-type Finisher interface {
-	Finish(v dense.Matrix, first int)
+func (c *piece) absorbLeft() {
+	if c.isSingles() && c.canWhitenInPlace() {
+		c.whitenInPlace(&c.v, c.own(c.dots))
+		return
+	}
+	c.Mul(c.spare, c.l.Operand(), linalg.General(c.v))
+	c.pairSelf(c.dots, c.spare)
+	c.keepSpare()
 }
 
-// Whitened computes the columns L·x_i afresh from the input, a block at a time and on
-// all threads. gram, unless empty, gets the Gram sum of the finished blocks.
-func (p *Problem) Whitened(gram dense.Matrix, l *problem.Factor, isPrecise bool, finisher Finisher) {
+// canWhitenInPlace reports that the kernel's loop can apply the pass's L.
+func (c *piece) canWhitenInPlace() bool { return c.hasBlockLoops && c.l.IsLower }
+
+// whitenInPlace sets v ← L·v, and squares to the squared lengths of its new columns.
+func (c *piece) whitenInPlace(v *dense.Matrix, squares []float64) {
+	kernel.Preferred().WhitenBlock((*kernel.Grid)(v), (*kernel.Grid)(&c.l.Matrix), squares)
+}
+
+// SumDirections gives each L·x_i, computed afresh from the input, the length 1/√k. It sets gram
+// to the Gram sum of those vectors, and lengths to the ‖L·x_i‖. It overwrites scratch, which has an entry for each row.
+func (p *Problem) SumDirections(gram dense.Matrix, lengths, scratch []float64, l *problem.Factor, isPrecise bool) {
 	p.round(l)
-	p.sumSquares(gram, operands{l: l, isPrecise: isPrecise, finisher: finisher}, func(c *piece) {
-		c.whiten()
-		c.finisher.Finish(c.spare, c.first)
-		if c.total.Rows > 0 {
-			c.addSquare(c.spare, c.extra())
-		}
+	p.sumSquares(gram, operands{l: l, isPrecise: isPrecise, dots: lengths, weights: scratch}, func(c *piece) {
+		lengths, scales := c.own(c.dots), c.own(c.weights)
+		c.whiten(lengths)
+		kernel.Preferred().SampleLengths(lengths, scales, math.Sqrt(1/float64(len(c.table.Rows))))
+		c.addSquare(c.spare, scales)
 	})
+}
+
+// ScaledRows returns the r_i·L·x_i, computed afresh from the input, a vector a row.
+func (p *Problem) ScaledRows(l *problem.Factor, r []float64) dense.Matrix {
+	rows := p.Memory().Matrix(len(p.Rows), p.X.Cols)
+	p.round(l)
+	p.work.each(operands{l: l, weights: r, dots: rows.Data}, func(c *piece) {
+		n := c.v.Rows
+		c.whiten(c.unwanted())
+		ScaleColumns(c.spare, c.spare, c.own(c.weights))
+		Transpose(dense.FromSlice(c.v.Cols, n, c.dots[c.first*n:][:c.v.Cols*n]), c.spare)
+	})
+	return rows
 }
 
 // round changes l to what the caller can be given.
@@ -181,18 +235,28 @@ func (p *Problem) round(l *problem.Factor) {
 	units.Round(p.ColExponents, l.Matrix)
 }
 
-// whiten sets the spare block to the columns L·x_i, from the input.
-func (c *piece) whiten() {
-	l := c.l
-	x := c.extra()
-	c.table.Load(x, c.first)
-	if !c.isPrecise {
-		c.Mul(c.spare, l.Operand(), linalg.General(x))
+// whiten sets the spare block to the columns L·x_i, from the input, and squares to their squared lengths.
+func (c *piece) whiten(squares []float64) {
+	if c.canWhitenInPlace() && !c.isPrecise {
+		c.table.Load(c.spare, c.first)
+		c.whitenInPlace(&c.spare, squares)
 		return
 	}
+	x := c.extra()
+	c.table.Load(x, c.first)
+	if c.isPrecise {
+		c.whitenPrecisely(x)
+	} else {
+		c.Mul(c.spare, c.l.Operand(), linalg.General(x))
+	}
+	ColumnSquares(squares, c.spare)
+}
+
+// whitenPrecisely sets the spare block to L·x with one rounding. It overwrites x.
+func (c *piece) whitenPrecisely(x dense.Matrix) {
 	rows := dense.FromSlice(x.Cols, x.Rows, c.Spare[:x.Cols*x.Rows])
 	Transpose(rows, x)
-	precise.MulT(c.Workspace, precise.Matrix{High: x}, precise.Matrix{High: l.Matrix}, precise.Matrix{High: rows})
+	precise.MulT(c.Workspace, precise.Matrix{High: x}, precise.Matrix{High: c.l.Matrix}, precise.Matrix{High: rows})
 	c.spare.CopyFrom(x)
 }
 
@@ -212,13 +276,13 @@ func (p *Problem) evaluate(grams []dense.Matrix, factors []*problem.Factor, isPr
 // evaluate takes the piece's share of both Gram sums from the input, and returns its scaled vectors.
 func (c *piece) evaluate() dense.Matrix {
 	v := c.extra()
-	c.whiten()
+	c.whiten(c.unwanted())
 	c.mix(v, c.spare, c.right)
 	if c.isPrecise {
 		c.remixPrecisely(v, c.l, c.right)
 	}
 	c.pairSelf(c.dots, v)
-	c.addSquare(v, c.spare)
+	c.addSquare(v, nil)
 	return v
 }
 
@@ -248,7 +312,7 @@ func (c *piece) remixPrecisely(v dense.Matrix, l, r *problem.Factor) {
 // Reload implements [problem.Problem].
 func (p *Problem) Reload(factors []*problem.Factor) {
 	p.work.each(operands{l: factors[problem.Left], right: factors[problem.Right]}, func(c *piece) {
-		c.whiten()
+		c.whiten(c.unwanted())
 		c.mix(c.v, c.spare, c.right)
 	})
 }
@@ -256,6 +320,14 @@ func (p *Problem) Reload(factors []*problem.Factor) {
 // Residual implements [problem.Problem] with the larger relative error of the two conditions.
 func (p *Problem) Residual(grams []dense.Matrix) float64 {
 	return space.RelativeError(p.spaces, grams)
+}
+
+// LengthErrors takes the squared lengths of a frame's vectors. It returns
+// the root mean square of their relative errors, and the largest.
+func (p *Problem) LengthErrors(squares []float64) (typical, worst float64) {
+	k := float64(len(squares))
+	sum, farthest := kernel.Preferred().SampleScatter(squares, 1/k)
+	return math.Sqrt(k * sum), k * farthest
 }
 
 // growth is about the factor by which r_i·L·x_i magnifies relative errors in the x_i.

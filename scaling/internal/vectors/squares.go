@@ -22,22 +22,42 @@ func (p *Problem) sumSquares(dst dense.Matrix, with operands, do func(*piece)) {
 	}
 }
 
-// addSquare makes the Gram sum of v the piece's share of the sum. It may overwrite scratch, which has v's shape.
-func (c *piece) addSquare(v, scratch dense.Matrix) {
+// addSquare multiplies the columns of v by the scales, unless those are nil.
+// It makes their Gram sum the piece's share of the sum.
+func (c *piece) addSquare(v dense.Matrix, scales []float64) {
 	if c.table.Field == embed.Real {
-		c.add(v, v)
+		c.addRealSquare(&c.total, &v, scales)
 		return
+	}
+	if scales != nil {
+		ScaleColumns(v, v, scales)
 	}
 	n := v.Rows / 2
 	a := dense.Matrix{Rows: n, Cols: v.Cols, Stride: 2 * v.Stride, Data: v.Data}
 	b := dense.Matrix{Rows: n, Cols: v.Cols, Stride: 2 * v.Stride, Data: v.Data[v.Stride:]}
-	both := scratch.View(0, 0, n, v.Cols)
+	both := c.Small(n, v.Stride).View(0, 0, n, v.Cols)
 	for j := range n {
 		copy(both.Row(j), a.Row(j))
 		kernel.Preferred().AddScaled(both.Row(j), b.Row(j), 1)
 	}
-	c.MulLower(c.total.View(0, 0, n, n), linalg.General(both), linalg.General(both).T(), c.keep)
+	upper := c.total.View(0, 0, n, n)
+	c.addRealSquare(&upper, &both, nil)
 	c.MulAdd(c.total.View(n, 0, n, n), 1, linalg.General(b), linalg.General(a).T(), c.keep)
+}
+
+// addRealSquare is [piece.addSquare] for real columns, into any sum.
+func (c *piece) addRealSquare(sum, v *dense.Matrix, scales []float64) {
+	if !c.hasBlockLoops {
+		if scales != nil {
+			ScaleColumns(*v, *v, scales)
+		}
+		c.MulLower(*sum, linalg.General(*v), linalg.General(*v).T(), c.keep)
+		return
+	}
+	if c.keep == 0 {
+		sum.SetZero()
+	}
+	kernel.Preferred().AddBlockGram((*kernel.Grid)(sum), (*kernel.Grid)(v), scales)
 }
 
 // toRealForm sets dst to the real form of V·Vᴴ/2, given S above C.

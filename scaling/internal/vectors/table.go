@@ -32,12 +32,25 @@ func (c Center) filled(n int, memory *arena.Arena) Center {
 	return full
 }
 
+// differs reports that v is beyond the slack from the centre's entry j.
+func (c *Center) differs(v float64, j int) bool { return math.Abs(v-c.Point[j]-c.Low[j]) > c.Slack[j] }
+
 // deviation returns v less the centre's entry j, or 0 if that is within the slack.
 func (c *Center) deviation(v float64, j int) float64 {
-	if d := v - c.Point[j] - c.Low[j]; math.Abs(d) > c.Slack[j] {
-		return d
+	if !c.differs(v, j) {
+		return 0
 	}
-	return 0
+	return v - c.Point[j] - c.Low[j]
+}
+
+// isAt reports a row that counts as equal to the centre.
+func (c *Center) isAt(row []float64) bool {
+	for j, v := range row {
+		if c.differs(v, j) {
+			return false
+		}
+	}
+	return true
 }
 
 // Table is a choice of rows of X, less a centre, in units that are powers of two:
@@ -84,15 +97,14 @@ func (t *Table) column(j int) int {
 func SplitRows(x dense.Matrix, center Center, memory *arena.Arena) (others, atCenter []int) {
 	others = arena.Slice[int](memory, x.Rows)[:0]
 	center = center.filled(x.Cols, memory)
-rows:
 	for i := range x.Rows {
-		for j, v := range x.Data[i*x.Stride:][:x.Cols] {
-			if center.deviation(v, j) != 0 {
-				others = append(others, i)
-				continue rows
-			}
+		row := x.Data[i*x.Stride:]
+		differsAtOnce := center.differs(row[0], 0)
+		if differsAtOnce || !center.isAt(row[:x.Cols]) {
+			others = append(others, i)
+		} else {
+			atCenter = append(atCenter, i)
 		}
-		atCenter = append(atCenter, i)
 	}
 	return others, atCenter
 }
@@ -151,21 +163,44 @@ type rowBalancing struct{ *Table }
 
 func (t rowBalancing) DoBand(_, first, end int) {
 	for i := first; i < end; i++ {
-		t.RowExponents[i] = 0
-		if largest := t.magnitude(t.Rows[i]); largest > noExponent/2 {
-			t.RowExponents[i] = -largest
-		}
+		t.balanceRow(i)
 	}
+}
+
+func (t *Table) balanceRow(i int) {
+	t.RowExponents[i] = 0
+	if largest := t.magnitude(t.Rows[i]); largest > noExponent/2 {
+		t.RowExponents[i] = -largest
+	}
+}
+
+// loadAndBalanceRows is [Table.BalanceRows] and then [Table.Load], for rows that are still in their own units.
+// It overwrites scratch, which has an entry for each.
+func (t *Table) loadAndBalanceRows(dst dense.Matrix, first int, scratch []float64) {
+	t.Load(dst, first)
+	clear(scratch)
+	for j := range dst.Rows {
+		kernel.Preferred().RaisePeaks(scratch, dst.Data[j*dst.Stride:])
+	}
+	exponents := t.RowExponents[first:][:len(scratch)]
+	for i, peak := range scratch {
+		e := int(math.Float64bits(peak)>>52) - 1022
+		if isOrdinary(e) {
+			exponents[i] = -e
+			scratch[i] = units.PowerOfTwo(-e)
+			continue
+		}
+		t.balanceRow(first + i)
+		t.Load(dst.View(0, i, dst.Rows, 1), first+i)
+		scratch[i] = 1
+	}
+	ScaleColumns(dst, dst, scratch)
 }
 
 // Balance chooses units for columns and rows. The columns' come from balancing
 // a sample of rows, which a few outliers cannot sway as they would a maximum.
 func (t *Table) Balance(ctx context.Context, w *linalg.Workspace) {
-	columns := arena.Slice[int](t.memory, t.Dim())
-	if !t.isEven() {
-		columns = units.BalanceIn(ctx, t.memory, t.sample()).Exponents[problem.Right]
-	}
-	t.fitRows(columns, w)
+	t.fitRows(units.BalanceIn(ctx, t.memory, t.sample()).Exponents[problem.Right], w)
 }
 
 // isEven reports a sample of ordinary size in which no row or column is more than half small, beside each row's
@@ -286,27 +321,49 @@ func (t *Table) Load(dst dense.Matrix, first int) {
 		count := min(shortRun, dst.Cols-at)
 		rows, exponents := t.Rows[first+at:][:count], t.RowExponents[first+at:][:count]
 		out := dst.Data[at:]
-		start := 0 // of a run of adjacent rows
-		for i, row := range rows {
-			scales[i] = units.PowerOfTwo(exponents[i])
-			if i+1 == count || rows[i+1] != row+1 {
-				run := t.X.Data[rows[start]*t.X.Stride:]
-				kernel.Preferred().Transpose(out[start:], dst.Stride, run, t.X.Stride, i+1-start, dst.Rows)
-				start = i + 1
-			}
-		}
+		t.transposeRows(out, dst.Stride, rows)
+		areOrdinary := setPowersOfTwo(scales[:count], exponents)
 		for j, unit := range t.colScales {
 			entries := out[j*dst.Stride:][:count]
 			kernel.Preferred().CenterSamples(entries, entries, scales[:], t.Point[j], t.Low[j], unit)
 		}
+		if areOrdinary {
+			continue
+		}
 		for i, e := range exponents {
-			if !isOrdinary(e) { // the product with the column's scale alone might have left the range
-				for j, v := range t.X.Row(rows[i]) {
-					out[j*dst.Stride+i] = Ldexp(v-t.Point[j]-t.Low[j], e+t.ColExponents[j])
-				}
+			if isOrdinary(e) {
+				continue
+			}
+			for j, v := range t.X.Row(rows[i]) { // the product with the column's scale alone might have left the range
+				out[j*dst.Stride+i] = Ldexp(v-t.Point[j]-t.Low[j], e+t.ColExponents[j])
 			}
 		}
 	}
+}
+
+// transposeRows copies some rows of X into the columns of dst, a run of adjacent rows at a time.
+func (t *Table) transposeRows(dst []float64, stride int, rows []int) {
+	for len(rows) > 0 {
+		run := 1
+		for run < len(rows) && rows[run] == rows[0]+run {
+			run++
+		}
+		kernel.Preferred().Transpose(dst, stride, t.X.Data[rows[0]*t.X.Stride:], t.X.Stride, run, t.X.Cols)
+		dst, rows = dst[run:], rows[run:]
+	}
+}
+
+// setPowersOfTwo sets each scale whose exponent is ordinary, and reports whether all are.
+func setPowersOfTwo(scales []float64, exponents []int) (areOrdinary bool) {
+	areOrdinary = true
+	for i, e := range exponents[:len(scales)] {
+		if isOrdinary(e) {
+			scales[i] = units.PowerOfTwo(e)
+		} else {
+			areOrdinary = false
+		}
+	}
+	return areOrdinary
 }
 
 // loadGroup fills the rows of dst with those of a group.

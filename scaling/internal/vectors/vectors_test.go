@@ -162,6 +162,27 @@ func TestEveryRowIsLoadedWithItsLargestEntryNearOne(t *testing.T) {
 	assert.InDelta(t, -200, balanced.ColExponents[2]-balanced.ColExponents[0], 8)
 }
 
+func TestUnitsChosenWhileLoadingAreThoseChosenBefore(t *testing.T) {
+	const rows, cols = 9000, 5
+	x := bench.Gaussian(bench.NewRand(5), 1, rows, cols)[0]
+	for at, exponent := range []int{-1070, -600, -42, -40, -7, 30, 40, 42, 600, 1020} {
+		linalg.Scale(x.View(700*at+5, 0, 1, cols), math.Ldexp(1, exponent)) // a row that the sample misses
+	}
+	w := linalg.NewWorkspace(2)
+	before := vectors.NewTable(embed.Real, x, indices.Range(rows), vectors.Center{}, nil)
+	before.BalanceRows(w)
+	want := dense.New(cols, rows)
+	before.Load(want, 0)
+
+	table := vectors.NewTable(embed.Real, x, indices.Range(rows), vectors.Center{}, nil)
+	got := dense.New(cols, rows)
+	vectors.NewBalancedProblem(t.Context(), table, w).OverWork(func(v dense.Matrix, first int) {
+		got.View(0, first, cols, v.Cols).CopyFrom(v)
+	})
+	assert.True(t, slices.Equal(before.RowExponents, table.RowExponents))
+	assert.True(t, slices.Equal(want.Data, got.Data))
+}
+
 func TestARowMayBeOutOfRangeInTheColumnsUnits(t *testing.T) {
 	rows := append(slices.Repeat([][]float64{{0x1p-400, 0x1p400}}, 1000), []float64{0x1p1000, 1}, []float64{0, 0x1p-1000})
 	balanced, got := vectors.NewTable(embed.Real, dense.FromRows(rows), indices.Range(len(rows)), vectors.Center{}, nil), dense.New(2, 2)
@@ -176,8 +197,7 @@ func TestNoLargeBlockIsLeftSmall(t *testing.T) {
 		x := dense.FromSlice(8, 8, slices.Repeat([]float64{1}, 64))
 		linalg.Scale(x.View(0, 0, shape[0], shape[1]), 0x1p-100)
 		balanced, got := vectors.NewTable(embed.Real, x, indices.Range(8), vectors.Center{}, nil), dense.New(8, 8)
-		balanced.Balance(t.Context(), linalg.NewWorkspace(1))
-		balanced.Load(got, 0)
+		vectors.NewBalancedProblem(t.Context(), balanced, linalg.NewWorkspace(1)).Load(got, 0)
 		assert.Greater(t, linalg.MaxAbs(got.View(0, 0, shape[1], shape[0])), 0x1p-9, shape)
 	}
 }

@@ -113,15 +113,18 @@ func (p *Problem) spread(r []float64) float64 {
 	var gains, losses float64
 	for first := 0; first < len(r); first += shortRun {
 		terms := p.terms[:min(shortRun, len(r)-first)]
-		squares := p.squares[first:]
+		reciprocals := p.terms[len(terms):][:len(terms)]
 		kernel.Preferred().ScaleSamples(terms, r[first:], r[first:])
-		kernel.Preferred().ScaleSamples(terms, terms, squares)
-		for _, square := range terms {
-			gain := math.Sqrt(square)
-			gains += gain
-			losses += 1 / gain
-		}
+		kernel.Preferred().ScaleSamples(terms, terms, p.squares[first:])
+		kernel.Preferred().SampleLengths(terms, reciprocals, 1)
+		gains += sumOf(terms)
+		losses += sumOf(reciprocals)
 	}
 	k := float64(len(r))
 	return gains / k * losses / k
+}
+
+func sumOf(x []float64) float64 {
+	_, _, sum := kernel.Preferred().Survey(x)
+	return sum
 }
