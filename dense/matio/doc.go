@@ -36,8 +36,9 @@
 //   - codes such as 1D1 and 1E1, unless the column holds other numbers. If all are like 1E1, they are data,
 //     with a warning.
 //
-// Any other first column that counts, or in a cross table rises, is data with a warning. So are other quoted
-// numbers, and dates in milliseconds. Rising years that start a cross table are an error.
+// Any other first column that counts from 0 or 1, or in a cross table rises, is data with a warning. So are other
+// quoted numbers, dates in milliseconds, and large whole numbers under a name such as date. Rising years that
+// start a cross table are an error.
 //
 // # A matrix or a list of entries
 //

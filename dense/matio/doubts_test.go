@@ -233,3 +233,12 @@ func TestAMatrixWithoutRowsIsRefusedAtOnce(t *testing.T) {
 		assert.ErrorContains(t, err, "0 x 1000000000")
 	}
 }
+
+func TestLargeWholeNumbersUnderTheNameDateAreDoubted(t *testing.T) {
+	for _, text := range []string{"date,x\n43831,0.5\n43834,2\n43835,1", "x,date\n0.5,20240131\n2,20240201"} {
+		assert.Contains(t, strings.Join(read(t, text).Warnings, "\n"), `"date" as data, though it may hold dates`)
+	}
+	for _, text := range []string{"pay,x\n43831,0.5\n43834,2\n43835,1", "time,x\n420,0.5\n390,2\n515,1"} {
+		assert.Empty(t, read(t, text).Warnings, text)
+	}
+}

@@ -44,8 +44,9 @@ func (d *Data) doubtLastRow(isSummary func(string) bool) {
 }
 
 // doubtTimes names the columns that hold dates as pandas writes them in JSON, in milliseconds since 1970.
+// Under a name such as date, they may also be a spreadsheet's days since 1900, or written as 20240131.
 func (d *Data) doubtTimes() {
-	const day = 86_400_000
+	const day, daysTo1954 = 86_400_000, 20_000
 	var times []int
 	for j, name := range d.Names {
 		isNamed := timeName.MatchString(name)
@@ -54,13 +55,14 @@ func (d *Data) doubtTimes() {
 		for ; at < len(d.Values) && isTime(d.Values[at]); at += len(d.Names) {
 			latest = max(latest, math.Abs(d.Values[at]))
 		}
-		if at >= len(d.Values) && latest >= day {
+		isLate := latest >= day || (isNamed && latest >= daysTo1954)
+		if at >= len(d.Values) && isLate {
 			times = append(times, j)
 		}
 	}
 	if times != nil {
 		names := sniff.Names(d.Names).Quoted(times...)
-		d.warn(fmt.Sprintf("read %s as data, though it may hold dates as milliseconds", names),
+		d.warn(fmt.Sprintf("read %s as data, though it may hold dates as milliseconds or days", names),
 			Remedy{Option: "Columns", Effect: "can leave it out"})
 	}
 }
