@@ -62,8 +62,10 @@ func (o Options) start(task loop.Task) (method loop.Method, err error) {
 	if isFinite := method.State().Running < math.MaxFloat64; !isFinite {
 		return nil, invalid("the Gram matrices at the starting factors are outside the range of float64")
 	}
-	sweeps, canTell := method.(interface{ RelativeError() float64 })
-	if canTell && task.Trial != nil && task.Start != nil {
+	if task.Trial == nil || task.Start == nil {
+		return method, nil
+	}
+	if sweeps, canTell := method.(interface{ RelativeError() float64 }); canTell {
 		task.Trial.StartError = sweeps.RelativeError()
 	}
 	return method, nil

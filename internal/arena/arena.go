@@ -9,9 +9,13 @@ import "github.com/opscale/opscale/dense"
 // Arena is for one goroutine at a time. Its zero value is ready, and a nil one takes everything from the heap.
 type Arena struct {
 	floats pool[float64]
-	others []resetter // a pool for each other type, in the order of first use
-	last   int        // the place in others of the last pool used
-	gap    span       // addresses known to lie outside floats
+	slab   []float64 // the rest of a piece of floats, from which short lists are cut
+	gap    span      // addresses known to lie outside floats
+
+	others []resetter // a pool for each other type
+	// route has the pool that last served each request, by its number since the reset.
+	route    [128]resetter
+	requests uint
 }
 
 type resetter interface{ reset() }
@@ -22,17 +26,31 @@ func (a *Arena) Reset() {
 	for _, p := range a.others {
 		p.reset()
 	}
-	a.last = 0
+	a.slab = nil
+	a.requests = 0
 }
 
 // Floats is make([]float64, n).
 func (a *Arena) Floats(n int) []float64 {
-	const line, leastBlock = 8, 512 // whole cache lines keep the vector loops aligned
+	const (
+		line       = 8 // whole cache lines keep the vector loops aligned
+		slabLength = 512
+		shortList  = slabLength / 4
+	)
 	if a == nil || n == 0 {
 		return make([]float64, n)
 	}
 	a.gap = span{}
-	return a.floats.take((n+line-1)/line*line, leastBlock)[:n:n]
+	padded := (n + line - 1) &^ (line - 1)
+	if padded > shortList {
+		return a.floats.take(padded)[:n:n]
+	}
+	if padded > len(a.slab) {
+		a.slab = a.floats.take(slabLength)
+	}
+	list := a.slab[:n:n]
+	a.slab = a.slab[padded:]
+	return list
 }
 
 // Repeat returns n copies of v.
@@ -70,7 +88,7 @@ func Slice[T any](a *Arena, n int) []T {
 	if a == nil || n == 0 {
 		return make([]T, n)
 	}
-	return poolOf[T](a).take(n, 1)
+	return poolOf[T](a).take(n)
 }
 
 // New is new(T).
@@ -83,19 +101,25 @@ func Put[T any](a *Arena, value T) *T {
 	return place
 }
 
-// poolOf looks from the last pool on, since a repeated solve asks for its types in the same order.
+// poolOf tries the route first, since a repeated solve asks for its types in the same order.
 func poolOf[T any](a *Arena) *pool[T] {
-	for range a.others {
-		if p, isRight := a.others[a.last].(*pool[T]); isRight {
+	at := a.requests % uint(len(a.route))
+	a.requests++
+	p, isRight := a.route[at].(*pool[T])
+	if !isRight {
+		p = findPool[T](a)
+		a.route[at] = p
+	}
+	return p
+}
+
+func findPool[T any](a *Arena) *pool[T] {
+	for _, other := range a.others {
+		if p, isRight := other.(*pool[T]); isRight {
 			return p
-		}
-		a.last++
-		if a.last == len(a.others) {
-			a.last = 0
 		}
 	}
 	p := &pool[T]{}
-	a.last = len(a.others)
 	a.others = append(a.others, p)
 	return p
 }

@@ -14,8 +14,8 @@ type block[T any] struct {
 	used  int
 }
 
-// take returns n zeroed items from the first block that has room. A new block holds at least leastBlock.
-func (p *pool[T]) take(n, leastBlock int) []T {
+// take returns n zeroed items from the first block that has room.
+func (p *pool[T]) take(n int) []T {
 	for p.full < len(p.blocks) && p.blocks[p.full].used == len(p.blocks[p.full].items) {
 		p.full++
 	}
@@ -28,10 +28,10 @@ func (p *pool[T]) take(n, leastBlock int) []T {
 			return piece
 		}
 	}
-	items := make([]T, max(n, leastBlock))
+	items := make([]T, n)
 	p.blocks = append(p.blocks, block[T]{items, n})
 	p.hasGrown = true
-	return items[:n:n]
+	return items
 }
 
 // reset drops the blocks that a solve had no use for, although it needed more. Else growing inputs would pile them up.
