@@ -23,7 +23,6 @@ type answer struct {
 	Result
 	*pattern
 	matrix      *cells.Matrix
-	bands       *cells.Bands
 	isSymmetric bool
 
 	factors  [2][]cells.Wide
@@ -120,7 +119,13 @@ func center(factors [2][]cells.Wide) float64 {
 	lowest, highest := math.Inf(1), math.Inf(-1)
 	for side, sign := range flow.Signs {
 		for _, w := range factors[side] {
-			lowest, highest = min(lowest, sign*w.Exponent), max(highest, sign*w.Exponent)
+			exponent := sign * w.Exponent
+			if exponent < lowest {
+				lowest = exponent
+			}
+			if exponent > highest {
+				highest = exponent
+			}
 		}
 	}
 	middle := math.Round((lowest + highest) / 2)

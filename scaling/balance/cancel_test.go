@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/cells"
 )
@@ -80,7 +81,7 @@ func TestAnEndedContextTakesNoExponentialOfACost(t *testing.T) {
 	cost, options := steepCosts()
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	input := cells.DenseInput(cost, options.Regularization, nil)
+	input := cells.DenseInput(cost, options.Regularization, linalg.NewWorkspace(1))
 	result, err := new(Workspace).solve(ctx, input, &options)
 	require.ErrorIs(t, err, context.Canceled)
 	assert.Zero(t, input.Entries, "entries read")

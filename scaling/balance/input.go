@@ -87,7 +87,7 @@ func withoutRepeatedCosts(ctx context.Context, a *cells.Input, labels indices.La
 		}
 		once.Start = append(once.Start, len(once.Col))
 	}
-	a = cells.SparseInput(once, a.Reg, a.Memory)
+	a = a.Like(once)
 	a.Survey(ctx)
 	return a, nil
 }

@@ -73,9 +73,9 @@ func TestLongRowsOfAnyRangeAreBalanced(t *testing.T) {
 }
 
 func TestAnOverflowInAnUnfinishedRunIsCut(t *testing.T) {
-	input := cells.DenseInput(dense.FromRows([][]float64{{1e200}}), 0, nil)
-	sums, bands := targets{{1}, {1}}, cells.NewBands(input, linalg.NewWorkspace(1))
-	s := answer{pattern: &pattern{input: input, targets: sums}, bands: bands, matrix: cells.NewMatrix(input, sums, bands, nil)}
+	input := cells.DenseInput(dense.FromRows([][]float64{{1e200}}), 0, linalg.NewWorkspace(1))
+	sums := targets{{1}, {1}}
+	s := answer{pattern: &pattern{input: input, targets: sums}, matrix: cells.NewMatrix(input, sums, nil)}
 	s.Scaled = dense.New(1, 1)
 	huge := &problem.Factor{Matrix: dense.FromSlice(1, 1, []float64{1e100})}
 	s.Evaluate([][]float64{{0}, {0}}, []*problem.Factor{huge, huge}, false)
@@ -111,8 +111,8 @@ func TestAnyOneChangeBreaksSymmetry(t *testing.T) {
 	for at := range n * n {
 		a := dense.FromSlice(n, n, slices.Repeat([]float64{1}, n*n))
 		a.Data[at] = 2
-		s := cells.SparseInput(stored(a), 0, nil)
-		assert.Equal(t, at/n == at%n, s.IsSymmetric(cells.NewBands(s, linalg.NewWorkspace(1))), at)
+		s := cells.SparseInput(stored(a), 0, linalg.NewWorkspace(1))
+		assert.Equal(t, at/n == at%n, s.IsSymmetric(), at)
 	}
 }
 

@@ -68,13 +68,12 @@ func (w *Workspace) fit(
 	s := arena.New[answer](a.Memory)
 	s.pattern = p
 	s.reg = a.Reg
-	s.bands = cells.NewBands(a, w.threads)
 	if a.IsDense() {
 		s.Scaled = a.Memory.Matrix(a.Rows, a.Cols)
 	}
-	s.matrix = cells.NewMatrix(a, p.targets, s.bands, s.Scaled.Data)
+	s.matrix = cells.NewMatrix(a, p.targets, s.Scaled.Data)
 	s.leaveOutVanishing()
-	s.isSymmetric = options.Method == scaling.Auto && slices.Equal(p.targets[0], p.targets[1]) && a.IsSymmetric(s.bands)
+	s.isSymmetric = options.Method == scaling.Auto && slices.Equal(p.targets[0], p.targets[1]) && a.IsSymmetric()
 	task := fitting.Task{Cells: s.matrix, Judge: s, Refuter: s, Start: start, Memory: a.Memory, IsSymmetric: s.isSymmetric}
 	if a.Reg != 0 {
 		task.Hindrance = "the costs are so large beside the regularization " +

@@ -14,26 +14,46 @@ import (
 // sumEntries is for entries whose products stay in range.
 func (s *answer) sumEntries() {
 	rows, columns := s.ratios[0], s.ratios[1]
-	s.bands.Pass(s.input, s.Col, columns, (*entrySums)(s))
-	for j, y := range s.Col {
-		columns[j] *= y / s.targets[1][j]
+	if s.Scaled.Rows > 0 {
+		s.input.Bands.Each(columns, (*denseSums)(s))
+		divide(columns, s.targets[1])
+	} else {
+		s.input.Bands.Each(columns, (*sparseSums)(s))
+		for j, y := range s.Col {
+			columns[j] *= y / s.targets[1][j]
+		}
 	}
-	if mayOverflow := cells.Residual(rows) > 0x1p500; mayOverflow {
+	divide(rows, s.targets[0])
+	mayOverflow := cells.Residual(rows) > 0x1p500
+	if mayOverflow {
 		s.sumWithCare()
 	}
 }
 
-type entrySums answer
+func divide(sums, targets []float64) {
+	for i, target := range targets {
+		sums[i] /= target
+	}
+}
 
-func (s *entrySums) Weigh(first int, dots []float64) {
-	for at, dot := range dots {
-		i := first + at
-		s.ratios[0][i] = s.Row[i] * dot / s.targets[0][i]
-		dots[at] = s.Row[i]
-		if s.Scaled.Rows > 0 {
-			_, values := s.input.Row(i)
-			kernel.Preferred().ScaleBy(values, s.Col, s.Scaled.Row(i), s.Row[i])
-		}
+type denseSums answer
+
+func (s *denseSums) Visit(first, end int, own []float64) {
+	for i := first; i < end; i++ {
+		_, values := s.input.Row(i)
+		scaled := s.Scaled.Data[i*s.Scaled.Stride:]
+		s.ratios[0][i] = kernel.Preferred().ScaleAndSum(values, s.Col, scaled, own, s.Row[i])
+	}
+}
+
+// sparseSums leaves the columns' factors out of their sums.
+type sparseSums answer
+
+func (s *sparseSums) Visit(first, end int, own []float64) {
+	for i := first; i < end; i++ {
+		cols, values := s.input.Row(i)
+		s.ratios[0][i] = s.Row[i] * kernel.Preferred().SparseDot(values, cols, s.Col)
+		kernel.Preferred().SparseAdd(own, values, cols, s.Row[i])
 	}
 }
 
@@ -43,10 +63,8 @@ func (s *answer) sumPlan() {
 		s.rowCosts = s.input.Memory.Floats(s.input.Rows)
 	}
 	columns := s.ratios[1]
-	s.bands.Each(columns, (*planSums)(s))
-	for j, target := range s.targets[1] {
-		columns[j] /= target
-	}
+	s.input.Bands.Each(columns, (*planSums)(s))
+	divide(columns, s.targets[1])
 	s.Cost = cells.Total(s.rowCosts)
 }
 

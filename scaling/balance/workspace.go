@@ -6,7 +6,6 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/dense/sparse"
-	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/cells"
@@ -24,7 +23,6 @@ type Workspace struct {
 	Warm bool
 
 	home       home.Home
-	threads    *linalg.Workspace
 	last       [2][]cells.Wide // the factors of the rows and columns that had a target
 	lastRaking [][]cells.Wide
 }
@@ -34,8 +32,8 @@ func (w *Workspace) Dense(ctx context.Context, a dense.Matrix, options Options) 
 	if err := a.Validate(); err != nil {
 		return Result{}, ending.Invalid(err.Error())
 	}
-	memory := w.begin(a.Data, &options)
-	return w.solve(ctx, cells.DenseInput(a, options.Regularization, memory), &options)
+	threads := w.begin(a.Data, &options)
+	return w.solve(ctx, cells.DenseInput(a, options.Regularization, threads), &options)
 }
 
 // Sparse is the function [Sparse].
@@ -43,16 +41,15 @@ func (w *Workspace) Sparse(ctx context.Context, a sparse.Matrix, options Options
 	if err := a.Validate(); err != nil {
 		return Result{}, ending.Invalid(err.Error())
 	}
-	memory := w.begin(a.Values, &options)
-	return w.solve(ctx, cells.SparseInput(a, options.Regularization, memory), &options)
+	threads := w.begin(a.Values, &options)
+	return w.solve(ctx, cells.SparseInput(a, options.Regularization, threads), &options)
 }
 
-func (w *Workspace) begin(entries []float64, options *Options) *arena.Arena {
+func (w *Workspace) begin(entries []float64, options *Options) *linalg.Workspace {
 	w.home.Spare(entries)
 	w.home.Spare(options.RowSums)
 	w.home.Spare(options.ColSums)
-	w.threads = w.home.Begin(options.Threads)
-	return arena.Of(w.threads)
+	return w.home.Begin(options.Threads)
 }
 
 // solve falls back on a cold start, so that no failure is the fault of a warm one.

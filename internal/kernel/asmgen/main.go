@@ -34,6 +34,9 @@ func files() map[string]string {
 		"block_amd64.s":  samplesFile(avx2, avx512),
 		"lanes_amd64.s":  laneFile(amd64, x86Lanes{avx2, amd64}, x86Lanes{avx512, amd64}),
 		"lanes_arm64.s":  laneFile(arm64, neonLanewise{arm64}),
+
+		"rows_amd64.s": x86RowsFile(avx2, avx512),
+		"rows_arm64.s": neonRowsFile(),
 	}
 }
 

@@ -1,13 +1,12 @@
 package cells
 
 import (
-	"context"
 	"math"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/dense/sparse"
 	"github.com/opscale/opscale/internal/arena"
-	"github.com/opscale/opscale/internal/kernel"
+	"github.com/opscale/opscale/linalg"
 )
 
 // Input is a matrix as it was given. It is only read.
@@ -20,33 +19,51 @@ type Input struct {
 	Absent float64
 	// Memory serves all that is made from the input.
 	Memory *arena.Arena
+	// Bands walks the rows, with a sum for each column.
+	Bands *Bands
 
 	// The rest is from Survey.
-	Least, Greatest float64 // among the stored numbers that are entries
-	Entries         int
-	IsUsed          [2][]bool // whether each row and column has an entry
+	Extent
+	IsUsed [2][]bool // whether each row and column has an entry
 }
 
 // DenseInput takes entries, or costs if reg is not 0.
-func DenseInput(a dense.Matrix, reg float64, memory *arena.Arena) *Input {
+func DenseInput(a dense.Matrix, reg float64, threads *linalg.Workspace) *Input {
+	memory := arena.Of(threads)
 	cols := arena.Slice[int32](memory, min(a.Cols, len(a.Data)))
 	for j := range cols {
 		cols[j] = int32(j)
 	}
-	return newInput(arena.Put(memory, denseRows{a, cols}), a.Rows, a.Cols, reg, memory)
+	return newInput(arena.Put(memory, denseRows{a, cols}), a.Rows, a.Cols, reg, threads)
 }
 
 // SparseInput is [DenseInput] for a sparse matrix.
-func SparseInput(a sparse.Matrix, reg float64, memory *arena.Arena) *Input {
-	return newInput(arena.Put(memory, sparseRows{a}), a.Rows, a.Cols, reg, memory)
+func SparseInput(a sparse.Matrix, reg float64, threads *linalg.Workspace) *Input {
+	return newInput(arena.Put(arena.Of(threads), sparseRows{a}), a.Rows, a.Cols, reg, threads)
 }
 
-func newInput(storage rows, m, n int, reg float64, memory *arena.Arena) *Input {
-	a := arena.Put(memory, Input{rows: storage, Rows: m, Cols: n, Reg: reg, Memory: memory})
+func newInput(storage rows, m, n int, reg float64, threads *linalg.Workspace) *Input {
+	a := arena.New[Input](arena.Of(threads))
+	a.rows = storage
+	a.Rows, a.Cols = m, n
+	a.Reg = reg
+	a.Memory = arena.Of(threads)
+	a.Bands = NewBands(m, a.bandCount(), n, threads)
 	if reg != 0 {
 		a.Absent = math.Inf(1)
 	}
 	return a
+}
+
+// bandCount returns a power of two. A band must repay its thread, and the adding of its column sums.
+func (a *Input) bandCount() int {
+	const leastEntries, leastPerColumn, mostBands = 1 << 17, 16, 16
+	worthwhile := min(mostBands, a.stored()/leastEntries, a.stored()/leastPerColumn/max(1, a.Cols))
+	count := 1
+	for 2*count <= worthwhile {
+		count *= 2
+	}
+	return count
 }
 
 // IsDense reports that every row stores every column, in order.
@@ -84,67 +101,8 @@ func (a *Input) EachEntry(visit func(i, j int, v float64)) {
 	}
 }
 
-// BadEntry is a stored number that is neither an entry nor absent.
-type BadEntry struct {
-	Row, Col int
-	Value    float64
-}
-
-// Survey notes the range and the empty lines, and returns the first bad entry. It stops when ctx ends.
-func (a *Input) Survey(ctx context.Context) *BadEntry {
-	a.Least, a.Greatest = math.Inf(1), math.Inf(-1)
-	a.Entries = 0
-	a.IsUsed = [2][]bool{arena.Slice[bool](a.Memory, a.Rows), arena.Slice[bool](a.Memory, a.Cols)}
-	unseen := a.Cols
-	for i := 0; i < a.Rows && ctx.Err() == nil; i++ {
-		cols, values := a.Row(i)
-		entries, bad := a.surveyValues(values)
-		if bad >= 0 {
-			return &BadEntry{i, int(cols[bad]), values[bad]}
-		}
-		a.Entries += entries
-		a.IsUsed[0][i] = entries > 0
-		for e := 0; e < len(cols) && unseen > 0; e++ {
-			if isUsed := &a.IsUsed[1][cols[e]]; !*isUsed && values[e] != a.Absent {
-				*isUsed = true
-				unseen--
-			}
-		}
-	}
-	return nil
-}
-
-// surveyValues counts the entries and widens the range. bad is the place of the first bad entry, or −1.
-func (a *Input) surveyValues(values []float64) (entries, bad int) {
-	least, greatest, sum := kernel.Preferred().Survey(values)
-	if areAllEntries := !math.IsNaN(sum) && a.isEntry(least) && a.isEntry(greatest); areAllEntries {
-		a.Least, a.Greatest = min(a.Least, least), max(a.Greatest, greatest)
-		return len(values), -1
-	}
-	least, greatest = a.Least, a.Greatest
-	for e, v := range values {
-		if v == a.Absent {
-			continue
-		}
-		if isKnown := v >= least && v <= greatest; !isKnown {
-			if !a.isEntry(v) {
-				return entries, e
-			}
-			least, greatest = min(least, v), max(greatest, v)
-		}
-		entries++
-	}
-	a.Least, a.Greatest = least, greatest
-	return entries, -1
-}
-
-// isEntry reports a stored number that is neither absent nor refused. Such numbers form an interval.
-func (a *Input) isEntry(v float64) bool {
-	if a.Reg != 0 {
-		return math.Abs(v) <= math.MaxFloat64
-	}
-	return v > 0 && v <= math.MaxFloat64
-}
+// Like returns another input of the same kind, entries or costs. It needs a survey of its own.
+func (a *Input) Like(b sparse.Matrix) *Input { return SparseInput(b, a.Reg, a.Bands.threads) }
 
 // Restricted returns a copy with only these rows and columns, which must rise. It needs a survey of its own.
 func (a *Input) Restricted(kept [2][]int) *Input {
@@ -173,7 +131,7 @@ func (a *Input) Restricted(kept [2][]int) *Input {
 		b.Start = append(b.Start, len(b.Values))
 	}
 	if isDense {
-		return DenseInput(dense.FromSlice(b.Rows, b.Cols, b.Values), a.Reg, a.Memory)
+		return DenseInput(dense.FromSlice(b.Rows, b.Cols, b.Values), a.Reg, a.Bands.threads)
 	}
-	return SparseInput(b, a.Reg, a.Memory)
+	return a.Like(b)
 }

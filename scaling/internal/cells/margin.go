@@ -43,7 +43,8 @@ func NewMargin(targets []float64, memory *arena.Arena) *Margin {
 	m.anchors = memory.Repeat(1, n)
 	m.roots = memory.Floats(n)[:0]
 	m.spare = memory.Floats(n)
-	m.view = problem.Factor{Matrix: dense.FromSlice(1, n, m.Scales), Exponents: m.Exponents}
+	m.view.Matrix = dense.Matrix{Rows: 1, Cols: n, Stride: n, Data: m.Scales}
+	m.view.Exponents = m.Exponents
 	return m
 }
 
@@ -82,23 +83,25 @@ func (m *Margin) SetFactor(i int, w Wide) {
 }
 
 // Update takes a step on every category.
-func (m *Margin) Update(omega float64) { update(m.Scales, m.Ratios, omega) }
-
-// update brings a ratio r to 1 − (ω − 1)(r − 1). That is nearer to 1, so for ω ≤ 1.5 it lowers the potential's
-// term r − log r. Far from 1, overshooting gains nothing. A lost category is left alone.
-func update(scales, ratios []float64, omega float64) {
-	scales = scales[:len(ratios)]
+func (m *Margin) Update(omega float64) {
+	ratios := m.Ratios
+	scales := m.Scales[:len(ratios)]
 	for i, ratio := range ratios {
-		if !isWithinReach(ratio) {
-			continue
-		}
-		goal := 2 - omega
-		if ratio < 2 {
-			goal = 1 - (omega-1)*(ratio-1)
-		}
-		scales[i] *= goal / ratio
-		ratios[i] = goal
+		scales[i], ratios[i] = stepped(scales[i], ratio, omega)
 	}
+}
+
+// stepped brings a ratio r to 1 − (ω − 1)(r − 1). That is nearer to 1, so for ω ≤ 1.5 it lowers the potential's
+// term r − log r. Far from 1, overshooting gains nothing. A lost category is left alone.
+func stepped(scale, ratio, omega float64) (newScale, newRatio float64) {
+	if !isWithinReach(ratio) {
+		return scale, ratio
+	}
+	goal := 2 - omega
+	if ratio < 2 {
+		goal = 1 - (omega-1)*(ratio-1)
+	}
+	return scale * (goal / ratio), goal
 }
 
 // IsLost reports a sum so far from its target that underflow or overflow may have spoilt it.
@@ -106,8 +109,10 @@ func (m *Margin) IsLost(i int) bool { return !isWithinReach(m.Ratios[i]) }
 
 // HasStrayed reports that the working copy should be rebuilt.
 func (m *Margin) HasStrayed() bool {
+	anchors := m.anchors[:len(m.Scales)]
 	for i, scale := range m.Scales {
-		if isNear := scale*reach > m.anchors[i] && scale < m.anchors[i]*reach; !isNear {
+		isNear := scale*reach > anchors[i] && scale < anchors[i]*reach
+		if !isNear {
 			return true
 		}
 	}

@@ -17,19 +17,25 @@ type Matrix struct {
 
 	margins  [2]*Margin
 	x, y     *Margin
-	bands    *Bands
 	working  rows      // the input itself, for as long as that will do
 	room     []float64 // for a copy; nil until it is needed
 	isLent   bool      // see Lend
 	columns  []float64 // scratch
+	passing  passing
 	sweeping sweeping
 	forming  forming
+	peaking  peaking
 }
 
 // NewMatrix takes a surveyed input with an entry in each line, and positive
 // targets. room, unless it is nil, is where a copy of the entries may go.
-func NewMatrix(a *Input, targets [2][]float64, bands *Bands, room []float64) *Matrix {
-	m := arena.Put(a.Memory, Matrix{Input: a, Power: 1, bands: bands, working: a.rows, room: room})
+func NewMatrix(a *Input, targets [2][]float64, room []float64) *Matrix {
+	m := arena.New[Matrix](a.Memory)
+	m.Input = a
+	m.Power = 1
+	m.working = a.rows
+	m.room = room
+	m.passing.dots = a.Memory.Floats(a.Rows)
 	m.columns = a.Memory.Floats(a.Cols)
 	m.x = NewMargin(targets[0], a.Memory)
 	m.y = NewMargin(targets[1], a.Memory)
@@ -65,10 +71,19 @@ func (m *Matrix) Sweep(count int, omega float64) {
 		y.Update(omega)
 	}
 	m.sweeping = sweeping{m.x, count > 0, omega}
-	m.bands.pass(m.ready(), y.Scales, y.Ratios, &m.sweeping)
+	m.pass(y.Scales, y.Ratios, &m.sweeping)
+	scales, ratios := y.Scales[:len(y.Targets)], y.Ratios[:len(y.Targets)]
 	for j, target := range y.Targets {
-		y.Ratios[j] *= y.Scales[j] / target
+		ratios[j] *= scales[j] / target
 	}
+}
+
+// pass runs [passing] on the working copy.
+func (m *Matrix) pass(y, sums []float64, w weigher) {
+	m.passing.rows = m.ready()
+	m.passing.y = y
+	m.passing.weigher = w
+	m.Input.Bands.Each(sums, &m.passing)
 }
 
 // sweeping measures each row, and perhaps updates it.
@@ -78,22 +93,25 @@ type sweeping struct {
 	omega     float64
 }
 
-func (x *sweeping) Weigh(first int, dots []float64) {
-	end := first + len(dots)
-	scales, targets, ratios := x.Scales[first:end], x.Targets[first:end], x.Ratios[first:end]
+func (x *sweeping) weigh(first int, dots []float64) {
+	n := len(dots)
+	scales, targets, ratios := x.Scales[first:][:n], x.Targets[first:][:n], x.Ratios[first:][:n]
+	isUpdated, omega := x.isUpdated, x.omega
 	for i, dot := range dots {
-		ratios[i] = scales[i] / targets[i] * dot
+		scale := scales[i]
+		ratio := scale / targets[i] * dot
+		if isUpdated {
+			scale, ratio = stepped(scale, ratio, omega)
+		}
+		scales[i], ratios[i] = scale, ratio
+		dots[i] = scale
 	}
-	if x.isUpdated {
-		update(scales, ratios, x.omega)
-	}
-	copy(dots, scales)
 }
 
 // MeasureMirrored is Sweep(0, 1) for a symmetric matrix with equal factors, at half the cost.
 func (m *Matrix) MeasureMirrored() {
 	m.ready()
-	m.bands.Each(nil, (*rowRatios)(m))
+	m.Input.Bands.Each(nil, (*rowRatios)(m))
 	copy(m.y.Ratios, m.x.Ratios)
 }
 
@@ -114,7 +132,7 @@ func (m *Matrix) Hessian(dst, z []float64) {
 	for j, root := range y.Roots() {
 		m.columns[j] = y.Scales[j] / root * z[j]
 	}
-	m.bands.pass(m.ready(), m.columns, dst, (*rowMeans)(m.x))
+	m.pass(m.columns, dst, (*rowMeans)(m.x))
 	for j, root := range y.Roots() {
 		dst[j] = y.Ratios[j]*z[j] - y.Scales[j]/root*dst[j]
 	}
@@ -123,7 +141,7 @@ func (m *Matrix) Hessian(dst, z []float64) {
 // rowMeans weighs each row by its mean move.
 type rowMeans Margin
 
-func (x *rowMeans) Weigh(first int, dots []float64) {
+func (x *rowMeans) weigh(first int, dots []float64) {
 	for i, dot := range dots {
 		scale := x.Scales[first+i]
 		dots[i] = scale / x.Targets[first+i] * scale * dot
@@ -134,7 +152,7 @@ func (x *rowMeans) Weigh(first int, dots []float64) {
 // which is tiny if the entry has that row nearly to itself.
 func (m *Matrix) Diagonal(dst []float64) {
 	m.ready()
-	m.bands.Each(dst, (*variances)(m))
+	m.Input.Bands.Each(dst, (*variances)(m))
 	unit := m.Unit()
 	for j, target := range m.y.Targets {
 		dst[j] /= unit * target

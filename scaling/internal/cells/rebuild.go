@@ -28,7 +28,7 @@ func (m *Matrix) form() {
 	}
 	m.isLent = false
 	m.forming = newForming(m)
-	m.bands.Each(nil, &m.forming)
+	a.Bands.Each(nil, &m.forming)
 }
 
 // forming fills the working copy. The matrix's scratch holds each column's power of two, or else its logarithm.
@@ -52,9 +52,15 @@ func newForming(m *Matrix) forming {
 	for j, exponent := range exponents {
 		m.columns[j] = exponent * math.Ln2
 	}
-	slope := -m.Power / a.Reg
-	isLinear := slope < -0x1p-1000 && slope > -0x1p1000
-	return forming{Matrix: m, isVectored: a.IsDense() && isLinear}
+	_, isLinear := m.slope()
+	return forming{Matrix: m, isVectored: isLinear}
+}
+
+// slope returns what turns a cost into the logarithm of its entry. It reports whether the
+// input is dense costs and that number is in range, so that a vector loop can take a row.
+func (m *Matrix) slope() (slope float64, isLinear bool) {
+	slope = -m.Power / m.Input.Reg
+	return slope, m.Input.IsDense() && slope < -0x1p-1000 && slope > -0x1p1000
 }
 
 func (m *forming) Visit(first, end int, _ []float64) {
@@ -109,47 +115,4 @@ func expOrZero(log float64) float64 {
 		return 0
 	}
 	return math.Exp(min(log, 709))
-}
-
-// Peaks implements [Cells].
-func (m *Matrix) Peaks(dst []float64, margin int) {
-	other := m.margins[1-margin]
-	logs := other.spare
-	for i := range logs {
-		logs[i] = other.Factor(i).Log()
-	}
-	for i := range dst {
-		dst[i] = math.Inf(-1)
-	}
-	for i := range m.Input.Rows {
-		cols, values := m.Input.Row(i)
-		for e, j := range cols {
-			own, across := i, int(j)
-			if margin == 1 {
-				own, across = across, own
-			}
-			log := m.Power*m.Input.Log(values[e]) + logs[across]
-			if log > dst[own] && !m.isLeftOut(i, j) {
-				dst[own] = log
-			}
-		}
-	}
-}
-
-// Depth returns the greatest −log of a scaled entry that is within the limit.
-func (m *Matrix) Depth(limit float64) (deepest float64) {
-	for j := range m.columns {
-		m.columns[j] = m.y.Factor(j).Log()
-	}
-	for i := range m.Input.Rows {
-		row := m.x.Factor(i).Log()
-		cols, values := m.Input.Row(i)
-		for e, j := range cols {
-			depth := -(row + m.Input.Log(values[e]) + m.columns[j])
-			if depth > deepest && depth <= limit && !m.isLeftOut(i, j) {
-				deepest = depth
-			}
-		}
-	}
-	return deepest
 }

@@ -10,20 +10,20 @@ import (
 
 // IsSymmetric compares a hash of the two triangles, which needs no transposed copy. A
 // collision could only keep a solve from converging, since the answer is checked against the input.
-func (a *Input) IsSymmetric(bands *Bands) bool {
+func (a *Input) IsSymmetric() bool {
 	if a.Rows != a.Cols {
 		return false
 	}
 	if d, isDense := a.rows.(*denseRows); isDense {
 		for j := range d.Cols { // most dense matrices show at once that they are not
-			if d.At(0, j) != d.At(j, 0) {
+			if d.Data[j] != d.Data[j*d.Stride] {
 				return false
 			}
 		}
 	}
 	h := arena.New[hashing](a.Memory)
 	h.input = a
-	bands.Each(nil, h)
+	a.Bands.Each(nil, h)
 	return h.difference.Load() == 0
 }
 

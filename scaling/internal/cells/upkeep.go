@@ -21,9 +21,19 @@ func FirstLost(c Cells) int {
 	return slices.IndexFunc(c.Margins(), func(m *Margin) bool { return !AreModerate(m.Ratios) })
 }
 
+// HaveStrayed reports that some margin has.
+func HaveStrayed(margins []*Margin) bool {
+	for _, margin := range margins {
+		if margin.HasStrayed() {
+			return true
+		}
+	}
+	return false
+}
+
 // Refresh rebuilds the working copy if a factor has strayed from it, and reports whether it did.
 func Refresh(c Cells) bool {
-	hasStrayed := slices.ContainsFunc(c.Margins(), (*Margin).HasStrayed)
+	hasStrayed := HaveStrayed(c.Margins())
 	if hasStrayed {
 		c.Rebuild()
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/opscale/opscale/internal/arena"
+	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/scaling/internal/auto"
 	"github.com/opscale/opscale/scaling/internal/cells"
 	"github.com/opscale/opscale/scaling/internal/loop"
@@ -132,11 +133,17 @@ func (m *method) sweep(omega float64) {
 
 // keepUp renews a working copy that the factors have left behind, and takes the running residual.
 func (m *method) keepUp() {
-	if passes := keepUp(m.Cells); passes > 0 {
+	m.measure()
+	mayBeLost := m.state.Running >= 1
+	if !mayBeLost && !cells.HaveStrayed(m.margins) {
+		return
+	}
+	passes := keepUp(m.Cells)
+	if passes > 0 {
 		m.state.Passes += passes
 		m.isExact = false
+		m.measure()
 	}
-	m.measure()
 }
 
 // keepUp takes cells whose ratios are current, and leaves them so. It returns the passes that it took.
@@ -154,11 +161,11 @@ func keepUp(c cells.Cells) (passes int) {
 }
 
 func (m *method) measure() {
-	m.state.Running = 0
+	var worst float64
 	for _, margin := range m.margins {
-		m.state.Running = max(m.state.Running, cells.Residual(margin.Ratios))
+		worst = kernel.Raised(worst, cells.Residual(margin.Ratios))
 	}
-	m.state.Running = min(m.state.Running, math.MaxFloat64/2)
+	m.state.Running = min(worst, math.MaxFloat64/2)
 }
 
 // isFar reports a sum that a sweep mends at once, where Newton's linear model would take many steps.

@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/cells"
 )
 
@@ -27,7 +28,7 @@ func (c *impatient) Err() error {
 // Each phase reports how far it got. One more question to the context may buy one more step.
 func TestEachWalkOfTheFlowHeedsTheContextAtEveryNode(t *testing.T) {
 	const n = 8
-	a := cells.DenseInput(dense.Identity(n), 0, nil)
+	a := cells.DenseInput(dense.Identity(n), 0, linalg.NewWorkspace(1))
 	ones := func(length int) []float64 { return slices.Repeat([]float64{1}, length) }
 	for name, phase := range map[string]func(ctx context.Context) int{
 		"layers": func(ctx context.Context) int {
@@ -37,7 +38,7 @@ func TestEachWalkOfTheFlowHeedsTheContextAtEveryNode(t *testing.T) {
 			return len(f.queue) - n
 		},
 		"paths from one row": func(ctx context.Context) int {
-			return len(maximumFlow(ctx, cells.DenseInput(dense.FromSlice(1, n, ones(n)), 0, nil), []float64{n}, ones(n)).shipments)
+			return len(maximumFlow(ctx, cells.DenseInput(dense.FromSlice(1, n, ones(n)), 0, linalg.NewWorkspace(1)), []float64{n}, ones(n)).shipments)
 		},
 		"components": func(ctx context.Context) int {
 			f := maximumFlow(t.Context(), a, ones(n), ones(n))
