@@ -30,6 +30,7 @@ func files() map[string]string {
 		"avx2_amd64.s":   avx2.file(),
 		"avx512_amd64.s": avx512.file(),
 		"neon_arm64.s":   neonFile(),
+		"single_amd64.s": singleFile(avx2, avx512),
 		"sparse_amd64.s": sparseFile(),
 		"block_amd64.s":  samplesFile(avx2, avx512),
 		"lanes_amd64.s":  laneFile(amd64, x86Lanes{avx2, amd64}, x86Lanes{avx512, amd64}),

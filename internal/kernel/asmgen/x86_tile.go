@@ -29,14 +29,18 @@ func (t tile) spare(i int) string { return t.reg(t.rows*tileVectors + i) }
 
 func (t tile) masks(vector int) bool { return t.isMasked && vector == t.vectors-1 }
 
-// write adds up the tile and stores it.
-func (t tile) write(l *listing) {
-	l.label(t.label)
+func (t tile) zeroSums(l *listing) {
 	for i := range t.height {
 		for v := range t.vectors {
 			t.zero(l, t.sum(i, v))
 		}
 	}
+}
+
+// write adds up the tile and stores it.
+func (t tile) write(l *listing) {
+	l.label(t.label)
+	t.zeroSums(l)
 	ends := t.ends()
 	l.op("MOVQ", field("K"), "CX")
 	for _, end := range ends {
