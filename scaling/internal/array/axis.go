@@ -3,6 +3,7 @@ package array
 import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/internal/arena"
+	"github.com/opscale/opscale/internal/tiny"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/chunks"
 	"github.com/opscale/opscale/scaling/internal/embed"
@@ -79,7 +80,7 @@ func (a *axis) apply(w *chunks.Worker, dst, src chunk, keep float64) {
 
 // cross adds X·Yᴴ to keep·blocks, for the unfoldings of x and y along the axis. There is an n x n block
 // for each part of x with each part of y, one below another, and only its lower triangle counts.
-func (a *axis) cross(w *chunks.Worker, blocks dense.Matrix, x, y chunk, keep float64) {
+func (a *axis) cross(w *chunks.Worker, blocks *dense.Matrix, x, y chunk, keep float64) {
 	s := a.slabs(x)
 	if a.field == embed.Real {
 		s.cross(w, blocks, x.data, y.data, keep)
@@ -87,21 +88,22 @@ func (a *axis) cross(w *chunks.Worker, blocks dense.Matrix, x, y chunk, keep flo
 	}
 	for p, ofX := range x.parts() {
 		for q, ofY := range y.parts() {
-			s.cross(w, blocks.View((2*p+q)*a.n, 0, a.n, a.n), ofX, ofY, keep)
+			block := blocks.View((2*p+q)*a.n, 0, a.n, a.n)
+			s.cross(w, &block, ofX, ofY, keep)
 		}
 	}
 }
 
 // blocksFor returns room for the blocks of a sum that will end in dst.
-func (a *axis) blocksFor(dst dense.Matrix) dense.Matrix {
+func (a *axis) blocksFor(dst *dense.Matrix) *dense.Matrix {
 	if a.field == embed.Real {
 		return dst
 	}
-	return a.blocks
+	return &a.blocks
 }
 
 // complete turns the blocks of a Hermitian sum into its real form.
-func (a *axis) complete(dst, blocks dense.Matrix) {
+func (a *axis) complete(dst, blocks *dense.Matrix) {
 	if a.field == embed.Complex {
 		for i := range a.n {
 			reRe := blocks.Row(i)
@@ -117,7 +119,11 @@ func (a *axis) complete(dst, blocks dense.Matrix) {
 			lower[2*i] = 0 // the diagonal is real
 		}
 	} else if &dst.Data[0] != &blocks.Data[0] {
-		dst.CopyFrom(blocks)
+		dst.CopyFrom(*blocks)
 	}
-	linalg.Mirror(dst)
+	if dst.Rows <= tiny.Side {
+		tiny.Mirror(dst)
+	} else {
+		linalg.Mirror(*dst)
+	}
 }

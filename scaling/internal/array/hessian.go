@@ -24,7 +24,7 @@ func (p *Problem) Hessian(dst, z, grams, scratch []dense.Matrix) {
 		axes[side].use(&problem.Factor{Matrix: z[side]})
 	}
 	back := scratch[problem.Left]
-	p.sum(back, problem.Left, (*moving)(p))
+	p.sum(&back, problem.Left, (*moving)(p))
 	p.spaces[problem.Left].Relative(back)
 	linalg.Scale(back, -1)
 	axes[problem.Left].use(&problem.Factor{Matrix: back})
@@ -32,7 +32,7 @@ func (p *Problem) Hessian(dst, z, grams, scratch []dense.Matrix) {
 	for side := 1; side < len(axes); side++ {
 		scratch[side].SetZero()
 		p.spaces[side].Jordan(dst[side], scratch[side], z[side]) // the space's own curvature, if it has any
-		p.sum(scratch[side], problem.Side(side), (*crossingBothWays)(p))
+		p.sum(&scratch[side], problem.Side(side), (*crossingBothWays)(p))
 		linalg.AddScaled(dst[side], 0.5, scratch[side])
 	}
 }
@@ -50,7 +50,7 @@ func (p *moving) Do(index int, w *chunks.Worker, sum dense.Matrix, keep float64)
 	for side := 1; side < len(p.pile.axes); side++ {
 		p.pile.axes[side].apply(w, moved, p.work[index], 1)
 	}
-	p.summed.cross(w, sum, moved, p.work[index], keep)
+	p.summed.cross(w, &sum, moved, p.work[index], keep)
 }
 
 func (p *takingBack) Do(index int, w *chunks.Worker, _ dense.Matrix, _ float64) {
@@ -59,6 +59,6 @@ func (p *takingBack) Do(index int, w *chunks.Worker, _ dense.Matrix, _ float64) 
 
 // Do sums W·Tᵀ + T·Wᵀ.
 func (p *crossingBothWays) Do(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {
-	p.summed.cross(w, sum, p.moved.work[index], p.work[index], keep)
-	p.summed.cross(w, sum, p.work[index], p.moved.work[index], 1)
+	p.summed.cross(w, &sum, p.moved.work[index], p.work[index], keep)
+	p.summed.cross(w, &sum, p.work[index], p.moved.work[index], 1)
 }

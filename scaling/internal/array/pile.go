@@ -38,32 +38,32 @@ func (p *pile) toFill(index, width int, w *chunks.Worker) chunk {
 }
 
 // sum runs a task that crosses chunks along a side's axis, and sets dst to the total.
-func (p *pile) sum(dst dense.Matrix, side problem.Side, task chunks.Task) {
+func (p *pile) sum(dst *dense.Matrix, side problem.Side, task chunks.Task) {
 	p.summed = &p.axes[side]
 	blocks := p.summed.blocksFor(dst)
-	p.plan.Add(blocks, task)
+	p.plan.Add(*blocks, task)
 	p.summed.complete(dst, blocks)
 }
 
 // Gram implements [problem.Problem].
-func (p *pile) Gram(dst dense.Matrix, side problem.Side) { p.sum(dst, side, (*summing)(p)) }
+func (p *pile) Gram(dst dense.Matrix, side problem.Side) { p.sum(&dst, side, (*summing)(p)) }
 
 func (p *summing) Do(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {
-	p.summed.cross(w, sum, p.work[index], p.work[index], keep)
+	p.summed.cross(w, &sum, p.work[index], p.work[index], keep)
 }
 
 // Absorb implements [problem.Problem].
 func (p *pile) Absorb(side problem.Side, f *problem.Factor, next problem.Side, gram dense.Matrix) {
 	p.acting = &p.axes[side]
 	p.acting.use(f)
-	p.sum(gram, next, (*absorbing)(p))
+	p.sum(&gram, next, (*absorbing)(p))
 }
 
 func (p *absorbing) Do(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {
 	before := p.work[index]
 	after := before.in(w.Spare)
 	p.acting.apply(w, after, before, 0)
-	p.summed.cross(w, sum, after, after, keep)
+	p.summed.cross(w, &sum, after, after, keep)
 	p.work[index] = after
 	w.Spare = before.data[:cap(before.data)]
 }
@@ -75,7 +75,7 @@ func (p *pile) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
 			p.axes[other].use(&problem.Factor{Matrix: z[other]})
 		}
 	}
-	p.sum(dst, side, (*mapping)(p))
+	p.sum(&dst, side, (*mapping)(p))
 }
 
 func (p *mapping) Do(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {
@@ -85,7 +85,7 @@ func (p *mapping) Do(index int, w *chunks.Worker, sum dense.Matrix, keep float64
 			weighted = applyInScratch(w, a, weighted)
 		}
 	}
-	p.summed.cross(w, sum, weighted, p.work[index], keep)
+	p.summed.cross(w, &sum, weighted, p.work[index], keep)
 }
 
 // applyInScratch applies an axis's factor to c, and leaves the result in a buffer of w that c is not in.

@@ -58,7 +58,7 @@ func (p *Product) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPr
 	rest := p.sums.Data
 	for side := range p.axes {
 		blocks := p.axes[side].takeBlocks(&rest)
-		p.axes[side].complete(grams[side], blocks)
+		p.axes[side].complete(&grams[side], &blocks)
 	}
 }
 
@@ -80,7 +80,7 @@ func (e *evaluating) Do(index int, w *chunks.Worker, sums dense.Matrix, keep flo
 	rest := sums.Data
 	for side := range p.axes {
 		blocks := p.axes[side].takeBlocks(&rest)
-		p.axes[side].cross(w, blocks, scaled, scaled, keep)
+		p.axes[side].cross(w, &blocks, scaled, scaled, keep)
 	}
 	if p.Scaled.Rows > 0 {
 		first, _ := p.plan.Items(index)

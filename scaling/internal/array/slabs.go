@@ -2,6 +2,7 @@ package array
 
 import (
 	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/tiny"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/chunks"
 	"github.com/opscale/opscale/scaling/internal/problem"
@@ -25,6 +26,8 @@ func (s slabs) slab(x []float64, i int) dense.Matrix { return reshape(x[i*s.n*s.
 // apply sets dst = α·f·src + keep·dst along the axis.
 func (s slabs) apply(w *chunks.Worker, dst []float64, alpha float64, f *problem.Factor, src []float64, keep float64) {
 	switch {
+	case s.isTiny() && alpha == 1:
+		s.applyTiny(dst, &f.Matrix, src, keep)
 	case s.inner == 1:
 		w.MulAdd(s.tall(dst), alpha, linalg.General(s.tall(src)), f.Operand().T(), keep)
 	case s.isNarrow():
@@ -33,6 +36,42 @@ func (s slabs) apply(w *chunks.Worker, dst []float64, alpha float64, f *problem.
 		for i := range s.outer {
 			w.MulAdd(s.slab(dst, i), alpha, f.Operand(), linalg.General(s.slab(src, i)), keep)
 		}
+	}
+}
+
+// isTiny reports a single matrix, wide or tall, that is small enough for package tiny.
+func (s slabs) isTiny() bool {
+	return s.n <= tiny.Side && min(s.outer, s.inner) == 1 && s.outer*s.inner <= tiny.Length
+}
+
+// frame makes a the one matrix of tiny slabs. Returning it would cost a copy.
+func (s slabs) frame(a *dense.Matrix, x []float64) {
+	a.Rows, a.Cols = s.n, s.inner
+	if s.inner == 1 {
+		a.Rows, a.Cols = s.outer, s.n
+	}
+	a.Stride, a.Data = a.Cols, x
+}
+
+func (s slabs) applyTiny(dst []float64, f *dense.Matrix, src []float64, keep float64) {
+	var after, before dense.Matrix
+	s.frame(&after, dst)
+	s.frame(&before, src)
+	if s.inner == 1 {
+		tiny.MulT(&after, &before, f, keep)
+	} else {
+		tiny.Mul(&after, f, &before, keep)
+	}
+}
+
+func (s slabs) crossTiny(sum *dense.Matrix, x, y []float64, keep float64) {
+	var a, b dense.Matrix
+	s.frame(&a, x)
+	s.frame(&b, y)
+	if s.inner == 1 {
+		tiny.TMul(sum, &a, &b, keep)
+	} else {
+		tiny.Inner(sum, &a, &b, keep)
 	}
 }
 
@@ -49,17 +88,19 @@ func (s slabs) widened(w *chunks.Worker, f *problem.Factor) linalg.Operand {
 }
 
 // cross sets the lower triangle of sum to that of X·Yᵀ + keep·sum, for the unfoldings of x and y along the axis.
-func (s slabs) cross(w *chunks.Worker, sum dense.Matrix, x, y []float64, keep float64) {
+func (s slabs) cross(w *chunks.Worker, sum *dense.Matrix, x, y []float64, keep float64) {
 	switch {
+	case s.isTiny():
+		s.crossTiny(sum, x, y, keep)
 	case s.inner == 1:
-		w.MulLower(sum, linalg.General(s.tall(x)).T(), linalg.General(s.tall(y)), keep)
+		w.MulLower(*sum, linalg.General(s.tall(x)).T(), linalg.General(s.tall(y)), keep)
 	case s.isNarrow():
 		wide := w.Small(s.n*s.inner, s.n*s.inner)
 		w.MulLower(wide, linalg.General(s.tall(x)).T(), linalg.General(s.tall(y)), 0)
-		s.traceOut(sum, wide, keep)
+		s.traceOut(*sum, wide, keep)
 	default:
 		for i := range s.outer {
-			w.MulLower(sum, linalg.General(s.slab(x, i)), linalg.General(s.slab(y, i)).T(), keep)
+			w.MulLower(*sum, linalg.General(s.slab(x, i)), linalg.General(s.slab(y, i)).T(), keep)
 			keep = 1
 		}
 	}

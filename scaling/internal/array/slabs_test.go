@@ -37,7 +37,7 @@ func TestAnAxisAgreesWithIndexArithmetic(t *testing.T) {
 		}
 		s, w := slabs{outer, n, inner}, &chunks.Worker{Workspace: linalg.NewWorkspace(1)}
 		got := dense.New(n, n)
-		s.cross(w, got, x, y, 0)
+		s.cross(w, &got, x, y, 0)
 		for i := range n {
 			require.Equal(t, crossed.Row(i)[:i+1], got.Row(i)[:i+1], shape)
 		}
