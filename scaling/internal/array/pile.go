@@ -52,11 +52,10 @@ func (p *summing) Do(index int, w *chunks.Worker, sum dense.Matrix, keep float64
 	p.summed.cross(w, &sum, p.work[index], p.work[index], keep)
 }
 
-// Absorb implements [problem.Problem].
-func (p *pile) Absorb(side problem.Side, f *problem.Factor, next problem.Side, gram dense.Matrix) {
+func (p *pile) absorb(side problem.Side, f *problem.Factor, next problem.Side, gram *dense.Matrix) {
 	p.acting = &p.axes[side]
 	p.acting.use(f)
-	p.sum(&gram, next, (*absorbing)(p))
+	p.sum(gram, next, (*absorbing)(p))
 }
 
 func (p *absorbing) Do(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {

@@ -5,11 +5,13 @@ package array
 
 import (
 	"context"
+	"math"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/chunks"
+	"github.com/opscale/opscale/scaling/internal/draft"
 	"github.com/opscale/opscale/scaling/internal/problem"
 	"github.com/opscale/opscale/scaling/internal/space"
 	"github.com/opscale/opscale/scaling/internal/units"
@@ -27,6 +29,9 @@ type Problem struct {
 	linalg  *linalg.Workspace
 	squares squares
 	moved   *pile // see Hessian
+
+	draft      *draft.Stack // unless nil, it has taken the pile's place
+	draftFloor float64
 }
 
 // Options say how to pose an input. Only Units must be set.
@@ -36,7 +41,7 @@ type Options struct {
 	Spectra [][]float64
 	// Exact, unless nil, has the same span as the input but fewer rounding errors. A proof is for it.
 	Exact Samples
-	// MayCompress lets the working copy be fewer samples with the same solution.
+	// MayCompress lets the working copy be fewer samples with the same solution, or a draft in float32.
 	MayCompress bool
 	// KeepsScaled asks for Product.Scaled.
 	KeepsScaled bool
@@ -67,8 +72,13 @@ func New(ctx context.Context, input Input, options Options, w *linalg.Workspace)
 	} else {
 		p.Existence = arena.Put(memory, byPairs{of: p, exact: exact, spectra: options.Spectra})
 	}
+	p.draftFloor = math.Inf(1)
 	if options.MayCompress {
 		input.Samples = compress(input, w)
+		// The reload after a draft would undo a compression, and float32 would lose tiny targets.
+		if input.Len() == p.input.Len() && options.Spectra == nil {
+			p.draftFloor = draftFloorOf(input)
+		}
 	}
 	p.load(input)
 	return p
@@ -123,8 +133,10 @@ func (p *Problem) WhitenSafely(dst *problem.Factor, side problem.Side, gram dens
 	})
 }
 
-// Reload implements [problem.Problem]. It also ends a compression, whose rounding errors may be what stopped the run.
+// Reload implements [problem.Problem]. It also ends a draft, and a compression, whose rounding
+// errors may be what stopped the run.
 func (p *Problem) Reload(factors []*problem.Factor) {
+	p.draft = nil
 	if p.pile.plan != p.Product.plan {
 		p.pile = newPile(p.Product.plan, p.Product.axes, p.Memory())
 		p.moved = nil

@@ -26,6 +26,7 @@ type Solver struct {
 
 	limits     loop.Limits
 	relaxation Relaxation
+	draft      draftState
 	known      problem.Verdict // the first that the problem gave
 }
 
@@ -53,18 +54,29 @@ func (s *Solver) IsNewtonDue() bool { return s.relaxation.IsSlow() && s.IsLeftEx
 
 // Advance is the first half of Step, which moves the factors.
 func (s *Solver) Advance(ctx context.Context) *loop.Stop {
-	switch {
-	case s.State().Iterations == 0:
+	if s.State().Iterations == 0 {
 		if stop := s.refute(ctx); stop != nil {
 			return stop
 		}
 		return Rounded(s.Sweep(s.firstHalfStep, 1))
-	case s.IsNewtonDue():
-		return Rounded(s.Newton.step(ctx))
-	case s.relaxation.IsSlow():
-		return Rounded(s.Sweep(paper.OSI, 1))
 	}
-	return Rounded(s.Sweep(guardedHalfStep, s.relaxation.Omega()))
+	s.choosePrecision()
+	stop := s.move(ctx)
+	if stop != nil && s.draft == inDraft { // only float64 may say that rounding has ended the run
+		s.Reload()
+		stop = s.move(ctx)
+	}
+	return Rounded(stop)
+}
+
+func (s *Solver) move(ctx context.Context) *loop.Stop {
+	switch {
+	case s.IsNewtonDue():
+		return s.Newton.step(ctx)
+	case s.relaxation.IsSlow():
+		return s.Sweep(paper.OSI, 1)
+	}
+	return s.Sweep(guardedHalfStep, s.relaxation.Omega())
 }
 
 // Rounded restates a breakdown. Steps that lower the potential fail only at the limits of float64.
@@ -105,12 +117,17 @@ func Impossible(verdict problem.Verdict) *loop.Stop {
 
 // Reload implements [loop.Method].
 func (s *Solver) Reload() bool {
-	state := s.State()
-	first := s.Sides[len(s.Sides)-1]
-	s.Problem.Reload(state.Factors)
-	s.Problem.Gram(first.Gram, first.Which)
+	s.reloadCopy()
 	s.IsLeftExact = false
 	return true
+}
+
+// reloadCopy makes the working copy afresh from the input, in float64.
+func (s *Solver) reloadCopy() {
+	first := s.Sides[len(s.Sides)-1]
+	s.Problem.Reload(s.State().Factors)
+	s.Problem.Gram(first.Gram, first.Which)
+	s.draft = afterDraft
 }
 
 // Restart takes in factors and a working copy that were changed from outside.

@@ -27,6 +27,18 @@ func (r *Relaxation) GiveUp() { r.rate = 1 }
 // Omega returns the best relaxation for the estimate.
 func (r *Relaxation) Omega() float64 { return paper.BestOmega(r.rate) }
 
+// forecast returns the residual after some more sweeps like the last.
+func (r *Relaxation) forecast(residual float64, sweeps int) float64 {
+	gain := 0.1 // a guess, until two sweeps have shown it
+	if r.lastGain > 0 && r.lastGain < math.Inf(1) {
+		gain = min(r.lastGain, 1)
+	}
+	for range sweeps {
+		residual *= gain
+	}
+	return residual
+}
+
 // Observe updates the estimate of β² from the gain λ of the last sweep, by
 // Young's relation (λ + ω − 1)² = λ·ω²·β². The first sweeps after a change of ω mislead.
 func (r *Relaxation) Observe(deviation, omega float64, iterations int) {

@@ -35,6 +35,8 @@ type Plan struct {
 // Worker is what a thread has to itself.
 type Worker struct {
 	*linalg.Workspace
+	// Thread numbers the worker, below [Plan.Threads].
+	Thread int
 	// Spare has room for one chunk. A task may swap it for another chunk's
 	// storage, which updates that chunk without a copy.
 	Spare []float64
@@ -98,6 +100,7 @@ func New(items, itemEntries, dim int, w *linalg.Workspace) *Plan {
 	}
 	c.workers = arena.Slice[Worker](memory, threads)
 	for i := range c.workers {
+		c.workers[i].Thread = i
 		c.workers[i].Spare = c.NewBuffer(w)
 	}
 	return c
@@ -113,6 +116,9 @@ func (c *Plan) Items(chunk int) (first, end int) {
 // Count returns the number of chunks.
 func (c *Plan) Count() int { return c.count }
 
+// Threads returns the number of workers.
+func (c *Plan) Threads() int { return len(c.workers) }
+
 // NewBuffer returns room for one chunk. Made just before it is filled, it is still in the cache from being zeroed.
 // A task must give its own worker's workspace, since an arena is for one thread.
 func (c *Plan) NewBuffer(w *linalg.Workspace) []float64 { return arena.Of(w).Floats(c.entries) }
@@ -126,38 +132,53 @@ func (c *Plan) Sum(dst dense.Matrix, task Task) {
 
 // Add is [Plan.Sum] for a dst of any shape, which it takes as the tasks leave it.
 func (c *Plan) Add(dst dense.Matrix, task Task) {
-	if need := (c.groups - 1) * dst.Rows * dst.Cols; len(c.partial) < need {
-		c.partial = arena.Of(c.linalg).Floats(need)
-	}
 	switch {
 	case c.count == 1:
 		c.workers[0].Workspace = c.linalg
 		task.Do(0, &c.workers[0], dst, 0)
 	case c.sideBySide:
-		c.sumSideBySide(dst, task)
+		c.addSideBySide(dst, task)
 	default:
-		for group := range c.groups {
-			c.sumGroup(dst, task, group, 0, c.linalg)
-		}
+		c.addInTurn(dst, task)
 	}
+}
+
+// addInTurn adds each group's sum as soon as it is made, so that one partial sum serves all and stays in the cache.
+func (c *Plan) addInTurn(dst dense.Matrix, task Task) {
+	c.sumGroup(dst, task, 0, 0, c.linalg)
+	c.reservePartialSums(dst, min(1, c.groups-1))
+	for group := 1; group < c.groups; group++ {
+		sum := c.partialSum(dst, 1)
+		c.sumGroup(sum, task, group, 0, c.linalg)
+		linalg.AddScaled(dst, 1, sum)
+	}
+}
+
+func (c *Plan) addSideBySide(dst dense.Matrix, task Task) {
+	c.reservePartialSums(dst, c.groups-1)
+	c.linalg.Each(c.groups, func(group, thread int, w *linalg.Workspace) {
+		c.sumGroup(c.partialSum(dst, group), task, group, thread, w)
+	})
 	for group := 1; group < c.groups; group++ {
 		linalg.AddScaled(dst, 1, c.partialSum(dst, group))
 	}
 }
 
-func (c *Plan) sumSideBySide(dst dense.Matrix, task Task) {
-	c.linalg.Each(c.groups, func(group, thread int, w *linalg.Workspace) { c.sumGroup(dst, task, group, thread, w) })
-}
-
-func (c *Plan) sumGroup(dst dense.Matrix, task Task, group, thread int, w *linalg.Workspace) {
+func (c *Plan) sumGroup(sum dense.Matrix, task Task, group, thread int, w *linalg.Workspace) {
 	worker := &c.workers[thread]
-	sum := c.partialSum(dst, group)
-	keep := 0.0
 	worker.Workspace = w
+	keep := 0.0
 	first, end := group*c.count/c.groups, (group+1)*c.count/c.groups
 	for chunk := first; chunk < end; chunk++ {
 		task.Do(chunk, worker, sum, keep)
 		keep = 1 // later chunks add to the first
+	}
+}
+
+func (c *Plan) reservePartialSums(dst dense.Matrix, count int) {
+	need := count * dst.Rows * dst.Cols
+	if len(c.partial) < need {
+		c.partial = arena.Of(c.linalg).Floats(need)
 	}
 }
 

@@ -32,7 +32,7 @@ type Problem interface {
 	// Absorb sets Ā ← fĀ (Left) or Ā ← Āfᵀ (Right), and gram to the next side's
 	// new Gram sum. Doing both at once reads the data once.
 	Absorb(side Side, f *Factor, next Side, gram dense.Matrix)
-	// Reload replaces the working copy by L·A·Rᵀ. Evaluate has just seen these factors.
+	// Reload replaces the working copy by L·A·Rᵀ. Outside a draft, Evaluate has just seen these factors.
 	Reload(factors []*Factor)
 
 	Measured
@@ -64,6 +64,15 @@ type Descent interface {
 	// Hessian sets dst to (GZ + ZG)/2 − Φ*(T⁻¹·Φ(Z)), where T is the left target. Each
 	// argument has a matrix for each side; dst and z have none on the left.
 	Hessian(dst, z, grams, scratch []dense.Matrix)
+}
+
+// Drafter is a problem whose working copy can be traded for a draft, which is coarser and faster.
+type Drafter interface {
+	// DraftFloor estimates the residual at which rounding stops a draft's sweeps. It is infinite if there is no draft.
+	DraftFloor() float64
+	// Draft makes the trade, which lasts until Reload. Meanwhile the working copy serves Absorb alone,
+	// with triangular factors on the right and the left in turn. Absorb then rounds each factor.
+	Draft()
 }
 
 // Existence is how a problem says whether it has a solution.
