@@ -148,7 +148,7 @@ func (p *Problem) Reload(factors []*problem.Factor) {
 type reloading Problem
 
 func (p *reloading) Do(index int, w *chunks.Worker, _ dense.Matrix, _ float64) {
-	copy(p.toFill(index, p.input.Width(), w).data, p.scaledChunk(index, w).data)
+	p.scaledChunk(index, w, p.toFill(index, p.input.Width(), w).data, w.Spare)
 }
 
 // Working returns a copy of Ā_1..Ā_k.

@@ -76,16 +76,26 @@ type evaluating Product
 
 func (e *evaluating) Do(index int, w *chunks.Worker, sums dense.Matrix, keep float64) {
 	p := (*Product)(e)
-	scaled := p.scaledChunk(index, w)
+	table := p.tableFor(index, w)
+	scaled := p.scaledChunk(index, w, w.Spare, table.Data)
 	rest := sums.Data
 	for side := range p.axes {
 		blocks := p.axes[side].takeBlocks(&rest)
 		p.axes[side].cross(w, &blocks, scaled, scaled, keep)
 	}
 	if p.Scaled.Rows > 0 {
-		first, _ := p.plan.Items(index)
-		scaled.store(dense.Matrix(p.Scaled).View(first, 0, scaled.samples, p.Scaled.Cols), p.lastSide())
+		scaled.store(table, p.lastSide())
 	}
+}
+
+// tableFor returns a chunk's rows of Scaled, or else scratch of their size.
+func (p *Product) tableFor(index int, w *chunks.Worker) dense.Matrix {
+	first, end := p.plan.Items(index)
+	width := p.input.Width()
+	if p.Scaled.Rows == 0 {
+		return w.Extra(end-first, width)
+	}
+	return reshape(p.Scaled.Data[first*width:], end-first, width)
 }
 
 // takeBlocks cuts room for a sum's blocks off the front of rest.
@@ -95,25 +105,42 @@ func (a *axis) takeBlocks(rest *[]float64) dense.Matrix {
 	return blocks
 }
 
-// scaledChunk applies the factors in use to a chunk of the input. The result is in a buffer of w.
-func (p *Product) scaledChunk(index int, w *chunks.Worker) chunk {
-	first, end := p.plan.Items(index)
-	table := reshape(w.Spare, end-first, p.input.Width())
-	p.input.Read(table, first)
-	p.converter.Convert(table)
-	c := chunk{table.Rows, table.Data}
-	if c.samples > 1 { // a single sample is in a chunk's order already
-		c = c.in(w.Extra(table.Rows, table.Cols).Data)
-		c.fill(table, p.lastSide())
+// scaledChunk applies the factors in use to a chunk of the input, and leaves the result in dst.
+// The chunk moves back and forth between dst and scratch, so it starts in the one from which it ends in dst.
+func (p *Product) scaledChunk(index int, w *chunks.Worker, dst, scratch []float64) chunk {
+	here, there := dst, scratch
+	if len(p.factors)%2 == 1 {
+		here, there = there, here
 	}
+	c := p.readChunk(index, here, there)
 	if p.isPrecise {
 		scaled, isDone := p.applyPrecisely(w.Workspace, c)
 		if isDone {
-			return scaled
+			copy(dst, scaled.data)
+			return c.in(dst)
 		}
 	}
 	for side := range p.factors {
-		c = applyInScratch(w, &p.axes[side], c)
+		p.axes[side].apply(w, c.in(there), c, 0)
+		c = c.in(there)
+		here, there = there, here
+	}
+	return c
+}
+
+// readChunk puts a chunk of the input, in the problem's units, into dst.
+func (p *Product) readChunk(index int, dst, scratch []float64) chunk {
+	first, end := p.plan.Items(index)
+	c := chunk{end - first, dst[:(end-first)*p.input.Width()]}
+	isInOrder := c.samples == 1 // a single sample needs no rearranging
+	if isInOrder {
+		scratch = dst
+	}
+	table := reshape(scratch, c.samples, p.input.Width())
+	p.input.Read(table, first)
+	p.converter.Convert(table)
+	if !isInOrder {
+		c.fill(table, p.lastSide())
 	}
 	return c
 }

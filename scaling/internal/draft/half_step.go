@@ -76,15 +76,14 @@ func (h *halfStep) cross(at int) {
 	}
 }
 
-var Depth = 256
-
 // addBlock adds the given rows of one panel against the first columns of another.
 func (h *halfStep) addBlock(a panel, skip, rows int, b panel, width int) {
+	const depth = 256 // terms summed in float32; more would raise the floor and leave the cache
 	c := kernel.Cross{Rows: rows, Width: width, ARow: a.width, BRow: b.width, SumRow: h.sum.Stride}
 	c.Sum = h.sum.Data[(a.first+skip)*h.sum.Stride+b.first:]
 	terms := h.y.samples * h.y.rows
-	for first := 0; first < terms; first += Depth {
-		c.Terms = min(Depth, terms-first)
+	for first := 0; first < terms; first += depth {
+		c.Terms = min(depth, terms-first)
 		c.A = h.y.column(a)[first*a.width+skip:]
 		c.B = h.y.column(b)[first*b.width:]
 		kernel.Preferred().AddCross(&c)
