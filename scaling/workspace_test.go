@@ -91,6 +91,7 @@ func TestRepeatedSolveAllocatesNothing(t *testing.T) {
 	}
 	stack("Newton", triangles(1e-3), scaling.Auto)
 	stack("compressed", gaussian(5000, 2, 2), scaling.Auto)
+	stack("in float32", gaussian(8, 32, 32), scaling.Auto)
 	for _, unit := range []float64{1, 1e30} {
 		for _, k := range []int{1, 4} {
 			tensor := dense.Tensor{Shape: []int{k, 3, 3, 3}, Data: gaussian(1, k, 27)[0].Data}

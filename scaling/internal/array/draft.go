@@ -17,7 +17,7 @@ func draftFloorOf(input Input) float64 {
 	if !isRealStack || !draft.Pays(shape[problem.Left], shape[problem.Right]) {
 		return math.Inf(1)
 	}
-	return draft.Floor(shape[problem.Left], shape[problem.Right])
+	return draft.Floor(input.Len(), shape[problem.Left], shape[problem.Right])
 }
 
 // DraftFloor implements [problem.Drafter].

@@ -40,7 +40,7 @@ func (s *Solver) isDraftWorthMaking(floor float64) bool {
 // isDraftGoodFor reports that the next steps are sweeps, and need not go near the floor.
 // A run that is slow or diverges never stays in a draft, so Newton's method and the verdicts see float64.
 func (s *Solver) isDraftGoodFor(sweeps int, floor float64) bool {
-	const margin = 2
+	const margin = 4
 	lowest := max(s.relaxation.forecast(s.State().Running, sweeps), s.limits.Tol)
 	return !s.relaxation.IsSlow() && lowest >= margin*floor
 }

@@ -15,12 +15,17 @@ type axis struct {
 // panel is a run of indices, no wider than the kernel's tile.
 type panel struct{ first, width int }
 
+func padded(n int) int {
+	_, lanes := kernel.Preferred().SingleTile()
+	return (n + lanes - 1) / lanes * lanes
+}
+
 // newAxis makes the panels about equally wide, because a very narrow one is slow.
 func newAxis(n int, memory *arena.Arena) axis {
 	_, lanes := kernel.Preferred().SingleTile()
-	vectors := (n + lanes - 1) / lanes
+	vectors := padded(n) / lanes
 	count := (vectors + kernel.SingleVectors - 1) / kernel.SingleVectors
-	a := axis{padded: vectors * lanes, panels: arena.Slice[panel](memory, count)}
+	a := axis{padded: padded(n), panels: arena.Slice[panel](memory, count)}
 	for i := range a.panels {
 		first, end := i*vectors/count, (i+1)*vectors/count
 		a.panels[i] = panel{first * lanes, (end - first) * lanes}

@@ -13,14 +13,21 @@ import (
 )
 
 // Pays reports that a draft of m x n matrices is faster than float64 on this processor.
+// For other shapes, transposing or padding takes what float32 saves.
 func Pays(m, n int) bool {
-	const leastSide = 24 // below it, padding and transposing take what float32 saves
-	return kernel.Preferred().HasSingle() && min(m, n) >= leastSide
+	const leastSide, mostGrowth = 32, 1.3
+	growth := float64(padded(m)) / float64(m) * float64(padded(n)) / float64(n)
+	return kernel.Preferred().HasSingle() && min(m, n) >= leastSide && growth <= mostGrowth
 }
 
-// Floor estimates the residual at which rounding stops the sweeps of m x n matrices.
-// It leaves each of a Gram sum's d diagonal entries 1/d with a relative error of about 2⁻²⁴.
-func Floor(m, n int) float64 { return 0x1p-24 * math.Sqrt(1/float64(m)+1/float64(n)) }
+// Floor estimates the true residual at which rounding stops the sweeps of k matrices of m x n.
+// Each of a Gram sum's d diagonal entries, 1/d, keeps a relative error of about 2⁻²⁴.
+// The errors in the matrices themselves add to that, but they average out over the samples.
+func Floor(k, m, n int) float64 {
+	const samplesToMatch = 100 // measured: with this many, the two kinds of error are equal
+	onDiagonals := 0x1p-24 * math.Sqrt(1/float64(m)+1/float64(n))
+	return onDiagonals * math.Sqrt(1+samplesToMatch/float64(k))
+}
 
 // Stack is the draft. Each half step transposes its matrices, so that a factor always acts on rows.
 type Stack struct {
