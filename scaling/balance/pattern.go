@@ -81,10 +81,11 @@ func (p *pattern) isProvedBy(r *Result, totalError float64) bool {
 	join := func(i int, isThorough bool) {
 		cols, values := a.Row(i)
 		for e, j := range cols {
-			if r.Entry(i, int(j), values[e]) <= totalError {
+			row, column := int32(i), int32(a.Rows)+j
+			if groups.AreSiblings(row, column) || r.Entry(i, int(j), values[e]) <= totalError {
 				continue
 			}
-			if groups.Join(int32(i), int32(a.Rows)+j) {
+			if groups.Join(row, column) {
 				apart--
 			}
 			if !isThorough {

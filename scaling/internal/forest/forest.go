@@ -27,6 +27,9 @@ func (g Groups) root(node int32) int32 {
 	return node
 }
 
+// AreSiblings is a quick test that is true only of nodes in one group.
+func (g Groups) AreSiblings(a, b int32) bool { return g[a] == g[b] }
+
 // Join reports whether the two nodes were apart.
 func (g Groups) Join(a, b int32) bool {
 	a, b = g.root(a), g.root(b)

@@ -23,11 +23,17 @@ func (f *Factor) Operand() linalg.Operand {
 
 // Assign overwrites f with src.
 func (f *Factor) Assign(src *Factor) {
-	f.CopyFrom(src.Matrix)
+	areOneRun := f.Rows == src.Rows && f.Cols == src.Cols && f.Stride == f.Cols && src.Stride == f.Cols
+	if areOneRun { // for a tiny factor, passing the two matrices takes longer than this
+		copy(f.Data[:f.Rows*f.Cols], src.Data)
+	} else {
+		f.CopyFrom(src.Matrix)
+	}
 	f.IsLower = src.IsLower
-	f.Exponents = append(f.Exponents[:0], src.Exponents...)
 	if src.Exponents == nil {
 		f.Exponents = nil
+	} else {
+		f.Exponents = append(f.Exponents[:0], src.Exponents...)
 	}
 }
 
