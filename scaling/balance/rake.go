@@ -9,8 +9,12 @@ import (
 	"strings"
 	"time"
 
+	"github.com/opscale/opscale/dense"
+	"github.com/opscale/opscale/internal/arena"
+	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/auto"
+	"github.com/opscale/opscale/scaling/internal/cells"
 	"github.com/opscale/opscale/scaling/internal/ending"
 	"github.com/opscale/opscale/scaling/internal/raking"
 )
@@ -67,25 +71,30 @@ func Rake(ctx context.Context, margins []Margin, options RakeOptions) (RakeResul
 	return new(Workspace).Rake(ctx, margins, options)
 }
 
-// Rake is the function [Rake]. It heeds Warm, but takes new memory for each call.
+// Rake is the function [Rake].
 func (w *Workspace) Rake(ctx context.Context, margins []Margin, options RakeOptions) (RakeResult, error) {
 	started := time.Now()
-	survey, warnings, err := surveyOf(margins, options)
+	w.home.Spare(options.Weights)
+	for _, margin := range margins {
+		w.home.Spare(margin.Targets)
+	}
+	threads := w.home.Begin(options.Threads)
+	survey, warnings, err := surveyOf(margins, options, arena.Of(threads))
 	if err != nil {
 		return RakeResult{}, err
 	}
 	if w.Warm {
 		survey.Start = w.lastRaking
 	}
-	raked, err := raking.Solve(ctx, survey, options.Options)
+	raked, err := raking.Solve(ctx, survey, options.Options, threads)
 	if survey.Start != nil && !isExact(raked) && raked.Status != scaling.Canceled {
 		spent := raked.Passes
 		survey.Start = nil
-		raked, err = raking.Solve(ctx, survey, options.Options)
+		raked, err = raking.Solve(ctx, survey, options.Options, threads)
 		raked.Passes += spent
 	}
 	if isExact(raked) {
-		w.lastRaking = raked.Factors
+		w.rememberRaking(raked.Factors)
 	}
 	if ending.IsInvalid(err) {
 		return RakeResult{}, err
@@ -103,6 +112,13 @@ func (w *Workspace) Rake(ctx context.Context, margins []Margin, options RakeOpti
 	return result, err
 }
 
+func (w *Workspace) rememberRaking(factors [][]cells.Wide) {
+	w.lastRaking = slices.Grow(w.lastRaking[:0], len(factors))[:len(factors)]
+	for m, list := range factors {
+		w.lastRaking[m] = append(w.lastRaking[m][:0], list...)
+	}
+}
+
 // isExact reports a solution that is not only a limit. The steps show a limit, so a warm start could hide one.
 func isExact(raked raking.Result) bool {
 	return raked.Status == scaling.Converged && !slices.ContainsFunc(raked.Warnings, auto.IsLimitWarning)
@@ -110,7 +126,7 @@ func isExact(raked raking.Result) bool {
 
 // designEffect measures the weights against the largest, so that no square overflows.
 func designEffect(weights []float64) float64 {
-	largest := slices.Max(weights)
+	largest := linalg.MaxAbs(dense.FromSlice(1, len(weights), weights))
 	if largest == 0 {
 		return 1
 	}

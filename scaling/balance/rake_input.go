@@ -2,12 +2,12 @@ package balance
 
 import (
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/opscale/opscale/internal/advice"
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/cells"
 	"github.com/opscale/opscale/scaling/internal/ending"
@@ -15,7 +15,9 @@ import (
 )
 
 // surveyOf checks the input of [Rake], and says what it changed.
-func surveyOf(margins []Margin, options RakeOptions) (survey raking.Survey, warnings []string, err error) {
+func surveyOf(
+	margins []Margin, options RakeOptions, memory *arena.Arena,
+) (survey raking.Survey, warnings []string, err error) {
 	err = options.check()
 	if err != nil {
 		return survey, nil, err
@@ -24,18 +26,19 @@ func surveyOf(margins []Margin, options RakeOptions) (survey raking.Survey, warn
 		return survey, nil, ending.Invalid("raking needs at least one margin and one record")
 	}
 	records := len(margins[0].Codes)
-	survey.Weights, err = options.startingWeights(records)
+	survey.Weights, err = options.startingWeights(records, memory)
 	if err != nil {
 		return survey, nil, err
 	}
+	survey.Codes = arena.Slice[[]int32](memory, len(margins))
 	for m, margin := range margins {
-		err = margin.check(m, records)
+		err = margin.check(m, records, memory)
 		if err != nil {
 			return survey, nil, err
 		}
-		survey.Codes = append(survey.Codes, margin.Codes)
+		survey.Codes[m] = margin.Codes
 	}
-	survey.Targets, warnings, err = options.reconcile(margins)
+	survey.Targets, warnings, err = options.reconcile(margins, memory)
 	return survey, warnings, err
 }
 
@@ -47,9 +50,9 @@ func (o RakeOptions) check() error {
 	return err
 }
 
-func (o RakeOptions) startingWeights(records int) ([]float64, error) {
+func (o RakeOptions) startingWeights(records int, memory *arena.Arena) ([]float64, error) {
 	if o.Weights == nil {
-		return slices.Repeat([]float64{1}, records), nil
+		return memory.Repeat(1, records), nil
 	}
 	if len(o.Weights) != records {
 		return nil, ending.Invalid(fmt.Sprintf("there are %d starting weights for %d records", len(o.Weights), records))
@@ -65,7 +68,7 @@ func (o RakeOptions) startingWeights(records int) ([]float64, error) {
 func isNoWeight(v float64) bool { return v < 0 || math.IsNaN(v) || math.IsInf(v, 0) }
 
 // check refuses the margin at an index, unless its targets are usable and match its records.
-func (m Margin) check(index, records int) error {
+func (m Margin) check(index, records int, memory *arena.Arena) error {
 	if len(m.Codes) != records {
 		const format = "%s has %d codes, but the first margin has %d"
 		return ending.Invalid(fmt.Sprintf(format, m.name(index), len(m.Codes), records))
@@ -77,7 +80,7 @@ func (m Margin) check(index, records int) error {
 	}
 
 	var complaints []string
-	untargeted, unused := m.mismatches()
+	untargeted, unused := m.mismatches(memory)
 	if untargeted != nil {
 		complaints = append(complaints, "there is no target for "+m.categories(index, untargeted))
 	}
@@ -96,14 +99,13 @@ func (m Margin) check(index, records int) error {
 }
 
 // mismatches returns the codes that have no target, and those that have a positive target and no record.
-func (m Margin) mismatches() (untargeted, unused []int) {
-	isUsed := make([]bool, len(m.Targets))
-	strays := map[int]bool{}
+func (m Margin) mismatches(memory *arena.Arena) (untargeted, unused []int) {
+	isUsed := arena.Slice[bool](memory, len(m.Targets))
 	for _, code := range m.Codes {
 		if code >= 0 && int(code) < len(isUsed) {
 			isUsed[code] = true
 		} else {
-			strays[int(code)] = true
+			untargeted = append(untargeted, int(code))
 		}
 	}
 	for code, target := range m.Targets {
@@ -111,18 +113,20 @@ func (m Margin) mismatches() (untargeted, unused []int) {
 			unused = append(unused, code)
 		}
 	}
-	return slices.Sorted(maps.Keys(strays)), unused
+	slices.Sort(untargeted)
+	return slices.Compact(untargeted), unused
 }
 
 // reconcile returns targets that all have the first margin's total, and says which it scaled.
-func (o RakeOptions) reconcile(margins []Margin) (targets [][]float64, warnings []string, err error) {
+func (o RakeOptions) reconcile(margins []Margin, memory *arena.Arena) (targets [][]float64, warnings []string, err error) {
 	const rounding = 1e-6 // that of float32, or of seven digits
+	targets = arena.Slice[[]float64](memory, len(margins))
 	wanted := cells.Total(margins[0].Targets)
 	for m, margin := range margins {
 		total := cells.Total(margin.Targets)
 		gap := math.Abs(total-wanted) / wanted
 		if gap <= min(ending.Tolerance(o.Options)/4, rounding) {
-			targets = append(targets, margin.Targets)
+			targets[m] = margin.Targets
 			continue
 		}
 		both := fmt.Sprintf("the targets total %.15g for %s but %.15g for %s",
@@ -131,11 +135,10 @@ func (o RakeOptions) reconcile(margins []Margin) (targets [][]float64, warnings 
 			rescale := advice.Remedy{Option: "Rescale", Effect: "gives every margin the first one's total"}
 			return nil, nil, ending.Advised(scaling.Invalid, ending.Invalid(both+"; they must be equal"), rescale)
 		}
-		scaled := make([]float64, len(margin.Targets))
+		targets[m] = memory.Floats(len(margin.Targets))
 		for c, target := range margin.Targets {
-			scaled[c] = target / total * wanted
+			targets[m][c] = target / total * wanted
 		}
-		targets = append(targets, scaled)
 		warnings = append(warnings, both+": scaled the latter to the first total")
 	}
 	return targets, warnings, nil

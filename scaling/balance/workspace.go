@@ -14,7 +14,7 @@ import (
 )
 
 // Workspace keeps memory from one call to the next, and a result's memory belongs to it until then.
-// A repeated call of Dense or Sparse that converges on one thread, with no warning, allocates nothing.
+// A repeated call that converges on one thread, with no warning, allocates nothing.
 // Its zero value is ready. It is for one goroutine at a time, and must not be copied once it is used.
 type Workspace struct {
 	// Warm starts a call from the last converged answer, if the shapes agree. A bad start costs only time: a run

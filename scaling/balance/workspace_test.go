@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -179,9 +180,92 @@ func TestRakeStartsWarm(t *testing.T) {
 	w := balance.Workspace{Warm: true}
 	cold, err := w.Rake(t.Context(), margins, balance.RakeOptions{})
 	require.NoError(t, err)
+	cold.Weights = slices.Clone(cold.Weights)
 	warm, err := w.Rake(t.Context(), margins, balance.RakeOptions{})
 	require.NoError(t, err)
 	assert.Positive(t, cold.Passes)
 	assert.Zero(t, warm.Passes)
 	assert.InEpsilonSlice(t, cold.Weights, warm.Weights, 2*scaling.DefaultTol)
+}
+
+// correlatedMargins returns questions with three answers, of which each repeats
+// the first with the given chance. Random weights meet the targets.
+func correlatedMargins(seed uint64, records, questions int, agreement float64) []balance.Margin {
+	rng := rand.New(rand.NewPCG(seed, 1))
+	weights := lognormal(seed, 1, records, 1).Data
+	margins := make([]balance.Margin, questions)
+	for m := range margins {
+		margins[m].Targets = make([]float64, 3)
+		for i, weight := range weights {
+			code := rng.Int32N(3)
+			if m > 0 && rng.Float64() < agreement {
+				code = margins[0].Codes[i]
+			}
+			margins[m].Codes = append(margins[m].Codes, code)
+			margins[m].Targets[code] += weight
+		}
+	}
+	return margins
+}
+
+func TestARepeatedRakingAllocatesNothing(t *testing.T) {
+	const records = 300
+	withZero := correlatedMargins(1, records, 1, 0)
+	withZero[0].Targets[1] = 0
+	for name, c := range map[string]struct {
+		margins  []balance.Margin
+		weights  []float64
+		isNewton bool
+	}{
+		"sweeps":         {margins: correlatedMargins(1, records, 3, 0)},
+		"Newton's steps": {margins: correlatedMargins(1, records, 5, 0.9), isNewton: true},
+		"in bands":       {margins: correlatedMargins(1, 70_000, 9, 0)},
+		"a target of 0":  {margins: withZero},
+		"a rescue":       {margins: correlatedMargins(1, records, 2, 0), weights: slices.Repeat([]float64{1e-300}, records)},
+	} {
+		for _, isWarm := range []bool{false, true} {
+			w := balance.Workspace{Warm: isWarm}
+			options := balance.RakeOptions{Options: scaling.Options{Threads: 1}, Weights: c.weights}
+			result, err := w.Rake(t.Context(), c.margins, options)
+			require.NoError(t, err, name)
+			if c.isNewton {
+				require.Greater(t, result.Passes, result.Iterations, name)
+			}
+			allocations := testing.AllocsPerRun(1, func() { _, err = w.Rake(t.Context(), c.margins, options) })
+			require.NoError(t, err, name)
+			assert.Zero(t, allocations, name)
+		}
+	}
+}
+
+func TestAUsedWorkspaceRakesToTheBitsOfANewOne(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		var w balance.Workspace
+		for range 4 {
+			records, questions := rapid.IntRange(3, 200).Draw(t, "records"), rapid.IntRange(1, 4).Draw(t, "questions")
+			agreement := rapid.SampledFrom([]float64{0, 0.9}).Draw(t, "agreement")
+			margins := correlatedMargins(rapid.Uint64().Draw(t, "seed"), records, questions, agreement)
+			if rapid.IntRange(0, 3).Draw(t, "spoils") == 0 { // may contradict the other margins
+				slices.Reverse(margins[0].Targets)
+			}
+			want, wantErr := balance.Rake(t.Context(), margins, balance.RakeOptions{})
+			got, err := w.Rake(t.Context(), margins, balance.RakeOptions{})
+			got.Elapsed = want.Elapsed
+			require.Equal(t, wantErr, err)
+			require.Equal(t, want, got)
+		}
+	})
+}
+
+func TestRakedWeightsMayStartTheNextRaking(t *testing.T) {
+	var w balance.Workspace
+	first, err := w.Rake(t.Context(), correlatedMargins(1, 200, 2, 0), balance.RakeOptions{})
+	require.NoError(t, err)
+	margins, start := correlatedMargins(2, 200, 2, 0), slices.Clone(first.Weights)
+	want, err := balance.Rake(t.Context(), margins, balance.RakeOptions{Weights: start})
+	require.NoError(t, err)
+	got, err := w.Rake(t.Context(), margins, balance.RakeOptions{Weights: first.Weights})
+	require.NoError(t, err)
+	assert.Equal(t, want.Weights, got.Weights)
+	assert.Equal(t, start, first.Weights)
 }

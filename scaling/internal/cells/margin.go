@@ -22,10 +22,10 @@ type Margin struct {
 	// Ratios has each category's sum over its target.
 	Ratios []float64
 
-	anchors []float64 // the size of each scale for which the working copy was formed
-	roots   []float64 // as far as they have been taken
-	spare   []float64 // for the logarithms of a rescue
-	view    problem.Factor
+	anchors     []float64 // the size of each scale for which the working copy was formed
+	roots       []float64 // as far as they have been taken
+	peaks, logs []float64 // scratch for a rescue
+	view        problem.Factor
 }
 
 // reach is how far a scale may move, at once or in all, before the working copy may have lost what matters.
@@ -42,7 +42,8 @@ func NewMargin(targets []float64, memory *arena.Arena) *Margin {
 	m.Ratios = memory.Floats(n)
 	m.anchors = memory.Repeat(1, n)
 	m.roots = memory.Floats(n)[:0]
-	m.spare = memory.Floats(n)
+	m.peaks = memory.Floats(n)
+	m.logs = memory.Floats(n)
 	m.view.Matrix = dense.Matrix{Rows: 1, Cols: n, Stride: n, Data: m.Scales}
 	m.view.Exponents = m.Exponents
 	return m

@@ -9,13 +9,13 @@ import (
 // Peaks implements [Cells].
 func (m *Matrix) Peaks(dst []float64, margin int) {
 	other := m.margins[1-margin]
-	for i := range other.spare {
-		other.spare[i] = other.Factor(i).Log()
+	for i := range other.logs {
+		other.logs[i] = other.Factor(i).Log()
 	}
 	for i := range dst {
 		dst[i] = math.Inf(-1)
 	}
-	m.peaking = peaking{m, dst, other.spare}
+	m.peaking = peaking{m, dst, other.logs}
 	if margin == 0 {
 		m.Input.Bands.Each(m.columns, &m.peaking)
 	} else {

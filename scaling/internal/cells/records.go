@@ -3,6 +3,7 @@ package cells
 import (
 	"math"
 
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/linalg"
 )
 
@@ -13,25 +14,58 @@ type Records struct {
 	codes   [][]int32
 	margins []*Margin
 	joints  []*joint
-	bands   *recordBands
+	bands   *Bands
+	memory  *arena.Arena
 
 	working []float64 // the weights, with the exponents absorbed; the weights themselves until a Rebuild
 	scaled  []float64 // the working copy times the scales
 	moves   [][]float64
+
+	sums, changes []float64 // those of all joints, end to end
+
+	// The arguments of a walk.
+	summed  []*joint
+	stepped *joint
 }
 
-// NewRecords returns cells that are ready for a sweep. Record i has the positive
-// number weights[i], and is in the category codes[m][i] of margins[m].
-func NewRecords(weights []float64, codes [][]int32, margins []*Margin, threads int) *Records {
-	r := &Records{weights: weights, codes: codes, margins: margins, working: weights}
-	r.scaled = make([]float64, len(weights))
-	r.joints = join(margins, codes)
-	r.bands = newRecordBands(len(weights), r.joints, linalg.NewWorkspace(threads))
-	for _, margin := range margins {
-		r.moves = append(r.moves, make([]float64, len(margin.Targets)))
+// NewRecords returns cells that are ready for a sweep, in the arena that the threads carry. Record i
+// has the positive number weights[i], and is in the category codes[m][i] of margins[m].
+func NewRecords(weights []float64, codes [][]int32, margins []*Margin, threads *linalg.Workspace) *Records {
+	memory := arena.Of(threads)
+	r := arena.Put(memory, Records{weights: weights, codes: codes, margins: margins, memory: memory, working: weights})
+	r.scaled = memory.Floats(len(weights))
+	r.moves = arena.Slice[[]float64](memory, len(margins))
+	for m, margin := range margins {
+		r.moves[m] = memory.Floats(len(margin.Targets))
+	}
+	r.joints = join(margins, codes, memory)
+	r.shareSums()
+
+	// A band must repay its thread, and the adding of its sums.
+	const leastRecords, leastPerSum, mostBands = 1 << 15, 16, 32
+	count := min(len(weights)/leastRecords, len(weights)/len(r.sums)/leastPerSum, mostBands)
+	r.bands = NewBands(len(weights), count, len(r.sums), threads)
+	for _, j := range r.joints {
+		j.encode(r.bands, memory)
 	}
 	r.measure()
 	return r
+}
+
+// shareSums gives each joint its part of sums and of changes.
+func (r *Records) shareSums() {
+	size := 0
+	for _, j := range r.joints {
+		size += len(j.table)
+	}
+	r.sums = r.memory.Floats(size)
+	r.changes = r.memory.Floats(size)
+	start := 0
+	for _, j := range r.joints {
+		end := start + len(j.table)
+		j.sums, j.changes = r.sums[start:end], r.changes[start:end]
+		start = end
+	}
 }
 
 // Margins implements [Cells].
@@ -62,11 +96,9 @@ func (r *Records) Sweep(count int, omega float64) {
 
 // carry applies one joint's steps to the records, and sums them for the next joint.
 func (r *Records) carry(from *joint, to int) {
-	r.bands.sum(r.joints[to:to+1], sumsOf, func(first, end int, _ []float64) []float64 {
-		scaled := r.scaled[first:end]
-		multiplyByCode(scaled, scaled, from.table, from.codes[first:end])
-		return scaled
-	})
+	r.stepped = from
+	r.summed = r.joints[to : to+1]
+	r.bands.Each(r.joints[to].sums, (*carrying)(r))
 }
 
 // measure sets all the ratios. It scales the working copy afresh, so the steps leave no rounding behind.
@@ -74,15 +106,8 @@ func (r *Records) measure() {
 	for _, j := range r.joints {
 		j.tabulateScales()
 	}
-	r.bands.sum(r.joints, sumsOf, func(first, end int, _ []float64) []float64 {
-		scaled := r.scaled[first:end]
-		source := r.working[first:end]
-		for _, j := range r.joints {
-			multiplyByCode(scaled, source, j.table, j.codes[first:end])
-			source = scaled
-		}
-		return scaled
-	})
+	r.summed = r.joints
+	r.bands.Each(r.sums, (*measuring)(r))
 	for _, j := range r.joints {
 		for m := range j.margins {
 			j.setRatios(m)
@@ -99,14 +124,14 @@ func (r *Records) Hessian(dst, z []float64) {
 		}
 		z = z[len(margin.Targets):]
 	}
-	r.sumChanges(r.joints[:1])
+	r.sumChanges(r.joints[0].changes, r.joints[:1])
 
 	exact, means := r.margins[0], r.moves[0]
 	r.joints[0].collapse(means, r.joints[0].changes, 0)
 	for c, target := range exact.Targets {
 		means[c] /= -target * exact.Ratios[c]
 	}
-	r.sumChanges(r.joints)
+	r.sumChanges(r.changes, r.joints)
 
 	for _, j := range r.joints {
 		for m, margin := range j.margins {
@@ -123,20 +148,12 @@ func (r *Records) Hessian(dst, z []float64) {
 }
 
 // sumChanges sets these joints' changes to the sums of each scaled record times its move.
-func (r *Records) sumChanges(joints []*joint) {
+func (r *Records) sumChanges(changes []float64, joints []*joint) {
 	for _, j := range r.joints {
 		j.tabulateMoves(r.moves[j.first:])
 	}
-	r.bands.sum(joints, changesOf, func(first, end int, changes []float64) []float64 {
-		clear(changes)
-		for _, j := range r.joints {
-			addByCode(changes, j.table, j.codes[first:end])
-		}
-		for i, scaled := range r.scaled[first:end] {
-			changes[i] *= scaled
-		}
-		return changes
-	})
+	r.summed = joints
+	r.bands.Each(changes, (*changing)(r))
 }
 
 // Diagonal implements [Cells]. It leaves out what the first margin takes back.
@@ -148,23 +165,19 @@ func (r *Records) Diagonal(dst []float64) {
 
 // Peaks implements [Cells].
 func (r *Records) Peaks(dst []float64, margin int) {
-	potentials := make([][]float64, len(r.margins))
-	for m, other := range r.margins {
-		potentials[m] = make([]float64, len(other.Targets))
-		if m == margin {
-			continue
-		}
+	for _, other := range r.margins {
 		for c := range other.Targets {
-			potentials[m][c] = other.Factor(c).Log()
+			other.logs[c] = other.Factor(c).Log()
 		}
 	}
+	clear(r.margins[margin].logs)
 	for c := range dst {
 		dst[c] = math.Inf(-1)
 	}
 	for i, c := range r.codes[margin] {
 		log := Log(r.weights[i])
 		for m, codes := range r.codes {
-			log += potentials[m][codes[i]]
+			log += r.margins[m].logs[codes[i]]
 		}
 		dst[c] = max(dst[c], log)
 	}
@@ -173,7 +186,7 @@ func (r *Records) Peaks(dst []float64, margin int) {
 // Rebuild implements [Cells]. With scales of about 1, the working copy is about the scaled records.
 func (r *Records) Rebuild() {
 	if &r.working[0] == &r.weights[0] {
-		r.working = make([]float64, len(r.weights))
+		r.working = r.memory.Floats(len(r.weights))
 	}
 	clear(r.working)
 	for m, margin := range r.margins {

@@ -1,6 +1,10 @@
 package cells
 
-import "iter"
+import (
+	"iter"
+
+	"github.com/opscale/opscale/internal/arena"
+)
 
 // mostJointEntries keeps a joint's tables in the processor's nearest caches.
 const mostJointEntries = 1 << 12
@@ -9,8 +13,9 @@ const mostJointEntries = 1 << 12
 type joint struct {
 	first   int // the index of margins[0] among all
 	margins []*Margin
-	strides []int   // an entry's index is Σ category·stride
-	codes   []int32 // each record's entry
+	strides []int     // an entry's index is Σ category·stride
+	given   [][]int32 // each record's category, for each of the margins
+	codes   []int32   // each record's entry
 
 	sums    []float64 // of the scaled records
 	changes []float64 // of those sums, in a Hessian product
@@ -18,13 +23,10 @@ type joint struct {
 	steps   []float64 // one margin's
 }
 
-func sumsOf(j *joint) []float64    { return j.sums }
-func changesOf(j *joint) []float64 { return j.changes }
-
 // join puts the margins into joints that have far fewer entries than there are records.
-func join(margins []*Margin, codes [][]int32) []*joint {
+func join(margins []*Margin, codes [][]int32, memory *arena.Arena) []*joint {
 	most := min(mostJointEntries, len(codes[0])/16)
-	var joints []*joint
+	joints := arena.Slice[*joint](memory, len(margins))[:0]
 	for first := 0; first < len(margins); {
 		entries := len(margins[first].Targets)
 		end := first + 1
@@ -32,34 +34,45 @@ func join(margins []*Margin, codes [][]int32) []*joint {
 			entries *= len(margins[end].Targets)
 			end++
 		}
-		joints = append(joints, newJoint(first, margins[first:end], codes[first:end]))
+		joints = append(joints, newJoint(first, margins[first:end], codes[first:end], memory))
 		first = end
 	}
 	return joints
 }
 
-func newJoint(first int, margins []*Margin, codes [][]int32) *joint {
-	j := &joint{first: first, margins: margins, codes: codes[0]}
+// newJoint leaves the sums, the changes and the codes to be set.
+func newJoint(first int, margins []*Margin, codes [][]int32, memory *arena.Arena) *joint {
+	j := arena.Put(memory, joint{first: first, margins: margins, given: codes})
+	j.strides = arena.Slice[int](memory, len(margins))
 	entries := 1
-	for _, margin := range margins {
-		j.strides = append(j.strides, entries)
+	for m, margin := range margins {
+		j.strides[m] = entries
 		entries *= len(margin.Targets)
 	}
-	j.sums = make([]float64, entries)
-	j.changes = make([]float64, entries)
-	j.table = make([]float64, entries)
-	j.steps = make([]float64, entries)
-	if len(margins) == 1 {
-		return j
+	j.table = memory.Floats(entries)
+	j.steps = memory.Floats(entries)
+	return j
+}
+
+// encode finds each record's entry.
+func (j *joint) encode(records *Bands, memory *arena.Arena) {
+	if len(j.margins) == 1 {
+		j.codes = j.given[0]
+		return
 	}
-	joined := make([]int32, len(codes[0]))
+	j.codes = arena.Slice[int32](memory, len(j.given[0]))
+	records.Each(nil, (*encoding)(j))
+}
+
+type encoding joint
+
+func (j *encoding) Visit(first, end int, _ []float64) {
+	joined := j.codes[first:end]
 	for m, stride := range j.strides {
-		for i, c := range codes[m] {
+		for i, c := range j.given[m][first:end] {
 			joined[i] += c * int32(stride)
 		}
 	}
-	j.codes = joined
-	return j
 }
 
 // entries yields each entry's index, with its category in margin m.

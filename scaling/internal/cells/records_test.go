@@ -8,6 +8,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/cells"
 )
 
@@ -63,7 +64,7 @@ var recordShapes = [][]int{{500, 2, 3, 4}, {20, 5, 4, 3}, {70_000, 3, 5, 700, 2,
 func TestRecordsSweepAsOneMarginAfterAnother(t *testing.T) {
 	for _, shape := range recordShapes {
 		plain, posed := drawRecords(shape[0], shape[1:]...), drawRecords(shape[0], shape[1:]...)
-		records := cells.NewRecords(posed.weights, posed.codes, posed.margins, 2)
+		records := cells.NewRecords(posed.weights, posed.codes, posed.margins, linalg.NewWorkspace(2))
 		for step, count := range []int{len(plain.margins), 1, 2, 0, len(plain.margins)} {
 			if step == 3 {
 				records.Rebuild()
@@ -85,7 +86,7 @@ func TestRecordsSweepAsOneMarginAfterAnother(t *testing.T) {
 func TestRecordsHessianIsItsDefinition(t *testing.T) {
 	for _, shape := range recordShapes {
 		p := drawRecords(shape[0], shape[1:]...)
-		records := cells.NewRecords(p.weights, p.codes, p.margins, 2)
+		records := cells.NewRecords(p.weights, p.codes, p.margins, linalg.NewWorkspace(2))
 		records.Sweep(len(p.margins), 1)
 		var z, want []float64
 		moves := make([]float64, len(p.weights))
@@ -115,7 +116,7 @@ func TestRecordsHessianIsItsDefinition(t *testing.T) {
 
 func TestRecordsPeaksLeaveOutTheirOwnFactor(t *testing.T) {
 	margins := []*cells.Margin{cells.NewMargin([]float64{1, 1}, nil), cells.NewMargin([]float64{1, 1}, nil)}
-	records := cells.NewRecords([]float64{1, 8, 4}, [][]int32{{0, 0, 1}, {0, 1, 1}}, margins, 1)
+	records := cells.NewRecords([]float64{1, 8, 4}, [][]int32{{0, 0, 1}, {0, 1, 1}}, margins, linalg.NewWorkspace(1))
 	margins[0].SetFactor(0, cells.Widen(5, 0))
 	margins[1].SetFactor(0, cells.Widen(1, 5000))
 	peaks := slices.Repeat([]float64{1e9}, 2)

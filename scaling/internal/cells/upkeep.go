@@ -6,9 +6,8 @@ import "slices"
 // its target, and rebuilds the working copy. It leaves the ratios out of date.
 func Rescue(c Cells, which int) {
 	margin := c.Margins()[which]
-	peaks := margin.spare
-	c.Peaks(peaks, which)
-	for i, peak := range peaks {
+	c.Peaks(margin.peaks, which)
+	for i, peak := range margin.peaks {
 		if margin.IsLost(i) {
 			margin.SetFactor(i, Exp(Log(margin.Targets[i])-peak))
 		}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/cells"
 	"github.com/opscale/opscale/scaling/internal/ending"
@@ -28,10 +29,10 @@ func (t table) clone() table {
 	return duplicate
 }
 
-func (s Survey) zeros() table {
-	zeros := make(table, len(s.Targets))
+func (s Survey) zeros(memory *arena.Arena) table {
+	zeros := arena.Slice[[]float64](memory, len(s.Targets))
 	for m, targets := range s.Targets {
-		zeros[m] = make([]float64, len(targets))
+		zeros[m] = memory.Floats(len(targets))
 	}
 	return zeros
 }
@@ -107,12 +108,19 @@ func (s Survey) gain(scores table) (mean float64) {
 
 // tighten gives a margin the highest scores under which no record scores over 0. An empty category gets +Inf.
 func (s Survey) tighten(scores table, margin int) {
-	clear(scores[margin])
-	highest := slices.Repeat([]float64{math.Inf(1)}, len(scores[margin]))
-	for i, c := range s.Codes[margin] {
-		highest[c] = min(highest[c], -s.score(scores, i))
+	highest := scores[margin]
+	for c := range highest {
+		highest[c] = math.Inf(1)
 	}
-	scores[margin] = highest
+	for i, c := range s.Codes[margin] {
+		var others float64
+		for m, codes := range s.Codes {
+			if m != margin {
+				others += scores[m][codes[i]]
+			}
+		}
+		highest[c] = min(highest[c], -others)
+	}
 }
 
 // centre gives the score 0 to each margin's largest category. A shift of one margin changes nothing in a proof.
@@ -128,10 +136,15 @@ func shift(scores []float64, origin float64) {
 	}
 }
 
+// proveWhole is prove for the whole survey, given scores for the live one.
+func (p *posed) proveWhole(liveScores table, slack float64) *Proof {
+	return p.whole.prove(p.whole.extend(liveScores, p.kept), slack)
+}
+
 // extend turns scores for the live survey into scores for s. A target of 0 costs the
 // proof nothing, so its category scores as low as its records need.
 func (s Survey) extend(liveScores table, kept [][]int) table {
-	scores := s.zeros()
+	scores := s.zeros(nil)
 	for m, categories := range kept {
 		for at, c := range categories {
 			scores[m][c] = liveScores[m][at]
@@ -156,23 +169,25 @@ func (s Survey) extend(liveScores table, kept [][]int) table {
 }
 
 // proveEmpty returns the proof for a category that has a positive target and no live record, or nil.
-func (s Survey) proveEmpty(live Survey, kept [][]int) *Proof {
+func (p *posed) proveEmpty() *Proof {
+	live := &p.live
 	for m, codes := range live.Codes {
-		empty := firstUnused(codes, len(live.Targets[m]))
+		empty := firstUnused(codes, len(live.Targets[m]), p.memory)
 		if empty < 0 {
 			continue
 		}
 		// No live record scores, and extend keeps the others at 0. That needs no rounding, and no slack.
-		scores := live.zeros()
+		scores := live.zeros(nil)
 		scores[m][empty] = 1
-		return &Proof{Scores: s.extend(scores, kept), Mean: live.Targets[m][empty] / cells.Total(s.Targets[0])}
+		mean := live.Targets[m][empty] / cells.Total(p.whole.Targets[0])
+		return &Proof{Scores: p.whole.extend(scores, p.kept), Mean: mean}
 	}
 	return nil
 }
 
 // firstUnused returns the first of the categories that no code names, or −1.
-func firstUnused(codes []int32, categories int) int {
-	isUsed := make([]bool, categories)
+func firstUnused(codes []int32, categories int, memory *arena.Arena) int {
+	isUsed := arena.Slice[bool](memory, categories)
 	left := categories
 	for _, c := range codes {
 		if !isUsed[c] {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/indices"
 )
@@ -15,9 +16,10 @@ import (
 type simplifier struct {
 	Survey
 	options scaling.Options
-	named   [][]int // the categories that are not pooled
-	scores  table   // a proof in which each pool has one score
-	budget  float64 // the work left, in codes read
+	threads *linalg.Workspace // without an arena, so that the trials do not pile up
+	named   [][]int           // the categories that are not pooled
+	scores  table             // a proof in which each pool has one score
+	budget  float64           // the work left, in codes read
 }
 
 // simplify returns scores for a survey without zeros that are as few and as round as it can find, in about twenty
@@ -26,6 +28,7 @@ func (s Survey) simplify(ctx context.Context, scores table, passes int, options 
 	const leastBudget, trialIterations = 3e8, 100
 	p := simplifier{Survey: s, scores: scores.clone()}
 	p.options = scaling.Options{Tol: options.Tol, Threads: options.Threads, MaxIter: trialIterations}
+	p.threads = linalg.NewWorkspace(options.Threads)
 	p.budget = leastBudget + 20*s.work(passes)
 	for _, targets := range s.Targets {
 		p.named = append(p.named, indices.Range(len(targets)))
@@ -89,9 +92,7 @@ func (p *simplifier) tryPooling(ctx context.Context, m int, categories []int) bo
 	named[m] = slices.DeleteFunc(slices.Clone(named[m]), func(c int) bool { return isLeaving[c] })
 
 	pooled, places := p.pool(named)
-	_, all := pooled.live()
-	judge := newJudge(pooled, all, p.options.Threads)
-	report, scores, _ := pooled.fit(ctx, judge, p.options, func(table) bool { return true })
+	report, scores, _ := pose(pooled, p.threads).fit(ctx, p.options)
 	p.budget -= p.work(1) + pooled.work(report.Passes)
 	if report.Status != scaling.NotScalable {
 		return false
@@ -164,7 +165,7 @@ func unpool(pooled table, places [][]int32) table {
 // round replaces the scores by the smallest whole numbers, in about their proportions, that are still a proof.
 func (p *simplifier) round(ctx context.Context, slack float64) {
 	pooled, places := p.pool(p.named)
-	exact := pooled.zeros()
+	exact := pooled.zeros(nil)
 	for m, place := range places {
 		for c, at := range place {
 			exact[m][at] = p.scores[m][c]
