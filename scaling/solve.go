@@ -23,7 +23,7 @@ func (w *Workspace) Solve(ctx context.Context, matrices []dense.Matrix, options 
 	w.spare(matrices)
 	products := w.begin(&options)
 	memory := arena.Of(products)
-	input, err := array.OfMatrices(matrices, options.MaxDim, memory)
+	input, err := array.OfMatricesOnThreads(matrices, options.MaxDim, products)
 	if err != nil {
 		return Result{}, cmp.Or(options.Validate(), refused(err))
 	}

@@ -3,6 +3,7 @@ package array
 import (
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/internal/arena"
+	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/embed"
 	"github.com/opscale/opscale/scaling/internal/inspect"
 )
@@ -31,9 +32,38 @@ func (in Input) Width() int { return in.Field.Parts() * len(in.Peaks.Data) }
 // OfMatrices checks real matrices.
 func OfMatrices(list []dense.Matrix, maxDim int, memory *arena.Arena) (Input, error) {
 	peaks, err := inspect.Stack(list, maxDim, memory)
+	return ofChecked(list, peaks, memory), err
+}
+
+// OfMatricesOnThreads is [OfMatrices] with the threads and the memory of w.
+func OfMatricesOnThreads(list []dense.Matrix, maxDim int, w *linalg.Workspace) (Input, error) {
+	const leastShared = 1 << 19 // entries that repay waking another thread
+	memory := arena.Of(w)
+	parts := min(w.Threads(), len(list)/8)
+	if parts < 2 || float64(len(list))*float64(len(list[0].Data)) < leastShared {
+		return OfMatrices(list, maxDim, memory)
+	}
+	// The peaks of the parts' peaks are those of the whole. A part that is refused leaves an empty matrix.
+	ofParts := make([]dense.Matrix, parts)
+	perPart := len(list) / parts
+	w.Each(parts, func(part, _ int, _ *linalg.Workspace) {
+		run := list[part*perPart:]
+		if part < parts-1 {
+			run = run[:perPart]
+		}
+		ofParts[part], _ = inspect.Stack(run, maxDim, nil)
+	})
+	peaks, err := inspect.Stack(ofParts, maxDim, memory)
+	if err != nil {
+		return OfMatrices(list, maxDim, memory) // which names the place in the whole list
+	}
+	return ofChecked(list, peaks, memory), nil
+}
+
+func ofChecked(list []dense.Matrix, peaks dense.Matrix, memory *arena.Arena) Input {
 	shape := arena.Put(memory, [2]int{peaks.Rows, peaks.Cols})
 	samples := arena.Put(memory, matrices(list))
-	return Input{Samples: samples, Peaks: dense.Tensor{Shape: shape[:], Data: peaks.Data}}, err
+	return Input{Samples: samples, Peaks: dense.Tensor{Shape: shape[:], Data: peaks.Data}}
 }
 
 // OfComplex checks complex matrices.

@@ -159,8 +159,29 @@ func (c *Plan) addSideBySide(dst dense.Matrix, task Task) {
 	c.linalg.Each(c.groups, func(group, thread int, w *linalg.Workspace) {
 		c.sumGroup(c.partialSum(dst, group), task, group, thread, w)
 	})
+	const leastShared = 1 << 15 // entries that repay sharing their addition
+	if c.groups*dst.Rows*dst.Cols < leastShared {
+		c.addPartialSums(dst, 0, 1)
+		return
+	}
+	threads := c.Threads()
+	c.linalg.Each(threads, func(part, _ int, _ *linalg.Workspace) {
+		c.addPartialSums(dst, part, threads)
+	})
+}
+
+// addPartialSums adds the other groups to the first, on one of so many parts of dst.
+func (c *Plan) addPartialSums(dst dense.Matrix, part, parts int) {
+	partOf := func(a dense.Matrix) dense.Matrix {
+		if a.Rows == 1 {
+			first, end := part*a.Cols/parts, (part+1)*a.Cols/parts
+			return a.View(0, first, 1, end-first)
+		}
+		first, end := part*a.Rows/parts, (part+1)*a.Rows/parts
+		return a.View(first, 0, end-first, a.Cols)
+	}
 	for group := 1; group < c.groups; group++ {
-		linalg.AddScaled(dst, 1, c.partialSum(dst, group))
+		linalg.AddScaled(partOf(dst), 1, partOf(c.partialSum(dst, group)))
 	}
 }
 

@@ -57,3 +57,15 @@ func TestEachChunkHasStorageOfItsOwnThatFitsTheCache(t *testing.T) {
 	}
 	assert.Equal(t, 1000, next)
 }
+
+func TestThreadsShareTheAdditionOfLargeSumsOfAnyShape(t *testing.T) {
+	for _, dst := range []dense.Matrix{dense.New(1, 5001), dense.New(2, 2501), dense.New(101, 99)} {
+		plan := chunks.New(manyItems, itemEntries, dim, linalg.NewWorkspace(3))
+		plan.Add(dst, chunks.Func(func(_ int, _ *chunks.Worker, sum dense.Matrix, keep float64) {
+			for at, v := range sum.Data {
+				sum.Data[at] = keep*v + 1
+			}
+		}))
+		assert.Equal(t, slices.Repeat([]float64{float64(plan.Count())}, len(dst.Data)), dst.Data)
+	}
+}
