@@ -32,6 +32,27 @@ func eachBlockShape(visit func(s Set, dim, count int)) {
 	}
 }
 
+func TestLoadBlockFollowsItsFormulaToTheBit(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 8))
+	eachBlockShape(func(s Set, dim, count int) {
+		xRow := dim + 2
+		v, x := wholeGrid(rng, dim, count), positiveSamples(rng, count*xRow-2)
+		c := Centering{positiveSamples(rng, dim), positiveSamples(rng, dim), positiveSamples(rng, dim)}
+		scales := positiveSamples(rng, count)
+		want := v.clone()
+		for i := range count {
+			for j := range dim {
+				want.Data[j*v.Stride+i] = (x[i*xRow+j] - c.High[j] - c.Low[j]) * c.Unit[j] * scales[i]
+			}
+		}
+		s.LoadBlock(v, x, xRow, &c, scales)
+		require.Equal(t, want, v, "%v, %d x %d", s, dim, count)
+		require.Panics(t, func() { s.LoadBlock(v, x[1:], xRow, &c, scales) })
+		require.Panics(t, func() { s.LoadBlock(v, x, xRow, &c, scales[1:]) })
+		require.Panics(t, func() { s.LoadBlock(v, x, xRow, &Centering{c.High, c.Low[1:], c.Unit}, scales) })
+	})
+}
+
 func TestWhitenBlockFollowsItsFormula(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	eachBlockShape(func(s Set, dim, count int) {
@@ -85,7 +106,7 @@ func TestAddBlockGramFollowsItsFormula(t *testing.T) {
 					}
 				}
 			}
-			s.AddBlockGram(sum, v, scales)
+			s.AddBlockGram(sum, v, scales, wantV.Data)
 			require.Equal(t, wantV, v, "%v, %d x %d", s, dim, count)
 			require.Equal(t, wantSum, sum, "%v, %d x %d", s, dim, count)
 		}
@@ -98,8 +119,8 @@ func TestBlockLoopsCheckTheirBounds(t *testing.T) {
 		require.Panics(t, func() { s.WhitenBlock(grid(24), grid(25), make([]float64, 5)) })
 		require.Panics(t, func() { s.WhitenBlock(grid(25), grid(24), make([]float64, 5)) })
 		require.Panics(t, func() { s.WhitenBlock(grid(25), grid(25), make([]float64, 4)) })
-		require.Panics(t, func() { s.AddBlockGram(grid(24), grid(25), nil) })
-		require.Panics(t, func() { s.AddBlockGram(grid(25), grid(24), nil) })
-		require.Panics(t, func() { s.AddBlockGram(grid(25), grid(25), make([]float64, 4)) })
+		require.Panics(t, func() { s.AddBlockGram(grid(24), grid(25), nil, nil) })
+		require.Panics(t, func() { s.AddBlockGram(grid(25), grid(24), nil, nil) })
+		require.Panics(t, func() { s.AddBlockGram(grid(25), grid(25), make([]float64, 4), nil) })
 	}
 }

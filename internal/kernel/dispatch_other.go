@@ -27,6 +27,4 @@ func (Set) scale(x, y []float64, alpha float64) { scaleGo(x, y, alpha) }
 
 func (Set) addScaled(x, y []float64, alpha float64) { addScaledGo(x, y, alpha) }
 
-func (Set) center(x, y, u []float64, high, low, unit float64) { centerGo(x, y, u, high, low, unit) }
-
 func (Set) exp(x, y, u []float64, alpha, beta float64) { expGo(x, y, u, alpha, beta) }

@@ -1,7 +1,7 @@
 package kernel
 
 // laneLoops treat every number of a run alike. They take a multiple of lanes numbers; the twins take the rest.
-// Set.center and Set.exp are called directly instead, so that their arguments can stay on the stack.
+// Set.exp is called directly instead, so that its arguments can stay on the stack.
 type laneLoops struct {
 	lanes       int
 	survey      func(x []float64) (least, greatest, sum float64)

@@ -19,9 +19,6 @@ func surveyAVX2(x []float64) (least, greatest, sum float64)
 func scaleByAVX2(x, y, u []float64, alpha float64)
 func addVarianceAVX2(x, y, u []float64, alpha, beta float64)
 func addProductsAVX2(x, y, u []float64)
-
-//go:noescape
-func centerAVX2(x, y, u []float64, high, low, unit float64)
 func rootsAVX2(x, y, u []float64)
 func misfitAVX2(x, y []float64) (squares, worst float64)
 func addExactlyAVX2(x, y, u []float64, alpha float64)
@@ -41,9 +38,6 @@ func surveyAVX512(x []float64) (least, greatest, sum float64)
 func scaleByAVX512(x, y, u []float64, alpha float64)
 func addVarianceAVX512(x, y, u []float64, alpha, beta float64)
 func addProductsAVX512(x, y, u []float64)
-
-//go:noescape
-func centerAVX512(x, y, u []float64, high, low, unit float64)
 func rootsAVX512(x, y, u []float64)
 func misfitAVX512(x, y []float64) (squares, worst float64)
 func addExactlyAVX512(x, y, u []float64, alpha float64)
@@ -58,17 +52,6 @@ func addSignsAVX512(x, y, u []float64)
 
 //go:noescape
 func expAVX512(x, y, u []float64, alpha, beta float64)
-
-func (s Set) center(x, y, u []float64, high, low, unit float64) {
-	switch s {
-	case AVX512:
-		centerAVX512(x, y, u, high, low, unit)
-	case AVX2:
-		centerAVX2(x, y, u, high, low, unit)
-	default:
-		centerGo(x, y, u, high, low, unit)
-	}
-}
 
 func (s Set) exp(x, y, u []float64, alpha, beta float64) {
 	switch s {

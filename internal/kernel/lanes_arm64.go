@@ -14,9 +14,6 @@ func surveyNEON(x []float64) (least, greatest, sum float64)
 func scaleByNEON(x, y, u []float64, alpha float64)
 func addVarianceNEON(x, y, u []float64, alpha, beta float64)
 func addProductsNEON(x, y, u []float64)
-
-//go:noescape
-func centerNEON(x, y, u []float64, high, low, unit float64)
 func rootsNEON(x, y, u []float64)
 func misfitNEON(x, y []float64) (squares, worst float64)
 func addExactlyNEON(x, y, u []float64, alpha float64)
@@ -31,14 +28,6 @@ func addSignsNEON(x, y, u []float64)
 
 //go:noescape
 func expNEON(x, y, u []float64, alpha, beta float64)
-
-func (s Set) center(x, y, u []float64, high, low, unit float64) {
-	if s == NEON {
-		centerNEON(x, y, u, high, low, unit)
-		return
-	}
-	centerGo(x, y, u, high, low, unit)
-}
 
 func (s Set) exp(x, y, u []float64, alpha, beta float64) {
 	if s == NEON {

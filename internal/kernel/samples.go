@@ -24,14 +24,6 @@ func (s Set) AddSampleSquares(dst, x, y []float64) {
 	addSquaresGo(x[n:], y[n:], dst[n:])
 }
 
-// CenterSamples sets dst_i = (x_i − high − low)·unit·y_i, from left to right, over the length of dst.
-func (s Set) CenterSamples(dst, x, y []float64, high, low, unit float64) {
-	n := s.whole(dst)
-	x, y = x[:len(dst)], y[:len(dst)]
-	s.center(x[:n], y, dst, high, low, unit)
-	centerGo(x[n:], y[n:], dst[n:], high, low, unit)
-}
-
 // SampleRoots sets dst_i = √(x_i/y_i) over the length of dst.
 func (s Set) SampleRoots(dst, x, y []float64) {
 	n := s.whole(dst)
@@ -83,12 +75,6 @@ func addProductsGo(x, y, u []float64) {
 func addSquaresGo(x, y, u []float64) {
 	for i, v := range x {
 		u[i] = u[i] + float64(v*v) + float64(y[i]*y[i])
-	}
-}
-
-func centerGo(x, y, u []float64, high, low, unit float64) {
-	for i, v := range x {
-		u[i] = (v - high - low) * unit * y[i]
 	}
 }
 

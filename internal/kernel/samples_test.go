@@ -29,10 +29,6 @@ func TestSampleLoopsFollowTheirFormulasToTheBit(t *testing.T) {
 		"add":     {Set.AddSampleProducts, func(old, x, y float64) float64 { return old + float64(x*y) }},
 		"squares": {Set.AddSampleSquares, func(old, x, y float64) float64 { return old + float64(x*x) + float64(y*y) }},
 		"roots":   {Set.SampleRoots, func(_, x, y float64) float64 { return math.Sqrt(x / y) }},
-		"center": {
-			func(s Set, dst, x, y []float64) { s.CenterSamples(dst, x, y, 0.7, 0.01, 3) },
-			func(_, x, y float64) float64 { return (x - 0.7 - 0.01) * 3 * y },
-		},
 	} {
 		for _, s := range Available() {
 			for count := range 35 {

@@ -8,7 +8,7 @@ import (
 // laneFile writes every lanewise loop for each instruction set, into the listing that they share.
 func laneFile(l *listing, sets ...lanewise) string {
 	loops := []func(lanewise){
-		survey, scaleBy, addVariance, addProducts, center, roots, misfit,
+		survey, scaleBy, addVariance, addProducts, roots, misfit,
 		addExactly, addMagnitudes, leastGaps, addSquares, exp, dotAndAdd, raisePeaks, lengths, addSigns, scatter,
 	}
 	for _, m := range sets {
@@ -111,16 +111,6 @@ func addSquares(m lanewise) {
 		m.apply(times, y, y, y)
 		m.apply(plus, u, x, u)
 		m.apply(plus, u, y, u)
-	})
-}
-
-func center(m lanewise) {
-	const x, y, u, high, low, unit = 0, 1, 2, 3, 4, 5
-	intoU(m, "center", []string{"high", "low", "unit"}, func(int) {
-		m.apply(minus, x, high, x)
-		m.apply(minus, x, low, x)
-		m.apply(times, x, unit, x)
-		m.apply(times, x, y, u)
 	})
 }
 

@@ -17,9 +17,9 @@ var (
 //	SI   the next rows below        R11     rows above the strip
 //	BX   their samples, or scales   R12     rows below that are still to do
 //	R13  the strip's triangle       CX      samples still to add
-//	DX   the current row of the sum
+//	DX   the current row of the sum  R15     the next line to fetch
 func (x x86) gram(l *listing) {
-	l.function("gram"+x.name, "0-56")
+	l.function("gram"+x.name, "0-80")
 	l.op("MOVQ", "vRow+8(FP)", "R8")
 	l.op("SHLQ", "$3", "R8")
 	l.op("LEAQ", "(R8)(R8*2)", "R9")
@@ -28,6 +28,7 @@ func (x x86) gram(l *listing) {
 	l.op("MOVQ", "count+24(FP)", "CX")
 	l.op("ANDQ", constant(x.lanes-1), "CX")
 	x.setMask(l)
+	l.op("MOVQ", "next_base+56(FP)", "R15")
 	l.op("MOVQ", "dim+16(FP)", "R11")
 	l.op("DECQ", "R11")
 	l.op("ANDQ", constant(-stripRows), "R11")
@@ -145,12 +146,30 @@ func (x x86) triangle(l *listing, name string, rows int) {
 	}
 }
 
+// fetchedRows is how much of the next block a tile fetches, in rows of this one.
+// Only the triangles wait for memory, so it would otherwise be idle during the tiles.
+const fetchedRows = 2
+
+// planFetching takes a tile's share off the length of next. Once none is left, it points R15 at what the cache holds.
+func planFetching(l *listing) {
+	l.op("MOVQ", "count+24(FP)", "CX")
+	l.op("IMULQ", constant(fetchedRows), "CX")
+	l.op("CMPQ", "next_len+64(FP)", "$0")
+	l.op("CMOVQLE", "DI", "R15")
+	l.op("SUBQ", "CX", "next_len+64(FP)")
+}
+
 // tileBelow adds the products of the next rows with those of the strip, and moves SI and DX past them.
 func (x x86) tileBelow(l *listing, name string, rows int) {
 	spare := x.rowsBelow() * stripRows
 	entries := x.reg(spare + x.rowsBelow()) // under AVX2 this also holds the mask, so it is loaded last
 	l.op("MOVQ", "SI", "BX")
+	planFetching(l)
 	x.alongSamples(l, name, rows*stripRows, func(masked bool) {
+		for at := 0; at < fetchedRows*x.vectorBytes(); at += lineBytes {
+			l.op("PREFETCHT1", offset(at, "(R15)"))
+		}
+		l.op("ADDQ", constant(fetchedRows*x.vectorBytes()), "R15")
 		for i := range rows {
 			x.load(l, rowBelow[i], x.reg(spare+i), masked)
 		}

@@ -53,6 +53,9 @@ func newBlocks(t *Table, l layout, w *linalg.Workspace) *blocks {
 		end := c.batches[len(c.batches)-1].end()
 		c.v = dense.Matrix{Rows: n, Cols: end - c.first, Stride: (endRun - firstRun) * l.width}
 		c.spare = c.v
+		if chunk > 0 {
+			b.pieces[chunk-1].next = c
+		}
 	}
 	return b
 }
@@ -86,6 +89,7 @@ func (b *blocks) Do(chunk int, w *chunks.Worker, total dense.Matrix, keep float6
 	c.spare.Data = w.Spare
 	c.total = total
 	c.keep = keep
+	c.upcoming = nil
 	b.do(c)
 }
 
@@ -94,17 +98,36 @@ type piece struct {
 	*blocks
 	v       dense.Matrix
 	batches []batch
-	first   int // the position of its first vector
+	first   int    // the position of its first vector
+	next    *piece // nil after the last
 
 	*chunks.Worker
 	spare dense.Matrix
 	total dense.Matrix // with keep, as in a [chunks.Task]
 	keep  float64
+	// upcoming is what the pass reads after this piece, if it has said so. It is only fetched into the cache.
+	upcoming []float64
 }
 
 // add makes a·bᵀ the piece's share of the sum.
 func (c *piece) add(a, b dense.Matrix) {
 	c.MulLower(c.total, linalg.General(a), linalg.General(b).T(), c.keep)
+}
+
+// expectNextBlock is for a pass in which blocks of single vectors keep their storage.
+func (c *piece) expectNextBlock() {
+	if c.next != nil && c.next.isSingles() {
+		c.upcoming = c.next.v.Data
+	}
+}
+
+// expectNextRows is for a pass that loads the table.
+func (c *piece) expectNextRows() {
+	if c.next != nil {
+		x := &c.table.X
+		rest := x.Data[c.table.Rows[c.next.first]*x.Stride:]
+		c.upcoming = rest[:min(len(rest), len(c.v.Data))]
+	}
 }
 
 // own returns the piece's part of a list with an entry for each vector.

@@ -143,7 +143,10 @@ func (p *Problem) Hessian(dst, z, grams, scratch []dense.Matrix) {
 // Gram implements [problem.Problem].
 func (p *Problem) Gram(dst dense.Matrix, side problem.Side) {
 	if side == problem.Left {
-		p.sumSquares(dst, operands{}, func(c *piece) { c.addSquare(c.v, nil) })
+		p.sumSquares(dst, operands{}, func(c *piece) {
+			c.expectNextBlock()
+			c.addSquare(c.v, nil)
+		})
 	} else {
 		p.work.each(operands{dots: dst.Data}, func(c *piece) { c.pairSelf(c.dots, c.v) })
 	}
@@ -178,6 +181,7 @@ func (p *Problem) Absorb(side problem.Side, f *problem.Factor, _ problem.Side, o
 
 func (c *piece) absorbRight() {
 	if c.isSingles() {
+		c.expectNextBlock()
 		c.addSquare(c.v, c.own(c.right.Data))
 		return
 	}
@@ -212,6 +216,7 @@ func (p *Problem) SumDirections(gram dense.Matrix, lengths, scratch []float64, l
 		lengths, scales := c.own(c.dots), c.own(c.weights)
 		c.whiten(lengths)
 		kernel.Preferred().SampleLengths(lengths, scales, math.Sqrt(1/float64(len(c.table.Rows))))
+		c.expectNextRows()
 		c.addSquare(c.spare, scales)
 	})
 }

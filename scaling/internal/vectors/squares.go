@@ -57,7 +57,7 @@ func (c *piece) addRealSquare(sum, v *dense.Matrix, scales []float64) {
 	if c.keep == 0 {
 		sum.SetZero()
 	}
-	kernel.Preferred().AddBlockGram((*kernel.Grid)(sum), (*kernel.Grid)(v), scales)
+	kernel.Preferred().AddBlockGram((*kernel.Grid)(sum), (*kernel.Grid)(v), scales, c.upcoming)
 }
 
 // toRealForm sets dst to the real form of V·Vᴴ/2, given S above C.

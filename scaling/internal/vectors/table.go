@@ -317,39 +317,39 @@ func (t *Table) KeepInRange() {
 // Load fills the columns of dst with the table's rows from first on.
 func (t *Table) Load(dst dense.Matrix, first int) {
 	var scales [shortRun]float64
-	for at := 0; at < dst.Cols; at += shortRun {
-		count := min(shortRun, dst.Cols-at)
-		rows, exponents := t.Rows[first+at:][:count], t.RowExponents[first+at:][:count]
-		out := dst.Data[at:]
-		t.transposeRows(out, dst.Stride, rows)
-		areOrdinary := setPowersOfTwo(scales[:count], exponents)
-		for j, unit := range t.colScales {
-			entries := out[j*dst.Stride:][:count]
-			kernel.Preferred().CenterSamples(entries, entries, scales[:], t.Point[j], t.Low[j], unit)
+	centering := kernel.Centering{High: t.Point, Low: t.Low, Unit: t.colScales}
+	for at := 0; at < dst.Cols; {
+		rows := adjacent(t.Rows[first+at:][:min(shortRun, dst.Cols-at)])
+		exponents := t.RowExponents[first+at:][:len(rows)]
+		areOrdinary := setPowersOfTwo(scales[:len(rows)], exponents)
+		run := kernel.Grid{Rows: dst.Rows, Cols: len(rows), Stride: dst.Stride, Data: dst.Data[at:]}
+		kernel.Preferred().LoadBlock(&run, t.X.Data[rows[0]*t.X.Stride:], t.X.Stride, &centering, scales[:])
+		if !areOrdinary {
+			t.loadExtremeRows(dense.Matrix(run), first+at)
 		}
-		if areOrdinary {
-			continue
-		}
-		for i, e := range exponents {
-			if isOrdinary(e) {
-				continue
-			}
-			for j, v := range t.X.Row(rows[i]) { // the product with the column's scale alone might have left the range
-				out[j*dst.Stride+i] = Ldexp(v-t.Point[j]-t.Low[j], e+t.ColExponents[j])
-			}
-		}
+		at += len(rows)
 	}
 }
 
-// transposeRows copies some rows of X into the columns of dst, a run of adjacent rows at a time.
-func (t *Table) transposeRows(dst []float64, stride int, rows []int) {
-	for len(rows) > 0 {
-		run := 1
-		for run < len(rows) && rows[run] == rows[0]+run {
-			run++
+// adjacent returns the start of the list in which each row follows the one before.
+func adjacent(rows []int) []int {
+	for i, row := range rows {
+		if row != rows[0]+i {
+			return rows[:i]
 		}
-		kernel.Preferred().Transpose(dst, stride, t.X.Data[rows[0]*t.X.Stride:], t.X.Stride, run, t.X.Cols)
-		dst, rows = dst[run:], rows[run:]
+	}
+	return rows
+}
+
+// loadExtremeRows loads those rows whose product with the columns' scales alone might leave the range.
+func (t *Table) loadExtremeRows(dst dense.Matrix, first int) {
+	for i, e := range t.RowExponents[first:][:dst.Cols] {
+		if isOrdinary(e) {
+			continue
+		}
+		for j, v := range t.X.Row(t.Rows[first+i]) {
+			dst.Set(j, i, Ldexp(v-t.Point[j]-t.Low[j], e+t.ColExponents[j]))
+		}
 	}
 }
 
