@@ -21,6 +21,9 @@ type laneLoops struct {
 	lengths    func(x, y []float64, alpha float64)
 	scatter    func(x []float64, alpha float64) (squares, farthest float64)
 	addSigns   func(x, y, u []float64)
+
+	rootsOver       func(x, y []float64, alpha float64) (least, sum float64)
+	weightedSquares func(x, y []float64) (sum float64)
 }
 
 // mostLanes is the width of the widest vector.
@@ -29,7 +32,7 @@ const mostLanes = 8
 var laneSets = [len(sets)]laneLoops{Go: {
 	1, surveyGo, scaleByGo, addVarianceGo, addProductsGo, rootsGo, misfitGo,
 	addExactlyGo, addMagnitudesGo, leastGapsGo, addSquaresGo, dotAndAddGo, raisePeaksGo,
-	lengthsGo, scatterGo, addSignsGo,
+	lengthsGo, scatterGo, addSignsGo, rootsOverGo, weightedSquaresGo,
 }}
 
 // whole returns how many numbers of x fill whole vectors.

@@ -6,12 +6,12 @@ func init() {
 	laneSets[AVX2] = laneLoops{
 		4, surveyAVX2, scaleByAVX2, addVarianceAVX2, addProductsAVX2, rootsAVX2, misfitAVX2,
 		addExactlyAVX2, addMagnitudesAVX2, leastGapsAVX2, addSquaresAVX2, dotAndAddAVX2, raisePeaksAVX2,
-		lengthsAVX2, scatterAVX2, addSignsAVX2,
+		lengthsAVX2, scatterAVX2, addSignsAVX2, rootsOverAVX2, weightedSquaresAVX2,
 	}
 	laneSets[AVX512] = laneLoops{
 		8, surveyAVX512, scaleByAVX512, addVarianceAVX512, addProductsAVX512, rootsAVX512, misfitAVX512,
 		addExactlyAVX512, addMagnitudesAVX512, leastGapsAVX512, addSquaresAVX512, dotAndAddAVX512, raisePeaksAVX512,
-		lengthsAVX512, scatterAVX512, addSignsAVX512,
+		lengthsAVX512, scatterAVX512, addSignsAVX512, rootsOverAVX512, weightedSquaresAVX512,
 	}
 }
 
@@ -29,6 +29,8 @@ func dotAndAddAVX2(x, y, u, v []float64, alpha float64) (sum float64)
 func raisePeaksAVX2(x, y []float64)
 func lengthsAVX2(x, y []float64, alpha float64)
 func scatterAVX2(x []float64, alpha float64) (squares, farthest float64)
+func rootsOverAVX2(x, y []float64, alpha float64) (least, sum float64)
+func weightedSquaresAVX2(x, y []float64) (sum float64)
 func addSignsAVX2(x, y, u []float64)
 
 //go:noescape
@@ -48,6 +50,8 @@ func dotAndAddAVX512(x, y, u, v []float64, alpha float64) (sum float64)
 func raisePeaksAVX512(x, y []float64)
 func lengthsAVX512(x, y []float64, alpha float64)
 func scatterAVX512(x []float64, alpha float64) (squares, farthest float64)
+func rootsOverAVX512(x, y []float64, alpha float64) (least, sum float64)
+func weightedSquaresAVX512(x, y []float64) (sum float64)
 func addSignsAVX512(x, y, u []float64)
 
 //go:noescape

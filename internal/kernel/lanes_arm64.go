@@ -6,7 +6,7 @@ func init() {
 	laneSets[NEON] = laneLoops{
 		2, surveyNEON, scaleByNEON, addVarianceNEON, addProductsNEON, rootsNEON, misfitNEON,
 		addExactlyNEON, addMagnitudesNEON, leastGapsNEON, addSquaresNEON, dotAndAddNEON, raisePeaksNEON,
-		lengthsNEON, scatterNEON, addSignsNEON,
+		lengthsNEON, scatterNEON, addSignsNEON, rootsOverNEON, weightedSquaresNEON,
 	}
 }
 
@@ -24,6 +24,8 @@ func dotAndAddNEON(x, y, u, v []float64, alpha float64) (sum float64)
 func raisePeaksNEON(x, y []float64)
 func lengthsNEON(x, y []float64, alpha float64)
 func scatterNEON(x []float64, alpha float64) (squares, farthest float64)
+func rootsOverNEON(x, y []float64, alpha float64) (least, sum float64)
+func weightedSquaresNEON(x, y []float64) (sum float64)
 func addSignsNEON(x, y, u []float64)
 
 //go:noescape

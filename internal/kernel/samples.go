@@ -32,6 +32,22 @@ func (s Set) SampleRoots(dst, x, y []float64) {
 	rootsGo(x[n:], y[n:], dst[n:])
 }
 
+// SampleRootsOver sets dst_i = √(α/x_i) over the length of dst. It reports whether all are positive and finite.
+func (s Set) SampleRootsOver(dst, x []float64, alpha float64) (areUsable bool) {
+	n := s.whole(dst)
+	x = x[:len(dst)]
+	least, sum := laneSets[s].rootsOver(x[:n], dst, alpha)
+	leastOfRest, rest := rootsOverGo(x[n:], dst[n:], alpha)
+	return least > 0 && leastOfRest > 0 && sum+rest <= math.MaxFloat64 // finite roots are too small to overflow a sum
+}
+
+// WeightedSquares returns Σ x_i²·weights_i over the length of x. The sum's order depends on the set.
+func (s Set) WeightedSquares(x, weights []float64) float64 {
+	n := s.whole(x)
+	weights = weights[:len(x)]
+	return laneSets[s].weightedSquares(x[:n], weights) + weightedSquaresGo(x[n:], weights[n:])
+}
+
 // SampleLengths sets x_i ← √x_i, and then scales_i = length/x_i, over the length of x.
 func (s Set) SampleLengths(x, scales []float64, length float64) {
 	n := s.whole(x)
@@ -82,6 +98,26 @@ func rootsGo(x, y, u []float64) {
 	for i, v := range x {
 		u[i] = math.Sqrt(v / y[i])
 	}
+}
+
+func rootsOverGo(x, y []float64, alpha float64) (least, sum float64) {
+	least = math.Inf(1)
+	for i, v := range x {
+		root := math.Sqrt(alpha / v)
+		y[i] = root
+		sum += root
+		if root < least {
+			least = root
+		}
+	}
+	return least, sum
+}
+
+func weightedSquaresGo(x, y []float64) (sum float64) {
+	for i, v := range x {
+		sum += v * y[i] * v
+	}
+	return sum
 }
 
 func lengthsGo(x, y []float64, alpha float64) {

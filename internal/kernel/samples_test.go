@@ -156,3 +156,32 @@ func TestAddSignsComparesEveryKindOfNumber(t *testing.T) {
 		require.Equal(t, want, sums, s)
 	}
 }
+
+func TestSampleRootsOverSeesEveryUnusableSample(t *testing.T) {
+	const count = 43
+	rng := rand.New(rand.NewPCG(9, 10))
+	for _, s := range Available() {
+		x, got := positiveSamples(rng, count), make([]float64, count)
+		require.True(t, s.SampleRootsOver(got, x, 0.3), s)
+		for at, v := range x {
+			require.Equal(t, math.Sqrt(0.3/v), got[at], s)
+			for _, unusable := range []float64{0, -1, 5e-324, math.Inf(1), math.NaN()} {
+				spoilt := slices.Clone(x)
+				spoilt[at] = unusable
+				require.False(t, s.SampleRootsOver(spoilt, spoilt, 0.3), "%v, %g at %d", s, unusable, at)
+			}
+		}
+	}
+}
+
+func TestWeightedSquaresOfWholeNumbersAreExact(t *testing.T) {
+	for _, s := range Available() {
+		var x, weights []float64
+		var want float64
+		for i := range 70 {
+			require.Equal(t, want, s.WeightedSquares(x, weights), s)
+			x, weights = append(x, float64(i-9)), append(weights, float64(i%5+1))
+			want += x[i] * x[i] * weights[i]
+		}
+	}
+}

@@ -29,14 +29,11 @@ type centerSearch struct {
 	// travel sums the moves since the working copy was loaded, each as a share of the nearest row's distance.
 	travel float64
 
-	ones        []float64    // one for each row
 	sorted      []float64    // scratch space for hasCollapsed
 	rowUnits    []float64    // s_i/r_i
 	step, shift dense.Matrix // a move δ and L·δ, as columns
 
-	// Scratch space for trueImbalance.
-	loaded dense.Matrix // a block of the table, above a row of weights
-	means  dense.Matrix // the mean direction, above its whitened form
+	sums dense.Matrix // scratch space for trueImbalance: the sum of the directions, above its whitened form
 }
 
 // freeCenter makes the centre an unknown.
@@ -49,7 +46,6 @@ func (p *equation) freeCenter() {
 		direction:   memory.Matrix(n, 1),
 		stretches:   memory.Floats(k),
 		nearness:    memory.Floats(k),
-		ones:        memory.Repeat(1, k),
 		rowUnits:    memory.Floats(k),
 		step:        memory.Matrix(n, 1),
 		shift:       memory.Matrix(n, 1),
@@ -61,52 +57,40 @@ func (p *equation) freeCenter() {
 
 // sumDirections takes the squared lengths of the working copy's vectors, and measures its imbalance.
 func (p *equation) sumDirections(squares []float64) {
-	p.direction.SetZero()
-	p.OverWork(func(v dense.Matrix, first int) {
-		reciprocals := p.reciprocals[first:][:v.Cols]
-		p.invertLengths(reciprocals, v, squares[first:][:v.Cols])
-		vectors.AddColumns(p.direction.Data, v, reciprocals)
-	})
+	p.invertLengths(squares)
+	p.SumWork(p.direction.Data, p.reciprocals)
 	p.imbalance = linalg.Norm(p.direction) / float64(len(p.Rows))
 }
 
-// invertLengths sets dst_i = 1/‖v_i‖, or 0 for a zero column. It trusts the squared lengths where they are in range.
-func (p *centerSearch) invertLengths(dst []float64, v dense.Matrix, squares []float64) {
+// invertLengths sets the reciprocals, with 0 for a zero vector. It trusts the squared lengths if they are in range.
+func (p *equation) invertLengths(squares []float64) {
 	least, _, sum := kernel.Preferred().Survey(squares)
 	if least > 0x1p-900 && sum <= math.MaxFloat64 {
-		kernel.Preferred().SampleRoots(dst, p.ones, squares)
+		kernel.Preferred().SampleRootsOver(p.reciprocals, squares, 1)
 		return
 	}
-	for i := range dst {
-		dst[i] = 0
-		if length := linalg.Norm(v.View(0, i, v.Rows, 1)); length > 0 {
-			dst[i] = 1 / length
+	clear(p.reciprocals)
+	p.OverWork(func(v dense.Matrix, first int) {
+		for i := range v.Cols {
+			length := linalg.Norm(v.View(0, i, v.Rows, 1))
+			if length > 0 {
+				p.reciprocals[first+i] = 1 / length
+			}
 		}
-	}
+	})
 }
 
 // trueImbalance returns the norm of the mean whitened direction from the centre,
 // computed from the input with the factor and lengths of the last Evaluate.
 func (p *equation) trueImbalance() float64 {
-	const block = 120
-	k, n := len(p.Rows), p.X.Cols
-	if p.loaded.Rows == 0 {
-		p.loaded = p.Memory().Matrix(n+1, block)
-		p.means = p.Memory().Matrix(2, n)
+	n := p.X.Cols
+	if p.sums.Rows == 0 {
+		p.sums = p.Memory().Matrix(2, n)
 	}
-	weights := p.loaded.Row(n)
-	mean, whitened := p.means.View(0, 0, 1, n), p.means.View(1, 0, 1, n)
-	mean.SetZero()
-	for first := 0; first < k; first += block {
-		v := p.loaded.View(0, 0, n, min(block, k-first))
-		p.Load(v, first)
-		for i, length := range p.lengths[first:][:v.Cols] {
-			weights[i] = 1 / (length * float64(k))
-		}
-		vectors.AddColumns(mean.Data, v, weights)
-	}
-	p.Linalg.Mul(whitened, linalg.General(mean), p.factor.Operand().T())
-	return linalg.Norm(whitened)
+	sum, whitened := p.sums.View(0, 0, 1, n), p.sums.View(1, 0, 1, n)
+	p.SumRowsOver(sum.Row(0), p.lengths)
+	p.Linalg.Mul(whitened, linalg.General(sum), p.factor.Operand().T())
+	return linalg.Norm(whitened) / float64(len(p.Rows))
 }
 
 // collapseError says that the centre is running into a row, where its direction is undefined.
@@ -146,7 +130,7 @@ func (p *equation) moveCenter(factors []*problem.Factor, squares []float64) erro
 	// Shifting a vector in place cancels no digits until the moves add up to a good part of its length.
 	p.travel += linalg.Norm(p.shift) * nearest
 	if p.travel <= 0.5 {
-		p.shiftWork(squares)
+		p.ShiftWork(squares, p.stretches, p.shift.Data)
 		return nil
 	}
 	for i := range p.X.Rows {
@@ -196,14 +180,4 @@ func (p *equation) takeStep() {
 		p.Point[j] += math.Ldexp(p.step.Data[j], -exponent)
 		p.step.Data[j] = math.Ldexp(p.Point[j]-old, exponent)
 	}
-}
-
-// shiftWork sets v_i ← v_i − s_i·L·δ, and squares to the new squared lengths.
-func (p *equation) shiftWork(squares []float64) {
-	p.OverWork(func(v dense.Matrix, first int) {
-		for j, entry := range p.shift.Data {
-			kernel.Preferred().AddScaled(v.Row(j), p.stretches[first:], -entry)
-		}
-		vectors.ColumnSquares(squares[first:], v)
-	})
 }

@@ -10,6 +10,7 @@ func laneFile(l *listing, sets ...lanewise) string {
 	loops := []func(lanewise){
 		survey, scaleBy, addVariance, addProducts, roots, misfit,
 		addExactly, addMagnitudes, leastGaps, addSquares, exp, dotAndAdd, raisePeaks, lengths, addSigns, scatter,
+		rootsOver, weightedSquares,
 	}
 	for _, m := range sets {
 		for _, loop := range loops {
@@ -120,6 +121,44 @@ func roots(m lanewise) {
 		m.apply(over, x, y, x)
 		m.apply(root, x, 0, u)
 	})
+}
+
+func rootsOver(m lanewise) {
+	const x, y, alpha, least, sum = 0, 1, 2, 3, 4
+	m.begin("rootsOver", 2, 72)
+	m.broadcast("alpha+48(FP)", alpha)
+	m.fill(math.Inf(1), least)
+	m.fill(0, sum)
+	walk(m, 2, func(slot int) {
+		m.load(x, slot, x)
+		m.apply(over, alpha, x, x)
+		m.apply(root, x, 0, y)
+		m.store(y, y, slot)
+		m.apply(lesser, least, y, least)
+		m.apply(plus, sum, y, sum)
+	})
+	m.fold(lesser, least, "least+56(FP)")
+	m.fold(plus, sum, "sum+64(FP)")
+	m.end()
+}
+
+func weightedSquares(m lanewise) {
+	const x, y, sums = 0, 1, 2
+	m.begin("weightedSquares", 2, 56)
+	for slot := range laneSlots {
+		m.fill(0, sums+slot)
+	}
+	walk(m, 2, func(slot int) {
+		m.load(x, slot, x)
+		m.load(y, slot, y)
+		m.apply(times, x, y, y)
+		m.apply(plusProduct, x, y, sums+slot)
+	})
+	for slot := 1; slot < laneSlots; slot++ {
+		m.apply(plus, sums, sums+slot, sums)
+	}
+	m.fold(plus, sums, "sum+48(FP)")
+	m.end()
 }
 
 func lengths(m lanewise) {

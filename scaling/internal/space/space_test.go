@@ -69,6 +69,9 @@ func inBothSpaces(t *testing.T, laws func(t *testing.T, s problem.Space, target,
 	t.Run("diagonal", func(t *testing.T) {
 		laws(t, space.NewDiagonal([]float64{0.5, 0.3, 0.2}, nil), row(0.5, 0.3, 0.2), row(4, 3, 2), row(2, 7, 5))
 	})
+	t.Run("uniform", func(t *testing.T) {
+		laws(t, space.NewUniformDiagonal(d, nil), row(1.0/d, 1.0/d, 1.0/d), row(4, 3, 2), row(2, 7, 5))
+	})
 }
 
 func TestTheLawsOfFactors(t *testing.T) {

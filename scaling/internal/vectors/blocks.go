@@ -26,9 +26,9 @@ type blocks struct {
 
 // operands are what a pass works with, besides the blocks.
 type operands struct {
-	left          linalg.Operand
 	l, right      *problem.Factor
 	weights, dots []float64
+	shift         []float64
 	isPrecise     bool
 }
 
@@ -74,6 +74,13 @@ func (b *blocks) sum(dst dense.Matrix, with operands, do func(*piece)) {
 	b.operands = with
 	b.do = do
 	b.plan.Sum(dst, b)
+}
+
+// sumVectors is [blocks.sum] for a sum that is one row.
+func (b *blocks) sumVectors(dst []float64, with operands, do func(*piece)) {
+	b.operands = with
+	b.do = do
+	b.plan.Add(dense.FromSlice(1, len(dst), dst), b)
 }
 
 // each is a pass that sums nothing.
@@ -133,8 +140,8 @@ func (c *piece) expectNextRows() {
 // own returns the piece's part of a list with an entry for each vector.
 func (c *piece) own(list []float64) []float64 { return list[c.first:][:c.v.Cols] }
 
-// unwanted returns room for a number for each vector, where a pass has no use for them.
-func (c *piece) unwanted() []float64 { return c.Small(1, c.v.Stride).Data[:c.v.Cols] }
+// scratchList returns room for a number for each vector.
+func (c *piece) scratchList() []float64 { return c.Small(1, c.v.Stride).Data[:c.v.Cols] }
 
 // extra returns more scratch space of the block's shape.
 func (c *piece) extra() dense.Matrix {

@@ -24,13 +24,6 @@ func ScaleColumns(dst, src dense.Matrix, weights []float64) {
 	}
 }
 
-// AddColumns adds Σ weights[i]·v_i to sum.
-func AddColumns(sum []float64, v dense.Matrix, weights []float64) {
-	for j := range sum {
-		sum[j] += kernel.Preferred().Dot(v.Row(j), weights)
-	}
-}
-
 // Transpose sets dst = srcᵀ.
 func Transpose(dst, src dense.Matrix) {
 	kernel.Preferred().Transpose(dst.Data, dst.Stride, src.Data, src.Stride, src.Rows, src.Cols)

@@ -164,8 +164,9 @@ func (p *Problem) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
 		p.Project(dst)
 		return
 	}
-	p.work.each(operands{left: linalg.General(z[problem.Left]), dots: dst.Data}, func(c *piece) {
-		c.Mul(c.spare, c.left, linalg.General(c.v))
+	p.direction.Matrix = z[problem.Left]
+	p.work.each(operands{l: &p.direction, dots: dst.Data}, func(c *piece) {
+		c.Mul(c.spare, c.l.Operand(), linalg.General(c.v))
 		c.pair(c.dots, c.spare, c.v)
 	})
 }
@@ -227,7 +228,7 @@ func (p *Problem) ScaledRows(l *problem.Factor, r []float64) dense.Matrix {
 	p.round(l)
 	p.work.each(operands{l: l, weights: r, dots: rows.Data}, func(c *piece) {
 		n := c.v.Rows
-		c.whiten(c.unwanted())
+		c.whiten(c.scratchList())
 		ScaleColumns(c.spare, c.spare, c.own(c.weights))
 		Transpose(dense.FromSlice(c.v.Cols, n, c.dots[c.first*n:][:c.v.Cols*n]), c.spare)
 	})
@@ -281,7 +282,7 @@ func (p *Problem) evaluate(grams []dense.Matrix, factors []*problem.Factor, isPr
 // evaluate takes the piece's share of both Gram sums from the input, and returns its scaled vectors.
 func (c *piece) evaluate() dense.Matrix {
 	v := c.extra()
-	c.whiten(c.unwanted())
+	c.whiten(c.scratchList())
 	c.mix(v, c.spare, c.right)
 	if c.isPrecise {
 		c.remixPrecisely(v, c.l, c.right)
@@ -317,7 +318,7 @@ func (c *piece) remixPrecisely(v dense.Matrix, l, r *problem.Factor) {
 // Reload implements [problem.Problem].
 func (p *Problem) Reload(factors []*problem.Factor) {
 	p.work.each(operands{l: factors[problem.Left], right: factors[problem.Right]}, func(c *piece) {
-		c.whiten(c.unwanted())
+		c.whiten(c.scratchList())
 		c.mix(c.v, c.spare, c.right)
 	})
 }
@@ -337,12 +338,7 @@ func (p *Problem) LengthErrors(squares []float64) (typical, worst float64) {
 
 // growth is about the factor by which r_i·L·x_i magnifies relative errors in the x_i.
 func (p *Problem) growth(l *problem.Factor, r []float64) float64 {
-	var sum float64
-	for first := 0; first < len(r); first += shortRun {
-		terms := p.terms[:min(shortRun, len(r)-first)]
-		kernel.Preferred().ScaleSamples(terms, r[first:], p.squares[first:])
-		sum += kernel.Preferred().Dot(terms, r[first:])
-	}
+	sum := kernel.Preferred().WeightedSquares(r, p.squares)
 	return linalg.Norm(l.Matrix) * math.Sqrt(sum/float64(p.X.Cols))
 }
 

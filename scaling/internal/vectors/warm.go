@@ -85,8 +85,8 @@ func (p *Problem) rightFactor(l *problem.Factor) *problem.Factor {
 	right := p.spaces[problem.Right]
 	r := right.Identity()
 	squares := right.New()
-	p.work.each(operands{left: l.Operand(), dots: squares.Data}, func(c *piece) {
-		c.Mul(c.spare, c.left, linalg.General(c.v))
+	p.work.each(operands{l: l, dots: squares.Data}, func(c *piece) {
+		c.Mul(c.spare, c.l.Operand(), linalg.General(c.v))
 		c.pairSelf(c.dots, c.spare)
 	})
 	_ = right.Whiten(r, squares, problem.Cholesky) // a failure leaves a start that ends the run
