@@ -9,6 +9,7 @@ import (
 	"github.com/opscale/opscale/bench"
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/scaling"
+	"github.com/opscale/opscale/scaling/kronecker"
 )
 
 // The other properties draw matrices that are too small for sweeps in float32. These are large enough.
@@ -56,4 +57,22 @@ func TestNeitherThreadsNorAHistoryChangeABitOfALargeSolve(t *testing.T) {
 		assert.Equal(t, want.L, got.L)
 		assert.Equal(t, want.R, got.R)
 	}
+}
+
+// Algorithm 2 works in float64 alone.
+// The covariances are near I, so each fit is within about the tolerance of the true one.
+func TestALargeKroneckerFitIsThatOfFloat64InNoMoreSweeps(t *testing.T) {
+	t.Parallel()
+	const tol = 1e-12
+	samples := bench.Gaussian(bench.NewRand(1), 30, draftSide, 48)
+	fit := func(method scaling.Method) kronecker.Result {
+		options := kronecker.Options{Options: scaling.Options{Method: method, Tol: tol}}
+		result, err := kronecker.Estimate(t.Context(), samples, options)
+		require.NoError(t, err)
+		return result
+	}
+	want, got := fit(scaling.OSI), fit(scaling.Auto)
+	assert.InDeltaSlice(t, want.RowCov.Data, got.RowCov.Data, 4*tol)
+	assert.InDeltaSlice(t, want.ColCov.Data, got.ColCov.Data, 4*tol)
+	assert.LessOrEqual(t, got.Passes, want.Passes)
 }

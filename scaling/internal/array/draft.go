@@ -25,7 +25,7 @@ func (p *Problem) DraftFloor() float64 { return p.draftFloor }
 
 // Draft implements [problem.Drafter].
 func (p *Problem) Draft() {
-	shape := p.input.Shape()
+	shape := p.Shape()
 	p.draft = draft.New(p.pile.plan, shape[problem.Left], shape[problem.Right], p.Memory())
 	p.pile.plan.Add(dense.Matrix{}, (*drafting)(p))
 }
@@ -33,7 +33,7 @@ func (p *Problem) Draft() {
 type drafting Problem
 
 func (p *drafting) Do(index int, w *chunks.Worker, _ dense.Matrix, _ float64) {
-	c, shape := p.work[index], p.input.Shape()
+	c, shape := p.work[index], p.Shape()
 	p.draft.Take(index, w, dense.StackFromSlice(c.samples, shape[problem.Left], shape[problem.Right], c.data))
 }
 

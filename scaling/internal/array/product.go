@@ -146,3 +146,6 @@ func (p *Product) readChunk(index int, dst, scratch []float64) chunk {
 }
 
 func (p *Product) lastSide() int { return p.axes[len(p.axes)-1].n }
+
+// Shape returns the length of each axis of a sample.
+func (p *Product) Shape() []int { return p.input.Shape() }
