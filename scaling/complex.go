@@ -62,7 +62,7 @@ func (w *Workspace) SolveComplex(
 
 // Condition is [Result.Condition].
 func (r ComplexResult) Condition() (left, right float64) {
-	return condition(embed.Matrix(r.L)), condition(embed.Matrix(r.R))
+	return condition(realFormOf(r.L)), condition(realFormOf(r.R))
 }
 
 // LogCapacity is [Result.LogCapacity].
@@ -73,7 +73,7 @@ func (r ComplexResult) LogCapacity() float64 {
 			mass += 2 * (real(v)*real(v) + imag(v)*imag(v)) // the real form holds each part twice
 		}
 	}
-	return logCapacity(r.Status, mass, embed.Matrix(r.L), embed.Matrix(r.R))
+	return logCapacity(r.Status, mass, realFormOf(r.L), realFormOf(r.R))
 }
 
 // ComplexWitness is a [Witness] with Vᴴ·A_i·U = 0.
