@@ -112,7 +112,7 @@ func (r *run) explain(o *Outcome) {
 	switch {
 	case o.Status == PrecisionLimit && o.Residual <= stallLevel:
 		o.Message = fmt.Sprintf("rounding stops the residual at %.2g: "+
-			"float64 cannot resolve the Gram sums more finely", o.Residual)
+			"float64 cannot resolve the sums more finely", o.Residual)
 	case o.Status == PrecisionLimit:
 		byDefault := fmt.Sprintf("the working copy reached %.2g, "+
 			"but the factors are too ill-conditioned to reproduce it from the input", r.best.residual)
