@@ -106,3 +106,15 @@ func TestCostsWithSteeplyGradedTargetsConverge(t *testing.T) {
 		require.NoError(t, err, "seed %d", seed)
 	}
 }
+
+// Among categories too light for the potential to see, a step may change no sum at all, or only that of a lighter one.
+func TestLightCategoriesCrossTheirPlateaus(t *testing.T) {
+	for seed := range uint64(3000) {
+		rng := rand.New(rand.NewPCG(seed, 2))
+		sums := spreadTargets(rng, [2]int{5, 7}, 0, 1080)
+		options := balance.Options{RowSums: sums[0], ColSums: sums[1], Regularization: 1e-5}
+		options.MaxIter = 300
+		_, err := balance.Dense(t.Context(), drawCosts(rng, 5, 7), options)
+		require.NoError(t, err, "seed %d", seed)
+	}
+}

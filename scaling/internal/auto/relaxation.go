@@ -56,7 +56,10 @@ func (r *Relaxation) Observe(deviation, omega float64, iterations int) {
 		if omega == 1 {
 			// The gain of plain sweep t climbs like β² − c/t, so at the third it has twice its last rise
 			// still to go. That guess chooses ω, but only a measured rate may call for Newton's method.
-			rate = max(rate, min(rate+(settling-1)*rise, slowRate))
+			guess := min(rate+(settling-1)*rise, slowRate)
+			if guess > rate { // it is NaN after two deviations of 0
+				rate = guess
+			}
 		}
 		r.rate = min(rate, 1)
 		r.sameOmega = 0

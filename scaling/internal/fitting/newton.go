@@ -47,6 +47,9 @@ func (n *newton) others() []*cells.Margin { return n.cells.Margins()[1:] }
 
 func (n *newton) longest() float64 { return min(longestStep*n.boldness, 100) }
 
+// settled is a relative error that needs no step.
+func (n *newton) settled() float64 { return max(n.tol/16, 8*precise.Epsilon) }
+
 func (n *newton) allocate() {
 	margins, size := n.cells.Margins(), 0
 	for _, margin := range n.others() {
@@ -93,7 +96,7 @@ func (n *newton) step(ctx context.Context) bool {
 // gradient sets the relative errors, and returns their weighted root mean square. Those that are
 // settled count as 0, or their rounding errors would hide the categories with tiny targets.
 func (n *newton) gradient() (size float64) {
-	settled := max(n.tol/16, 8*precise.Epsilon)
+	settled := n.settled()
 	errors := n.errors
 	for _, margin := range n.others() {
 		var mean float64 // is that of the totals, which no step changes
@@ -225,7 +228,6 @@ func (n *newton) search() {
 	for which, margin := range margins {
 		copy(n.before[which], margin.Scales)
 	}
-	misfit := n.misfit()
 	for isWhole := true; ; isWhole = false {
 		length := n.take()
 		n.lengths = [2]float64{n.lengths[1], length}
@@ -233,7 +235,7 @@ func (n *newton) search() {
 			n.boldness = max(1, n.boldness/2)
 			return
 		}
-		if n.hasFallen(misfit) {
+		if n.hasFallen() {
 			if isWhole {
 				n.boldness = min(2*n.boldness, 64)
 			}
@@ -267,7 +269,7 @@ func (n *newton) take() (length float64) {
 
 // hasFallen reports a tenth of the fall that the slope promised. With the
 // first margin exact, the cells' total is fixed, and only −tᵀu changes.
-func (n *newton) hasFallen(misfit float64) bool {
+func (n *newton) hasFallen() bool {
 	first := n.cells.Margins()[0]
 	var change precise.Double
 	for i, move := range n.firstMove {
@@ -284,20 +286,27 @@ func (n *newton) hasFallen(misfit float64) bool {
 		}
 	}
 	const rounding = 64 * precise.Epsilon
-	if isUnseen := -slope < 16*rounding && change.Value() <= rounding; isUnseen {
-		return n.misfit() <= misfit
+	isUnseen := -slope < 16*rounding && change.Value() <= rounding
+	if isUnseen {
+		return n.isStillFalling()
 	}
 	return change.Value()+rounding <= slope/10
 }
 
-// misfit judges a step among targets so tiny that the potential cannot. It weighs all categories alike.
-func (n *newton) misfit() (sum float64) {
+// isStillFalling judges a step among targets so tiny that the potential cannot. If it has taken no category past its
+// target, the slope is still negative whatever the targets are. Being convex, the potential has fallen all the way.
+func (n *newton) isStillFalling() bool {
+	z := n.z
 	for _, margin := range n.others() {
-		for _, ratio := range margin.Ratios {
-			sum += (ratio - 1) * (ratio - 1) / ratio
+		for i, ratio := range margin.Ratios {
+			isShort := z[i]*(ratio-1) <= 0 || math.Abs(ratio-1) <= n.settled()
+			if !isShort {
+				return false
+			}
 		}
+		z = z[len(margin.Ratios):]
 	}
-	return sum
+	return true
 }
 
 // isStillFar reports that the last steps were long. Near a true solution they shrink with the residual,
