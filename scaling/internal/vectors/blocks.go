@@ -52,7 +52,6 @@ func newBlocks(t *Table, l layout, w *linalg.Workspace) *blocks {
 		c.first = c.batches[0].first
 		end := c.batches[len(c.batches)-1].end()
 		c.v = dense.Matrix{Rows: n, Cols: end - c.first, Stride: (endRun - firstRun) * l.width}
-		c.spare = c.v
 		if chunk > 0 {
 			b.pieces[chunk-1].next = c
 		}
@@ -60,41 +59,53 @@ func newBlocks(t *Table, l layout, w *linalg.Workspace) *blocks {
 	return b
 }
 
+// tile is a multiple of every kernel's tile, and keeps rows on cache lines too.
+const tile = 24
+
 // blockWidth returns the number of columns in a block of k vectors with n entries each. A block fills
 // a chunk, or more if its products would otherwise be too short to repay reading a factor.
 func blockWidth(k, n int) int {
-	const tile, least = 24, 120 // a multiple of every kernel's tile keeps the rows on cache lines too
+	const least = 5 * tile
 	count := (k-1)/max(least, chunks.Entries/n) + 1
 	tiles := (k-1)/count/tile + 1
 	return min((tiles|1)*tile, (k+7)&^7) // an odd number spreads the rows over the cache's sets
 }
 
-// sum runs do on every piece, and sets dst to the symmetric sum of what it adds.
-func (b *blocks) sum(dst dense.Matrix, with operands, do func(*piece)) {
-	b.operands = with
-	b.do = do
-	b.plan.Sum(dst, b)
+// with sets the operands of the next pass.
+func (b *blocks) with(o operands) *blocks {
+	b.operands = o
+	return b
 }
 
-// sumVectors is [blocks.sum] for a sum that is one row.
-func (b *blocks) sumVectors(dst []float64, with operands, do func(*piece)) {
-	b.operands = with
+// each runs do on every piece.
+func (b *blocks) each(do func(*piece)) {
+	b.do = do
+	b.plan.Add(dense.Matrix{}, b)
+}
+
+// sum is each, and sets dst to the symmetric sum of what the pieces add.
+func (b *blocks) sum(dst *dense.Matrix, do func(*piece)) {
+	b.do = do
+	b.plan.Sum(*dst, b)
+}
+
+// sumVectors is sum for a dst that is one row.
+func (b *blocks) sumVectors(dst []float64, do func(*piece)) {
 	b.do = do
 	b.plan.Add(dense.FromSlice(1, len(dst), dst), b)
 }
 
-// each is a pass that sums nothing.
-func (b *blocks) each(with operands, do func(*piece)) { b.sum(dense.Matrix{}, with, do) }
-
 // Do implements [chunks.Task].
 func (b *blocks) Do(chunk int, w *chunks.Worker, total dense.Matrix, keep float64) {
 	c := &b.pieces[chunk]
-	if c.v.Data == nil {
-		c.v.Data = b.plan.NewBuffer(w.Workspace)
-	}
 	c.Worker = w
-	c.spare.Data = w.Spare
-	c.total = total
+	if c.v.Data == nil { // most solves need no spare block, so the worker's is put to use
+		c.v.Data = c.spare().Data
+		c.Spare = nil
+	}
+	// Copied as a whole, the matrix would be read before its fields have reached memory, which stalls.
+	c.total.Rows, c.total.Cols, c.total.Stride = total.Rows, total.Cols, total.Stride
+	c.total.Data = total.Data
 	c.keep = keep
 	c.upcoming = nil
 	b.do(c)
@@ -109,7 +120,6 @@ type piece struct {
 	next    *piece // nil after the last
 
 	*chunks.Worker
-	spare dense.Matrix
 	total dense.Matrix // with keep, as in a [chunks.Task]
 	keep  float64
 	// upcoming is what the pass reads after this piece, if it has said so. It is only fetched into the cache.
@@ -128,12 +138,12 @@ func (c *piece) expectNextBlock() {
 	}
 }
 
-// expectNextRows is for a pass that loads the table.
-func (c *piece) expectNextRows() {
-	if c.next != nil {
-		x := &c.table.X
-		rest := x.Data[c.table.Rows[c.next.first]*x.Stride:]
-		c.upcoming = rest[:min(len(rest), len(c.v.Data))]
+// expectRows is for a pass that loads so many entries of the table next, from the row at a position on.
+func (c *piece) expectRows(position, entries int) {
+	c.upcoming = nil
+	if t := c.table; position < len(t.Rows) {
+		rest := t.X.Data[t.Rows[position]*t.X.Stride:]
+		c.upcoming = rest[:min(len(rest), entries)]
 	}
 }
 
@@ -143,13 +153,19 @@ func (c *piece) own(list []float64) []float64 { return list[c.first:][:c.v.Cols]
 // scratchList returns room for a number for each vector.
 func (c *piece) scratchList() []float64 { return c.Small(1, c.v.Stride).Data[:c.v.Cols] }
 
-// extra returns more scratch space of the block's shape.
-func (c *piece) extra() dense.Matrix {
-	return c.Extra(c.v.Rows, c.v.Stride).View(0, 0, c.v.Rows, c.v.Cols)
+// spare returns scratch space of the block's shape.
+func (c *piece) spare() dense.Matrix {
+	if c.Spare == nil {
+		c.Spare = c.plan.NewBuffer(c.Workspace)
+	}
+	return dense.Matrix{Rows: c.v.Rows, Cols: c.v.Cols, Stride: c.v.Stride, Data: c.Spare}
 }
 
-// keepSpare swaps the block with the scratch space, without a copy.
-func (c *piece) keepSpare() {
-	c.v.Data, c.spare.Data = c.spare.Data, c.v.Data
-	c.Spare = c.spare.Data
+// extra returns more of the same.
+func (c *piece) extra() dense.Matrix {
+	spare := c.spare() // whose size the worker goes by
+	return c.Extra(spare.Rows, spare.Stride).View(0, 0, spare.Rows, spare.Cols)
 }
+
+// keepSpare swaps the block with the spare one, without a copy.
+func (c *piece) keepSpare() { c.v.Data, c.Spare = c.Spare, c.v.Data }

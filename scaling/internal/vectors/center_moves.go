@@ -9,24 +9,24 @@ import (
 
 // SumWork sets sum to Σ weights_i·v_i over the working copy.
 func (p *Problem) SumWork(sum, weights []float64) {
-	p.work.sumVectors(sum, operands{weights: weights}, func(c *piece) { c.addColumns(c.v, c.own(c.weights)) })
+	p.work.with(operands{weights: weights}).sumVectors(sum, func(c *piece) { c.addColumns(c.v, c.own(c.weights)) })
 }
 
 // SumRowsOver sets sum to Σ x_i/lengths_i over the table's rows, afresh from the input.
 func (p *Problem) SumRowsOver(sum, lengths []float64) {
-	p.work.sumVectors(sum, operands{weights: lengths}, func(c *piece) {
+	p.work.with(operands{weights: lengths}).sumVectors(sum, func(c *piece) {
 		weights := c.scratchList()
 		for i, length := range c.own(c.weights) {
 			weights[i] = 1 / length
 		}
-		c.table.Load(c.spare, c.first)
-		c.addColumns(c.spare, weights)
+		c.table.Load(c.spare(), c.first)
+		c.addColumns(c.spare(), weights)
 	})
 }
 
 // ShiftWork sets v_i ← v_i − stretches_i·shift in the working copy, and squares to the new squared lengths.
 func (p *Problem) ShiftWork(squares, stretches, shift []float64) {
-	p.work.each(operands{dots: squares, weights: stretches, shift: shift}, func(c *piece) {
+	p.work.with(operands{dots: squares, weights: stretches, shift: shift}).each(func(c *piece) {
 		for j, entry := range c.shift {
 			kernel.Preferred().AddScaled(c.v.Row(j), c.own(c.weights), -entry)
 		}

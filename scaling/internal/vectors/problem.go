@@ -73,7 +73,7 @@ func NewBalancedProblem(ctx context.Context, t *Table, w *linalg.Workspace) *Pro
 		return NewProblem(t, w)
 	}
 	p := newFrame(t, w)
-	p.work.each(operands{dots: p.squares}, func(c *piece) {
+	p.work.with(operands{dots: p.squares}).each(func(c *piece) {
 		c.table.loadAndBalanceRows(c.v, c.first, c.own(c.dots))
 		ColumnSquares(c.own(c.dots), c.v)
 	})
@@ -108,7 +108,7 @@ func newProblem(t *Table, groups layout, right problem.Space, w *linalg.Workspac
 
 // fill loads the table into the working copy.
 func (p *Problem) fill() {
-	p.work.each(operands{dots: p.squares}, func(c *piece) {
+	p.work.with(operands{dots: p.squares}).each(func(c *piece) {
 		c.table.Load(c.v, c.first)
 		ColumnSquares(c.own(c.dots), c.v)
 	})
@@ -143,12 +143,12 @@ func (p *Problem) Hessian(dst, z, grams, scratch []dense.Matrix) {
 // Gram implements [problem.Problem].
 func (p *Problem) Gram(dst dense.Matrix, side problem.Side) {
 	if side == problem.Left {
-		p.sumSquares(dst, operands{}, func(c *piece) {
+		p.sumSquares(&dst, func(c *piece) {
 			c.expectNextBlock()
-			c.addSquare(c.v, nil)
+			c.addSquare(&c.v, nil)
 		})
 	} else {
-		p.work.each(operands{dots: dst.Data}, func(c *piece) { c.pairSelf(c.dots, c.v) })
+		p.work.with(operands{dots: dst.Data}).each(func(c *piece) { c.pairSelf(c.dots, c.v) })
 	}
 }
 
@@ -157,38 +157,39 @@ func (p *Problem) Gram(dst dense.Matrix, side problem.Side) {
 func (p *Problem) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
 	if side == problem.Left {
 		p.direction.Matrix = z[problem.Right]
-		p.work.sum(dst, operands{right: &p.direction}, func(c *piece) {
-			c.mix(c.spare, c.v, c.right)
-			c.add(c.spare, c.v)
+		p.work.with(operands{right: &p.direction}).sum(&dst, func(c *piece) {
+			c.mix(c.spare(), c.v, c.right)
+			c.add(c.spare(), c.v)
 		})
 		p.Project(dst)
 		return
 	}
 	p.direction.Matrix = z[problem.Left]
-	p.work.each(operands{l: &p.direction, dots: dst.Data}, func(c *piece) {
-		c.Mul(c.spare, c.l.Operand(), linalg.General(c.v))
-		c.pair(c.dots, c.spare, c.v)
+	p.work.with(operands{l: &p.direction, dots: dst.Data}).each(func(c *piece) {
+		c.Mul(c.spare(), c.l.Operand(), linalg.General(c.v))
+		c.pair(c.dots, c.spare(), c.v)
 	})
 }
 
 // Absorb implements [problem.Problem].
 func (p *Problem) Absorb(side problem.Side, f *problem.Factor, _ problem.Side, otherGram dense.Matrix) {
 	if side == problem.Right {
-		p.sumSquares(otherGram, operands{right: f}, (*piece).absorbRight)
+		p.work.with(operands{right: f})
+		p.sumSquares(&otherGram, (*piece).absorbRight)
 	} else {
-		p.work.each(operands{l: f, dots: otherGram.Data}, (*piece).absorbLeft)
+		p.work.with(operands{l: f, dots: otherGram.Data}).each((*piece).absorbLeft)
 	}
 }
 
 func (c *piece) absorbRight() {
 	if c.isSingles() {
 		c.expectNextBlock()
-		c.addSquare(c.v, c.own(c.right.Data))
+		c.addSquare(&c.v, c.own(c.right.Data))
 		return
 	}
-	c.mix(c.spare, c.v, c.right)
+	c.mix(c.spare(), c.v, c.right)
 	c.keepSpare()
-	c.addSquare(c.v, nil)
+	c.addSquare(&c.v, nil)
 }
 
 func (c *piece) absorbLeft() {
@@ -196,8 +197,8 @@ func (c *piece) absorbLeft() {
 		c.whitenInPlace(&c.v, c.own(c.dots))
 		return
 	}
-	c.Mul(c.spare, c.l.Operand(), linalg.General(c.v))
-	c.pairSelf(c.dots, c.spare)
+	c.Mul(c.spare(), c.l.Operand(), linalg.General(c.v))
+	c.pairSelf(c.dots, c.spare())
 	c.keepSpare()
 }
 
@@ -213,24 +214,36 @@ func (c *piece) whitenInPlace(v *dense.Matrix, squares []float64) {
 // to the Gram sum of those vectors, and lengths to the ‖L·x_i‖. It overwrites scratch, which has an entry for each row.
 func (p *Problem) SumDirections(gram dense.Matrix, lengths, scratch []float64, l *problem.Factor, isPrecise bool) {
 	p.round(l)
-	p.sumSquares(gram, operands{l: l, isPrecise: isPrecise, dots: lengths, weights: scratch}, func(c *piece) {
-		lengths, scales := c.own(c.dots), c.own(c.weights)
-		c.whiten(lengths)
-		kernel.Preferred().SampleLengths(lengths, scales, math.Sqrt(1/float64(len(c.table.Rows))))
-		c.expectNextRows()
-		c.addSquare(c.spare, scales)
-	})
+	p.work.with(operands{l: l, isPrecise: isPrecise, dots: lengths, weights: scratch})
+	p.sumSquares(&gram, (*piece).sumDirections)
+}
+
+// sumDirections takes a few columns at a time, and so needs no spare block.
+func (c *piece) sumDirections() {
+	const most = 11 * tile
+	proper := math.Sqrt(1 / float64(len(c.table.Rows)))
+	v := c.Small(c.v.Rows, min(most, c.v.Stride))
+	end := c.first + c.v.Cols
+	for first := c.first; first < end; first += v.Cols {
+		v.Cols = min(most, end-first)
+		lengths, scales := c.dots[first:][:v.Cols], c.weights[first:][:v.Cols]
+		c.whiten(v, first, lengths)
+		kernel.Preferred().SampleLengths(lengths, scales, proper)
+		c.expectRows(first+v.Cols, len(v.Data))
+		c.addSquare(&v, scales)
+		c.keep = 1
+	}
 }
 
 // ScaledRows returns the r_i·L·x_i, computed afresh from the input, a vector a row.
 func (p *Problem) ScaledRows(l *problem.Factor, r []float64) dense.Matrix {
 	rows := p.Memory().Matrix(len(p.Rows), p.X.Cols)
 	p.round(l)
-	p.work.each(operands{l: l, weights: r, dots: rows.Data}, func(c *piece) {
+	p.work.with(operands{l: l, weights: r, dots: rows.Data}).each(func(c *piece) {
 		n := c.v.Rows
-		c.whiten(c.scratchList())
-		ScaleColumns(c.spare, c.spare, c.own(c.weights))
-		Transpose(dense.FromSlice(c.v.Cols, n, c.dots[c.first*n:][:c.v.Cols*n]), c.spare)
+		v := c.whitenBlock()
+		ScaleColumns(v, v, c.own(c.weights))
+		Transpose(dense.FromSlice(c.v.Cols, n, c.dots[c.first*n:][:c.v.Cols*n]), v)
 	})
 	return rows
 }
@@ -241,29 +254,36 @@ func (p *Problem) round(l *problem.Factor) {
 	units.Round(p.ColExponents, l.Matrix)
 }
 
-// whiten sets the spare block to the columns L·x_i, from the input, and squares to their squared lengths.
-func (c *piece) whiten(squares []float64) {
+// whiten sets v to the columns L·x_i from first on, afresh from the input, and squares to their squared lengths.
+func (c *piece) whiten(v dense.Matrix, first int, squares []float64) {
 	if c.canWhitenInPlace() && !c.isPrecise {
-		c.table.Load(c.spare, c.first)
-		c.whitenInPlace(&c.spare, squares)
+		c.table.Load(v, first)
+		c.whitenInPlace(&v, squares)
 		return
 	}
-	x := c.extra()
-	c.table.Load(x, c.first)
+	x := c.extra().View(0, 0, v.Rows, v.Cols)
+	c.table.Load(x, first)
 	if c.isPrecise {
-		c.whitenPrecisely(x)
+		c.whitenPrecisely(v, x)
 	} else {
-		c.Mul(c.spare, c.l.Operand(), linalg.General(x))
+		c.Mul(v, c.l.Operand(), linalg.General(x))
 	}
-	ColumnSquares(squares, c.spare)
+	ColumnSquares(squares, v)
 }
 
-// whitenPrecisely sets the spare block to L·x with one rounding. It overwrites x.
-func (c *piece) whitenPrecisely(x dense.Matrix) {
-	rows := dense.FromSlice(x.Cols, x.Rows, c.Spare[:x.Cols*x.Rows])
+// whitenBlock returns the spare block, set to the piece's L·x_i.
+func (c *piece) whitenBlock() dense.Matrix {
+	v := c.spare()
+	c.whiten(v, c.first, c.scratchList())
+	return v
+}
+
+// whitenPrecisely sets v = L·x with one rounding. It overwrites x, and the gaps between the rows of v.
+func (c *piece) whitenPrecisely(v, x dense.Matrix) {
+	rows := dense.FromSlice(x.Cols, x.Rows, v.Data[:x.Cols*x.Rows])
 	Transpose(rows, x)
 	precise.MulT(c.Workspace, precise.Matrix{High: x}, precise.Matrix{High: c.l.Matrix}, precise.Matrix{High: rows})
-	c.spare.CopyFrom(x)
+	v.CopyFrom(x)
 }
 
 // Evaluate implements [problem.Problem].
@@ -275,20 +295,19 @@ func (p *Problem) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPr
 func (p *Problem) evaluate(grams []dense.Matrix, factors []*problem.Factor, isPrecise bool, do func(*piece)) {
 	l, r := factors[problem.Left], factors[problem.Right]
 	p.round(l)
-	with := operands{l: l, right: r, isPrecise: isPrecise, dots: grams[problem.Right].Data}
-	p.sumSquares(grams[problem.Left], with, do)
+	p.work.with(operands{l: l, right: r, isPrecise: isPrecise, dots: grams[problem.Right].Data})
+	p.sumSquares(&grams[problem.Left], do)
 }
 
 // evaluate takes the piece's share of both Gram sums from the input, and returns its scaled vectors.
 func (c *piece) evaluate() dense.Matrix {
 	v := c.extra()
-	c.whiten(c.scratchList())
-	c.mix(v, c.spare, c.right)
+	c.mix(v, c.whitenBlock(), c.right)
 	if c.isPrecise {
 		c.remixPrecisely(v, c.l, c.right)
 	}
 	c.pairSelf(c.dots, v)
-	c.addSquare(v, nil)
+	c.addSquare(&v, nil)
 	return v
 }
 
@@ -317,9 +336,8 @@ func (c *piece) remixPrecisely(v dense.Matrix, l, r *problem.Factor) {
 
 // Reload implements [problem.Problem].
 func (p *Problem) Reload(factors []*problem.Factor) {
-	p.work.each(operands{l: factors[problem.Left], right: factors[problem.Right]}, func(c *piece) {
-		c.whiten(c.scratchList())
-		c.mix(c.v, c.spare, c.right)
+	p.work.with(operands{l: factors[problem.Left], right: factors[problem.Right]}).each(func(c *piece) {
+		c.mix(c.v, c.whitenBlock(), c.right)
 	})
 }
 
@@ -355,14 +373,15 @@ func (p *Problem) noiseOf(l *problem.Factor, r []float64) float64 {
 		return noise
 	}
 	ColumnDots(p.columns, l.Matrix, l.Matrix)
-	p.work.sum(p.noise, operands{weights: r, dots: p.columns}, func(c *piece) {
-		c.table.Load(c.spare, c.first)
-		ScaleColumns(c.spare, c.spare, c.weights[c.first:])
+	p.work.with(operands{weights: r, dots: p.columns}).sum(&p.noise, func(c *piece) {
+		v := c.spare()
+		c.table.Load(v, c.first)
+		ScaleColumns(v, v, c.weights[c.first:])
 		if c.keep == 0 {
 			c.total.SetZero()
 		}
 		for j, column := range c.dots {
-			c.total.Data[0] += column * kernel.Preferred().Dot(c.spare.Row(j), c.spare.Row(j))
+			c.total.Data[0] += column * kernel.Preferred().Dot(v.Row(j), v.Row(j))
 		}
 	})
 	return precise.Epsilon * math.Sqrt(p.noise.Data[0])

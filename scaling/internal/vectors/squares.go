@@ -14,28 +14,33 @@ import (
 // During a pass, the sum holds S in its upper left quarter, and C below that.
 
 // sumSquares sets dst to the left Gram sum of the blocks that do passes to addSquare.
-func (p *Problem) sumSquares(dst dense.Matrix, with operands, do func(*piece)) {
-	p.work.sum(dst, with, do)
-	if p.Field == embed.Complex && dst.Rows > 0 {
+func (p *Problem) sumSquares(dst *dense.Matrix, do func(*piece)) {
+	p.work.sum(dst, do)
+	if p.Field == embed.Complex {
 		p.quarters.CopyFrom(dst.View(0, 0, dst.Rows, p.Dim()))
-		toRealForm(dst, p.quarters)
+		toRealForm(*dst, p.quarters)
 	}
 }
 
 // addSquare multiplies the columns of v by the scales, unless those are nil.
 // It makes their Gram sum the piece's share of the sum.
-func (c *piece) addSquare(v dense.Matrix, scales []float64) {
+func (c *piece) addSquare(v *dense.Matrix, scales []float64) {
 	if c.table.Field == embed.Real {
-		c.addRealSquare(&c.total, &v, scales)
-		return
+		c.addRealSquare(&c.total, v, scales)
+	} else {
+		c.addComplexSquare(*v, scales)
 	}
+}
+
+// addComplexSquare overwrites the spare block.
+func (c *piece) addComplexSquare(v dense.Matrix, scales []float64) {
 	if scales != nil {
 		ScaleColumns(v, v, scales)
 	}
 	n := v.Rows / 2
 	a := dense.Matrix{Rows: n, Cols: v.Cols, Stride: 2 * v.Stride, Data: v.Data}
 	b := dense.Matrix{Rows: n, Cols: v.Cols, Stride: 2 * v.Stride, Data: v.Data[v.Stride:]}
-	both := c.Small(n, v.Stride).View(0, 0, n, v.Cols)
+	both := c.spare().View(0, 0, n, v.Cols)
 	for j := range n {
 		copy(both.Row(j), a.Row(j))
 		kernel.Preferred().AddScaled(both.Row(j), b.Row(j), 1)

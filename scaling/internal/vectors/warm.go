@@ -85,9 +85,9 @@ func (p *Problem) rightFactor(l *problem.Factor) *problem.Factor {
 	right := p.spaces[problem.Right]
 	r := right.Identity()
 	squares := right.New()
-	p.work.each(operands{l: l, dots: squares.Data}, func(c *piece) {
-		c.Mul(c.spare, c.l.Operand(), linalg.General(c.v))
-		c.pairSelf(c.dots, c.spare)
+	p.work.with(operands{l: l, dots: squares.Data}).each(func(c *piece) {
+		c.Mul(c.spare(), c.l.Operand(), linalg.General(c.v))
+		c.pairSelf(c.dots, c.spare())
 	})
 	_ = right.Whiten(r, squares, problem.Cholesky) // a failure leaves a start that ends the run
 	return r
