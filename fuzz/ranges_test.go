@@ -118,3 +118,48 @@ func TestLightCategoriesCrossTheirPlateaus(t *testing.T) {
 		require.NoError(t, err, "seed %d", seed)
 	}
 }
+
+// shortfall returns the greatest ratio of some rows' targets to those of the columns that they reach.
+func shortfall(a dense.Matrix, rowSums, colSums []float64) (worst float64) {
+	for subset := 1; subset < 1<<a.Rows; subset++ {
+		var supply, room float64
+		isReached := make([]bool, a.Cols)
+		for i, target := range rowSums {
+			if subset>>i&1 == 0 {
+				continue
+			}
+			supply += target
+			for j, v := range a.Row(i) {
+				if v > 0 && !isReached[j] {
+					isReached[j] = true
+					room += colSums[j]
+				}
+			}
+		}
+		worst = max(worst, supply/room)
+	}
+	return worst
+}
+
+// The flow cannot resolve the light lines here. By Hall's theorem, a search of all subsets can.
+func TestZerosAmongLightLinesEndWithATrueReason(t *testing.T) {
+	const m, n = 5, 4
+	leftOpen := 0
+	for seed := range uint64(1000) {
+		rng := rand.New(rand.NewPCG(seed, 3))
+		sums := spreadTargets(rng, [2]int{m, n}, 0, 300)
+		a := dense.New(m, n)
+		for at := range a.Data {
+			a.Data[at] = float64(rng.IntN(4))
+		}
+		result, err := balance.Dense(t.Context(), a, balance.Options{RowSums: sums[0], ColSums: sums[1]})
+		worst := max(shortfall(a, sums[0], sums[1]), shortfall(a.Transposed(), sums[1], sums[0]))
+		if worst < 1+scaling.DefaultTol {
+			require.NoError(t, err, "seed %d", seed)
+		} else if result.Status != scaling.NotScalable {
+			require.ErrorContains(t, err, "leaves open whether a solution exists", "seed %d", seed)
+			leftOpen++
+		}
+	}
+	require.Positive(t, leftOpen)
+}

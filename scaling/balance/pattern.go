@@ -48,19 +48,28 @@ func (p *pattern) analyse(ctx context.Context) {
 	if p.isAnalysed {
 		return
 	}
-	blocks, obstacle := flow.Analyse(ctx, p.input, p.targets)
+	found := flow.Analyse(ctx, p.input, p.targets)
 	p.isAnalysed = ctx.Err() == nil
-	switch {
-	case !p.isAnalysed:
-	case obstacle != nil:
-		p.obstacle = obstacle
+	if !p.isAnalysed {
+		return
+	}
+	if found.Obstacle != nil {
+		p.obstacle = found.Obstacle
 		p.verdict.Answer = problem.Impossible
-	case blocks != nil && !blocks.HaveEqualTotals(p.targets, p.tolerance/2):
-		// A target below ε times the total can go unserved in the flow, and end up in a block
-		// of its own. Then the solver takes the matrix whole, and must judge for itself.
-	default:
+		return
+	}
+
+	// A target below ε times the total can go unserved in the flow, or end up in a block
+	// of its own. Then the solver must judge for itself, and in the second case takes the matrix whole.
+	areBlocksSound := found.Blocks == nil || found.Blocks.HaveEqualTotals(p.targets, p.tolerance/2)
+	if areBlocksSound {
+		p.blocks = found.Blocks
+	}
+	if areBlocksSound && found.Unserved <= p.tolerance/2 {
 		p.verdict.Answer = problem.Possible
-		p.blocks = blocks
+	} else {
+		p.verdict = problem.Against(false, "some targets are so small beside the total "+
+			"that float64 cannot tell whether the zeros leave room for them")
 	}
 }
 

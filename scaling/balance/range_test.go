@@ -216,3 +216,13 @@ func TestAQuickAnswerHidesNoObstacleAndNoLimit(t *testing.T) {
 	_, err = balance.Dense(t.Context(), dense.Identity(2), options)
 	require.ErrorIs(t, err, scaling.ErrNotScalable)
 }
+
+// The last row reaches only a column that has a tenth of its target, but the flow loses both beside the others.
+func TestARunThatTheFlowCannotJudgeEndsWithItsReason(t *testing.T) {
+	a := dense.FromRows([][]float64{{1, 1}, {1, 0}})
+	options := balance.Options{RowSums: []float64{1, 1e-39}, ColSums: []float64{1e-40, 1}}
+	result, err := balance.Dense(t.Context(), a, options)
+	require.ErrorIs(t, err, scaling.ErrPrecisionLimit)
+	require.ErrorContains(t, err, "leaves open whether a solution exists: some targets are so small")
+	assert.Less(t, result.Iterations, 1000)
+}

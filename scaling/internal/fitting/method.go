@@ -66,8 +66,12 @@ func (m *method) State() *loop.State { return &m.state }
 func (m *method) Step(ctx context.Context) (stop *loop.Stop) {
 	isStuck := m.isStuck()
 	if isStuck {
-		if stop := m.ask(ctx); stop != nil {
+		stop = m.ask(ctx)
+		if stop != nil {
 			return stop
+		}
+		if m.isHopeless() {
+			return &loop.Stop{Status: loop.PrecisionLimit}
 		}
 		m.relaxation.GiveUp()
 	}
@@ -101,6 +105,12 @@ func (m *method) isStuck() bool {
 	m.stalls++
 	m.since = m.state.Iterations
 	return true
+}
+
+// isHopeless reports a run that has stuck so often that the doubt about a solution is its likely cause.
+func (m *method) isHopeless() bool {
+	const mostStalls = 6 // the last of them after 384 iterations
+	return m.verdict.Answer == problem.Doubtful && m.stalls >= mostStalls
 }
 
 // advance takes a sweep or a Newton step.
@@ -227,6 +237,9 @@ func (m *method) Conclude(_ context.Context, o *loop.Outcome) {
 		o.Message = m.Hindrance
 		if m.verdict.Answer == problem.Possible {
 			o.Aside = ", although a solution exists, at least in the limit"
+		} else if m.isHopeless() {
+			o.Aside = " and leaves open whether a solution exists"
+			o.Message = m.verdict.Reason
 		}
 	}
 }

@@ -16,17 +16,28 @@ type Obstacle struct {
 	Totals [2]float64
 }
 
-// Analyse takes a matrix with an entry in each line, and positive targets. It returns an obstacle if there is no
-// scaling, and otherwise the blocks that the matrix falls into, if there are several. If ctx ends, it returns neither.
-func Analyse(ctx context.Context, a *cells.Input, targets [2][]float64) (*Blocks, *Obstacle) {
+// Analysis is what a maximum flow shows.
+type Analysis struct {
+	// Obstacle, unless nil, proves that there is no scaling.
+	Obstacle *Obstacle
+	// Blocks are those that the matrix falls into, if there are several and no obstacle.
+	Blocks *Blocks
+	// Unserved is the greatest share of a line's target that the flow leaves out. Without an obstacle,
+	// that is rounding, unless the target is so small that the line's own obstacle is lost in the total.
+	Unserved float64
+}
+
+// Analyse takes a matrix with an entry in each line, and positive targets. If ctx ends, its result means nothing.
+func Analyse(ctx context.Context, a *cells.Input, targets [2][]float64) Analysis {
 	amounts := flowAmounts(targets, a.Memory)
 	unit := amounts[0][0] / targets[0][0]
-	f := maximumFlow(ctx, a, amounts[0], amounts[1])
+	f := maximumFlow(ctx, a, a.Memory.Clone(amounts[0]), a.Memory.Clone(amounts[1]))
 	if ctx.Err() != nil {
-		return nil, nil
+		return Analysis{}
 	}
-	if o := f.obstacle(targets); o != nil {
-		return nil, o
+	obstacle := f.obstacle(targets)
+	if obstacle != nil {
+		return Analysis{Obstacle: obstacle}
 	}
 	// Sums such as 0.1 + 0.2 and 0.3 are meant to be equal; the flow between them is rounding.
 	noise := 64 * precise.Epsilon * cells.Total(targets[0])
@@ -38,7 +49,18 @@ func Analyse(ctx context.Context, a *cells.Input, targets [2][]float64) (*Blocks
 			}
 		}
 	}
-	return newBlocks(ctx, a, f), nil
+	return Analysis{Blocks: newBlocks(ctx, a, f), Unserved: f.unserved(amounts)}
+}
+
+func (f *flow) unserved(amounts [2][]float64) (share float64) {
+	for side, rests := range [2][]float64{f.supply, f.demand} {
+		for i, rest := range rests {
+			if rest > 0 {
+				share = max(share, rest/amounts[side][i])
+			}
+		}
+	}
+	return share
 }
 
 // flowAmounts makes the totals agree. Uniform targets become integers, which makes the flow exact.
@@ -53,7 +75,7 @@ func flowAmounts(targets [2][]float64, memory *arena.Arena) [2][]float64 {
 	for j, target := range columns {
 		demand[j] = ratio * target
 	}
-	return [2][]float64{memory.Clone(rows), demand}
+	return [2][]float64{rows, demand}
 }
 
 // obstacle takes what the rows with supply left can reach, and checks it against the targets.
