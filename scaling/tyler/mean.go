@@ -131,10 +131,13 @@ func estimateAtMean(ctx context.Context, x dense.Matrix, mean vectors.Center, op
 }
 
 func (p *equation) turnByRounding() float64 {
-	l := p.Restore(p.factor.Matrix)
 	var shift float64
-	for i := range l.Rows {
-		shift = math.Hypot(shift, precise.Dot(l.Row(i), p.Low))
+	for i := range p.whitener.Rows {
+		row := p.whitener.Row(i)
+		if p.factor.IsLower {
+			row = row[:i+1]
+		}
+		shift = math.Hypot(shift, precise.Dot(row, p.Low[:len(row)]))
 	}
 	return meanTurn(p.Table, p.lengths, shift)
 }
@@ -142,8 +145,8 @@ func (p *equation) turnByRounding() float64 {
 // meanTurn returns the mean of ‖L·δ‖/‖L·(x_i − μ)‖, each at most 1, given shift = ‖L·δ‖ and those lengths.
 func meanTurn(table *vectors.Table, lengths []float64, shift float64) float64 {
 	var sum float64
-	for i, length := range lengths {
-		angle := vectors.Ldexp(shift/length, table.RowExponents[i])
+	for i, exponent := range table.RowExponents[:len(lengths)] {
+		angle := vectors.Ldexp(shift/lengths[i], exponent)
 		if angle < 1 {
 			sum += angle
 		} else {

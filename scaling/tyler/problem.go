@@ -24,6 +24,7 @@ type equation struct {
 
 	start    []*problem.Factor
 	solution [2]*problem.Factor
+	whitener dense.Matrix // its L, in the input's units
 
 	centerSearch         // empty unless the centre is free
 	imbalance    float64 // the norm of the mean direction, as last measured
@@ -68,7 +69,8 @@ func (p *equation) solve(ctx context.Context, options Options) (Result, error) {
 	}
 	p.solution = factors
 	result := Result{Report: report, Center: p.Memory().Clone(p.Point), Fault: p.Fault}
-	scatter := space.NewScatter(p.Restore(factors[problem.Left].Matrix), p.Linalg)
+	p.whitener = p.Restore(factors[problem.Left].Matrix)
+	scatter := space.NewScatter(p.whitener, p.Linalg)
 	unit := scatter.TraceUnit()
 	if options.Normalize == Determinant {
 		unit = math.Exp(scatter.LogDetUnit())

@@ -26,6 +26,7 @@ func (p *Problem) SumRowsOver(sum, lengths []float64) {
 
 // ShiftWork sets v_i ← v_i − stretches_i·shift in the working copy, and squares to the new squared lengths.
 func (p *Problem) ShiftWork(squares, stretches, shift []float64) {
+	p.isAsLoaded = false
 	p.work.with(operands{dots: squares, weights: stretches, shift: shift}).each(func(c *piece) {
 		for j, entry := range c.shift {
 			kernel.Preferred().AddScaled(c.v.Row(j), c.own(c.weights), -entry)

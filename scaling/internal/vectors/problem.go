@@ -45,6 +45,7 @@ type Problem struct {
 	spaces     []problem.Space
 	work       *blocks
 	squares    []float64 // ‖x_i‖², in the table's units
+	isAsLoaded bool      // the working copy is still the table, so that squares are its squared lengths too
 	divergence witness.Divergence
 
 	// Scratch space.
@@ -96,6 +97,7 @@ func newProblem(t *Table, groups layout, right problem.Space, w *linalg.Workspac
 	p.spaces[problem.Left] = space.NewOver(t.Field, n, n, w)
 	p.spaces[problem.Right] = right
 	p.work = newBlocks(t, groups, w)
+	p.isAsLoaded = true
 	p.squares = memory.Floats(len(t.Rows))
 	p.columns = memory.Floats(n)
 	p.terms = memory.Floats(2 * min(shortRun, len(t.Rows)))
@@ -114,7 +116,7 @@ func (p *Problem) fill() {
 	})
 }
 
-// OverWork passes the working copy in order, a block of columns at a time.
+// OverWork shows the working copy in order, a block of columns at a time. visit must not change it.
 func (p *Problem) OverWork(visit func(v dense.Matrix, first int)) {
 	for i := range p.work.pieces {
 		c := &p.work.pieces[i]
@@ -142,12 +144,15 @@ func (p *Problem) Hessian(dst, z, grams, scratch []dense.Matrix) {
 
 // Gram implements [problem.Problem].
 func (p *Problem) Gram(dst dense.Matrix, side problem.Side) {
-	if side == problem.Left {
+	switch {
+	case side == problem.Left:
 		p.sumSquares(&dst, func(c *piece) {
 			c.expectNextBlock()
 			c.addSquare(&c.v, nil)
 		})
-	} else {
+	case p.isAsLoaded && len(dst.Data) == len(p.squares): // each group is one vector
+		copy(dst.Data, p.squares)
+	default:
 		p.work.with(operands{dots: dst.Data}).each(func(c *piece) { c.pairSelf(c.dots, c.v) })
 	}
 }
@@ -173,6 +178,7 @@ func (p *Problem) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
 
 // Absorb implements [problem.Problem].
 func (p *Problem) Absorb(side problem.Side, f *problem.Factor, _ problem.Side, otherGram dense.Matrix) {
+	p.isAsLoaded = false
 	if side == problem.Right {
 		p.work.with(operands{right: f})
 		p.sumSquares(&otherGram, (*piece).absorbRight)
@@ -336,6 +342,7 @@ func (c *piece) remixPrecisely(v dense.Matrix, l, r *problem.Factor) {
 
 // Reload implements [problem.Problem].
 func (p *Problem) Reload(factors []*problem.Factor) {
+	p.isAsLoaded = false
 	p.work.with(operands{l: factors[problem.Left], right: factors[problem.Right]}).each(func(c *piece) {
 		c.mix(c.v, c.whitenBlock(), c.right)
 	})

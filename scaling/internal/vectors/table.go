@@ -379,19 +379,23 @@ func (t *Table) loadGroup(dst dense.Matrix, b *batch, group int) {
 
 // Ldexp is [math.Ldexp], but quick where 2^exponent is a normal float64.
 func Ldexp(v float64, exponent int) float64 {
-	if scale := units.PowerOfTwo(exponent); scale != 0 {
-		return v * scale
+	scale := units.PowerOfTwo(exponent)
+	if scale == 0 {
+		return math.Ldexp(v, exponent)
 	}
-	return math.Ldexp(v, exponent)
+	return v * scale
 }
 
 // Restore returns the left factor for the table in its own units.
 func (t *Table) Restore(l dense.Matrix) dense.Matrix {
 	restored := t.memory.Matrix(l.Rows, l.Cols)
-	for i := range l.Rows {
-		row := restored.Row(i)
-		for j, v := range l.Row(i) {
-			row[j] = Ldexp(v, t.ColExponents[j])
+	ScaleColumns(restored, l, t.colScales)
+	for j, exponent := range t.ColExponents {
+		if isOrdinary(exponent) {
+			continue
+		}
+		for i := range l.Rows { // the scale may be out of range itself
+			restored.Set(i, j, Ldexp(l.At(i, j), exponent))
 		}
 	}
 	return restored
