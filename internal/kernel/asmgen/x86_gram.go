@@ -114,7 +114,6 @@ func (x x86) triangle(l *listing, name string, rows int) {
 		}
 		for i := range rows {
 			row := x.reg(firstRow + i)
-			l.op("PREFETCHT0", offset(2*aheadBytes, rowOfStrip[i]))
 			x.load(l, rowOfStrip[i], row, masked)
 			if isScaled {
 				l.op("VMULPD", x.reg(scales), row, row)
