@@ -8,8 +8,24 @@ import (
 	"github.com/opscale/opscale/internal/overlap"
 )
 
+// short returns the entries of a matrix that has no gaps, and so few that neither the
+// kernel's vectors nor the usual checks would repay their calls. Otherwise it returns nil.
+func short(a *dense.Matrix) []float64 {
+	const shortestVectorRun = 16
+	if a.Stride != a.Cols || a.Rows <= 0 || a.Rows*a.Cols != len(a.Data) || len(a.Data) >= shortestVectorRun {
+		return nil
+	}
+	return a.Data
+}
+
 // Scale sets a ← α·a.
 func Scale(a dense.Matrix, alpha float64) {
+	if x := short(&a); x != nil {
+		for i := range x {
+			x[i] *= alpha
+		}
+		return
+	}
 	mustBeValid("Scale", &a)
 	for rows, length := runs(&a, &a); rows > 0; rows-- {
 		x := a.Data[(rows-1)*a.Stride:][:length]
@@ -22,6 +38,12 @@ func AddScaled(dst dense.Matrix, alpha float64, a dense.Matrix) {
 	mustMatch("AddScaled", &dst, &a)
 	if overlap.Slices(dst.Data, a.Data) && !overlap.Same(overlap.Matrix(dst), overlap.Matrix(a)) {
 		mustBeApart("AddScaled", &dst, &a)
+	}
+	if x, y := short(&dst), short(&a); x != nil && y != nil {
+		for i, v := range y[:len(x)] {
+			x[i] += alpha * v
+		}
+		return
 	}
 	rows, length := runs(&dst, &a)
 	for i := range rows {
@@ -36,6 +58,12 @@ func Dot(a, b dense.Matrix) float64 {
 }
 
 func dot(a, b *dense.Matrix) (sum float64) {
+	if x, y := short(a), short(b); x != nil && y != nil {
+		for i, v := range y[:len(x)] {
+			sum += x[i] * v
+		}
+		return sum
+	}
 	rows, length := runs(a, b)
 	for i := range rows {
 		sum += kernel.Preferred().Dot(a.Data[i*a.Stride:][:length], b.Data[i*b.Stride:])

@@ -140,8 +140,8 @@ func (s *full) Unsquare(dst *problem.Factor, x dense.Matrix, root problem.Root) 
 
 func (s *full) Transform(gram dense.Matrix, f *problem.Factor) {
 	if s.isTiny() {
-		tiny.MulT(&s.scratch, &gram, &f.Matrix, 0)
-		tiny.Mul(&gram, &f.Matrix, &s.scratch, 0)
+		tiny.Mul(&s.scratch, &f.Matrix, &gram, 0)
+		tiny.Inner(&gram, &s.scratch, &f.Matrix, 0)
 		tiny.Mirror(&gram)
 		return
 	}
