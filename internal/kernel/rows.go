@@ -34,9 +34,9 @@ func dotsAndAddGo(x, y, u, v []float64, gap int, weights PerRow) (dots PerRow) {
 func (s Set) ScaleAndSum(x, y, u, sums []float64, alpha float64) float64 {
 	n := s.whole(x)
 	y, u, sums = y[:len(x)], u[:len(x)], sums[:len(x)]
-	var sum float64
-	if n > 0 {
-		sum = s.scaleAndSum(x[:n], y, u, sums, alpha)
+	sum := s.scaleAndSum(x[:n], y, u, sums, alpha)
+	if n == len(x) {
+		return sum
 	}
 	return sum + scaleAndSumGo(x[n:], y[n:], u[n:], sums[n:], alpha)
 }

@@ -5,7 +5,6 @@ import (
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/internal/arena"
-	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
 	"github.com/opscale/opscale/scaling/internal/cells"
 	"github.com/opscale/opscale/scaling/internal/flow"
@@ -38,11 +37,10 @@ func (s *answer) Evaluate(ratios [][]float64, factors []*problem.Factor, isPreci
 	if s.Scaled.Rows > 0 {
 		s.matrix.Lend()
 	}
-	hasPlainSums := cells.AreModerate(s.targets[0]) && cells.AreModerate(s.targets[1])
 	switch {
-	case hasPlainSums && s.reg == 0 && s.reach < halfRange:
+	case s.hasPlainTargets && s.reg == 0 && s.reach < halfRange:
 		s.sumEntries()
-	case hasPlainSums && s.reg != 0 && s.Scaled.Rows > 0 && !isPrecise && isUsableTotal(1/s.reg):
+	case s.hasPlainTargets && s.reg != 0 && s.Scaled.Rows > 0 && !isPrecise && isUsableTotal(1/s.reg):
 		s.sumPlan()
 	default:
 		s.sumWithCare()
@@ -73,14 +71,14 @@ func (s *answer) takeFactors(factors []*problem.Factor) {
 		}
 	}
 	s.separateBlocks()
-	center(*x)
+	s.reach = center(*x)
 	if s.isSymmetric {
 		for i, w := range x[0] {
 			x[0][i] = w.Times(x[1][i]).Sqrt()
 		}
 		copy(x[1], x[0])
+		s.reach = center(*x) // of equal factors, so it moves nothing
 	}
-	s.reach = 0
 	s.Row, s.LogRow = s.stored(x[0], s.Row, s.LogRow)
 	s.Col, s.LogCol = s.stored(x[1], s.Col, s.LogCol)
 	s.isOutOfRange = s.reach > widest
@@ -99,7 +97,7 @@ func (s *answer) separateBlocks() {
 	}
 }
 
-// stored overwrites two lists with the factors and their logarithms, and notes how far they reach.
+// stored overwrites two lists with the factors and their logarithms.
 func (s *answer) stored(factors []cells.Wide, numbers, logs []float64) ([]float64, []float64) {
 	if numbers == nil {
 		numbers = s.input.Memory.Floats(len(factors))
@@ -108,7 +106,6 @@ func (s *answer) stored(factors []cells.Wide, numbers, logs []float64) ([]float6
 	for i, w := range factors {
 		numbers[i] = min(w.Float(), math.MaxFloat64)
 		logs[i] = w.Log()
-		s.reach = kernel.Raised(s.reach, w.Exponent)
 	}
 	return numbers, logs
 }

@@ -20,6 +20,8 @@ type pattern struct {
 	input     *cells.Input
 	targets   targets
 	tolerance float64
+	// hasPlainTargets says that they are all moderate.
+	hasPlainTargets bool
 
 	isAnalysed bool
 	verdict    problem.Verdict
@@ -30,15 +32,17 @@ type pattern struct {
 // newPattern settles what the survey shows already.
 func newPattern(a *cells.Input, sums targets, tolerance float64) *pattern {
 	p := arena.Put(a.Memory, pattern{input: a, targets: sums, tolerance: tolerance})
+	p.hasPlainTargets = cells.AreModerate(sums[0]) && cells.AreModerate(sums[1])
+	if a.IsFull() {
+		p.isAnalysed = true
+		p.verdict.Answer = problem.Possible
+		return p
+	}
 	for side, isUsed := range a.IsUsed {
 		if empty := indices.Where(isUsed, false); empty != nil && p.obstacle == nil {
 			p.obstacle = &flow.Obstacle{}
 			p.obstacle.Lines[side] = empty
 		}
-	}
-	if p.obstacle == nil && a.IsFull() {
-		p.isAnalysed = true
-		p.verdict.Answer = problem.Possible
 	}
 	return p
 }
@@ -78,7 +82,7 @@ func (p *pattern) hasVanishing() bool { return p.blocks != nil && p.blocks.Vanis
 // isExtreme reports numbers whose factors may fit in float64 only if each block chooses its own free scalar.
 func (p *pattern) isExtreme() bool {
 	ends := []float64{p.input.Least, p.input.Greatest}
-	isModerate := cells.AreModerate(ends) && cells.AreModerate(p.targets[0]) && cells.AreModerate(p.targets[1])
+	isModerate := cells.AreModerate(ends) && p.hasPlainTargets
 	return p.input.Reg == 0 && !isModerate
 }
 

@@ -75,7 +75,7 @@ func TestLongRowsOfAnyRangeAreBalanced(t *testing.T) {
 func TestAnOverflowInAnUnfinishedRunIsCut(t *testing.T) {
 	input := cells.DenseInput(dense.FromRows([][]float64{{1e200}}), 0, linalg.NewWorkspace(1))
 	sums := targets{{1}, {1}}
-	s := answer{pattern: &pattern{input: input, targets: sums}, matrix: cells.NewMatrix(input, sums, nil)}
+	s := answer{pattern: newPattern(input, sums, 0), matrix: cells.NewMatrix(input, sums, nil)}
 	s.Scaled = dense.New(1, 1)
 	huge := &problem.Factor{Matrix: dense.FromSlice(1, 1, []float64{1e100})}
 	s.Evaluate([][]float64{{0}, {0}}, []*problem.Factor{huge, huge}, false)

@@ -3,6 +3,7 @@ package balance
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/opscale/opscale/internal/advice"
 	"github.com/opscale/opscale/scaling"
@@ -36,7 +37,8 @@ func newTargets(a *cells.Input, options *Options) (sums targets, warnings []stri
 			}
 			sums[side] = a.Memory.Clone(given)
 		}
-		if empty := indices.Where(isUsed, false); options.SkipEmpty && empty != nil && a.Entries > 0 {
+		if options.SkipEmpty && a.Entries > 0 && slices.Contains(isUsed, false) {
+			empty := indices.Where(isUsed, false)
 			for _, i := range empty {
 				sums[side][i] = 0
 			}

@@ -22,14 +22,19 @@ type Margin struct {
 	// Ratios has each category's sum over its target.
 	Ratios []float64
 
-	anchors     []float64 // the size of each scale for which the working copy was formed
-	roots       []float64 // as far as they have been taken
-	peaks, logs []float64 // scratch for a rescue
-	view        problem.Factor
+	anchors []float64 // the size of each scale for which the working copy was formed
+	view    problem.Factor
+
+	// An easy solve needs none of these, so each is made on demand.
+	shares, roots, logs, peaks []float64
+	memory                     *arena.Arena
 }
 
 // reach is how far a scale may move, at once or in all, before the working copy may have lost what matters.
-const reach = 0x1p200
+const (
+	reachExponent         = 200
+	reach         float64 = 1 << reachExponent
+)
 
 // NewMargin starts with factors of 1.
 func NewMargin(targets []float64, memory *arena.Arena) *Margin {
@@ -41,9 +46,7 @@ func NewMargin(targets []float64, memory *arena.Arena) *Margin {
 	m.Exponents = memory.Floats(n)
 	m.Ratios = memory.Floats(n)
 	m.anchors = memory.Repeat(1, n)
-	m.roots = memory.Floats(n)[:0]
-	m.peaks = memory.Floats(n)
-	m.logs = memory.Floats(n)
+	m.memory = memory
 	m.view.Matrix = dense.Matrix{Rows: 1, Cols: n, Stride: n, Data: m.Scales}
 	m.view.Exponents = m.Exponents
 	return m
@@ -60,12 +63,37 @@ func Total(numbers []float64) float64 {
 	return sum + lost
 }
 
+// Shares returns each target over the total.
+func (m *Margin) Shares() []float64 {
+	if m.shares == nil {
+		m.shares = m.memory.Floats(len(m.Targets))
+		for i, target := range m.Targets {
+			m.shares[i] = target / m.Total
+		}
+	}
+	return m.shares
+}
+
 // Roots returns the square roots of the targets.
 func (m *Margin) Roots() []float64 {
-	for _, target := range m.Targets[len(m.roots):] {
-		m.roots = append(m.roots, math.Sqrt(target))
+	if m.roots == nil {
+		m.roots = m.memory.Floats(len(m.Targets))
+		for i, target := range m.Targets {
+			m.roots[i] = math.Sqrt(target)
+		}
 	}
 	return m.roots
+}
+
+// potentials returns the logarithm of each factor, in a list that the next call overwrites.
+func (m *Margin) potentials() []float64 {
+	if m.logs == nil {
+		m.logs = m.memory.Floats(len(m.Targets))
+	}
+	for i := range m.logs {
+		m.logs[i] = m.Factor(i).Log()
+	}
+	return m.logs
 }
 
 // View returns the factors as the loop keeps them. It shares their memory.
@@ -110,14 +138,14 @@ func (m *Margin) IsLost(i int) bool { return !isWithinReach(m.Ratios[i]) }
 
 // HasStrayed reports that the working copy should be rebuilt.
 func (m *Margin) HasStrayed() bool {
+	// The bits of a positive number rise by 2⁵² each time that it doubles. Those of 0 and NaN are far from any anchor's.
+	const reachInBits = reachExponent << 52
+	var farthest uint64
 	anchors := m.anchors[:len(m.Scales)]
 	for i, scale := range m.Scales {
-		isNear := scale*reach > anchors[i] && scale < anchors[i]*reach
-		if !isNear {
-			return true
-		}
+		farthest = max(farthest, math.Float64bits(scale)-math.Float64bits(anchors[i])+reachInBits)
 	}
-	return false
+	return farthest >= 2*reachInBits
 }
 
 func isWithinReach(ratio float64) bool { return ratio > 1/reach && ratio < reach }

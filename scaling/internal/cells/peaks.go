@@ -8,14 +8,10 @@ import (
 
 // Peaks implements [Cells].
 func (m *Matrix) Peaks(dst []float64, margin int) {
-	other := m.margins[1-margin]
-	for i := range other.logs {
-		other.logs[i] = other.Factor(i).Log()
-	}
 	for i := range dst {
 		dst[i] = math.Inf(-1)
 	}
-	m.peaking = peaking{m, dst, other.logs}
+	m.peaking = peaking{m, dst, m.margins[1-margin].potentials()}
 	if margin == 0 {
 		m.Input.Bands.Each(m.columns, &m.peaking)
 	} else {
@@ -68,14 +64,11 @@ func (p *peaking) raiseColumns() {
 
 // Depth returns the greatest −log of a scaled entry that is within the limit.
 func (m *Matrix) Depth(limit float64) (deepest float64) {
-	for j := range m.columns {
-		m.columns[j] = m.y.Factor(j).Log()
-	}
-	for i := range m.Input.Rows {
-		row := m.x.Factor(i).Log()
+	columns := m.y.potentials()
+	for i, row := range m.x.potentials() {
 		cols, values := m.Input.Row(i)
 		for e, j := range cols {
-			depth := -(row + m.Input.Log(values[e]) + m.columns[j])
+			depth := -(row + m.Input.Log(values[e]) + columns[j])
 			if depth > deepest && depth <= limit && !m.isLeftOut(i, j) {
 				deepest = depth
 			}

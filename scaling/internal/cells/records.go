@@ -166,9 +166,7 @@ func (r *Records) Diagonal(dst []float64) {
 // Peaks implements [Cells].
 func (r *Records) Peaks(dst []float64, margin int) {
 	for _, other := range r.margins {
-		for c := range other.Targets {
-			other.logs[c] = other.Factor(c).Log()
-		}
+		other.potentials()
 	}
 	clear(r.margins[margin].logs)
 	for c := range dst {

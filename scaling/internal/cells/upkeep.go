@@ -6,6 +6,9 @@ import "slices"
 // its target, and rebuilds the working copy. It leaves the ratios out of date.
 func Rescue(c Cells, which int) {
 	margin := c.Margins()[which]
+	if margin.peaks == nil {
+		margin.peaks = margin.memory.Floats(len(margin.Targets))
+	}
 	c.Peaks(margin.peaks, which)
 	for i, peak := range margin.peaks {
 		if margin.IsLost(i) {

@@ -193,8 +193,9 @@ func isFar(margins []*cells.Margin) bool {
 func deviation(margins []*cells.Margin) float64 {
 	var squares float64
 	for _, margin := range margins {
+		shares := margin.Shares()[:len(margin.Ratios)]
 		for i, ratio := range margin.Ratios {
-			squares += margin.Targets[i] / margin.Total * (ratio - 1) * (ratio - 1)
+			squares += shares[i] * (ratio - 1) * (ratio - 1)
 		}
 	}
 	return math.Sqrt(squares)

@@ -100,8 +100,8 @@ func (n *newton) gradient() (size float64) {
 	errors := n.errors
 	for _, margin := range n.others() {
 		var mean float64 // is that of the totals, which no step changes
-		for i, ratio := range margin.Ratios {
-			mean += margin.Targets[i] / margin.Total * (ratio - 1)
+		for i, share := range margin.Shares() {
+			mean += share * (margin.Ratios[i] - 1)
 		}
 		for i, ratio := range margin.Ratios {
 			errors[i] = ratio - 1 - mean
@@ -270,16 +270,14 @@ func (n *newton) take() (length float64) {
 // hasFallen reports a tenth of the fall that the slope promised. With the
 // first margin exact, the cells' total is fixed, and only −tᵀu changes.
 func (n *newton) hasFallen() bool {
-	first := n.cells.Margins()[0]
 	var change precise.Double
-	for i, move := range n.firstMove {
-		change.AddProduct(-first.Targets[i]/first.Total, move)
+	for i, share := range n.cells.Margins()[0].Shares() {
+		change.AddProduct(-share, n.firstMove[i])
 	}
 	var slope float64
 	at := 0
 	for _, margin := range n.others() {
-		for _, target := range margin.Targets {
-			share := target / margin.Total
+		for _, share := range margin.Shares() {
 			change.AddProduct(-share, n.z[at])
 			slope += share * n.errors[at] * n.z[at]
 			at++

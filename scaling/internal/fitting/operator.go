@@ -18,7 +18,6 @@ type operator struct {
 	*judged
 	margins []*cells.Margin
 	spaces  []problem.Space
-	shares  [][]float64
 	start   [][]cells.Wide
 	whole   []*problem.Factor // scratch for Evaluate
 }
@@ -26,19 +25,16 @@ type operator struct {
 func newOperator(j *judged) *operator {
 	memory, margins := j.Memory(), j.Cells.Margins()
 	p := arena.Put(memory, operator{judged: j, margins: margins})
-	p.shares = arena.Slice[[]float64](memory, len(margins))
 	p.start = arena.Slice[[]cells.Wide](memory, len(margins))
 	p.spaces = arena.Slice[problem.Space](memory, len(margins))
 	p.whole = arena.Slice[*problem.Factor](memory, len(margins))
 	for side, margin := range margins {
 		n := len(margin.Targets)
-		p.shares[side] = memory.Floats(n)
 		p.start[side] = arena.Slice[cells.Wide](memory, n)
-		for i, target := range margin.Targets {
-			p.shares[side][i] = target / margin.Total
+		for i := range n {
 			p.start[side][i] = margin.Factor(i)
 		}
-		p.spaces[side] = arena.Put(memory, wideDiagonal{space.NewDiagonal(p.shares[side], memory), memory})
+		p.spaces[side] = arena.Put(memory, wideDiagonal{space.NewDiagonal(margin.Shares(), memory), memory})
 		p.whole[side] = arena.Put(memory, problem.Factor{Matrix: memory.Matrix(1, n), Exponents: memory.Floats(n)})
 	}
 	return p
@@ -49,8 +45,9 @@ func (p *operator) Spaces() []problem.Space { return p.spaces }
 func (p *operator) Gram(dst dense.Matrix, side problem.Side) {
 	cells.Refresh(p.Cells)
 	p.Cells.Sweep(0, 1)
-	for i, ratio := range p.margins[side].Ratios {
-		dst.Data[i] = ratio * p.shares[side][i]
+	margin := p.margins[side]
+	for i, share := range margin.Shares() {
+		dst.Data[i] = margin.Ratios[i] * share
 	}
 }
 
@@ -88,14 +85,14 @@ func (p *operator) inFull(factors []*problem.Factor) []*problem.Factor {
 func (p *operator) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPrecise bool) {
 	p.judged.Evaluate(grams, p.inFull(factors), isPrecise)
 	for side, gram := range grams {
-		p.spaces[side].Jordan(gram, gram, dense.FromSlice(1, gram.Cols, p.shares[side]))
+		p.spaces[side].Jordan(gram, gram, dense.FromSlice(1, gram.Cols, p.margins[side].Shares()))
 	}
 }
 
 func (p *operator) Residual(grams []dense.Matrix) (worst float64) {
 	for side, gram := range grams {
-		for i, share := range gram.Data {
-			worst = max(worst, math.Abs(share/p.shares[side][i]-1))
+		for i, share := range p.margins[side].Shares() {
+			worst = max(worst, math.Abs(gram.Data[i]/share-1))
 		}
 	}
 	return worst

@@ -3,7 +3,6 @@ package fitting
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/internal/arena"
@@ -50,8 +49,14 @@ func resume(c cells.Cells, start [][]cells.Wide) {
 
 // haveDigits reports potentials that are small enough to have a fraction.
 func haveDigits(margins []*cells.Margin) bool {
-	isHuge := func(exponent float64) bool { return math.IsNaN(exponent) || math.Abs(exponent) > 1e15 }
-	return !slices.ContainsFunc(margins, func(m *cells.Margin) bool { return slices.ContainsFunc(m.Exponents, isHuge) })
+	for _, margin := range margins {
+		for _, exponent := range margin.Exponents {
+			if math.IsNaN(exponent) || math.Abs(exponent) > 1e15 {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // judged shows a task to the loop, with each margin's ratios in the place of a Gram sum.
