@@ -27,7 +27,8 @@ func (w *Workspace) Cholesky(dst, a dense.Matrix) error {
 		hi := min(lo+band, n)
 		w.kernel.Transpose(u.Data[lo:], u.Stride, a.Data[lo*a.Stride:], a.Stride, hi-lo, hi)
 	}
-	if err := w.factorRows(u, span{0, n}); err != nil {
+	err := w.factorRows(u, span{0, n})
+	if err != nil {
 		return err
 	}
 	for lo := 0; lo < n; lo += band {
@@ -65,7 +66,8 @@ func (w *Workspace) factorRows(u dense.Matrix, rows span) error {
 		return w.factorLeaf(u, rows)
 	}
 	top, bottom := rows.halves(w.tuning.leafRows)
-	if err := w.factorRows(u, top); err != nil {
+	err := w.factorRows(u, top)
+	if err != nil {
 		return err
 	}
 	done := General(u.View(top.lo, bottom.lo, top.len(), u.Cols-bottom.lo))

@@ -103,7 +103,8 @@ func (w *Workspace) factorShifted(u, a dense.Matrix, pivots []int, unit float64)
 // hasVanishingPivot reports a row of u too short for its squared norm to keep its digits.
 func hasVanishingPivot(u dense.Matrix) bool {
 	for i := range u.Rows {
-		if pivot := u.At(i, i); pivot*pivot < 4*vanished {
+		pivot := u.At(i, i)
+		if pivot*pivot < 4*vanished {
 			return true
 		}
 	}

@@ -42,8 +42,10 @@ func TestEigenRatios(t *testing.T) {
 				require.NoError(t, w.Eigen(values, v, v), "%s, n = %d", name, n)
 				requireFenceIntact(t, v)
 				require.True(t, slices.IsSorted(values))
-				requireRatio(t, eigenRatio, distance(times(v.Transposed(), scaleRows(v, values)), a), n, norm1(a), name+": ‖VᵀΛV − A‖")
-				requireRatio(t, eigenRatio, distance(times(v, v.Transposed()), dense.Identity(n)), n, 1, name+": ‖VVᵀ − I‖")
+				requireRatio(t, eigenRatio, distance(times(v.Transposed(), scaleRows(v, values)), a), n, norm1(a),
+					name+": ‖VᵀΛV − A‖")
+				requireRatio(t, eigenRatio, distance(times(v, v.Transposed()), dense.Identity(n)), n, 1,
+					name+": ‖VVᵀ − I‖")
 			}
 		}
 	})

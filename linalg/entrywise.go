@@ -20,7 +20,8 @@ func short(a *dense.Matrix) []float64 {
 
 // Scale sets a ← α·a.
 func Scale(a dense.Matrix, alpha float64) {
-	if x := short(&a); x != nil {
+	x := short(&a)
+	if x != nil {
 		for i := range x {
 			x[i] *= alpha
 		}
@@ -39,7 +40,8 @@ func AddScaled(dst dense.Matrix, alpha float64, a dense.Matrix) {
 	if overlap.Slices(dst.Data, a.Data) && !overlap.Same(overlap.Matrix(dst), overlap.Matrix(a)) {
 		mustBeApart("AddScaled", &dst, &a)
 	}
-	if x, y := short(&dst), short(&a); x != nil && y != nil {
+	x, y := short(&dst), short(&a)
+	if x != nil && y != nil {
 		for i, v := range y[:len(x)] {
 			x[i] += alpha * v
 		}
@@ -58,7 +60,8 @@ func Dot(a, b dense.Matrix) float64 {
 }
 
 func dot(a, b *dense.Matrix) (sum float64) {
-	if x, y := short(a), short(b); x != nil && y != nil {
+	x, y := short(a), short(b)
+	if x != nil && y != nil {
 		for i, v := range y[:len(x)] {
 			sum += x[i] * v
 		}

@@ -136,7 +136,8 @@ func (j *jacobi) sweepGroups(first, second int) {
 			skipped = 1 << (bits.Len(uint(round)) - 1)
 		}
 		for i := 0; i < j.group; i = ((i | skipped) + 1) &^ skipped {
-			if p, q := first+i, second+(i^round); q < n {
+			p, q := first+i, second+(i^round)
+			if q < n {
 				batch[count].X, batch[count].Y = p*j.stride, q*j.stride
 				rows[count] = [2]int{p, q}
 				count++

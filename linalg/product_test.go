@@ -65,7 +65,8 @@ func TestProductsOfEveryStructure(t *testing.T) {
 			checkProduct(t, w, rng, pick(), pick(), pick())
 		}
 		if w.tuning == defaultTuning {
-			for _, shape := range [][3]int{{33, 239, 255}, {33, 241, 256}, {33, 265, 257}, {260, 260, 20}, {20, 520, 513}, {3, 5, 1<<15 + 1}} {
+			for _, shape := range [][3]int{{33, 239, 255}, {33, 241, 256}, {33, 265, 257}, {260, 260, 20},
+				{20, 520, 513}, {3, 5, 1<<15 + 1}} {
 				for range 4 {
 					checkProduct(t, w, rng, shape[0], shape[1], shape[2])
 				}
@@ -103,7 +104,8 @@ func TestThreadsDoNotChangeABit(t *testing.T) {
 			w := &Workspace{threads: threads, kernel: set, tuning: tinyTuning}
 			w.tuning.deepTerms = 128
 			a, deep := gaussian(rng, 130, 150), gaussian(rng, 9, 1000)
-			gram, c, inverse, tall, small := dense.New(130, 130), dense.New(130, 130), dense.New(130, 130), dense.New(150, 130), dense.New(9, 9)
+			gram, c, inverse, tall, small := dense.New(130, 130), dense.New(130, 130), dense.New(130,
+				130), dense.New(150, 130), dense.New(9, 9)
 			w.Gram(gram, General(a))
 			w.Gram(small, General(deep))
 			require.NoError(t, w.Cholesky(c, gram))
@@ -121,7 +123,8 @@ func TestThreadsDoNotChangeABit(t *testing.T) {
 
 func TestShapeMistakesPanicWithTheShapes(t *testing.T) {
 	w, a := NewWorkspace(1), dense.New(2, 3)
-	assert.PanicsWithValue(t, "linalg: cannot store 2x3 times 2x3 in 2x2", func() { w.Mul(dense.New(2, 2), General(a), General(a)) })
+	assert.PanicsWithValue(t, "linalg: cannot store 2x3 times 2x3 in 2x2",
+		func() { w.Mul(dense.New(2, 2), General(a), General(a)) })
 	assert.PanicsWithValue(t, "linalg: Cholesky needs a square matrix, not 2x3", func() { _ = w.Cholesky(a, a) })
 	assert.PanicsWithValue(t, "linalg: Dot needs equal shapes, not 2x3 and 3x2", func() { Dot(a, a.Transposed()) })
 	assert.Panics(t, func() { _ = w.Solve(a, General(dense.Identity(2))) })

@@ -35,7 +35,8 @@ func (w *Workspace) QRUpdate(c dense.Matrix, a Operand) error {
 		work := w.factor.matrix(block+2*c.Rows, panel.len())
 		t := work.View(0, 0, panel.len(), panel.len())
 		w.reflectPanel(c, v, t, panel)
-		if below := c.Rows - panel.hi; below > 0 {
+		below := c.Rows - panel.hi
+		if below > 0 {
 			// The panel's reflections are I − [I V]ᵀ·Tᵀ·[I V], so three products apply them all.
 			head := c.View(panel.hi, panel.lo, below, panel.len())
 			tail := v.View(panel.hi, 0, below, v.Cols)

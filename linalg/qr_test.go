@@ -46,5 +46,6 @@ func TestQRUpdateKeepsSingularValuesThatAGramMatrixLoses(t *testing.T) {
 }
 
 func TestQRUpdateRefusesNaN(t *testing.T) {
-	require.ErrorIs(t, NewWorkspace(1).QRUpdate(dense.New(1, 1), General(dense.FromSlice(1, 2, []float64{1, math.NaN()}))), ErrNotFinite)
+	require.ErrorIs(t, NewWorkspace(1).QRUpdate(dense.New(1, 1),
+		General(dense.FromSlice(1, 2, []float64{1, math.NaN()}))), ErrNotFinite)
 }

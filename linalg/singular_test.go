@@ -25,7 +25,8 @@ func TestSingularRatios(t *testing.T) {
 					values[i] /= scale
 				}
 				root, gram := scaleRows(u, values), times(a, a.Transposed())
-				requireRatio(t, eigenRatio, distance(times(root.Transposed(), root), gram), n, norm1(gram), "‖UΣ²Uᵀ − AAᵀ‖")
+				requireRatio(t, eigenRatio, distance(times(root.Transposed(), root), gram), n, norm1(gram),
+					"‖UΣ²Uᵀ − AAᵀ‖")
 				requireRatio(t, eigenRatio, distance(times(u, u.Transposed()), dense.Identity(n)), n, 1, "‖UᵀU − I‖")
 				requireRatio(t, eigenRatio, norm1(times(u.View(0, 0, n-rank, n), a)), n, norm1(a), "null vectors")
 			}

@@ -18,13 +18,15 @@ func (w *Workspace) Solve(b dense.Matrix, t Operand) error {
 			b.Rows, b.Cols, t.rows, t.cols))
 	}
 	mustBeOperands("Solve", &b, &t)
-	if err := checkDiagonal(&t); err != nil {
+	err := checkDiagonal(&t)
+	if err != nil {
 		return err
 	}
 	if b.Rows == 0 || b.Cols == 0 {
 		return nil
 	}
-	if threads := w.threadsFor(b.Rows, b.Rows/2, b.Cols); threads > 1 {
+	threads := w.threadsFor(b.Rows, b.Rows/2, b.Cols)
+	if threads > 1 {
 		w.solveInBands(b, t, threads)
 	} else {
 		w.solveRows(b, &t, span{0, b.Rows})
@@ -42,7 +44,8 @@ func (w *Workspace) InvertLower(dst, c dense.Matrix) error {
 	}
 	w.ready()
 	t := Lower(c)
-	if err := checkDiagonal(&t); err != nil {
+	err := checkDiagonal(&t)
+	if err != nil {
 		return err
 	}
 	dst.SetIdentity()
@@ -52,7 +55,8 @@ func (w *Workspace) InvertLower(dst, c dense.Matrix) error {
 
 func checkDiagonal(t *Operand) error {
 	for i := range t.rows {
-		if pivot := t.from(i, i)[0]; !hasReciprocal(pivot) {
+		pivot := t.from(i, i)[0]
+		if !hasReciprocal(pivot) {
 			return &PivotError{Index: i, Value: pivot}
 		}
 	}
@@ -73,7 +77,8 @@ func (w *Workspace) solveInBands(b dense.Matrix, t Operand, threads int) {
 	_, width := w.kernel.Tile()
 	cuts := equalShares(b.Cols, width, threads, func(s span) float64 { return float64(s.len()) })
 	w.Each(threads, func(task, _ int, w *Workspace) {
-		if cols := cuts[task+1] - cuts[task]; cols > 0 {
+		cols := cuts[task+1] - cuts[task]
+		if cols > 0 {
 			w.solveRows(b.View(0, cuts[task], b.Rows, cols), &t, span{0, b.Rows})
 		}
 	})

@@ -18,8 +18,14 @@ func TestAZeroWorkspaceIsTheDefaultOne(t *testing.T) {
 		"InvertLower": (*Workspace).InvertLower,
 		"Solve":       func(w *Workspace, dst, a dense.Matrix) error { return w.Solve(dst, Lower(a)) },
 		"QRUpdate":    func(w *Workspace, dst, a dense.Matrix) error { return w.QRUpdate(dst, General(a)) },
-		"Eigen":       func(w *Workspace, dst, a dense.Matrix) error { return w.Eigen(make([]float64, a.Rows), dst, a) },
-		"Singular":    func(w *Workspace, dst, a dense.Matrix) error { return w.Singular(make([]float64, a.Rows), dst, a) },
+		"Eigen": func(w *Workspace, dst,
+			a dense.Matrix) error {
+			return w.Eigen(make([]float64, a.Rows), dst, a)
+		},
+		"Singular": func(w *Workspace, dst,
+			a dense.Matrix) error {
+			return w.Singular(make([]float64, a.Rows), dst, a)
+		},
 		"Each": func(w *Workspace, dst, a dense.Matrix) error {
 			w.Each(1, func(_, _ int, w *Workspace) { w.Gram(dst, General(a)) })
 			return nil

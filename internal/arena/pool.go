@@ -21,7 +21,8 @@ func (p *pool[T]) take(n int) []T {
 	}
 	for i := p.full; i < len(p.blocks); i++ {
 		b := &p.blocks[i]
-		if end := b.used + n; end <= len(b.items) {
+		end := b.used + n
+		if end <= len(b.items) {
 			piece := b.items[b.used:end:end]
 			b.used = end
 			clear(piece)

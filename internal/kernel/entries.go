@@ -53,7 +53,8 @@ func Raised(peak, v float64) float64 {
 func surveyGo(x []float64) (least, greatest, sum float64) {
 	least, greatest = math.Inf(1), math.Inf(-1)
 	for _, v := range x {
-		if sum += v; v < least || v > greatest {
+		sum += v
+		if v < least || v > greatest {
 			least, greatest = min(least, v), max(greatest, v)
 		}
 	}
@@ -68,7 +69,8 @@ func scaleByGo(x, y, u []float64, alpha float64) {
 
 func addVarianceGo(x, y, u []float64, alpha, beta float64) {
 	for i, v := range x {
-		if w := v * (alpha * y[i]); beta*w < 1 {
+		w := v * (alpha * y[i])
+		if beta*w < 1 {
 			u[i] += w * (1 - beta*w)
 		}
 	}

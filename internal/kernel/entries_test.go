@@ -26,7 +26,8 @@ func TestSurveySeesEveryPlace(t *testing.T) {
 						want += v
 					}
 					least, greatest, sum = s.Survey(x)
-					require.Equal(t, [3]float64{slices.Min(x), slices.Max(x), want}, [3]float64{least, greatest, sum}, x)
+					require.Equal(t, [3]float64{slices.Min(x), slices.Max(x), want}, [3]float64{least, greatest, sum},
+						x)
 				}
 				x := integers(rng, n)
 				x[at] = math.NaN()

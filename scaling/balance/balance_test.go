@@ -49,7 +49,8 @@ func TestEveryMethodBalances(t *testing.T) {
 
 func TestTargetsOfVeryDifferentSize(t *testing.T) {
 	sums := []float64{1, 1e-20, 1e-40}
-	result, err := balance.Dense(t.Context(), dense.FromRows([][]float64{{1, 1e-3, 1}, {1e-3, 1, 2}, {1, 0, 1}}), balance.Options{RowSums: sums, ColSums: sums})
+	result, err := balance.Dense(t.Context(), dense.FromRows([][]float64{{1, 1e-3, 1}, {1e-3, 1, 2}, {1, 0, 1}}),
+		balance.Options{RowSums: sums, ColSums: sums})
 	require.NoError(t, err)
 	row := result.Scaled.Row(2)
 	assert.InEpsilon(t, 1e-40, row[0]+row[2], scaling.DefaultTol)
@@ -91,5 +92,6 @@ func TestEntriesSpreadOverAHundredDecades(t *testing.T) {
 func TestEntrySaysWhenThereAreNoFactors(t *testing.T) {
 	result, err := balance.Dense(t.Context(), dense.New(2, 2), balance.Options{})
 	require.ErrorIs(t, err, scaling.ErrNotScalable)
-	assert.PanicsWithValue(t, "balance: Entry needs factors, and a result with status not_scalable has none", func() { result.Entry(0, 0, 1) })
+	assert.PanicsWithValue(t, "balance: Entry needs factors, and a result with status not_scalable has none",
+		func() { result.Entry(0, 0, 1) })
 }

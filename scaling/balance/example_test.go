@@ -11,7 +11,8 @@ import (
 // Fit a survey's counts to the known totals of its population.
 func ExampleDense() {
 	counts := dense.FromRows([][]float64{{10, 5, 5}, {10, 20, 10}})
-	result, err := balance.Dense(context.Background(), counts, balance.Options{RowSums: []float64{30, 70}, ColSums: []float64{20, 30, 50}})
+	result, err := balance.Dense(context.Background(), counts,
+		balance.Options{RowSums: []float64{30, 70}, ColSums: []float64{20, 30, 50}})
 	if err != nil {
 		fmt.Println(err)
 		return

@@ -17,7 +17,8 @@ func checked(ctx context.Context, a *cells.Input, options *Options) (*cells.Inpu
 	if a.Reg != 0 && !isUsableTotal(a.Reg) {
 		return nil, ending.Invalid(fmt.Sprintf("the regularization is %g; it must be positive and finite", a.Reg))
 	}
-	if err := options.Validate(); err != nil {
+	err := options.Validate()
+	if err != nil {
 		return nil, err
 	}
 	if a.Rows == 0 || a.Cols == 0 {
@@ -26,7 +27,8 @@ func checked(ctx context.Context, a *cells.Input, options *Options) (*cells.Inpu
 	if int64(a.Rows)+int64(a.Cols) >= math.MaxInt32 {
 		return nil, ending.Invalid(fmt.Sprintf("a %dx%d matrix has too many rows and columns", a.Rows, a.Cols))
 	}
-	if bad := a.Survey(ctx); bad != nil {
+	bad := a.Survey(ctx)
+	if bad != nil {
 		message := fmt.Sprintf("entry %s is %v", place(bad.Row, bad.Col, options.Labels), bad.Value)
 		if bad.Value < 0 && !math.IsInf(bad.Value, 0) {
 			message += ": balancing needs a matrix with no negative entries"

@@ -39,7 +39,8 @@ func newPattern(a *cells.Input, sums targets, tolerance float64) *pattern {
 		return p
 	}
 	for side, isUsed := range a.IsUsed {
-		if empty := indices.Where(isUsed, false); empty != nil && p.obstacle == nil {
+		empty := indices.Where(isUsed, false)
+		if empty != nil && p.obstacle == nil {
 			p.obstacle = &flow.Obstacle{}
 			p.obstacle.Lines[side] = empty
 		}
@@ -153,7 +154,8 @@ func (p *pattern) remedies(kept subset) (remedies []advice.Remedy) {
 	if isEmpty && kept.isWhole() && a.Entries > 0 {
 		remedies = append(remedies, advice.Remedy{Option: "SkipEmpty", Effect: "leaves out empty rows and columns"})
 	}
-	if mayHaveUnderflowed := a.Reg == 0 && (a.Least < 1e-100 || isEmpty); mayHaveUnderflowed {
+	mayHaveUnderflowed := a.Reg == 0 && (a.Least < 1e-100 || isEmpty)
+	if mayHaveUnderflowed {
 		const effect = "takes C itself, if the zeros are exp(-C/reg) underflowing"
 		remedies = append(remedies, advice.Remedy{Option: "Regularization", Effect: effect})
 	}

@@ -118,7 +118,9 @@ func (m Margin) mismatches(memory *arena.Arena) (untargeted, unused []int) {
 }
 
 // reconcile returns targets that all have the first margin's total, and says which it scaled.
-func (o RakeOptions) reconcile(margins []Margin, memory *arena.Arena) (targets [][]float64, warnings []string, err error) {
+func (o RakeOptions) reconcile(
+	margins []Margin, memory *arena.Arena,
+) (targets [][]float64, warnings []string, err error) {
 	const rounding = 1e-6 // that of float32, or of seven digits
 	targets = arena.Slice[[]float64](memory, len(margins))
 	wanted := cells.Total(margins[0].Targets)

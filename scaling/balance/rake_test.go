@@ -82,7 +82,8 @@ func TestRakeGivesTheSameBitsOnAnyThreads(t *testing.T) {
 	margins := questions(100_000, 7, 0.9, 1)
 	var all [][]float64
 	for _, threads := range []int{1, 3} {
-		result, err := balance.Rake(t.Context(), margins, balance.RakeOptions{Options: scaling.Options{Threads: threads}})
+		result, err := balance.Rake(t.Context(), margins,
+			balance.RakeOptions{Options: scaling.Options{Threads: threads}})
 		require.NoError(t, err)
 		all = append(all, result.Weights)
 	}
@@ -103,14 +104,17 @@ func TestRakeKnownAnswers(t *testing.T) {
 		margins     []balance.Margin
 		start, want numbers
 	}{
-		"independence":       {cross(numbers{4, 6}, numbers{3, 7}), nil, numbers{1.2, 2.8, 1.8, 4.2}},
-		"one margin":         {cross(numbers{4, 6}, nil)[:1], numbers{1, 3, 5, 5}, numbers{1, 3, 3, 3}},
-		"a target of 0":      {cross(numbers{0, 10}, numbers{3, 7}), nil, numbers{0, 0, 3, 7}},
-		"0 with no record":   {cross(numbers{4, 6, 0}, numbers{5, 5}), nil, numbers{2, 2, 3, 3}},
-		"a weight of 0":      {cross(numbers{4, 6}, numbers{3, 7}), numbers{0, 1, 1, 1}, numbers{0, 4, 3, 3}},
-		"far from the start": {cross(numbers{4e300, 6e300}, numbers{5e300, 5e300}), numbers{1e-320, 1e-320, 1, 1}, numbers{2e300, 2e300, 3e300, 3e300}},
-		"far apart":          {cross(numbers{2e-200, 2e200}, numbers{1e200, 1e200}), numbers{1e308, 1e308, 1, 1}, numbers{1e-200, 1e-200, 1e200, 1e200}},
-		"near overflow":      {cross(numbers{8e307, 8e307}, numbers{4e307, 12e307}), nil, numbers{2e307, 6e307, 2e307, 6e307}},
+		"independence":     {cross(numbers{4, 6}, numbers{3, 7}), nil, numbers{1.2, 2.8, 1.8, 4.2}},
+		"one margin":       {cross(numbers{4, 6}, nil)[:1], numbers{1, 3, 5, 5}, numbers{1, 3, 3, 3}},
+		"a target of 0":    {cross(numbers{0, 10}, numbers{3, 7}), nil, numbers{0, 0, 3, 7}},
+		"0 with no record": {cross(numbers{4, 6, 0}, numbers{5, 5}), nil, numbers{2, 2, 3, 3}},
+		"a weight of 0":    {cross(numbers{4, 6}, numbers{3, 7}), numbers{0, 1, 1, 1}, numbers{0, 4, 3, 3}},
+		"far from the start": {cross(numbers{4e300, 6e300}, numbers{5e300, 5e300}), numbers{1e-320, 1e-320, 1, 1},
+			numbers{2e300, 2e300, 3e300, 3e300}},
+		"far apart": {cross(numbers{2e-200, 2e200}, numbers{1e200, 1e200}), numbers{1e308, 1e308, 1, 1},
+			numbers{1e-200, 1e-200, 1e200, 1e200}},
+		"near overflow": {cross(numbers{8e307, 8e307}, numbers{4e307, 12e307}), nil,
+			numbers{2e307, 6e307, 2e307, 6e307}},
 	} {
 		start := slices.Clone(c.start)
 		options := balance.RakeOptions{Weights: start, Options: scaling.Options{Tol: 1e-13}}
@@ -203,7 +207,8 @@ func BenchmarkRake(b *testing.B) {
 			margins := questions(records, 10, 0.3, 1)
 			b.ReportAllocs()
 			for b.Loop() {
-				result, err := balance.Rake(b.Context(), margins, balance.RakeOptions{Options: scaling.Options{Threads: 1}})
+				result, err := balance.Rake(b.Context(), margins,
+					balance.RakeOptions{Options: scaling.Options{Threads: 1}})
 				require.NoError(b, err)
 				b.ReportMetric(float64(result.Passes), "passes")
 			}

@@ -21,10 +21,13 @@ func TestEntriesAtTheEndsOfTheRange(t *testing.T) {
 	}{
 		{[][]float64{{1, 0}, {1, 1e-300}}, nil, []float64{1, 0, 0, 1}},
 		{[][]float64{{1e-200, 1e200}, {1, 0}}, []float64{2, 1}, []float64{1, 1, 1, 0}},
-		{[][]float64{{5e-324, 1e-320}, {1e-320, 5e-324}}, nil, []float64{1.0 / 2025, 2024.0 / 2025, 2024.0 / 2025, 1.0 / 2025}},
-		{[][]float64{{1e-300, 1e300, 0}, {1e-300, 1e300, 0}, {0, 0, 1e-300}}, nil, []float64{0.5, 0.5, 0, 0.5, 0.5, 0, 0, 0, 1}},
+		{[][]float64{{5e-324, 1e-320}, {1e-320, 5e-324}}, nil,
+			[]float64{1.0 / 2025, 2024.0 / 2025, 2024.0 / 2025, 1.0 / 2025}},
+		{[][]float64{{1e-300, 1e300, 0}, {1e-300, 1e300, 0}, {0, 0, 1e-300}}, nil,
+			[]float64{0.5, 0.5, 0, 0.5, 0.5, 0, 0, 0, 1}},
 	} {
-		result, err := balance.Dense(t.Context(), dense.FromRows(c.a), balance.Options{RowSums: c.sums, ColSums: c.sums})
+		result, err := balance.Dense(t.Context(), dense.FromRows(c.a),
+			balance.Options{RowSums: c.sums, ColSums: c.sums})
 		require.NoError(t, err, c.a)
 		assert.InDeltaSlice(t, c.want, result.Scaled.Data, 8*scaling.DefaultTol, c.a)
 	}
@@ -33,7 +36,8 @@ func TestEntriesAtTheEndsOfTheRange(t *testing.T) {
 // In the first row, each entry times its column's factor underflows.
 func TestTinyTargetsAreCheckedWithoutUnderflow(t *testing.T) {
 	sums := []float64{1e-300, 1e-300}
-	result, err := balance.Dense(t.Context(), dense.FromRows([][]float64{{1e-300, 1e-300}, {1e-100, 1e-100}}), balance.Options{RowSums: sums})
+	result, err := balance.Dense(t.Context(), dense.FromRows([][]float64{{1e-300, 1e-300}, {1e-100, 1e-100}}),
+		balance.Options{RowSums: sums})
 	require.NoError(t, err)
 	assert.InEpsilonSlice(t, slices.Repeat([]float64{5e-301}, 4), result.Scaled.Data, scaling.DefaultTol)
 }
@@ -97,14 +101,17 @@ func TestAKernelThatHasUnderflowedIsSentToItsCost(t *testing.T) {
 func TestCostsOfAnySignAndSize(t *testing.T) {
 	for _, offset := range []float64{800, -800, 0} {
 		for _, method := range []scaling.Method{scaling.Auto, scaling.FPI, scaling.OSIGeodesicSOR} {
-			cost := dense.FromRows([][]float64{{offset, offset + 1, 1e300}, {offset + 1, offset, math.Inf(1)}, {1e30, 1e30, 5}})
-			result, err := balance.Dense(t.Context(), cost, balance.Options{Regularization: 1, Options: scaling.Options{Method: method}})
+			cost := dense.FromRows([][]float64{{offset, offset + 1, 1e300}, {offset + 1, offset, math.Inf(1)},
+				{1e30, 1e30, 5}})
+			result, err := balance.Dense(t.Context(), cost,
+				balance.Options{Regularization: 1, Options: scaling.Options{Method: method}})
 			require.NoError(t, err, "%v at %v", method, offset)
 			assert.InDelta(t, 0.7310586, result.Scaled.At(0, 0), 1e-7)
 			assert.InDelta(t, 2*offset+2*0.2689414+5, result.Cost, 1e-4)
 		}
 	}
-	for message, c := range map[string][2]float64{"is NaN": {math.NaN(), 1}, "is -Inf": {math.Inf(-1), 1}, "regularization is -1": {1, -1}, "over 1e15 times": {1e300, 1e-300}} {
+	for message, c := range map[string][2]float64{"is NaN": {math.NaN(), 1}, "is -Inf": {math.Inf(-1), 1},
+		"regularization is -1": {1, -1}, "over 1e15 times": {1e300, 1e-300}} {
 		_, err := balance.Dense(t.Context(), dense.FromRows([][]float64{{c[0]}}), balance.Options{Regularization: c[1]})
 		require.ErrorContains(t, err, message)
 		require.ErrorIs(t, err, scaling.ErrInvalid)
@@ -143,7 +150,8 @@ func TestALittleMassMustCrossAWideGap(t *testing.T) {
 	for _, little := range []float64{1e-2, 1e-4, 1e-6} {
 		for _, gap := range []float64{1e5, 3e6} {
 			cost := dense.FromRows([][]float64{{0, 1, gap}, {1, 0, gap}, {gap, gap, 0}})
-			result, err := balance.Dense(t.Context(), cost, balance.Options{Regularization: 1, RowSums: []float64{1, 1 + little, 1 - little}})
+			result, err := balance.Dense(t.Context(), cost,
+				balance.Options{Regularization: 1, RowSums: []float64{1, 1 + little, 1 - little}})
 			require.NoError(t, err, "%g over %g", little, gap)
 			assert.InDelta(t, little, result.Scaled.At(0, 2)+result.Scaled.At(1, 2), 4*scaling.DefaultTol)
 			assert.Less(t, result.Passes, 2000)
@@ -175,13 +183,15 @@ func TestASubnormalTargetIsMet(t *testing.T) {
 }
 
 func TestTheResidualCountsTheRoundingOfCostOverReg(t *testing.T) {
-	result, err := balance.Dense(t.Context(), dense.FromRows([][]float64{{1, 2}, {2, 1}}), balance.Options{Regularization: 1e-12})
+	result, err := balance.Dense(t.Context(), dense.FromRows([][]float64{{1, 2}, {2, 1}}),
+		balance.Options{Regularization: 1e-12})
 	require.ErrorIs(t, err, scaling.ErrPrecisionLimit)
 	assert.Greater(t, result.Residual, 1e-6)
 }
 
 func TestARepeatedCostCountsOnce(t *testing.T) {
-	a := sparse.Matrix{Rows: 2, Cols: 2, Start: []int{0, 3, 5}, Col: []int32{0, 1, 0, 0, 1}, Values: []float64{1, 1, 1, 1, 1}}
+	a := sparse.Matrix{Rows: 2, Cols: 2, Start: []int{0, 3, 5}, Col: []int32{0, 1, 0, 0, 1},
+		Values: []float64{1, 1, 1, 1, 1}}
 	result, err := balance.Sparse(t.Context(), a, balance.Options{Regularization: 1})
 	require.NoError(t, err)
 	assert.InDelta(t, 0.5, result.Entry(0, 0, 1), scaling.DefaultTol)

@@ -44,12 +44,14 @@ func (r *Result) Entry(i, j int, a float64) float64 {
 	}
 	if r.reg != 0 || r.isOutOfRange {
 		log := r.logEntry(i, j, a)
-		if isPositive := log > -746; !isPositive {
+		isPositive := log > -746
+		if !isPositive {
 			return 0
 		}
 		return min(math.Exp(log), math.MaxFloat64)
 	}
-	if both := r.Row[i] * r.Col[j]; both >= 0x1p-1000 && both <= math.MaxFloat64 {
+	both := r.Row[i] * r.Col[j]
+	if both >= 0x1p-1000 && both <= math.MaxFloat64 {
 		return min(a*both, math.MaxFloat64)
 	}
 	return min(r.wideEntry(i, j, a).Float(), math.MaxFloat64)
@@ -61,7 +63,8 @@ func (r *Result) wideEntry(i, j int, a float64) cells.Wide {
 		return cells.Widen(r.Row[i], 0).Times(cells.Widen(a, 0)).Times(cells.Widen(r.Col[j], 0))
 	}
 	log := r.logEntry(i, j, a)
-	if isPositive := log > -math.MaxFloat64; !isPositive {
+	isPositive := log > -math.MaxFloat64
+	if !isPositive {
 		return cells.Wide{}
 	}
 	return cells.Exp(log)

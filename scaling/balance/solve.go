@@ -74,7 +74,8 @@ func (w *Workspace) fit(
 	s.matrix = cells.NewMatrix(a, p.targets, s.Scaled.Data)
 	s.leaveOutVanishing()
 	s.isSymmetric = options.Method == scaling.Auto && slices.Equal(p.targets[0], p.targets[1]) && a.IsSymmetric()
-	task := fitting.Task{Cells: s.matrix, Judge: s, Refuter: s, Start: start, Memory: a.Memory, IsSymmetric: s.isSymmetric}
+	task := fitting.Task{Cells: s.matrix, Judge: s, Refuter: s, Start: start, Memory: a.Memory}
+	task.IsSymmetric = s.isSymmetric
 	if a.Reg != 0 {
 		task.Hindrance = "the costs are so large beside the regularization " +
 			"that float64 cannot hold the factors' logarithms more finely"
@@ -84,7 +85,8 @@ func (w *Workspace) fit(
 		return Result{}, err
 	}
 	s.Report = report
-	if !p.isAnalysed && report.Status != scaling.Canceled && !p.isProvedBy(&s.Result, s.totalError()) {
+	isPatternOpen := !p.isAnalysed && report.Status != scaling.Canceled
+	if isPatternOpen && !p.isProvedBy(&s.Result, s.totalError()) {
 		p.analyse(ctx)
 		if !p.isAnalysed {
 			err = ending.Interrupt(ctx, &s.Report)
@@ -142,7 +144,8 @@ func finite(v float64) float64 {
 // interrupted is the outcome when ctx ends before the solver starts. Factors of
 // zero have a residual of exactly 1, which takes no pass over the matrix to measure.
 func interrupted(ctx context.Context, a *cells.Input, options *Options) (Result, error) {
-	r := Result{Report: scaling.Report{Status: scaling.Canceled, Method: options.Method, Residual: 1, Omega: 1}, reg: a.Reg}
+	r := Result{reg: a.Reg}
+	r.Report = scaling.Report{Status: scaling.Canceled, Method: options.Method, Residual: 1, Omega: 1}
 	subset{{}, {}}.spread(&r, a)
 	return r, ending.NotStarted(ctx)
 }

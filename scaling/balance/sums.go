@@ -106,7 +106,8 @@ func (s *answer) sumWithCare() {
 	s.input.EachEntry(func(i, j int, v float64) {
 		entry := s.Entry(i, j, v)
 		for side, at := range [2]int{i, j} {
-			if target := s.targets[side][at]; target > tiny {
+			target := s.targets[side][at]
+			if target > tiny {
 				s.ratios[side][at] += entry / target
 			} else {
 				s.ratios[side][at] += s.wideEntry(i, j, v).Over(cells.Widen(target, 0)).Float()

@@ -29,7 +29,8 @@ type Workspace struct {
 
 // Dense is the function [Dense].
 func (w *Workspace) Dense(ctx context.Context, a dense.Matrix, options Options) (Result, error) {
-	if err := a.Validate(); err != nil {
+	err := a.Validate()
+	if err != nil {
 		return Result{}, ending.Invalid(err.Error())
 	}
 	threads := w.begin(a.Data, &options)
@@ -38,7 +39,8 @@ func (w *Workspace) Dense(ctx context.Context, a dense.Matrix, options Options) 
 
 // Sparse is the function [Sparse].
 func (w *Workspace) Sparse(ctx context.Context, a sparse.Matrix, options Options) (Result, error) {
-	if err := a.Validate(); err != nil {
+	err := a.Validate()
+	if err != nil {
 		return Result{}, ending.Invalid(err.Error())
 	}
 	threads := w.begin(a.Values, &options)

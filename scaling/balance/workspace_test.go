@@ -54,7 +54,8 @@ func TestAUsedWorkspaceGivesTheBitsOfANewOne(t *testing.T) {
 		var w balance.Workspace
 		for range 6 {
 			ctx, a, options := drawCall(t)
-			options.Method = rapid.SampledFrom([]scaling.Method{scaling.Auto, scaling.Auto, scaling.OSI}).Draw(t, "method")
+			options.Method = rapid.SampledFrom([]scaling.Method{scaling.Auto, scaling.Auto, scaling.OSI}).Draw(t,
+				"method")
 			options.MaxIter = rapid.SampledFrom([]int{2, 200}).Draw(t, "limit")
 			want, wantErr := balance.Dense(ctx, a, options)
 			got, err := w.Dense(ctx, a, options)
@@ -221,7 +222,8 @@ func TestARepeatedRakingAllocatesNothing(t *testing.T) {
 		"Newton's steps": {margins: correlatedMargins(1, records, 5, 0.9), isNewton: true},
 		"in bands":       {margins: correlatedMargins(1, 70_000, 9, 0)},
 		"a target of 0":  {margins: withZero},
-		"a rescue":       {margins: correlatedMargins(1, records, 2, 0), weights: slices.Repeat([]float64{1e-300}, records)},
+		"a rescue": {margins: correlatedMargins(1, records, 2, 0),
+			weights: slices.Repeat([]float64{1e-300}, records)},
 	} {
 		for _, isWarm := range []bool{false, true} {
 			w := balance.Workspace{Warm: isWarm}

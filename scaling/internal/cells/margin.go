@@ -138,7 +138,8 @@ func (m *Margin) IsLost(i int) bool { return !isWithinReach(m.Ratios[i]) }
 
 // HasStrayed reports that the working copy should be rebuilt.
 func (m *Margin) HasStrayed() bool {
-	// The bits of a positive number rise by 2⁵² each time that it doubles. Those of 0 and NaN are far from any anchor's.
+	// The bits of a positive number rise by 2⁵² each time that it doubles.
+	// Those of 0 and of NaN are far from any anchor's.
 	const reachInBits = reachExponent << 52
 	var farthest uint64
 	anchors := m.anchors[:len(m.Scales)]

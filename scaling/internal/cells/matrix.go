@@ -12,7 +12,8 @@ type Matrix struct {
 	Input *Input
 	// Power is that to which Peaks and Rebuild raise each entry.
 	Power float64
-	// Blocks, unless empty, has the block of each row and column. Peaks and Rebuild leave out the entries between blocks.
+	// Blocks, unless empty, has the block of each row and column.
+	// Peaks and Rebuild leave out the entries between blocks.
 	Blocks [2][]int32
 
 	margins  [2]*Margin

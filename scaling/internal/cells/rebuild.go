@@ -111,7 +111,8 @@ func (m *forming) formByLogs(out []float64, i int) {
 
 // expOrZero avoids subnormal numbers, which are slow, and overflow.
 func expOrZero(log float64) float64 {
-	if isNormal := log > -708; !isNormal {
+	isNormal := log > -708
+	if !isNormal {
 		return 0
 	}
 	return math.Exp(min(log, 709))

@@ -66,7 +66,8 @@ func (a *sparseRows) addVariance(sums []float64, i int, x float64, y []float64, 
 	cols, values := a.Row(i)
 	overSum := 1 / sum
 	for e, j := range cols {
-		if w := x * values[e] * y[j]; w*overSum < 1 {
+		w := x * values[e] * y[j]
+		if w*overSum < 1 {
 			sums[j] += w * (1 - w*overSum)
 		}
 	}

@@ -47,7 +47,8 @@ func (a *Input) hashRow(i int) (sum uint64) {
 	values = values[:len(cols)]
 	absent := a.Absent
 	for e, j := range cols {
-		if v := values[e]; v != absent {
+		v := values[e]
+		if v != absent {
 			high, low := bits.Mul64(math.Float64bits(v+0)^valueKey, uint64(i+int(j))^placeKey)
 			sum += (high ^ low) * uint64(i-int(j))
 		}

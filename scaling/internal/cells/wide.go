@@ -14,7 +14,8 @@ type Wide struct{ Fraction, Exponent float64 }
 func Widen(v, exponent float64) Wide {
 	const fractionBits, halfBiased = 52, 1022 // the second is the stored exponent of the numbers from ½ to 1
 	bits := math.Float64bits(v)
-	if isNormal := v >= 0x1p-1022 && v <= math.MaxFloat64; isNormal { // Frexp would take twice as long
+	isNormal := v >= 0x1p-1022 && v <= math.MaxFloat64
+	if isNormal { // Frexp would take twice as long
 		more := int64(bits>>fractionBits) - halfBiased
 		return Wide{math.Float64frombits(bits - uint64(more)<<fractionBits), exponent + float64(more)}
 	}

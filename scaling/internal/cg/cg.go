@@ -69,7 +69,8 @@ func (c *Solver) Solve(goal float64, multiply func() bool) (gain float64) {
 		linalg.AddScaled(c.Direction, 1, descent)
 		mayGoOn = multiply()
 		curvature := c.Inner(c.Direction, c.Image)
-		if isConvex := curvature > 0; !isConvex { // only by rounding
+		isConvex := curvature > 0
+		if !isConvex { // only by rounding
 			break
 		}
 		step := squared / curvature

@@ -47,7 +47,8 @@ func (l *ladder) isDue(hasReason bool) bool {
 func (m *method) climb(ctx context.Context) *loop.Stop {
 	const mostSteps = 100
 	l := m.ladder
-	if stop := m.ask(ctx); stop != nil {
+	stop := m.ask(ctx)
+	if stop != nil {
 		return stop
 	}
 	goal := min(0.05, m.state.Running/8)
@@ -58,12 +59,14 @@ func (m *method) climb(ctx context.Context) *loop.Stop {
 		m.isExact = true
 		m.keepUp()
 		for step := 0; rung > 0 && step < mostSteps && m.state.Running > goal && ctx.Err() == nil; step++ {
-			if stop := m.advance(ctx); stop != nil {
+			stop = m.advance(ctx)
+			if stop != nil {
 				return stop
 			}
 		}
 	}
-	if err := ctx.Err(); err != nil {
+	err := ctx.Err()
+	if err != nil {
 		return &loop.Stop{Status: loop.Canceled, Cause: err}
 	}
 	m.level = math.Inf(1)

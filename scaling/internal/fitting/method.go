@@ -119,7 +119,8 @@ func (m *method) advance(ctx context.Context) *loop.Stop {
 		m.sweep(m.relaxation.Omega())
 		return nil
 	}
-	if stop := m.ask(ctx); stop != nil {
+	stop := m.ask(ctx)
+	if stop != nil {
 		return stop
 	}
 	if !m.isExact || !m.newton.step(ctx) {
@@ -159,7 +160,8 @@ func (m *method) keepUp() {
 // keepUp takes cells whose ratios are current, and leaves them so. It returns the passes that it took.
 func keepUp(c cells.Cells) (passes int) {
 	for range c.Margins() {
-		if lost := cells.FirstLost(c); lost >= 0 {
+		lost := cells.FirstLost(c)
+		if lost >= 0 {
 			cells.Rescue(c, lost)
 		} else if !cells.Refresh(c) {
 			break

@@ -4,7 +4,6 @@ package flow
 
 import (
 	"context"
-	"math"
 
 	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling/internal/cells"
@@ -116,7 +115,8 @@ func (f *flow) layer() (hasReached bool) {
 		}
 		hasReached = hasReached || f.demand[node-rows] > 0
 		for link := &f.first[node-rows]; *link != none; {
-			if s := &f.shipments[*link]; s.amount > 0 {
+			s := &f.shipments[*link]
+			if s.amount > 0 {
 				visit(s.row, f.level[node]+1)
 				link = &s.next
 			} else {
@@ -148,7 +148,8 @@ func (f *flow) neighbour(node int32, marks []int32, low, high int32) int32 {
 		return none
 	}
 	for ; *cursor != none; *cursor = f.shipments[*cursor].next {
-		if s := f.shipments[*cursor]; s.amount > 0 && marks[s.row] >= low && marks[s.row] <= high {
+		s := f.shipments[*cursor]
+		if s.amount > 0 && marks[s.row] >= low && marks[s.row] <= high {
 			return s.row
 		}
 	}
@@ -165,7 +166,8 @@ func (f *flow) augment(source int32) bool {
 			f.ship(path)
 			return true
 		}
-		if next := f.neighbour(node, f.level, int32(len(path)), int32(len(path))); next != none {
+		next := f.neighbour(node, f.level, int32(len(path)), int32(len(path)))
+		if next != none {
 			path = append(path, next)
 		} else {
 			f.level[node] = none
@@ -194,52 +196,4 @@ func (f *flow) ship(path []int32) {
 		f.shipments[slot] = shipment{path[at-1], f.first[column], amount}
 		f.first[column] = slot
 	}
-}
-
-// components numbers the strongly connected components of the moves, by Tarjan's
-// method, so that every move leads to the same number or a lower one.
-func (f *flow) components() (component []int32, count int32) {
-	component = f.list(len(f.level), none)
-	order, low := f.level, f.list(len(f.level), 0) // both are 0 until a node is seen
-	clear(order)
-	f.rewind()
-	path := f.queue[:0]
-	open := f.list(len(order), 0)[:0]
-	var seen int32
-	enter := func(node int32) {
-		seen++
-		order[node], low[node] = seen, seen
-		path = append(path, node)
-		open = append(open, node)
-	}
-	for root := range order {
-		if order[root] == 0 {
-			enter(int32(root))
-		}
-		for len(path) > 0 {
-			if f.ctx.Err() != nil {
-				return component, count
-			}
-			node := path[len(path)-1]
-			// The cursor stays on a child, so that its low link is handed up when it has finished.
-			if next := f.neighbour(node, low, 0, low[node]-1); next != none {
-				if low[next] == 0 {
-					enter(next)
-				} else {
-					low[node] = low[next]
-				}
-				continue
-			}
-			path = path[:len(path)-1]
-			if low[node] == order[node] {
-				for ; component[node] == none; open = open[:len(open)-1] {
-					last := open[len(open)-1]
-					component[last] = count
-					low[last] = math.MaxInt32
-				}
-				count++
-			}
-		}
-	}
-	return component, count
 }

@@ -38,7 +38,8 @@ func TestEachWalkOfTheFlowHeedsTheContextAtEveryNode(t *testing.T) {
 			return len(f.queue) - n
 		},
 		"paths from one row": func(ctx context.Context) int {
-			return len(maximumFlow(ctx, cells.DenseInput(dense.FromSlice(1, n, ones(n)), 0, linalg.NewWorkspace(1)), []float64{n}, ones(n)).shipments)
+			return len(maximumFlow(ctx, cells.DenseInput(dense.FromSlice(1, n, ones(n)), 0, linalg.NewWorkspace(1)),
+				[]float64{n}, ones(n)).shipments)
 		},
 		"components": func(ctx context.Context) int {
 			f := maximumFlow(t.Context(), a, ones(n), ones(n))

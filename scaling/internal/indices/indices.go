@@ -78,7 +78,8 @@ func Range(n int) []int {
 func (l Labels) Warnings(rows, cols int) (warnings []string) {
 	nouns := [2]string{"rows", "columns"}
 	for axis, count := range [2]int{rows, cols} {
-		if given := len(l[axis]); given != 0 && given != count {
+		given := len(l[axis])
+		if given != 0 && given != count {
 			warnings = append(warnings, fmt.Sprintf("the labels do not fit: there are %d for %d %s",
 				given, count, nouns[axis]))
 		}

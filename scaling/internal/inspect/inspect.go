@@ -19,13 +19,15 @@ import (
 // Stack checks the input, and returns the largest magnitude at each position (a, b).
 func Stack(matrices []dense.Matrix, maxDim int, memory *arena.Arena) (dense.Matrix, error) {
 	shape := func(i int) (int, int, error) { return matrices[i].Rows, matrices[i].Cols, matrices[i].Validate() }
-	if err := shapes(len(matrices), maxDim, shape); err != nil {
+	err := shapes(len(matrices), maxDim, shape)
+	if err != nil {
 		return dense.Matrix{}, err
 	}
 	peaks := peaksOf(matrices, memory)
 	if !linalg.IsFinite(peaks) {
 		for i, a := range matrices {
-			if err := Finite(a); err != nil {
+			err := Finite(a)
+			if err != nil {
 				return dense.Matrix{}, fmt.Errorf("matrix %d, %w", i+1, err)
 			}
 		}
@@ -57,7 +59,8 @@ func shapes(k, maxDim int, shape func(i int) (rows, cols int, malformed error)) 
 // A factor's real form is twice as large, which halves the greatest limit.
 func ComplexStack(matrices []dense.Complex, maxDim int) (dense.Matrix, error) {
 	shape := func(i int) (int, int, error) { return matrices[i].Rows, matrices[i].Cols, matrices[i].Validate() }
-	if err := shapes(len(matrices), min(maxDim, LargestDim/2), shape); err != nil {
+	err := shapes(len(matrices), min(maxDim, LargestDim/2), shape)
+	if err != nil {
 		return dense.Matrix{}, err
 	}
 	peaks := dense.New(matrices[0].Rows, matrices[0].Cols)
@@ -73,7 +76,8 @@ func ComplexStack(matrices []dense.Complex, maxDim int) (dense.Matrix, error) {
 		return peaks, nil
 	}
 	for i, a := range matrices {
-		if err := FiniteComplex(a); err != nil {
+		err := FiniteComplex(a)
+		if err != nil {
 			return dense.Matrix{}, fmt.Errorf("matrix %d, %w", i+1, err)
 		}
 	}
@@ -84,7 +88,8 @@ func ComplexStack(matrices []dense.Complex, maxDim int) (dense.Matrix, error) {
 func FiniteComplex(a dense.Complex) error {
 	for i := range a.Rows {
 		for j, v := range a.Row(i) {
-			if isFinite := math.Abs(real(v)) <= math.MaxFloat64 && math.Abs(imag(v)) <= math.MaxFloat64; !isFinite {
+			isFinite := math.Abs(real(v)) <= math.MaxFloat64 && math.Abs(imag(v)) <= math.MaxFloat64
+			if !isFinite {
 				return fmt.Errorf("entry (%d, %d) is %v", i+1, j+1, v)
 			}
 		}
@@ -159,7 +164,8 @@ func Dim(d, limit int) error {
 
 // Table refuses a table that is malformed, empty, too wide or not finite.
 func Table(x dense.Matrix, maxDim int) error {
-	if err := x.Validate(); err != nil {
+	err := x.Validate()
+	if err != nil {
 		return err
 	}
 	if x.Rows == 0 || x.Cols == 0 {
@@ -174,7 +180,8 @@ func Tensor(t dense.Tensor, maxDim int, memory *arena.Arena) (peaks []float64, e
 		return nil, fmt.Errorf("the shape is %v; it needs an axis that counts the tensors, and at least two more",
 			t.Shape)
 	}
-	if err := cmp.Or(t.Validate(), Dim(slices.Max(t.Shape[1:]), maxDim)); err != nil {
+	err = cmp.Or(t.Validate(), Dim(slices.Max(t.Shape[1:]), maxDim))
+	if err != nil {
 		return nil, err
 	}
 	peaks = memory.Floats(len(t.Data) / t.Shape[0])

@@ -14,7 +14,8 @@ import (
 
 func TestPeaksAreTheLargestMagnitudesInsideEachView(t *testing.T) {
 	padded := dense.FromRows([][]float64{{1, -5, math.NaN()}, {0, 2, math.Inf(1)}})
-	peaks, err := inspect.Stack([]dense.Matrix{padded.View(0, 0, 2, 2), dense.FromRows([][]float64{{-3, 4}, {0, -1}})}, 0, nil)
+	peaks, err := inspect.Stack([]dense.Matrix{padded.View(0, 0, 2, 2), dense.FromRows([][]float64{{-3, 4}, {0, -1}})},
+		0, nil)
 	require.NoError(t, err)
 	assert.Equal(t, []float64{3, 5, 0, 2}, peaks.Data)
 }

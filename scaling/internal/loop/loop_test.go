@@ -92,19 +92,29 @@ func TestEveryStoppingRule(t *testing.T) {
 		script script
 		want   end
 	}{
-		"within the tolerance":       {script{running: list{1, 0.1, 1e-14, 0}}, end{loop.Converged, 2, 2, 0}},
-		"the true residual decides":  {script{running: list{1, 1e-14, 0}, truth: list{1, 2e-14, 0}}, end{loop.Converged, 2, 2, 0}},
-		"a close call is remeasured": {script{running: list{1, 9e-15, 0}, noise: 1e-15, hidden: 2e-15}, end{loop.Converged, 2, 2, 0}},
-		"iteration limit":            {script{running: list{0.01, 0.5, 0.1, 0.3}}, end{loop.IterationLimit, 100, 2, 0}},
-		"pass limit":                 {script{running: list{1, 0.5, 0.1, 0.3}, passesPerStep: 300}, end{loop.IterationLimit, 3, 2, 0}},
-		"stall at rounding level":    {script{running: list{1, 1e-13}}, end{loop.PrecisionLimit, 26, 1, 0}},
-		"stall below the floor":      {script{running: list{1, 1e-3}, state: loop.State{Floor: 0.01}}, end{loop.PrecisionLimit, 26, 1, 0}},
-		"failed step":                {script{running: list{1, 0.5, 0.1}, failingStep: 3}, end{loop.Breakdown, 2, 2, 0}},
-		"a drifted copy":             {script{running: list{1, 1e-14, 0}, truth: list{1, 2e-14, 0.1}}, end{loop.PrecisionLimit, 2, 1, 0}},
-		"noise prompts a check":      {script{running: list{1, 1e-4}, truth: list{1, 0.1}, noise: 0.1, state: loop.State{Drifts: true}}, end{loop.PrecisionLimit, 1, 1, 0}},
-		"a reload that helps":        {script{running: list{1, 0}, truth: list{1, 0.1, 0}, mayReload: true}, end{loop.Converged, 2, 2, 1}},
-		"a reload that does not":     {script{running: list{1, 0}, truth: list{1, 0.1, 0.09}, mayReload: true}, end{loop.PrecisionLimit, 2, 2, 1}},
-		"no reload within the noise": {script{running: list{1, 0}, truth: list{1, 0.1}, noise: 0.1, mayReload: true}, end{loop.PrecisionLimit, 1, 1, 0}},
+		"within the tolerance": {script{running: list{1, 0.1, 1e-14, 0}}, end{loop.Converged, 2, 2, 0}},
+		"the true residual decides": {script{running: list{1, 1e-14, 0}, truth: list{1, 2e-14, 0}},
+			end{loop.Converged, 2, 2, 0}},
+		"a close call is remeasured": {script{running: list{1, 9e-15, 0}, noise: 1e-15, hidden: 2e-15},
+			end{loop.Converged, 2, 2, 0}},
+		"iteration limit": {script{running: list{0.01, 0.5, 0.1, 0.3}}, end{loop.IterationLimit, 100, 2, 0}},
+		"pass limit": {script{running: list{1, 0.5, 0.1, 0.3}, passesPerStep: 300},
+			end{loop.IterationLimit, 3, 2, 0}},
+		"stall at rounding level": {script{running: list{1, 1e-13}}, end{loop.PrecisionLimit, 26, 1, 0}},
+		"stall below the floor": {script{running: list{1, 1e-3}, state: loop.State{Floor: 0.01}},
+			end{loop.PrecisionLimit, 26, 1, 0}},
+		"failed step": {script{running: list{1, 0.5, 0.1}, failingStep: 3},
+			end{loop.Breakdown, 2, 2, 0}},
+		"a drifted copy": {script{running: list{1, 1e-14, 0}, truth: list{1, 2e-14, 0.1}},
+			end{loop.PrecisionLimit, 2, 1, 0}},
+		"noise prompts a check": {script{running: list{1, 1e-4}, truth: list{1, 0.1}, noise: 0.1,
+			state: loop.State{Drifts: true}}, end{loop.PrecisionLimit, 1, 1, 0}},
+		"a reload that helps": {script{running: list{1, 0}, truth: list{1, 0.1, 0}, mayReload: true},
+			end{loop.Converged, 2, 2, 1}},
+		"a reload that does not": {script{running: list{1, 0}, truth: list{1, 0.1, 0.09}, mayReload: true},
+			end{loop.PrecisionLimit, 2, 2, 1}},
+		"no reload within the noise": {script{running: list{1, 0}, truth: list{1, 0.1}, noise: 0.1, mayReload: true},
+			end{loop.PrecisionLimit, 1, 1, 0}},
 	} {
 		t.Run(name, func(t *testing.T) { assert.Equal(t, c.want, c.script.run(t.Context(), t, limits)) })
 	}
@@ -113,7 +123,8 @@ func TestEveryStoppingRule(t *testing.T) {
 func TestAFixedRunReturnsItsLastIterate(t *testing.T) {
 	fixed := limits
 	fixed.IsFixed = true
-	assert.Equal(t, end{loop.IterationLimit, 100, 100, 0}, script{running: []float64{1, 0, 0.5}}.run(t.Context(), t, fixed))
+	assert.Equal(t, end{loop.IterationLimit, 100, 100, 0},
+		script{running: []float64{1, 0, 0.5}}.run(t.Context(), t, fixed))
 }
 
 func TestACanceledRunTakesNoStep(t *testing.T) {

@@ -26,8 +26,8 @@ type Task struct {
 	Problem problem.Problem
 	// Default, unless nil, makes the method that takes the default solver's place.
 	Default Maker
-	// Start, unless empty, has a factor to start from for each side, in the problem's own units. A nil one is the identity.
-	// A Default must heed it by itself.
+	// Start, unless empty, has a factor to start from for each side, in the problem's own units.
+	// A nil one is the identity. A Default must heed it by itself.
 	Start []*problem.Factor
 	// Refiner, unless nil, lets the problem be solved in twice the working precision.
 	Refiner Refiner

@@ -90,7 +90,8 @@ func (r *run) iterate(ctx context.Context, observe func(*State)) Stop {
 		if status != undecided {
 			return Stop{Status: status}
 		}
-		if stop := r.method.Step(ctx); stop != nil {
+		stop := r.method.Step(ctx)
+		if stop != nil {
 			return *stop
 		}
 	}

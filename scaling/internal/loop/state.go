@@ -63,7 +63,8 @@ func (s *State) certify(ctx context.Context, iteration int, factors []*problem.F
 		return s.measured.residual
 	}
 	s.measure(iteration, factors, true)
-	if beyond := precise.Epsilon * noise; beyond > tol/100 {
+	beyond := precise.Epsilon * noise
+	if beyond > tol/100 {
 		s.measured.residual += beyond // even twice the digits may flatter it
 	}
 	if ctx.Err() != nil {
@@ -88,10 +89,12 @@ func (s *State) measure(iteration int, factors []*problem.Factor, isPrecise bool
 	}
 	s.Problem.Evaluate(s.grams, factors, isPrecise)
 	s.measured = measurement{iteration, s.Problem.Residual(s.grams), isPrecise}
-	if lost := underflow(factors); lost > precise.Epsilon {
+	lost := underflow(factors)
+	if lost > precise.Epsilon {
 		s.measured.residual += lost
 	}
-	if isFinite := s.measured.residual <= math.MaxFloat64; !isFinite {
+	isFinite := s.measured.residual <= math.MaxFloat64
+	if !isFinite {
 		s.measured.residual = math.MaxFloat64
 	}
 }

@@ -23,7 +23,8 @@ func (r *Relaxation) next(w *Sweeper) float64 {
 	}
 	if r.Omega == 0 {
 		// The formula needs a falling residual. Until there is one, stay plain.
-		if falling := r.errs[2] < r.errs[0]; !falling {
+		isFalling := r.errs[2] < r.errs[0]
+		if !isFalling {
 			return 1
 		}
 		r.Omega = BestOmega(math.Sqrt(r.errs[2] / r.errs[0]))

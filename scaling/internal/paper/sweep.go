@@ -93,7 +93,8 @@ func (w *Sweeper) RelativeError() float64 { return space.RelativeError(w.Problem
 // Sweep runs one iteration.
 func (w *Sweeper) Sweep(step HalfStep, omega float64) *loop.Stop {
 	for _, s := range w.order {
-		if err := step(s, omega); err != nil {
+		err := step(s, omega)
+		if err != nil {
 			return s.Breakdown(w.state.Iterations+1, err)
 		}
 	}

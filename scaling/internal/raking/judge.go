@@ -42,7 +42,8 @@ func newJudge(p *posed) *judge {
 // Evaluate is always precise: the weights are the answer as they are rounded, and their sums are compensated.
 func (j *judge) Evaluate(ratios [][]float64, factors []*problem.Factor, _ bool) {
 	j.takeFactors(factors)
-	if reach := j.spreadFactors(); reach < 1000 {
+	reach := j.spreadFactors()
+	if reach < 1000 {
 		j.byRecord.Each(nil, (*plainProducts)(j))
 	} else {
 		j.byRecord.Each(nil, (*wideProducts)(j))

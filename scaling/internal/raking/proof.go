@@ -71,7 +71,8 @@ func (s Survey) prove(scores table, slack float64) *Proof {
 		}
 	}
 	doubt := (slack+4*precise.Epsilon)*size + scores.rounding()
-	if isProof := mean.Value()-most > doubt; !isProof {
+	isProof := mean.Value()-most > doubt
+	if !isProof {
 		return nil
 	}
 	return &Proof{Scores: scores, Most: most, Mean: mean.Value()}

@@ -32,7 +32,8 @@ type Result struct {
 	Factors [][]cells.Wide
 }
 
-// Solve rakes a survey, in the arena that the threads carry. With a proof, it leaves the wording of the error to its caller.
+// Solve rakes a survey, in the arena that the threads carry.
+// With a proof, it leaves the wording of the error to its caller.
 func Solve(ctx context.Context, s Survey, options scaling.Options, threads *linalg.Workspace) (Result, error) {
 	p := pose(s, threads)
 	proof := p.proveEmpty()

@@ -68,7 +68,8 @@ func (s *full) Deviation(gram dense.Matrix) float64 {
 		}
 		on += (row[i] - s.target) * (row[i] - s.target)
 	}
-	if squares := on + 2*below; squares <= math.MaxFloat64 {
+	squares := on + 2*below
+	if squares <= math.MaxFloat64 {
 		return math.Sqrt(squares)
 	}
 	return linalg.Norm(gram) // so large that the target does not count
@@ -100,10 +101,12 @@ func (s *full) WhitenPower(dst *problem.Factor, gram dense.Matrix, root problem.
 	if !dst.IsLower {
 		return s.spd.Power(dst.Matrix, s.scratch, -omega/2)
 	}
-	if err := s.linalg.Cholesky(s.scratch, s.scratch); err != nil {
+	err := s.linalg.Cholesky(s.scratch, s.scratch)
+	if err != nil {
 		return err
 	}
-	if err := s.linalg.InvertLower(dst.Matrix, s.scratch); err != nil {
+	err = s.linalg.InvertLower(dst.Matrix, s.scratch)
+	if err != nil {
 		return err
 	}
 	if omega == 1 {
@@ -131,7 +134,8 @@ func (s *full) Unsquare(dst *problem.Factor, x dense.Matrix, root problem.Root) 
 	}
 	// With rows and columns reversed, x = CCᵀ turns into x = LᵀL with L lower triangular.
 	flip(s.scratch, x)
-	if err := s.linalg.Cholesky(s.scratch, s.scratch); err != nil {
+	err := s.linalg.Cholesky(s.scratch, s.scratch)
+	if err != nil {
 		return err
 	}
 	flip(dst.Matrix, s.scratch)

@@ -92,7 +92,8 @@ func (s *full) WhitenSafely(dst *problem.Factor, gram dense.Matrix, foldData fun
 	// Starting from a multiple of I at rounding level keeps the triangle invertible.
 	s.scratch.SetZero()
 	addToDiagonal(s.scratch, precise.Epsilon/4*math.Sqrt(trace/float64(s.dim)))
-	if err := foldData(s.scratch); err != nil {
+	err := foldData(s.scratch)
+	if err != nil {
 		return err
 	}
 	linalg.Scale(s.scratch, math.Sqrt(s.count))

@@ -42,7 +42,8 @@ func (s *Search) Confirm(ctx context.Context, b Block) error {
 	if s.isBlankUnder(b) {
 		return nil
 	}
-	if err := b.checkSize(s.linalg, s.input, ""); err != nil {
+	err := b.checkSize(s.linalg, s.input, "")
+	if err != nil {
 		return err
 	}
 	if s.Canonical(ctx) == nil {
@@ -58,7 +59,8 @@ func (s *Search) Confirm(ctx context.Context, b Block) error {
 		}
 	}
 	balanced := s.canonical.Matrices()
-	if err := b.CheckCancellation(s.linalg, balanced); err != nil {
+	err = b.CheckCancellation(s.linalg, balanced)
+	if err != nil {
 		return err
 	}
 	if !orthonormalize(ctx, b[problem.Left]) || !orthonormalize(ctx, b[problem.Right]) {

@@ -60,7 +60,8 @@ func (s *Search) starved(ctx context.Context, r *problem.Factor, gram dense.Matr
 		room := 1 - float64(s.partner(u))/float64(s.m)
 		// The slack covers what rounding has added to the working copy.
 		slack := (float64(u)/float64(s.n) - room) / 4
-		if gap := values[u] - values[u-1]; sum <= room+slack && gap > widest {
+		gap := values[u] - values[u-1]
+		if sum <= room+slack && gap > widest {
 			best, widest = u, gap
 		}
 	}

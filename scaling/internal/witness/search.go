@@ -248,7 +248,8 @@ func (s *Search) leastDirections(
 	c = dense.New(dims[side], dims[side])
 	for _, a := range s.canonical.Chunks {
 		unfolded := chunks.Unfold(s.restrict(a, restricted, basis), side)
-		if err := cmp.Or(ctx.Err(), s.linalg.QRUpdate(c, unfolded)); err != nil {
+		err := cmp.Or(ctx.Err(), s.linalg.QRUpdate(c, unfolded))
+		if err != nil {
 			return nil, c, err
 		}
 	}

@@ -33,13 +33,16 @@ func (s *Search) sharpen(ctx context.Context, frames Block, dims [2]int) bool {
 		// A ridge as large as ‖B‖ keeps the step short, and vanishes with B.
 		c := dense.Identity(cross.Wide().Rows)
 		linalg.Scale(c, t.size)
-		if err := s.linalg.QRUpdate(c, linalg.General(cross.Wide())); err != nil {
+		err := s.linalg.QRUpdate(c, linalg.General(cross.Wide()))
+		if err != nil {
 			return false
 		}
-		if err := s.linalg.Solve(cross.Wide(), linalg.Lower(c)); err != nil {
+		err = s.linalg.Solve(cross.Wide(), linalg.Lower(c))
+		if err != nil {
 			return false
 		}
-		if err := s.linalg.Solve(t.gradient[side], linalg.Lower(c)); err != nil {
+		err = s.linalg.Solve(t.gradient[side], linalg.Lower(c))
+		if err != nil {
 			return false
 		}
 		whitener[side] = c

@@ -19,7 +19,8 @@ func orthonormalize(ctx context.Context, basis dense.Matrix) bool {
 		row := basis.View(i, 0, 1, basis.Cols)
 		for range 3 { // the first pass only brings the row into range; two then suffice
 			length := linalg.Norm(row)
-			if isUsable := length > 0x1p-1000 && length <= math.MaxFloat64; !isUsable {
+			isUsable := length > 0x1p-1000 && length <= math.MaxFloat64
+			if !isUsable {
 				return false
 			}
 			linalg.Scale(row, 1/length)
@@ -83,7 +84,8 @@ func largestEntry(a dense.Matrix, exponents []int) (row, column int) {
 	}
 	column, greatest := -1, math.Inf(-1)
 	for j, peak := range peaks {
-		if size := math.Log2(peak) + float64(exponents[j]); size > greatest {
+		size := math.Log2(peak) + float64(exponents[j])
+		if size > greatest {
 			row, column, greatest = rows[j], j, size
 		}
 	}
@@ -96,7 +98,8 @@ func eliminate(a dense.Matrix, row []float64, pivot int) {
 		target := a.Row(i)
 		weight := target[pivot] / row[pivot]
 		for j := 0; weight != 0 && j < len(row); j++ {
-			if rest := target[j] - weight*row[j]; math.Abs(rest) <= residue*math.Abs(target[j]) {
+			rest := target[j] - weight*row[j]
+			if math.Abs(rest) <= residue*math.Abs(target[j]) {
 				target[j] = 0
 			} else {
 				target[j] = rest
@@ -165,7 +168,8 @@ func (s *Search) paired(ctx context.Context, rows dense.Matrix, leading int) den
 		x := pairs.View(done, 0, 1, rows.Cols)
 		longest := 0.0
 		for i := range leading {
-			if row := rest.View(i, 0, 1, rows.Cols); linalg.Norm(row) > longest {
+			row := rest.View(i, 0, 1, rows.Cols)
+			if linalg.Norm(row) > longest {
 				longest = linalg.Norm(row)
 				x.CopyFrom(row)
 			}

@@ -48,8 +48,10 @@ func TestConfirmTakesZerosAndCancellationButNotSmallness(t *testing.T) {
 	ctx := t.Context()
 	require.NoError(t, search([]float64{1, 0, 2, 0}).Confirm(ctx, killing(0, 1)))
 	require.NoError(t, search([]float64{4, 3, 0.4, 0.3}, []float64{-8, -6, 4, 3}).Confirm(ctx, killing(0.6, -0.8)))
-	require.ErrorContains(t, search([]float64{4, 3, 4, 3}, []float64{4, 3, 4, 3 + 1e-12}).Confirm(ctx, killing(0.6, -0.8)), "not zero in matrix 2")
-	require.ErrorContains(t, search([]float64{1, 1e-30, 2, -1e-30}).Confirm(ctx, killing(0, 1)), "only because of the units")
+	require.ErrorContains(t, search([]float64{4, 3, 4, 3}, []float64{4, 3, 4, 3 + 1e-12}).Confirm(ctx,
+		killing(0.6, -0.8)), "not zero in matrix 2")
+	require.ErrorContains(t, search([]float64{1, 1e-30, 2, -1e-30}).Confirm(ctx, killing(0, 1)),
+		"only because of the units")
 }
 
 func TestByRankFindsTheCommonKernelAndNoOther(t *testing.T) {
