@@ -102,13 +102,18 @@ func TestWhitenInvertsTheCholeskyFactor(t *testing.T) {
 	}
 }
 
-func TestWhitenRefusesWhatHasNoFiniteFactor(t *testing.T) {
+func TestWhitenReportsWhatItCannotFactor(t *testing.T) {
 	for name, a := range map[string]dense.Matrix{
 		"singular":   dense.FromRows([][]float64{{1, 1}, {1, 1}}),
 		"indefinite": dense.FromRows([][]float64{{1, 2}, {2, 1}}),
 		"NaN":        dense.FromRows([][]float64{{1, 0}, {math.NaN(), 1}}),
 		"infinite":   dense.FromRows([][]float64{{math.Inf(1)}}),
-		"subnormal":  dense.FromRows([][]float64{{0x1p-1030}}),
+		"L⁻¹ overflows": dense.FromRows([][]float64{
+			{0x1p-1020, 0, 0},
+			{0x1p-510, 1 + 0x1p-40, 0},
+			{0, 0x1p490, 0x1p1021},
+		}),
+		"subnormal": dense.FromRows([][]float64{{0x1p-1030}}),
 	} {
 		dst := dense.New(a.Rows, a.Rows)
 		require.False(t, tiny.Whiten(&dst, &a, 1), name)

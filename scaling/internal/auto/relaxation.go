@@ -57,7 +57,7 @@ func (r *Relaxation) Observe(deviation, omega float64, iterations int) {
 			// The gain of plain sweep t climbs like β² − c/t, so at the third it has twice its last rise
 			// still to go. That guess chooses ω, but only a measured rate may call for Newton's method.
 			guess := min(rate+(settling-1)*rise, slowRate)
-			if guess > rate { // it is NaN after two deviations of 0
+			if guess > rate { // it is NaN if this rate and the last gain have both overflowed
 				rate = guess
 			}
 		}

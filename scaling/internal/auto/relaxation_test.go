@@ -8,14 +8,11 @@ import (
 	"github.com/opscale/opscale/scaling/internal/auto"
 )
 
-// A deviation that is weighted by targets is 0 when only categories with tiny ones are off.
-func TestOmegaSurvivesDeviationsOfZero(t *testing.T) {
-	for pattern := range 1 << 6 {
-		var r auto.Relaxation
-		for sweep := range 6 {
-			deviation := float64(pattern>>sweep&1) / float64(int(1)<<sweep)
-			r.Observe(deviation, 1, sweep+1)
-			assert.True(t, r.Omega() >= 1 && r.Omega() <= 2, "pattern %b gives %v", pattern, r.Omega())
-		}
+// A deviation that is weighted by targets is next to 0 when only categories with tiny ones are off.
+func TestOmegaSurvivesGainsThatOverflow(t *testing.T) {
+	var r auto.Relaxation
+	for sweep, deviation := range []float64{0, 1e-160, 1} {
+		r.Observe(deviation, 1, sweep+1)
 	}
+	assert.Equal(t, 2.0, r.Omega())
 }
