@@ -58,6 +58,7 @@ bench-self: ## against our own slower paths, and growth with size
 	go test -run '^$$' -bench 'Kernels|Sweep' -cpu 1 ./linalg ./scaling
 	go test -run '^$$' -bench 'Auto|Precise|Tyler|Balance|Complex|Tensor|Growth|Passes|Read' -benchtime 1x ./bench ./dense/matio
 	go test -run '^$$' -bench Frame ./bench
+	go test -run '^$$' -bench Draft -benchtime 1x ./scaling/internal/auto
 
 dist: ## an archive for each platform; needs tar and zip
 	set -e; for platform in $(PLATFORMS); do \

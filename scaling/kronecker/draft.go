@@ -15,5 +15,8 @@ func (p *likelihood) DraftFloor() float64 {
 	return p.array.DraftFloor() * math.Sqrt(float64(longest))
 }
 
-// Draft implements [problem.Drafter].
-func (p *likelihood) Draft() { p.array.Draft() }
+// StartDraft implements [problem.Drafter].
+func (p *likelihood) StartDraft() { p.array.StartDraft() }
+
+// EndDraft implements [problem.Drafter].
+func (p *likelihood) EndDraft() { p.array.EndDraft() }

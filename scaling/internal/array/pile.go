@@ -18,9 +18,10 @@ type pile struct {
 
 // Each task is a view of what it works on, so that running one allocates nothing.
 type (
-	summing   pile
-	mapping   pile
-	absorbing pile
+	summing     pile
+	mapping     pile
+	absorbing   pile
+	multiplying pile
 )
 
 // newPile makes no chunk yet. Made just before it is filled, a chunk is still in the cache from being zeroed.
@@ -45,9 +46,6 @@ func (p *pile) sum(dst *dense.Matrix, side problem.Side, task chunks.Task) {
 	p.summed.complete(dst, blocks)
 }
 
-// Gram implements [problem.Problem].
-func (p *pile) Gram(dst dense.Matrix, side problem.Side) { p.sum(&dst, side, (*summing)(p)) }
-
 func (p *summing) Do(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {
 	p.summed.cross(w, &sum, p.work[index], p.work[index], keep)
 }
@@ -59,22 +57,39 @@ func (p *pile) absorb(side problem.Side, f *problem.Factor, next problem.Side, g
 }
 
 func (p *absorbing) Do(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {
+	after := (*pile)(p).multiplyChunk(index, w)
+	p.summed.cross(w, &sum, after, after, keep)
+}
+
+// multiply is absorb without a Gram sum.
+func (p *pile) multiply(side problem.Side, f *problem.Factor) {
+	p.acting = &p.axes[side]
+	p.acting.use(f)
+	p.plan.Add(dense.Matrix{}, (*multiplying)(p))
+}
+
+func (p *multiplying) Do(index int, w *chunks.Worker, _ dense.Matrix, _ float64) {
+	(*pile)(p).multiplyChunk(index, w)
+}
+
+// multiplyChunk applies the acting axis's factor. The chunk trades its memory for the worker's spare.
+func (p *pile) multiplyChunk(index int, w *chunks.Worker) chunk {
 	before := p.work[index]
 	after := before.in(w.Spare)
 	p.acting.apply(w, after, before, 0)
-	p.summed.cross(w, &sum, after, after, keep)
 	p.work[index] = after
 	w.Spare = before.data[:cap(before.data)]
+	return after
 }
 
-// Map implements [problem.Problem], with z weighting every other axis.
-func (p *pile) Map(dst dense.Matrix, side problem.Side, z []dense.Matrix) {
+// weightedSum is a side's Gram sum with z weighting every other axis.
+func (p *pile) weightedSum(dst *dense.Matrix, side problem.Side, z []dense.Matrix) {
 	for other := range p.axes {
 		if other != int(side) {
 			p.axes[other].use(&problem.Factor{Matrix: z[other]})
 		}
 	}
-	p.sum(&dst, side, (*mapping)(p))
+	p.sum(dst, side, (*mapping)(p))
 }
 
 func (p *mapping) Do(index int, w *chunks.Worker, sum dense.Matrix, keep float64) {

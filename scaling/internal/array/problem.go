@@ -30,7 +30,9 @@ type Problem struct {
 	squares squares
 	moved   *pile // see Hessian
 
-	draft      *draft.Stack // unless nil, it has taken the pile's place
+	draft *draft.Stack // unless nil, it absorbs in the pile's place
+	// owed has, for each side, the product of the factors that the draft has absorbed and the pile has not.
+	owed       []*problem.Factor
 	draftFloor float64
 }
 
@@ -123,6 +125,7 @@ func (p *Problem) WhitenSafely(dst *problem.Factor, side problem.Side, gram dens
 	if space.WhitenIfSafe(p.spaces[side], dst, gram) {
 		return nil
 	}
+	p.catchUp()
 	return p.spaces[side].WhitenSafely(dst, gram, func(triangle dense.Matrix) error {
 		for _, c := range p.work {
 			if err := p.pile.axes[side].fold(p.linalg, triangle, c); err != nil {
@@ -136,7 +139,7 @@ func (p *Problem) WhitenSafely(dst *problem.Factor, side problem.Side, gram dens
 // Reload implements [problem.Problem]. It also ends a draft, and a compression, whose rounding
 // errors may be what stopped the run.
 func (p *Problem) Reload(factors []*problem.Factor) {
-	p.draft = nil
+	p.draft, p.owed = nil, nil
 	if p.pile.plan != p.Product.plan {
 		p.pile = newPile(p.Product.plan, p.Product.axes, p.Memory())
 		p.moved = nil

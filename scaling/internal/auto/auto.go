@@ -58,7 +58,6 @@ func (s *Solver) Advance(ctx context.Context) *loop.Stop {
 		if stop := s.refute(ctx); stop != nil {
 			return stop
 		}
-		return Rounded(s.Sweep(s.firstHalfStep, 1))
 	}
 	s.choosePrecision()
 	stop := s.move(ctx)
@@ -71,6 +70,8 @@ func (s *Solver) Advance(ctx context.Context) *loop.Stop {
 
 func (s *Solver) move(ctx context.Context) *loop.Stop {
 	switch {
+	case s.State().Iterations == 0:
+		return s.Sweep(s.firstHalfStep, 1)
 	case s.IsNewtonDue():
 		return s.Newton.step(ctx)
 	case s.relaxation.IsSlow():
@@ -117,17 +118,13 @@ func Impossible(verdict problem.Verdict) *loop.Stop {
 
 // Reload implements [loop.Method].
 func (s *Solver) Reload() bool {
-	s.reloadCopy()
-	s.IsLeftExact = false
-	return true
-}
-
-// reloadCopy makes the working copy afresh from the input, in float64.
-func (s *Solver) reloadCopy() {
+	state := s.State()
 	first := s.Sides[len(s.Sides)-1]
-	s.Problem.Reload(s.State().Factors)
+	s.Problem.Reload(state.Factors)
 	s.Problem.Gram(first.Gram, first.Which)
+	s.IsLeftExact = false
 	s.draft = afterDraft
+	return true
 }
 
 // Restart takes in factors and a working copy that were changed from outside.

@@ -1,9 +1,13 @@
 package auto
 
-import "github.com/opscale/opscale/scaling/internal/problem"
+import (
+	"github.com/opscale/opscale/linalg"
+	"github.com/opscale/opscale/scaling/internal/problem"
+	"github.com/opscale/opscale/scaling/internal/space"
+)
 
-// A draft is a working copy in float32. Absorbing leaves the working copy well conditioned, so after
-// the first sweep a draft follows float64 sweep for sweep, down to a floor. A run has at most one.
+// A draft is a working copy in float32. If the copy is well conditioned, as any sweep leaves it,
+// the draft follows float64 sweep for sweep, down to a floor. A run has at most one.
 
 type draftState int
 
@@ -21,26 +25,51 @@ func (s *Solver) choosePrecision() {
 	}
 	floor := drafter.DraftFloor()
 	switch {
-	case s.draft == beforeDraft && s.isDraftWorthMaking(floor):
-		drafter.Draft()
+	case s.draft == beforeDraft && s.isDraftWorthStarting(floor):
+		drafter.StartDraft()
 		s.draft = inDraft
 	case s.draft == inDraft && !s.isDraftGoodFor(1, floor):
-		s.reloadCopy()
+		drafter.EndDraft()
+		s.draft = afterDraft
 	}
 }
 
-func (s *Solver) isDraftWorthMaking(floor float64) bool {
-	const leastSweeps = 3 // fewer do not repay the reload
+func (s *Solver) isDraftWorthStarting(floor float64) bool {
 	state := s.State()
-	isFar := s.relaxation.forecast(state.Running, leastSweeps-1) > s.limits.Tol
-	// The reload must not cost more accuracy than the draft does.
-	return isFar && s.isDraftGoodFor(leastSweeps, floor) && s.Problem.Noise(state.Factors) < floor
+	needsTwoSweeps := s.relaxation.forecast(state.Running, 1) > s.limits.Tol // one does not repay the conversion
+	if !needsTwoSweeps || !s.isDraftGoodFor(2, floor) {
+		return false
+	}
+	return state.Iterations > 0 || s.doesInputSuitADraft()
 }
 
-// isDraftGoodFor reports that the next steps are sweeps, and need not go near the floor.
-// A run that is slow or diverges never stays in a draft, so Newton's method and the verdicts see float64.
+// isDraftGoodFor reports that the next steps are sweeps, and need not go near the floor. A run that
+// is slow or diverges leaves its draft at once, so Newton's method and the verdicts see float64.
 func (s *Solver) isDraftGoodFor(sweeps int, floor float64) bool {
-	const margin = 4
+	margin := 4.0
+	if mayTurnSlow := s.relaxation.forecast(1, 1) > 0.5; mayTurnSlow {
+		margin = 1000 // the draft's errors would cost Newton's method more products
+	}
 	lowest := max(s.relaxation.forecast(s.State().Running, sweeps), s.limits.Tol)
 	return !s.relaxation.IsSlow() && lowest >= margin*floor
+}
+
+// doesInputSuitADraft reports input that is well conditioned and within the range of float32,
+// but not a mere multiple of a solution, which one exact sweep would finish.
+func (s *Solver) doesInputSuitADraft() bool {
+	const leastSpread, mostSpread = 1.001, 8
+	mass := space.Trace(s.Grams[problem.Left])
+	if isInRange := mass > 0x1p-40 && mass < 0x1p40; !isInRange {
+		return false
+	}
+	// The spread of a side is the arithmetic over the harmonic mean of its Gram sum's eigenvalues.
+	spread := 1.0
+	for _, side := range s.Sides {
+		err := side.Whiten(side.Step, side.Gram, problem.Cholesky)
+		if err != nil {
+			return false
+		}
+		spread *= mass * linalg.Dot(side.Step.Matrix, side.Step.Matrix) / float64(side.Step.Rows)
+	}
+	return spread > leastSpread && spread < mostSpread
 }

@@ -27,16 +27,22 @@ type watched struct {
 	floor           float64
 	isInDraft       bool
 	drafts, absorbs int
+	absorbsBefore   int
 	otherUses       int
 	spoilAt         int // the half step in the draft whose Gram sum is made singular
 }
 
 func (w *watched) DraftFloor() float64 { return w.floor }
 
-func (w *watched) Draft() {
+func (w *watched) StartDraft() {
 	w.isInDraft = true
 	w.drafts++
-	w.Problem.Draft()
+	w.Problem.StartDraft()
+}
+
+func (w *watched) EndDraft() {
+	w.isInDraft = false
+	w.Problem.EndDraft()
 }
 
 func (w *watched) Reload(factors []*problem.Factor) {
@@ -46,6 +52,9 @@ func (w *watched) Reload(factors []*problem.Factor) {
 
 func (w *watched) Absorb(which problem.Side, f *problem.Factor, next problem.Side, gram dense.Matrix) {
 	w.Problem.Absorb(which, f, next, gram)
+	if w.drafts == 0 {
+		w.absorbsBefore++
+	}
 	if !w.isInDraft {
 		return
 	}
@@ -96,30 +105,66 @@ func TestADraftTakesTheMiddleSweepsAndCostsNoPass(t *testing.T) {
 }
 
 func TestASlowRunLeavesItsDraftBeforeNewtonsMethodAndLosesNoPass(t *testing.T) {
-	w := watch(gaussian(2), true)
-	assert.LessOrEqual(t, w.solve(t, 1e-8), watch(gaussian(2), false).solve(t, 1e-8))
-	assert.Positive(t, w.absorbs)
-	assert.Zero(t, w.otherUses)
+	coupled := gaussian(4)
+	for _, a := range coupled {
+		linalg.Scale(a.View(0, side/2, side/2, side/2), 1e-2)
+		linalg.Scale(a.View(side/2, 0, side/2, side/2), 1e-2)
+	}
+	for _, input := range [][]dense.Matrix{gaussian(2), coupled} {
+		w := watch(input, true)
+		assert.LessOrEqual(t, w.solve(t, 1e-8), watch(input, false).solve(t, 1e-8))
+		assert.Positive(t, w.absorbs)
+		assert.Zero(t, w.otherUses)
+	}
 }
 
-func TestNoDraftIsMadeForAShortRunOrForIllConditionedInput(t *testing.T) {
-	short := watch(gaussian(16), true)
-	short.solve(t, 1e-3)
-	assert.Zero(t, short.drafts)
-
-	input := gaussian(16)
-	for _, a := range input { // the first row nearly repeats the second
+func TestOnlyWellConditionedInputInRangeStartsInADraft(t *testing.T) {
+	changed := func(change func(a dense.Matrix)) []dense.Matrix {
+		input := gaussian(16)
+		for _, a := range input {
+			change(a)
+		}
+		return input
+	}
+	repeatARow := func(a dense.Matrix) {
 		for j, v := range a.Row(1) {
-			a.Set(0, j, v+1e-10*a.At(0, j))
+			a.Set(0, j, v+1e-2*a.At(0, j))
 		}
 	}
-	ill := watch(input, true)
-	ill.solve(t, 1e-5)
-	assert.Zero(t, ill.drafts)
+	for name, c := range map[string]struct {
+		input  []dense.Matrix
+		before int // half steps before the draft
+	}{
+		"plain":           {gaussian(16), 0},
+		"ill-conditioned": {changed(repeatARow), 2},
+		"huge":            {changed(func(a dense.Matrix) { linalg.Scale(a, 1e30) }), 2},
+		"tiny":            {changed(func(a dense.Matrix) { linalg.Scale(a, 1e-30) }), 2},
+	} {
+		w := watch(c.input, true)
+		w.solve(t, 1e-8)
+		assert.Equal(t, 1, w.drafts, name)
+		assert.Equal(t, c.before, w.absorbsBefore, name)
+	}
+}
+
+func TestAMultipleOfASolutionTakesOneSweepAndNoDraft(t *testing.T) {
+	w := watch([]dense.Matrix{bench.Haar(bench.NewRand(1), side)}, true)
+	assert.Equal(t, 1, w.solve(t, 1e-8))
+	assert.Zero(t, w.drafts)
+}
+
+func TestARunThatIsNearlyOverStartsNoDraft(t *testing.T) {
+	input := gaussian(16)
+	for _, a := range input {
+		linalg.Scale(a, 1e30) // so that the first sweep is in float64
+	}
+	w := watch(input, true)
+	assert.Equal(t, 2, w.solve(t, 5e-3))
+	assert.Zero(t, w.drafts)
 }
 
 func TestABreakdownInADraftCostsOnlyTime(t *testing.T) {
-	for spoilAt := 1; spoilAt <= 2; spoilAt++ {
+	for spoilAt := 2; spoilAt <= 3; spoilAt++ {
 		w := watch(gaussian(16), true)
 		w.spoilAt = spoilAt
 		w.solve(t, 1e-8)

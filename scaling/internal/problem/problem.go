@@ -32,7 +32,7 @@ type Problem interface {
 	// Absorb sets Ā ← fĀ (Left) or Ā ← Āfᵀ (Right), and gram to the next side's
 	// new Gram sum. Doing both at once reads the data once.
 	Absorb(side Side, f *Factor, next Side, gram dense.Matrix)
-	// Reload replaces the working copy by L·A·Rᵀ. Outside a draft, Evaluate has just seen these factors.
+	// Reload replaces the working copy by L·A·Rᵀ. Evaluate has just seen these factors.
 	Reload(factors []*Factor)
 
 	Measured
@@ -70,9 +70,11 @@ type Descent interface {
 type Drafter interface {
 	// DraftFloor estimates the residual at which rounding stops a draft's sweeps. It is infinite if there is no draft.
 	DraftFloor() float64
-	// Draft makes the trade, which lasts until Reload. Meanwhile the working copy serves Absorb alone,
-	// with triangular factors on the right and the left in turn. Absorb then rounds each factor.
-	Draft()
+	// StartDraft makes the trade. Absorb must then get triangular factors for the right and the left in turn,
+	// and it rounds each. Any other use of the working copy ends the draft.
+	StartDraft()
+	// EndDraft gives the working copy its precision back. It does nothing if there is no draft.
+	EndDraft()
 }
 
 // Existence is how a problem says whether it has a solution.
