@@ -27,7 +27,9 @@ func (s *Solver) Conclude(ctx context.Context, o *loop.Outcome) {
 		return
 	}
 	decide := func(p problem.Problem, tol float64) problem.Verdict { return s.decide(ctx, p, tol) }
-	verdict, hindrance := s.Problem.Settle(ctx, o.Residual, decide)
+	// A small residual proves that a solution exists, so it must not be one that rounding has flattered.
+	atMost := o.Residual + loop.NoiseMargin*s.Problem.Noise(o.Factors)
+	verdict, hindrance := s.Problem.Settle(ctx, atMost, decide)
 	doubt := cmp.Or(verdict.Reason, s.known.Reason)
 	o.Message = cmp.Or(hindrance, o.Message)
 	switch {
