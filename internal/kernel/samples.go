@@ -63,7 +63,8 @@ func (s Set) SampleMisfit(x, y []float64) (squares, worst float64) {
 	y = y[:len(x)]
 	squares, worst = laneSets[s].misfit(x[:n], y)
 	rest, worstOfRest := misfitGo(x[n:], y[n:])
-	if squares += rest; math.IsNaN(squares) {
+	squares += rest
+	if math.IsNaN(squares) {
 		return squares, squares
 	}
 	return squares, max(worst, worstOfRest)
@@ -130,7 +131,8 @@ func lengthsGo(x, y []float64, alpha float64) {
 func misfitGo(x, y []float64) (squares, worst float64) {
 	for i, v := range x {
 		d := math.Abs(v - y[i])
-		if squares += d * d; d/y[i] > worst {
+		squares += d * d
+		if d/y[i] > worst {
 			worst = d / y[i]
 		}
 	}

@@ -130,7 +130,8 @@ func TestSampleScatterSeesEverySample(t *testing.T) {
 			for _, offset := range []float64{100, -100, math.Inf(1)} {
 				x[at] = 2 + offset
 				squares, farthest := s.SampleScatter(x, 2)
-				require.Equal(t, []float64{count - 1 + offset*offset, math.Abs(offset)}, []float64{squares, farthest}, s)
+				require.Equal(t, count-1+offset*offset, squares, s)
+				require.Equal(t, math.Abs(offset), farthest, s)
 			}
 			x[at] = math.NaN()
 			squares, farthest := s.SampleScatter(x, 2)

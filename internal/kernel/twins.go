@@ -99,7 +99,8 @@ func dotGo(x, y []float64) float64 {
 		even += x[i-1] * y[i-1]
 		odd += x[i] * y[i]
 	}
-	if last := len(x) - 1; last%2 == 0 {
+	last := len(x) - 1
+	if last%2 == 0 {
 		even += x[last] * y[last]
 	}
 	return even + odd

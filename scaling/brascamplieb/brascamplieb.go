@@ -48,7 +48,8 @@ type Result struct {
 // the result has no maps, and its lower bound is 0.
 func Constant(ctx context.Context, maps []dense.Matrix, exponents []float64, options scaling.Options) (Result, error) {
 	started := time.Now()
-	if err := cmp.Or(options.Validate(), check(maps, exponents, options.MaxDim)); err != nil {
+	err := cmp.Or(options.Validate(), check(maps, exponents, options.MaxDim))
+	if err != nil {
 		return Result{}, ending.Refused(err)
 	}
 	n := maps[0].Cols
@@ -107,7 +108,8 @@ func check(maps []dense.Matrix, exponents []float64, maxDim int) error {
 		if b.Cols != maps[0].Cols {
 			return fmt.Errorf("map %d has %d columns, but map 1 has %d", j+1, b.Cols, maps[0].Cols)
 		}
-		if isUsable := exponents[j] >= 0 && exponents[j] <= math.MaxFloat64; !isUsable {
+		isUsable := exponents[j] >= 0 && exponents[j] <= math.MaxFloat64
+		if !isUsable {
 			return fmt.Errorf("exponent %d is %v; it must be finite and not negative", j+1, exponents[j])
 		}
 		if b.Rows > b.Cols {

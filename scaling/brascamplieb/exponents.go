@@ -43,13 +43,15 @@ func unrounded(maps []dense.Matrix, exponents []float64) []float64 {
 	const greatestDenominator = 300
 	n := maps[0].Cols
 	sum := weightedRows(maps, exponents)
-	fractions, scaled := slices.Clone(exponents), slices.Clone(exponents)
+	fractions := slices.Clone(exponents)
+	scaled := slices.Clone(exponents)
 	if isExact(sum, n) {
 		return scaled
 	}
 	for j, p := range exponents {
 		for q := float64(greatestDenominator); q > 0; q-- {
-			if fraction := math.Round(p*q) / q; math.Abs(fraction-p) <= rounding {
+			fraction := math.Round(p*q) / q
+			if math.Abs(fraction-p) <= rounding {
 				fractions[j] = fraction
 			}
 		}

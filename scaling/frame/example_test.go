@@ -19,6 +19,7 @@ func ExampleSolve() {
 		return
 	}
 	first, second := result.Vectors.View(0, 0, 1, 2), result.Vectors.View(1, 0, 1, 2)
-	fmt.Printf("squared length %.4f, cosine %.4f\n", linalg.Dot(first, first), linalg.Dot(first, second)/linalg.Dot(first, first))
+	square := linalg.Dot(first, first)
+	fmt.Printf("squared length %.4f, cosine %.4f\n", square, linalg.Dot(first, second)/square)
 	// Output: squared length 0.6667, cosine 0.5000
 }

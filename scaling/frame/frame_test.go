@@ -52,7 +52,8 @@ func TestTheSearchForAFaultHeedsTheContext(t *testing.T) {
 		}
 		x := flattened(20000, 2000*tenths)
 		all := polls(x)
-		assert.Greater(t, all-polls(flattened(2000, 200*tenths)), 100, "%s: more rows must bring more looks at the context", name)
+		fewer := polls(flattened(2000, 200*tenths))
+		assert.Greater(t, all-fewer, 100, "%s: more rows must bring more looks at the context", name)
 		for _, left := range []int{1, all / 2, all - 200, all - 10} {
 			result, err := frame.Solve(&countdown{t.Context(), left}, x, scaling.Options{})
 			require.ErrorIs(t, err, context.Canceled, "%s, after %d", name, left)
@@ -63,7 +64,8 @@ func TestTheSearchForAFaultHeedsTheContext(t *testing.T) {
 
 func TestOddUnitsDoNotLowerTheRank(t *testing.T) {
 	x := dense.FromRows([][]float64{
-		{0x1p45, 0x1p-8, 0, -0x1p-4, 0}, {0, -0x1p-42, 0, 0, 0}, {-0x1p26, 0, 0, -0x1p-23, 0}, {0, 0x1p-48, 0, 0, 0}, {0, 0, 0x1p6, 0x1p11, 0},
+		{0x1p45, 0x1p-8, 0, -0x1p-4, 0}, {0, -0x1p-42, 0, 0, 0}, {-0x1p26, 0, 0, -0x1p-23, 0},
+		{0, 0x1p-48, 0, 0, 0}, {0, 0, 0x1p6, 0x1p11, 0},
 	})
 	result, err := frame.Solve(t.Context(), x, scaling.Options{})
 	require.ErrorContains(t, err, "rank 4, not 5")

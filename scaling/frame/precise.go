@@ -76,7 +76,8 @@ func (r *refiner) root() float64 { return math.Sqrt(float64(r.of.Dim())) }
 // isInRange reports whether each α_i is a normal float64 in the input's units.
 func (r *refiner) isInRange(alpha []float64) bool {
 	for i, e := range r.of.RowExponents {
-		if v := math.Abs(math.Ldexp(alpha[i]*r.root(), e)); v < 0x1p-1022 || v > math.MaxFloat64 {
+		v := math.Abs(math.Ldexp(alpha[i]*r.root(), e))
+		if v < 0x1p-1022 || v > math.MaxFloat64 {
 			return false
 		}
 	}
@@ -96,8 +97,10 @@ func (r *refiner) finish(result *Result) {
 		result.PLow = dense.New(result.P.Rows, result.P.Cols)
 		return
 	}
-	result.P, result.PLow = r.of.Restore(r.kept.p.High), r.of.Restore(r.kept.p.Low)
-	result.Alpha, result.Vectors = r.kept.alpha, r.kept.vectors
+	result.P = r.of.Restore(r.kept.p.High)
+	result.PLow = r.of.Restore(r.kept.p.Low)
+	result.Alpha = r.kept.alpha
+	result.Vectors = r.kept.vectors
 	linalg.Scale(dense.FromSlice(1, len(result.Alpha), result.Alpha), r.root())
 	linalg.Scale(result.Vectors, r.root())
 }

@@ -35,7 +35,8 @@ type Workspace struct {
 
 // Solve is the function [Solve] in this workspace.
 func (w *Workspace) Solve(ctx context.Context, x dense.Matrix, options scaling.Options) (Result, error) {
-	if err := cmp.Or(options.Validate(), inspect.Table(x, options.MaxDim)); err != nil {
+	err := cmp.Or(options.Validate(), inspect.Table(x, options.MaxDim))
+	if err != nil {
 		return Result{}, ending.Refused(err)
 	}
 	return w.solve(ctx, embed.Real, x, options)

@@ -121,7 +121,8 @@ func (p *equation) moveCenter(factors []*problem.Factor, squares []float64) erro
 
 	p.step.CopyFrom(p.direction)
 	linalg.Scale(p.step, 1/total)
-	if err := p.Linalg.Solve(p.step, l.Operand()); err != nil {
+	err := p.Linalg.Solve(p.step, l.Operand())
+	if err != nil {
 		return err
 	}
 	p.takeStep()

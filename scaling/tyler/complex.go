@@ -39,7 +39,8 @@ func (w *Workspace) EstimateComplex(ctx context.Context, x dense.Complex, option
 		return ComplexResult{}, ending.Refused(err)
 	}
 	options.field = embed.Complex
-	if reals := options.Point; len(reals) == x.Cols {
+	reals := options.Point
+	if len(reals) == x.Cols {
 		options.Point = make([]float64, parts.Cols)
 		for j, v := range reals {
 			options.Point[2*j] = v

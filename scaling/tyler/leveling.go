@@ -87,13 +87,17 @@ func (m *leveling) Conclude(context.Context, *loop.Outcome) {}
 func (m *leveling) Step(ctx context.Context) *loop.Stop {
 	const longest, mostHalvings = 3, 10
 	before := linalg.Norm(m.misfits)
-	if !linalg.IsFinite(m.misfits) || m.findStep() != nil {
+	if !linalg.IsFinite(m.misfits) {
+		return &loop.Stop{Status: loop.PrecisionLimit}
+	}
+	err := m.findStep()
+	if err != nil {
 		return &loop.Stop{Status: loop.PrecisionLimit}
 	}
 	t := min(1, longest/linalg.MaxAbs(m.step))
 	for range mostHalvings {
-		if err := ctx.Err(); err != nil {
-			return &loop.Stop{Status: loop.Canceled, Cause: err}
+		if ctx.Err() != nil {
+			return &loop.Stop{Status: loop.Canceled, Cause: ctx.Err()}
 		}
 		m.try(t)
 		m.state.Passes++
@@ -126,7 +130,8 @@ func (m *leveling) moveWeights(t float64) float64 {
 func (m *leveling) try(t float64) {
 	n := float64(m.table.Dim())
 	m.floor = n / (n + m.moveWeights(t))
-	if m.findLeverages() != nil {
+	err := m.findLeverages()
+	if err != nil {
 		clear(m.leverages)
 	}
 	level := m.odds() * m.floor
@@ -160,10 +165,12 @@ func (m *leveling) findLeverages() error {
 		m.setRowOfB(factor.Row(i), i)
 	}
 	addToDiagonal(factor, 1)
-	if err := m.linalg.Cholesky(m.inverse, factor); err != nil {
+	err := m.linalg.Cholesky(m.inverse, factor)
+	if err != nil {
 		return err
 	}
-	if err := m.linalg.InvertLower(factor, m.inverse); err != nil {
+	err = m.linalg.InvertLower(factor, m.inverse)
+	if err != nil {
 		return err
 	}
 	m.linalg.Gram(m.inverse, linalg.Lower(factor).T())
@@ -204,13 +211,13 @@ func (m *leveling) findStep() error {
 		m.sides.Set(i, 0, h*m.misfits.Data[i])
 		m.sides.Set(i, 1, h)
 	}
-	if err := m.linalg.Cholesky(curvature, curvature); err != nil {
+	err := m.linalg.Cholesky(curvature, curvature)
+	if err != nil {
 		return err
 	}
-	for _, triangle := range []linalg.Operand{linalg.Lower(curvature), linalg.Lower(curvature).T()} {
-		if err := m.linalg.Solve(m.sides, triangle); err != nil {
-			return err
-		}
+	err = m.linalg.SolveCholesky(m.sides, curvature)
+	if err != nil {
+		return err
 	}
 	var alongX, alongY float64
 	for i, root := range m.roots {

@@ -61,22 +61,25 @@ func (m *moving) Step(ctx context.Context) *loop.Stop {
 	}
 	isNewton := m.IsNewtonDue()
 	if isNewton {
-		if err := m.restoreLeft(); err != nil {
+		err := m.restoreLeft()
+		if err != nil {
 			return auto.Rounded(left.Breakdown(state.Iterations+1, err))
 		}
 		m.adjustShare(state.Running)
 	}
-	if stop := m.Advance(ctx); stop != nil {
+	stop := m.Advance(ctx)
+	if stop != nil {
 		return stop
 	}
 	if p.shrink > 0 {
 		p.setPrior(&p.prior, left.Factor)
-		if stop := m.Refresh(); stop != nil {
+		stop = m.Refresh()
+		if stop != nil {
 			return auto.Rounded(stop)
 		}
 	}
 	state.Floor = loop.NoiseMargin * p.Noise(state.Factors) // each move rounds the working copy anew
-	stop := m.Review(ctx)
+	stop = m.Review(ctx)
 	m.IsLeftExact = m.IsLeftExact && !isNewton
 	m.Newton.Trail = nil // chasing a target is no sign of a limit
 	return stop

@@ -164,7 +164,8 @@ func TestTheRunningResidualBoundsTheTrueOne(t *testing.T) {
 	for i := range onAxis {
 		clear(x.Row(i)[1:])
 	}
-	result, err := tyler.Estimate(t.Context(), x, tyler.Options{Center: tyler.None, Options: scaling.Options{History: true}})
+	options := tyler.Options{Center: tyler.None, Options: scaling.Options{History: true}}
+	result, err := tyler.Estimate(t.Context(), x, options)
 	require.NoError(t, err)
 	for _, s := range result.History[1:] {
 		rounding := k * 0x1p-52

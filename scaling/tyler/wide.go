@@ -148,7 +148,8 @@ func (p *wide) Evaluate(_ []dense.Matrix, factors []*problem.Factor, isPrecise b
 	leastVariance := factors[problem.Left].Data[0]
 	p.noise = precise.Epsilon * linalg.Norm(p.root) / leastVariance
 	p.residual = math.Inf(1)
-	if p.whitenRightSide() == nil {
+	err := p.whitenRightSide()
+	if err == nil {
 		addToDiagonal(p.square, -1)
 		p.residual = relativeError(p.table.Field, p.square)
 	}
@@ -157,13 +158,15 @@ func (p *wide) Evaluate(_ []dense.Matrix, factors []*problem.Factor, isPrecise b
 // whitenRightSide replaces the Σ in root by its factor C. It sets square to C⁻¹·F·C⁻ᵀ,
 // where F is the multiple with trace n of (1 − ρ)·(n/k)·Σ_i u_i·u_iᵀ/(u_iᵀ·Σ⁻¹·u_i) + ρ·I.
 func (p *wide) whitenRightSide() error {
-	if err := p.linalg.Cholesky(p.root, p.root); err != nil {
+	err := p.linalg.Cholesky(p.root, p.root)
+	if err != nil {
 		return err
 	}
 	c := linalg.Lower(p.root)
 	whitened := p.scaled.View(0, 0, p.root.Rows, len(p.norms))
 	p.table.Load(whitened, 0)
-	if err := p.linalg.Solve(whitened, c); err != nil {
+	err = p.linalg.Solve(whitened, c)
+	if err != nil {
 		return err
 	}
 	vectors.ColumnSquares(p.lengths, whitened)
@@ -173,7 +176,8 @@ func (p *wide) whitenRightSide() error {
 		p.scales[i] = strength * p.norms[i] / p.lengths[i]
 	}
 	p.combine(p.square, p.scales)
-	if err := p.linalg.Solve(p.square, c); err != nil {
+	err = p.linalg.Solve(p.square, c)
+	if err != nil {
 		return err
 	}
 	transposeInPlace(p.square)
@@ -191,7 +195,8 @@ func (p *wide) Noise([]*problem.Factor) float64 { return p.noise }
 
 func (p *wide) turnByRounding() float64 {
 	shift := dense.FromSlice(len(p.table.Low), 1, p.Memory().Clone(p.table.Low))
-	if p.linalg.Solve(shift, linalg.Lower(p.root)) != nil {
+	err := p.linalg.Solve(shift, linalg.Lower(p.root))
+	if err != nil {
 		return 1
 	}
 	return meanTurn(p.table, p.lengths, linalg.Norm(shift))

@@ -1,6 +1,8 @@
 package space
 
 import (
+	"math"
+
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/internal/kernel"
 	"github.com/opscale/opscale/linalg"
@@ -102,4 +104,38 @@ func (b *Batch) symmetrize(data []float64) {
 			copy(above, below)
 		}
 	}
+}
+
+// whiten sets a small block of dst to √t·C⁻¹, where that of gram is CCᵀ. It gives up unless each
+// pivot is in range, and is more than the given share of its diagonal entry.
+func (b *Batch) whiten(dst, gram []float64, block int, leastShare float64) bool {
+	var c, inverse [LargestBatched][LargestBatched]float64
+	root := math.Sqrt(b.Targets[block])
+	for i := range b.Size {
+		at := b.At + i*b.Size*b.Count + block // of the row's first entry
+		diagonal := gram[at+i*b.Count]
+		pivot := diagonal
+		for j := range i {
+			sum := gram[at+j*b.Count]
+			for p := range j {
+				sum -= c[i][p] * c[j][p]
+			}
+			c[i][j] = sum * inverse[j][j]
+			pivot -= c[i][j] * c[i][j]
+		}
+		isUsable := pivot > leastShare*diagonal && pivot > 0x1p-500 && pivot < 0x1p500
+		if !isUsable {
+			return false
+		}
+		inverse[i][i] = 1 / math.Sqrt(pivot)
+		for j := range i {
+			for p := j; p < i; p++ {
+				inverse[i][j] -= c[i][p] * inverse[p][j] * inverse[i][i]
+			}
+		}
+		for j := range b.Size {
+			dst[at+j*b.Count] = root * inverse[i][j]
+		}
+	}
+	return true
 }

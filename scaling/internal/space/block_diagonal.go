@@ -46,7 +46,8 @@ func (s *BlockDiagonal) eachBlock(do func(one *single, b *Batch, block int) erro
 		b := &s.batches[at]
 		one := s.singles[b.Size]
 		for block := range b.Count {
-			if err := do(one, b, block); err != nil {
+			err := do(one, b, block)
+			if err != nil {
 				return err
 			}
 		}
@@ -136,40 +137,6 @@ func (s *BlockDiagonal) WhitenPower(dst *problem.Factor, gram dense.Matrix, root
 		b.put(dst.Data, block, one.factor.Matrix)
 		return err
 	})
-}
-
-// whiten sets a small block of dst to √t·C⁻¹, where that of gram is CCᵀ. It gives up unless each
-// pivot is in range, and is more than the given share of its diagonal entry.
-func (b *Batch) whiten(dst, gram []float64, block int, leastShare float64) bool {
-	var c, inverse [LargestBatched][LargestBatched]float64
-	root := math.Sqrt(b.Targets[block])
-	for i := range b.Size {
-		at := b.At + i*b.Size*b.Count + block // of the row's first entry
-		diagonal := gram[at+i*b.Count]
-		pivot := diagonal
-		for j := range i {
-			sum := gram[at+j*b.Count]
-			for p := range j {
-				sum -= c[i][p] * c[j][p]
-			}
-			c[i][j] = sum * inverse[j][j]
-			pivot -= c[i][j] * c[i][j]
-		}
-		isUsable := pivot > leastShare*diagonal && pivot > 0x1p-500 && pivot < 0x1p500
-		if !isUsable {
-			return false
-		}
-		inverse[i][i] = 1 / math.Sqrt(pivot)
-		for j := range i {
-			for p := j; p < i; p++ {
-				inverse[i][j] -= c[i][p] * inverse[p][j] * inverse[i][i]
-			}
-		}
-		for j := range b.Size {
-			dst[at+j*b.Count] = root * inverse[i][j]
-		}
-	}
-	return true
 }
 
 // WhitenSafely is Whiten, since one fold cannot serve many blocks. See [BlockDiagonal.WhitenEachSafely].

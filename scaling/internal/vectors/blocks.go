@@ -141,7 +141,8 @@ func (c *piece) expectNextBlock() {
 // expectRows is for a pass that loads so many entries of the table next, from the row at a position on.
 func (c *piece) expectRows(position, entries int) {
 	c.upcoming = nil
-	if t := c.table; position < len(t.Rows) {
+	t := c.table
+	if position < len(t.Rows) {
 		rest := t.X.Data[t.Rows[position]*t.X.Stride:]
 		c.upcoming = rest[:min(len(rest), entries)]
 	}

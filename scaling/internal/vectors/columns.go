@@ -17,6 +17,20 @@ func ColumnDots(dst []float64, a, b dense.Matrix) {
 	}
 }
 
+// ColumnSquares is [ColumnDots] of v with itself, to the bit. It takes two rows at a time, which halves the traffic.
+func ColumnSquares(dst []float64, v dense.Matrix) {
+	dst = dst[:v.Cols]
+	first := v.Rows % 2
+	if first == 1 {
+		kernel.Preferred().ScaleSamples(dst, v.Data, v.Data)
+	} else {
+		clear(dst)
+	}
+	for j := first; j < v.Rows; j += 2 {
+		kernel.Preferred().AddSampleSquares(dst, v.Data[j*v.Stride:], v.Data[(j+1)*v.Stride:])
+	}
+}
+
 // ScaleColumns sets column i of dst to weights[i] times that of src, which may be dst.
 func ScaleColumns(dst, src dense.Matrix, weights []float64) {
 	for j := range src.Rows {

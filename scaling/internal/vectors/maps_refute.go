@@ -92,7 +92,8 @@ func (p *Maps) hasDependentRows(ctx context.Context, b dense.Matrix) (isDependen
 // get too little of the left sum from every iterate, so L grows along them without end.
 func (p *Maps) refuteByGrowth(ctx context.Context) problem.Verdict {
 	s := newSubspaceSearch(p.load(), p.work.layout, p.Linalg.WithContext(ctx))
-	if !s.find(ctx, p.left.Matrix) {
+	isFound := s.find(ctx, p.left.Matrix)
+	if !isFound {
 		return problem.Verdict{}
 	}
 	largest := p.maps[p.order[len(p.order)-1]].Rows

@@ -51,7 +51,8 @@ func (p *Problem) Flat(ctx context.Context, rows []int) Span {
 func (t *Table) differences(rows []int) (differences dense.Matrix, nearest int) {
 	least := math.MaxInt
 	for i, row := range rows {
-		if size := t.magnitude(row); size < least {
+		size := t.magnitude(row)
+		if size < least {
 			nearest, least = i, size
 		}
 	}
@@ -145,7 +146,8 @@ func (t *Table) overBlocks(ctx context.Context, visit func(block dense.Matrix) e
 			for i := 0; i < block.Rows && part > 0; i++ {
 				embed.Turn(block.Row(i), block.Row(i))
 			}
-			if err := cmp.Or(ctx.Err(), visit(block)); err != nil {
+			err := cmp.Or(ctx.Err(), visit(block))
+			if err != nil {
 				return err
 			}
 		}

@@ -22,15 +22,18 @@ const k, n, epsilon = 9000, 2, 0x1p-52
 const tol = k * epsilon
 
 var (
-	table      = bench.Gaussian(bench.NewRand(1), 1, k, n)[0]
-	l          = &problem.Factor{Matrix: dense.FromRows([][]float64{{2, 0.3}, {-1, 0.5}})}
-	r          = &problem.Factor{Matrix: bench.Gaussian(bench.NewRand(2), 1, 1, k)[0]}
-	z          = []dense.Matrix{dense.FromRows([][]float64{{1, 2}, {2, -1}}), bench.Gaussian(bench.NewRand(3), 1, 1, k)[0]}
+	table = bench.Gaussian(bench.NewRand(1), 1, k, n)[0]
+	l     = &problem.Factor{Matrix: dense.FromRows([][]float64{{2, 0.3}, {-1, 0.5}})}
+	r     = &problem.Factor{Matrix: bench.Gaussian(bench.NewRand(2), 1, 1, k)[0]}
+	z     = []dense.Matrix{
+		dense.FromRows([][]float64{{1, 2}, {2, -1}}),
+		bench.Gaussian(bench.NewRand(3), 1, 1, k)[0],
+	}
 	identities = []dense.Matrix{dense.Identity(n), dense.FromSlice(1, k, slices.Repeat([]float64{1}, k))}
 )
 
 func pose() *vectors.Problem {
-	return vectors.NewProblem(vectors.NewTable(embed.Real, table, indices.Range(k), vectors.Center{}, nil), linalg.NewWorkspace(2))
+	return vectors.NewProblem(wholeTable(table), linalg.NewWorkspace(2))
 }
 
 func pair() []dense.Matrix { return []dense.Matrix{dense.New(n, n), dense.New(1, k)} }
@@ -106,7 +109,7 @@ func TestHessianIsTheCurvatureOfThePotential(t *testing.T) {
 }
 
 func TestASweepAllocatesNothing(t *testing.T) {
-	p := vectors.NewProblem(vectors.NewTable(embed.Real, table, indices.Range(k), vectors.Center{}, nil), linalg.NewWorkspace(1))
+	p := vectors.NewProblem(wholeTable(table), linalg.NewWorkspace(1))
 	grams, factors := pair(), []*problem.Factor{l, r}
 	assert.Zero(t, testing.AllocsPerRun(2, func() {
 		for side, f := range factors {
@@ -154,7 +157,8 @@ func TestEveryRowIsLoadedWithItsLargestEntryNearOne(t *testing.T) {
 	want := dense.New(got.Rows, got.Cols)
 	for i, row := range chosen[skip:] {
 		for j, v := range x.Row(row) {
-			want.Set(j, i, math.Ldexp(v-center.Point[j]-center.Low[j], balanced.RowExponents[skip+i]+balanced.ColExponents[j]))
+			exponent := balanced.RowExponents[skip+i] + balanced.ColExponents[j]
+			want.Set(j, i, math.Ldexp(v-center.Point[j]-center.Low[j], exponent))
 		}
 		require.InDelta(t, 0.75, linalg.MaxAbs(want.View(0, i, cols, 1)), 0.25)
 	}
@@ -169,12 +173,12 @@ func TestUnitsChosenWhileLoadingAreThoseChosenBefore(t *testing.T) {
 		linalg.Scale(x.View(700*at+5, 0, 1, cols), math.Ldexp(1, exponent)) // a row that the sample misses
 	}
 	w := linalg.NewWorkspace(2)
-	before := vectors.NewTable(embed.Real, x, indices.Range(rows), vectors.Center{}, nil)
+	before := wholeTable(x)
 	before.BalanceRows(w)
 	want := dense.New(cols, rows)
 	before.Load(want, 0)
 
-	table := vectors.NewTable(embed.Real, x, indices.Range(rows), vectors.Center{}, nil)
+	table := wholeTable(x)
 	got := dense.New(cols, rows)
 	vectors.NewBalancedProblem(t.Context(), table, w).OverWork(func(v dense.Matrix, first int) {
 		got.View(0, first, cols, v.Cols).CopyFrom(v)
@@ -184,8 +188,9 @@ func TestUnitsChosenWhileLoadingAreThoseChosenBefore(t *testing.T) {
 }
 
 func TestARowMayBeOutOfRangeInTheColumnsUnits(t *testing.T) {
-	rows := append(slices.Repeat([][]float64{{0x1p-400, 0x1p400}}, 1000), []float64{0x1p1000, 1}, []float64{0, 0x1p-1000})
-	balanced, got := vectors.NewTable(embed.Real, dense.FromRows(rows), indices.Range(len(rows)), vectors.Center{}, nil), dense.New(2, 2)
+	rows := slices.Repeat([][]float64{{0x1p-400, 0x1p400}}, 1000)
+	rows = append(rows, []float64{0x1p1000, 1}, []float64{0, 0x1p-1000})
+	balanced, got := wholeTable(dense.FromRows(rows)), dense.New(2, 2)
 	balanced.Balance(t.Context(), linalg.NewWorkspace(1))
 	balanced.Load(got, 1000)
 	assert.Equal(t, []float64{0.5, 0, 0, 0.5}, got.Data)
@@ -196,7 +201,7 @@ func TestNoLargeBlockIsLeftSmall(t *testing.T) {
 	for _, shape := range [][2]int{{7, 2}, {3, 6}} {
 		x := dense.FromSlice(8, 8, slices.Repeat([]float64{1}, 64))
 		linalg.Scale(x.View(0, 0, shape[0], shape[1]), 0x1p-100)
-		balanced, got := vectors.NewTable(embed.Real, x, indices.Range(8), vectors.Center{}, nil), dense.New(8, 8)
+		balanced, got := wholeTable(x), dense.New(8, 8)
 		vectors.NewBalancedProblem(t.Context(), balanced, linalg.NewWorkspace(1)).Load(got, 0)
 		assert.Greater(t, linalg.MaxAbs(got.View(0, 0, shape[1], shape[0])), 0x1p-9, shape)
 	}
@@ -226,4 +231,9 @@ func TestAPreciseEvaluationLetsAGroupCancel(t *testing.T) {
 	p.EachScaled(right, func(_ int, s *vectors.Scaled) { got = s.Map.Data })
 	assert.InEpsilonSlice(t, []float64{0.5, 0.5, 0.7, 0.9}, got, 2*epsilon)
 	assert.Greater(t, p.Noise([]*problem.Factor{left, right}), 0x1p38*epsilon)
+}
+
+// wholeTable takes every row, around the origin.
+func wholeTable(x dense.Matrix) *vectors.Table {
+	return vectors.NewTable(embed.Real, x, indices.Range(x.Rows), vectors.Center{}, nil)
 }
