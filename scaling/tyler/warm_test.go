@@ -14,7 +14,8 @@ import (
 	"github.com/opscale/opscale/scaling/tyler"
 )
 
-func complexTable(seed uint64, k, n int) dense.Complex {
+func complexTable(seed uint64, n int) dense.Complex {
+	const k = 60
 	rng := bench.NewRand(seed)
 	x := dense.NewComplex(k, n)
 	for i := range x.Data {
@@ -25,12 +26,12 @@ func complexTable(seed uint64, k, n int) dense.Complex {
 
 // complexSequence returns a table, the same again, one that differs by a relative 1e-5, and an unrelated one.
 func complexSequence() []dense.Complex {
-	const k, n = 60, 4
-	x, nudged := complexTable(1, k, n), complexTable(2, k, n)
+	const n = 4
+	x, nudged := complexTable(1, n), complexTable(2, n)
 	for i, v := range x.Data {
 		nudged.Data[i] = v * (1 + 1e-5*nudged.Data[i])
 	}
-	return []dense.Complex{x, x, nudged, complexTable(3, k, n)}
+	return []dense.Complex{x, x, nudged, complexTable(3, n)}
 }
 
 func assertWarmPasses(t *testing.T, passes []int) {
@@ -72,7 +73,7 @@ func TestAWarmComplexFrameSavesPasses(t *testing.T) {
 
 // The parts of k x n complex samples have the size of a real k x 2n table.
 func TestARealAnswerStartsNoComplexEstimate(t *testing.T) {
-	x := complexTable(1, 60, 2)
+	x := complexTable(1, 2)
 	w := tyler.Workspace{Warm: true}
 	_, err := w.Estimate(t.Context(), table(60, 4), tyler.Options{})
 	require.NoError(t, err)

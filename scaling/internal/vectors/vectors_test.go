@@ -187,6 +187,13 @@ func TestUnitsChosenWhileLoadingAreThoseChosenBefore(t *testing.T) {
 	assert.True(t, slices.Equal(want.Data, got.Data))
 }
 
+func TestAFactorIsRestoredWhereItsUnitIsOutOfRange(t *testing.T) {
+	table := wholeTable(dense.FromRows([][]float64{{0x1p-1070, 1}}))
+	table.ColExponents[0] = 1070
+	restored := table.Restore(dense.FromRows([][]float64{{0x1p-100, 0}}))
+	assert.Equal(t, []float64{0x1p970, 0}, restored.Data)
+}
+
 func TestARowMayBeOutOfRangeInTheColumnsUnits(t *testing.T) {
 	rows := slices.Repeat([][]float64{{0x1p-400, 0x1p400}}, 1000)
 	rows = append(rows, []float64{0x1p1000, 1}, []float64{0, 0x1p-1000})
