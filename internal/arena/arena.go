@@ -92,13 +92,27 @@ func Slice[T any](a *Arena, n int) []T {
 }
 
 // New is new(T).
-func New[T any](a *Arena) *T { return &Slice[T](a, 1)[0] }
+func New[T any](a *Arena) *T {
+	var zero T
+	place := placeFor[T](a)
+	*place = zero
+	return place
+}
 
 // Put returns a pointer to a copy of value.
 func Put[T any](a *Arena, value T) *T {
-	place := New[T](a)
+	place := placeFor[T](a)
 	*place = value
 	return place
+}
+
+// placeFor returns room that the caller must overwrite.
+func placeFor[T any](a *Arena) *T {
+	if a == nil {
+		return new(T)
+	}
+	piece, _ := poolOf[T](a).cut(1)
+	return &piece[0]
 }
 
 // poolOf tries the route first, since a repeated solve asks for its types in the same order.

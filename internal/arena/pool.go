@@ -14,25 +14,34 @@ type block[T any] struct {
 	used  int
 }
 
-// take returns n zeroed items from the first block that has room.
+// take returns n zeroed items.
 func (p *pool[T]) take(n int) []T {
-	for p.full < len(p.blocks) && p.blocks[p.full].used == len(p.blocks[p.full].items) {
-		p.full++
+	piece, isNew := p.cut(n)
+	if !isNew {
+		clear(piece)
 	}
+	return piece
+}
+
+// cut returns n items from the first block that has room. Unless they are new, they are as their last user left them.
+func (p *pool[T]) cut(n int) (piece []T, isNew bool) {
 	for i := p.full; i < len(p.blocks); i++ {
 		b := &p.blocks[i]
 		end := b.used + n
-		if end <= len(b.items) {
-			piece := b.items[b.used:end:end]
-			b.used = end
-			clear(piece)
-			return piece
+		if end > len(b.items) {
+			continue
 		}
+		piece = b.items[b.used:end:end]
+		b.used = end
+		if i == p.full && end == len(b.items) {
+			p.full++
+		}
+		return piece, false
 	}
-	items := make([]T, n)
-	p.blocks = append(p.blocks, block[T]{items, n})
+	piece = make([]T, n)
+	p.blocks = append(p.blocks, block[T]{piece, n})
 	p.hasGrown = true
-	return items
+	return piece, true
 }
 
 // reset drops the blocks that a solve had no use for, although it needed more. Else growing inputs would pile them up.
