@@ -123,12 +123,14 @@ func (m *Margin) Update(omega float64) {
 // stepped brings a ratio r to 1 − (ω − 1)(r − 1). That is nearer to 1, so for ω ≤ 1.5 it lowers the potential's
 // term r − log r. Far from 1, overshooting gains nothing. A lost category is left alone.
 func stepped(scale, ratio, omega float64) (newScale, newRatio float64) {
-	if !isWithinReach(ratio) {
+	var goal float64
+	switch {
+	case ratio > 1/reach && ratio < 2:
+		goal = omega - (omega-1)*ratio
+	case ratio >= 2 && ratio < reach:
+		goal = 2 - omega
+	default:
 		return scale, ratio
-	}
-	goal := 2 - omega
-	if ratio < 2 {
-		goal = 1 - (omega-1)*(ratio-1)
 	}
 	return scale * (goal / ratio), goal
 }
