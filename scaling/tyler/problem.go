@@ -26,6 +26,10 @@ type equation struct {
 	solution [2]*problem.Factor
 	whitener dense.Matrix // its L, in the input's units
 
+	// skipsLeftSum holds until the start has been measured, if the sweeps begin on the right. They then overwrite
+	// the left sum unread, and it cannot show a solution either, since the rows lack their proper lengths.
+	skipsLeftSum bool
+
 	centerSearch         // empty unless the centre is free
 	imbalance    float64 // the norm of the mean direction, as last measured
 
@@ -46,6 +50,7 @@ func newEquation(ctx context.Context, table *vectors.Table, options Options) *eq
 	p.Labels = options.Labels
 	p.lengths = p.Memory().Floats(len(table.Rows))
 	p.shrink = options.Shrink
+	p.skipsLeftSum = options.Method == scaling.Auto
 	if options.start != nil {
 		p.start = options.start.factor.Start(p.Problem, options.Method)
 	}
@@ -118,6 +123,11 @@ func (p *equation) Noise(factors []*problem.Factor) float64 {
 }
 
 func (p *equation) Gram(dst dense.Matrix, side problem.Side) {
+	if side == problem.Left && p.skipsLeftSum {
+		p.skipsLeftSum = false
+		dst.SetZero() // whose relative error is 1
+		return
+	}
 	p.Problem.Gram(dst, side)
 	if side == problem.Left {
 		p.prior.mixInto(dst)
