@@ -27,5 +27,5 @@ func TestAResidualThatIsAllRoundingErrorProvesNothing(t *testing.T) {
 	result, err := scaling.Solve(t.Context(), matrices, scaling.Options{})
 	require.ErrorIs(t, err, scaling.ErrNotScalable)
 	requireWitness(t, matrices, result.Witness)
-	assert.NotContains(t, err.Error(), "although")
+	assert.Less(t, exactResidual(t, matrices, result), 100*result.Residual)
 }
