@@ -139,19 +139,17 @@ func (p *equation) turnByRounding() float64 {
 		}
 		shift = math.Hypot(shift, precise.Dot(row, p.Low[:len(row)]))
 	}
-	return meanTurn(p.Table, p.lengths, shift)
+	return meanTurn(shift, p.meanLength)
 }
 
-// meanTurn returns the mean of ‖L·δ‖/‖L·(x_i − μ)‖, each at most 1, given shift = ‖L·δ‖ and those lengths.
-func meanTurn(table *vectors.Table, lengths []float64, shift float64) float64 {
-	var sum float64
-	for i, exponent := range table.RowExponents[:len(lengths)] {
-		angle := vectors.Ldexp(shift/lengths[i], exponent)
-		if angle < 1 {
-			sum += angle
-		} else {
-			sum++
-		}
+// meanTurn bounds the mean of the ‖L·δ‖/‖L·(x_i − μ)‖, each at most 1. It takes
+// shift = ‖L·δ‖, and the harmonic mean of those lengths, which is NaN if they have left the range.
+func meanTurn(shift, meanLength float64) float64 {
+	switch {
+	case shift == 0:
+		return 0
+	case shift < meanLength:
+		return shift / meanLength
 	}
-	return sum / float64(len(lengths))
+	return 1
 }

@@ -22,9 +22,10 @@ type equation struct {
 	lengths []float64 // ‖L·x_i‖ at the last Evaluate, in the table's units
 	factor  *problem.Factor
 
-	start    []*problem.Factor
-	solution [2]*problem.Factor
-	whitener dense.Matrix // its L, in the input's units
+	start      []*problem.Factor
+	solution   [2]*problem.Factor
+	whitener   dense.Matrix // its L, in the input's units
+	meanLength float64      // the harmonic mean of the ‖L·(x_i − μ)‖ for that L
 
 	// skipsLeftSum holds until the start has been measured, if the sweeps begin on the right. They then overwrite
 	// the left sum unread, and it cannot show a solution either, since the rows lack their proper lengths.
@@ -83,7 +84,8 @@ func (p *equation) solve(ctx context.Context, options Options) (Result, error) {
 	var loss float64
 	result.Shape, loss = scatter.Over(unit)
 	p.Project(result.Shape)
-	result.Distances, result.Weights = distancesAndWeights(p.Table, p.lengths, unit, p.Memory())
+	meanDistance := result.setDistances(p.Table, p.lengths, unit, p.Memory())
+	p.meanLength = meanDistance / unit
 	err = ending.InRange(&result.Report, err, result.Shape.Data, result.Distances, result.Weights)
 	err = ending.AsStored(&result.Report, err, loss, options.Options)
 	return result, err

@@ -10,32 +10,35 @@ import (
 	"github.com/opscale/opscale/scaling/internal/vectors"
 )
 
-// distancesAndWeights takes the rows' whitened lengths in the table's units,
-// under a shape that is then divided by unit².
-func distancesAndWeights(
+// setDistances sets the weights and the distances, and returns the harmonic mean of those. It takes
+// the rows' whitened lengths in the table's units, under a shape that is then divided by unit².
+func (r *Result) setDistances(
 	table *vectors.Table, lengths []float64, unit float64, memory *arena.Arena,
-) (distances, weights []float64) {
-	distances = memory.Floats(table.X.Rows)
-	weights = memory.Floats(table.X.Rows)
-	fraction, exponent := math.Frexp(unit)
+) (harmonicMean float64) {
 	rows := table.Rows
-	lengths, exponents := lengths[:len(rows)], table.RowExponents[:len(rows)]
+	distances := memory.Floats(table.X.Rows)
+	fraction, exponent := math.Frexp(unit)
 	nearest := math.Inf(1)
 	for i, row := range rows {
-		distance := vectors.Ldexp(fraction*lengths[i], exponent-exponents[i])
-		distances[row] = distance
-		if distance < nearest {
-			nearest = distance
+		distances[row] = vectors.Ldexp(fraction*lengths[i], exponent-table.RowExponents[i])
+		if distances[row] < nearest {
+			nearest = distances[row]
 		}
 	}
-	var sum float64
+
+	weights := memory.Floats(table.X.Rows)
+	var ratios, squares float64
 	for _, row := range rows {
 		ratio := nearest / distances[row]
 		weights[row] = ratio * ratio
-		sum += ratio * ratio
+		ratios += ratio
+		squares += ratio * ratio
 	}
-	kernel.Preferred().Scale(weights, weights, float64(len(rows))/sum)
-	return distances, weights
+	k := float64(len(rows))
+	kernel.Preferred().Scale(weights, weights, k/squares)
+	r.Distances = distances
+	r.Weights = weights
+	return nearest * (k / ratios)
 }
 
 // addWork counts an earlier solve in the result.

@@ -151,7 +151,7 @@ func (o Options) check(n int) error {
 
 // A fit is a problem that has been solved.
 type fit interface {
-	// turnByRounding returns the mean angle by which rounding the centre turns the whitened rows.
+	// turnByRounding bounds the mean angle by which rounding the centre turns the whitened rows.
 	turnByRounding() float64
 	// keep puts the solution in an empty answer.
 	keep(a *answer, isCold bool)

@@ -172,3 +172,16 @@ func TestTheRunningResidualBoundsTheTrueOne(t *testing.T) {
 		assert.LessOrEqual(t, s.Residual, 5*s.Running+rounding, "iteration %d", s.Iteration) // left + 4·(worst/4)
 	}
 }
+
+// The mean is rounded by about 1e9·ε/4 of the spread, whatever the units.
+func TestTheTurnByRoundingTheMeanIgnoresTheUnits(t *testing.T) {
+	for _, exponent := range []int{0, -1030, 900} {
+		x := table(50, 3)
+		for i, v := range x.Data {
+			x.Data[i] = math.Ldexp(v+1e9, exponent)
+		}
+		result, err := tyler.Estimate(t.Context(), x, tyler.Options{})
+		require.NoError(t, err)
+		assert.Regexp(t, `turns the whitened rows by about \de-08`, result.Warnings, exponent)
+	}
+}

@@ -30,6 +30,7 @@ type wide struct {
 	spaces [2]problem.Space
 
 	start, solution []float64 // the √w_i; a cold start is empty
+	meanLength      float64   // the harmonic mean of the solution's distances, before Σ is normalised
 
 	// directions has a column for each u_i. Over the complex numbers, the i·u_i follow them.
 	directions dense.Matrix
@@ -114,7 +115,8 @@ func (p *wide) solve(ctx context.Context, options Options) (Result, error) {
 		unit = math.Exp(space.MeanLogPivot(p.root))
 		linalg.Scale(result.Shape, 1/(unit*unit))
 	}
-	result.Distances, result.Weights = distancesAndWeights(p.table, p.lengths, unit, p.Memory())
+	meanDistance := result.setDistances(p.table, p.lengths, unit, p.Memory())
+	p.meanLength = meanDistance / unit
 	err = ending.InRange(&result.Report, err, result.Shape.Data, result.Distances, result.Weights)
 	return result, err
 }
@@ -199,7 +201,7 @@ func (p *wide) turnByRounding() float64 {
 	if err != nil {
 		return 1
 	}
-	return meanTurn(p.table, p.lengths, linalg.Norm(shift))
+	return meanTurn(linalg.Norm(shift), p.meanLength)
 }
 
 // relativeError returns the larger of ‖e‖/‖I‖ and the largest modulus of an entry.
