@@ -216,7 +216,7 @@ func (p *posing) chooseUnits(ctx context.Context) *units.Units {
 		return units.NoneIn(memory, field, peaks.Shape)
 	case p.options.Method != Auto && p.isStack():
 		// The paper does not balance. A common scalar is harmless: one plain sweep undoes it.
-		return units.InRangeIn(memory, dense.FromSlice(peaks.Shape[0], peaks.Shape[1], peaks.Data)).Over(field)
+		return units.InRange(memory, dense.FromSlice(peaks.Shape[0], peaks.Shape[1], peaks.Data)).Over(field)
 	}
 	return units.Choose(ctx, field, peaks, p.linalg)
 }

@@ -32,14 +32,12 @@ func BenchmarkDensePass(b *testing.B) {
 			s.AddScaled(sums, row, 1/s.Dot(row, y))
 		}
 	})
-	perEntry(b, "DotAndAdd", n*n, func() {
-		previous := matrix[:n]
-		weight := 0.0
-		for row := range slices.Chunk(matrix, n) {
-			weight = 1 / s.DotAndAdd(row, y, sums, previous, weight)
-			previous = row
+	perEntry(b, "DotsAndAdd", n*n, func() {
+		last := matrix
+		for next := range slices.Chunk(matrix, Abreast*n) {
+			s.DotsAndAdd(next, y, sums, last, n, PerRow{1, 1, 1, 1})
+			last = next
 		}
-		s.AddScaled(sums, previous, weight)
 	})
 }
 

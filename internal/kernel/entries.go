@@ -28,15 +28,6 @@ func (s Set) AddVariance(x, y, u []float64, alpha, beta float64) {
 	addVarianceGo(x[n:], y[n:], u[n:], alpha, beta)
 }
 
-// DotAndAdd returns Σ next_i·y_i and sets sums_i ← sums_i + weight·row_i, over the length of y.
-// One loop does both, so next keeps arriving from memory while row, which is in the cache, is added.
-func (s Set) DotAndAdd(next, y, sums, row []float64, weight float64) float64 {
-	n := s.whole(y)
-	next, sums, row = next[:len(y)], sums[:len(y)], row[:len(y)]
-	sum := laneSets[s].dotAndAdd(next[:n], y, sums, row, weight)
-	return sum + dotAndAddGo(next[n:], y[n:], sums[n:], row[n:], weight)
-}
-
 // RaisePeaks sets peaks_i ← max(peaks_i, |x_i|) over the length of peaks, as [Raised] does.
 func (s Set) RaisePeaks(peaks, x []float64) {
 	n := s.whole(peaks)
@@ -74,15 +65,6 @@ func addVarianceGo(x, y, u []float64, alpha, beta float64) {
 			u[i] += w * (1 - beta*w)
 		}
 	}
-}
-
-func dotAndAddGo(x, y, u, v []float64, alpha float64) (sum float64) {
-	y, u, v = y[:len(x)], u[:len(x)], v[:len(x)]
-	for i := range x {
-		sum += x[i] * y[i]
-		u[i] += alpha * v[i]
-	}
-	return sum
 }
 
 func raisePeaksGo(x, y []float64) {

@@ -63,28 +63,8 @@ func TestTheLoopsOverARowRefuseAShortSlice(t *testing.T) {
 			require.Panics(t, func() { s.ScaleBy(x, pair[0], pair[1], 1) })
 			require.Panics(t, func() { s.AddVariance(x, pair[0], pair[1], 1, 1) })
 			require.Panics(t, func() { s.Exp(x, pair[0], pair[1], 1, 1) })
-			require.Panics(t, func() { s.DotAndAdd(x, x, pair[0], pair[1], 1) })
 		}
-		require.Panics(t, func() { s.DotAndAdd(short, x, x, x, 1) })
 		require.Panics(t, func() { s.RaisePeaks(x, short) })
-	})
-}
-
-func TestDotAndAddMatchesItsDefinition(t *testing.T) {
-	const weight = -3
-	underEachSet(t, func(t *testing.T, s Set, rng *rand.Rand) {
-		for n := range longestRow {
-			y := integers(rng, n)
-			next, sums, row := integers(rng, n+1), integers(rng, n+1), integers(rng, n+1)
-			wantDot := 0.0
-			wantSums := slices.Clone(sums)
-			for i := range y {
-				wantDot += next[i] * y[i]
-				wantSums[i] += weight * row[i]
-			}
-			require.Equal(t, wantDot, s.DotAndAdd(next, y, sums, row, weight), n)
-			require.Equal(t, wantSums, sums, n)
-		}
 	})
 }
 

@@ -9,7 +9,6 @@ type laneLoops struct {
 	survey      func(x []float64) (least, greatest, sum float64)
 	scaleBy     func(x, y, u []float64, alpha float64)
 	addVariance func(x, y, u []float64, alpha, beta float64)
-	dotAndAdd   func(x, y, u, v []float64, alpha float64) (sum float64)
 	raisePeaks  func(x, y []float64)
 
 	// The loops of samples.go.
@@ -34,7 +33,7 @@ const mostLanes = 8
 
 var laneSets = [len(sets)]laneLoops{Go: {
 	1,
-	surveyGo, scaleByGo, addVarianceGo, dotAndAddGo, raisePeaksGo,
+	surveyGo, scaleByGo, addVarianceGo, raisePeaksGo,
 	addProductsGo, addSquaresGo, rootsGo, rootsOverGo,
 	lengthsGo, weightedSquaresGo, misfitGo, scatterGo,
 	addExactlyGo, addMagnitudesGo, leastGapsGo, addSignsGo,

@@ -5,14 +5,14 @@ package kernel
 func init() {
 	laneSets[AVX2] = laneLoops{
 		4,
-		surveyAVX2, scaleByAVX2, addVarianceAVX2, dotAndAddAVX2, raisePeaksAVX2,
+		surveyAVX2, scaleByAVX2, addVarianceAVX2, raisePeaksAVX2,
 		addProductsAVX2, addSquaresAVX2, rootsAVX2, rootsOverAVX2,
 		lengthsAVX2, weightedSquaresAVX2, misfitAVX2, scatterAVX2,
 		addExactlyAVX2, addMagnitudesAVX2, leastGapsAVX2, addSignsAVX2,
 	}
 	laneSets[AVX512] = laneLoops{
 		8,
-		surveyAVX512, scaleByAVX512, addVarianceAVX512, dotAndAddAVX512, raisePeaksAVX512,
+		surveyAVX512, scaleByAVX512, addVarianceAVX512, raisePeaksAVX512,
 		addProductsAVX512, addSquaresAVX512, rootsAVX512, rootsOverAVX512,
 		lengthsAVX512, weightedSquaresAVX512, misfitAVX512, scatterAVX512,
 		addExactlyAVX512, addMagnitudesAVX512, leastGapsAVX512, addSignsAVX512,

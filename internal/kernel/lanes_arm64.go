@@ -5,7 +5,7 @@ package kernel
 func init() {
 	laneSets[NEON] = laneLoops{
 		2,
-		surveyNEON, scaleByNEON, addVarianceNEON, dotAndAddNEON, raisePeaksNEON,
+		surveyNEON, scaleByNEON, addVarianceNEON, raisePeaksNEON,
 		addProductsNEON, addSquaresNEON, rootsNEON, rootsOverNEON,
 		lengthsNEON, weightedSquaresNEON, misfitNEON, scatterNEON,
 		addExactlyNEON, addMagnitudesNEON, leastGapsNEON, addSignsNEON,

@@ -6,8 +6,9 @@ const Abreast = 4
 // PerRow has a number for each of those rows.
 type PerRow [Abreast]float64
 
-// DotsAndAdd is [Set.DotAndAdd] for several rows, each gap entries after the one before. It returns
-// the products of the rows of next with y, and adds the rows of last, each times its weight, to sums.
+// DotsAndAdd takes rows that each start gap entries after the one before. It returns the products of the rows
+// of next with y, and adds the rows of last, each times its weight, to sums. One loop does both, so next
+// keeps arriving from memory while last, which is in the cache, is added.
 // Memory serves several streams faster than one, and the rows share the loads and stores of y and sums.
 func (s Set) DotsAndAdd(next, y, sums, last []float64, gap int, weights PerRow) PerRow {
 	extent := (Abreast-1)*gap + len(y)
@@ -24,8 +25,11 @@ func (s Set) DotsAndAdd(next, y, sums, last []float64, gap int, weights PerRow) 
 // dotsAndAddGo runs over the length of x, whose capacity holds the later rows.
 func dotsAndAddGo(x, y, u, v []float64, gap int, weights PerRow) (dots PerRow) {
 	for row, weight := range weights {
-		start := row * gap
-		dots[row] = dotAndAddGo(x[start:start+len(x)], y, u, v[start:], weight)
+		next, last := x[row*gap:row*gap+len(x)], v[row*gap:]
+		for i, entry := range next {
+			dots[row] += entry * y[i]
+			u[i] += weight * last[i]
+		}
 	}
 	return dots
 }

@@ -8,7 +8,7 @@ import (
 // laneFile writes every lanewise loop for each instruction set, into the listing that they share.
 func laneFile(l *listing, sets ...lanewise) string {
 	loops := []func(lanewise){
-		survey, scaleBy, addVariance, dotAndAdd, raisePeaks,
+		survey, scaleBy, addVariance, raisePeaks,
 		addProducts, addSquares, roots, rootsOver, lengths, weightedSquares, misfit, scatter,
 		addExactly, addMagnitudes, leastGaps, addSigns,
 		exp,
@@ -94,28 +94,6 @@ func scaleBy(m lanewise) {
 		m.apply(times, alpha, y, y)
 		m.apply(times, x, y, u)
 	})
-}
-
-func dotAndAdd(m lanewise) {
-	const x, y, u, v, alpha, sums = 0, 1, 2, 3, 4, 5
-	m.begin("dotAndAdd", 4, 112)
-	m.broadcast("alpha+96(FP)", alpha)
-	for slot := range laneSlots {
-		m.fill(0, sums+slot)
-	}
-	walk(m, 4, func(slot int) {
-		for slice := range 4 {
-			m.load(slice, slot, slice)
-		}
-		m.apply(plusProduct, x, y, sums+slot)
-		m.apply(plusProduct, alpha, v, u)
-		m.store(u, u, slot)
-	})
-	for slot := 1; slot < laneSlots; slot++ {
-		m.apply(plus, sums, sums+slot, sums)
-	}
-	m.fold(plus, sums, "sum+104(FP)")
-	m.end()
 }
 
 // raisePeaks takes the maximum in both orders, since amd64 returns the second operand if either is NaN.

@@ -16,12 +16,7 @@ type x86 struct {
 func (x x86) file() string {
 	l := newListing()
 	if !x.hasMaskRegisters() {
-		// Four lanes on, then four off: the mask of r lanes starts r lanes before the middle.
-		l.WriteString("\n")
-		for lane := range 2 * x.lanes {
-			l.op("DATA", "laneMask<>+"+strconv.Itoa(8*lane)+"(SB)/8", constant(lane/x.lanes-1))
-		}
-		l.op("GLOBL", "laneMask<>(SB)", "RODATA|NOPTR", constant(16*x.lanes))
+		x.maskTable(l)
 	}
 	x.mul(l)
 	x.inner(l)
@@ -41,6 +36,15 @@ func (x x86) zero(l *listing, reg string) {
 	} else {
 		l.op("VXORPD", reg, reg, reg)
 	}
+}
+
+// maskTable writes the masks that [x86.setMask] points into: a register's lanes on, then as many off.
+func (x x86) maskTable(l *listing) {
+	l.WriteString("\n")
+	for lane := range 2 * x.lanes {
+		l.op("DATA", "laneMask<>+"+offset(8*lane, "(SB)/8"), constant(lane/x.lanes-1))
+	}
+	l.op("GLOBL", "laneMask<>(SB)", "RODATA|NOPTR", constant(16*x.lanes))
 }
 
 // setMask prepares the mask of the first CX lanes: in K1, or at (R14). It overwrites CX and R14.

@@ -47,7 +47,7 @@ func BalanceIn(ctx context.Context, memory *arena.Arena, peaks dense.Matrix) *Un
 	}
 	units := t.units(memory)
 	if units == nil {
-		units = InRangeIn(memory, peaks)
+		units = InRange(memory, peaks)
 	}
 	units.Empty = empty
 	return units

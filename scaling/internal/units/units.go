@@ -77,10 +77,7 @@ func uniform(memory *arena.Arena, m, n, exponent int) *Units {
 
 // InRange leaves input with these peaks as it is, unless it is so large or
 // small that its Gram sums near the ends of the float64 range.
-func InRange(peaks dense.Matrix) *Units { return InRangeIn(nil, peaks) }
-
-// InRangeIn is [InRange] in the memory of an arena.
-func InRangeIn(memory *arena.Arena, peaks dense.Matrix) *Units {
+func InRange(memory *arena.Arena, peaks dense.Matrix) *Units {
 	const safeExponent = 100
 	_, exponent := math.Frexp(linalg.MaxAbs(peaks))
 	if -safeExponent < exponent && exponent < safeExponent {

@@ -13,7 +13,7 @@ import (
 
 // KeepInRange leaves the table as it is, unless it is very large or small as a whole.
 func (t *Table) KeepInRange() {
-	inRange := units.InRangeIn(t.memory, t.X)
+	inRange := units.InRange(t.memory, t.X)
 	t.setColumns(inRange.Exponents[problem.Right])
 	for i := range t.RowExponents {
 		t.RowExponents[i] = inRange.Exponents[problem.Left][0]
