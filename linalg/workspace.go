@@ -37,7 +37,7 @@ type tuning struct {
 	parallelWork  int // multiply-adds that repay waking another thread
 }
 
-var defaultTuning = tuning{depth: 256, packedEntries: 1 << 16, deepTerms: 1 << 14, leafRows: 8, parallelWork: 1 << 22}
+var defaultTuning = tuning{depth: 256, packedEntries: 1 << 16, deepTerms: 1 << 14, leafRows: 8, parallelWork: 1 << 20}
 
 // NewWorkspace returns a workspace that uses at most the given number of
 // threads, or all cores if that is 0 or less.

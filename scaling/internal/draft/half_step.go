@@ -41,7 +41,7 @@ func (h *halfStep) run() {
 // share is run on several threads, for matrices too few to give each thread chunks of its own.
 func (h halfStep) share(w *linalg.Workspace) {
 	count := len(h.cols.panels)
-	const leastShared = 1 << 22 // multiply-adds that repay waking another thread
+	const leastShared = 1 << 21 // multiply-adds that repay waking another thread
 	if work := float64(len(h.y.data)) * float64(h.rows.padded+h.cols.padded) / 2; work < leastShared {
 		h.run()
 		return
