@@ -26,7 +26,8 @@ func solveHonestly(t *rapid.T, matrices []dense.Matrix) scaling.Result {
 	tol := rapid.SampledFrom([]float64{1e-8, 1e-6, 1e-11}).Draw(t, "tol")
 	result, err := scaling.Solve(t.Context(), matrices, scaling.Options{Tol: tol})
 	require.Equal(t, err == nil, result.Status == scaling.Converged)
-	require.Contains(t, []scaling.Status{scaling.Converged, scaling.PrecisionLimit, scaling.NotScalable}, result.Status, "%v", err)
+	honest := []scaling.Status{scaling.Converged, scaling.PrecisionLimit, scaling.NotScalable}
+	require.Contains(t, honest, result.Status, "%v", err)
 	require.True(t, linalg.IsFinite(result.L) && linalg.IsFinite(result.R) && linalg.IsFinite(stacked(result.Scaled)))
 	require.Less(t, result.Residual, math.MaxFloat64)
 	require.Equal(t, result.Status == scaling.NotScalable, result.Witness != nil)
@@ -72,7 +73,8 @@ func planted(t *rapid.T, rng *rand.Rand, m, n, v, u int) []dense.Matrix {
 }
 
 func drawUnscalable(t *rapid.T, rng *rand.Rand) []dense.Matrix {
-	m, n := rapid.IntRange(2, 10).Draw(t, "m"), rapid.IntRange(2, 10).Draw(t, "n")
+	m := rapid.IntRange(2, 10).Draw(t, "m")
+	n := rapid.IntRange(2, 10).Draw(t, "n")
 	u := rapid.IntRange(1, n).Draw(t, "u")
 	return planted(t, rng, m, n, m*(n-u)/n+1, u)
 }
@@ -95,7 +97,8 @@ func TestScalableInputIsNeverCalledUnscalable(t *testing.T) {
 func TestATinyMatrixThatMakesTheInputScalableIsNotIgnored(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		tiny := scaled(1/drawCondition(t, "smallness", 1e40), dense.Identity(2))
-		require.NotEqual(t, scaling.NotScalable, solveHonestly(t, []dense.Matrix{dense.FromRows([][]float64{{1, 1}, {1, 1}}), tiny}).Status)
+		ones := dense.FromRows([][]float64{{1, 1}, {1, 1}})
+		require.NotEqual(t, scaling.NotScalable, solveHonestly(t, []dense.Matrix{ones, tiny}).Status)
 	})
 }
 
@@ -143,7 +146,8 @@ func TestLimitOnlyInputConvergesWithAWarning(t *testing.T) {
 			transposed = append(transposed, a.Transposed())
 		}
 		plain := scaling.Options{Method: scaling.OSI, Tol: 100 * scaling.DefaultTol, MaxIter: 100}
-		if _, err := scaling.Solve(t.Context(), transposed, plain); err == nil {
+		_, err := scaling.Solve(t.Context(), transposed, plain)
+		if err == nil {
 			t.Skip("the blocks are so weakly coupled that the factors hardly need to grow")
 		}
 		result, err := scaling.Solve(t.Context(), matrices, scaling.Options{})
@@ -169,7 +173,8 @@ func TestEveryStepOfTheDefaultSolverLowersThePotential(t *testing.T) {
 					potential -= 2 * math.Log(factor.At(i, i)) / float64(factor.Rows)
 				}
 			}
-			require.LessOrEqual(t, potential, previous+rounding(p.size(), condition(t, state.L, state.R)+math.Abs(potential)))
+			slack := rounding(p.size(), condition(t, state.L, state.R)+math.Abs(potential))
+			require.LessOrEqual(t, potential, previous+slack)
 			previous = potential
 		}
 	})

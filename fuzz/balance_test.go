@@ -20,7 +20,9 @@ import (
 
 // drawNonnegative draws entries that differ by up to the given ratio, and some zeros.
 func drawNonnegative(t *rapid.T, zeroShare, ratio float64) dense.Matrix {
-	a, rng := dense.New(rapid.IntRange(1, 6).Draw(t, "m"), rapid.IntRange(1, 6).Draw(t, "n")), drawRand(t)
+	m := rapid.IntRange(1, 6).Draw(t, "m")
+	n := rapid.IntRange(1, 6).Draw(t, "n")
+	a, rng := dense.New(m, n), drawRand(t)
 	for i := range a.Data {
 		if rng.Float64() >= zeroShare {
 			a.Data[i] = math.Pow(ratio, rng.Float64()-0.5)
@@ -34,7 +36,9 @@ func compressed(t *rapid.T, a dense.Matrix) sparse.Matrix {
 	var values []float64
 	for at, v := range a.Data {
 		if v != 0 {
-			rows, cols, values = append(rows, int32(at/a.Cols)), append(cols, int32(at%a.Cols)), append(values, v)
+			rows = append(rows, int32(at/a.Cols))
+			cols = append(cols, int32(at%a.Cols))
+			values = append(values, v)
 		}
 	}
 	s, err := sparse.FromEntries(a.Rows, a.Cols, rows, cols, values)
@@ -92,7 +96,8 @@ func classify(a dense.Matrix, rowSums, colSums []int64) (isPossible, isLimit boo
 
 func TestBalanceDecidesEveryPatternAsEnumerationDoes(t *testing.T) {
 	check(t, func(t *rapid.T) {
-		a, rng := drawNonnegative(t, drawBetween(t, "zeros", 0, 0.7), drawCondition(t, "ratio", 1e30)), drawRand(t)
+		a := drawNonnegative(t, drawBetween(t, "zeros", 0, 0.7), drawCondition(t, "ratio", 1e30))
+		rng := drawRand(t)
 		// Sums of tenths, which float64 does not add up exactly.
 		rowSums, colSums := make([]int64, a.Rows), make([]int64, a.Cols)
 		options := balance.Options{RowSums: make([]float64, a.Rows), ColSums: make([]float64, a.Cols)}
@@ -138,7 +143,8 @@ func drawTransport(rng *rand.Rand) transport {
 	const greatest = 1e12
 	m, n := 1+rng.IntN(6), 1+rng.IntN(6)
 	p := transport{dense.New(m, n), [2][]int64{make([]int64, m), make([]int64, n)}}
-	ratio, isRound := []float64{1, 10, 1e12}[rng.IntN(3)], rng.IntN(2) == 0
+	ratio := []float64{1, 10, 1e12}[rng.IntN(3)]
+	isRound := rng.IntN(2) == 0
 	entry := func() float64 { return math.Pow(ratio, rng.Float64()-0.5) }
 	lay := func(i, j int) {
 		amount := math.Pow(greatest, rng.Float64())
@@ -153,7 +159,8 @@ func drawTransport(rng *rand.Rand) transport {
 	nonzero, loaded := 0.7*rng.Float64(), rng.Float64()
 	for at := range p.a.Data {
 		if rng.Float64() < nonzero {
-			if p.a.Data[at] = entry(); rng.Float64() < loaded {
+			p.a.Data[at] = entry()
+			if rng.Float64() < loaded {
 				lay(at/n, at%n)
 			}
 		}
@@ -212,7 +219,8 @@ func (p transport) isMetBy(x, y []float64) bool {
 	}
 	for side, targets := range p.sums {
 		for i, target := range targets {
-			if isNear := math.Abs(sums[side][i]/float64(target)-1) <= scaling.DefaultTol+rounding(1, 1); !isNear {
+			isNear := math.Abs(sums[side][i]/float64(target)-1) <= scaling.DefaultTol+rounding(1, 1)
+			if !isNear {
 				return false
 			}
 		}
@@ -233,13 +241,15 @@ func TestBalanceIsRightOnIntegerTargetsOfAnySize(t *testing.T) {
 			result, err := balance.Dense(t.Context(), p.a, p.options())
 			isPossible, isLimit := classify(p.a, p.sums[0], p.sums[1])
 			outcome := "false"
-			switch isRefused := errors.Is(err, scaling.ErrNotScalable); {
+			isRefused := errors.Is(err, scaling.ErrNotScalable)
+			warnsOfLimit := len(result.Warnings) == 1 && strings.Contains(result.Warnings[0], "only in the limit")
+			switch {
 			case err != nil && !isRefused:
 				outcome = "undecided"
 			case isRefused && !isPossible && p.isObstacle(result.Fault):
 				outcome = "right, not scalable"
 			case isRefused || !isPossible || !p.isMetBy(result.Row, result.Col):
-			case isLimit && len(result.Warnings) == 1 && strings.Contains(result.Warnings[0], "only in the limit"):
+			case isLimit && warnsOfLimit:
 				outcome = "right, in the limit"
 			case !isLimit && len(result.Warnings) == 0:
 				outcome = "right, scalable"
@@ -251,6 +261,7 @@ func TestBalanceIsRightOnIntegerTargetsOfAnySize(t *testing.T) {
 			}
 		}
 	})
-	t.Logf("false: %d, undecided: %d, of %v; at most %d passes", counts["false"], counts["undecided"], counts, mostPasses)
+	t.Logf("false: %d, undecided: %d, of %v; at most %d passes",
+		counts["false"], counts["undecided"], counts, mostPasses)
 	require.Empty(t, mistakes[:min(len(mistakes), 5)], "the first of %d", len(mistakes))
 }

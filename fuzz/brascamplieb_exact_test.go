@@ -48,7 +48,8 @@ func (d integerDatum) mix(rng *rand.Rand) {
 	shears := func(n int) dense.Matrix {
 		product := dense.Identity(n)
 		for range n {
-			if i, j := rng.IntN(n), rng.IntN(n); i != j {
+			i, j := rng.IntN(n), rng.IntN(n)
+			if i != j {
 				shear := dense.Identity(n)
 				shear.Set(i, j, float64(1-2*rng.IntN(2)))
 				product = mul(shear, product)

@@ -27,7 +27,12 @@ type classical struct {
 }
 
 func young(p ...float64) classical {
-	c := classical{[]dense.Matrix{dense.FromRows([][]float64{{1, 0}}), dense.FromRows([][]float64{{0, 1}}), dense.FromRows([][]float64{{1, -1}})}, p, 1}
+	maps := []dense.Matrix{
+		dense.FromRows([][]float64{{1, 0}}),
+		dense.FromRows([][]float64{{0, 1}}),
+		dense.FromRows([][]float64{{1, -1}}),
+	}
+	c := classical{maps, p, 1}
 	for _, p := range p {
 		c.constant *= math.Sqrt(math.Pow(1-p, 1-p) / math.Pow(p, p))
 	}
@@ -36,9 +41,12 @@ func young(p ...float64) classical {
 
 func drawClassical(t *rapid.T) classical {
 	a, b := drawBetween(t, "first", 0, 1), drawBetween(t, "second", 0, 1)
-	switch n := rapid.IntRange(2, 5).Draw(t, "n"); rapid.SampledFrom([]string{"Young", "Hölder", "Loomis-Whitney"}).Draw(t, "inequality") {
+	n := rapid.IntRange(2, 5).Draw(t, "n")
+	inequality := rapid.SampledFrom([]string{"Young", "Hölder", "Loomis-Whitney"}).Draw(t, "inequality")
+	switch inequality {
 	case "Hölder":
-		return classical{[]dense.Matrix{dense.Identity(n), dense.Identity(n), dense.Identity(n)}, []float64{a * b, a * (1 - b), 1 - a}, 1}
+		maps := []dense.Matrix{dense.Identity(n), dense.Identity(n), dense.Identity(n)}
+		return classical{maps, []float64{a * b, a * (1 - b), 1 - a}, 1}
 	case "Loomis-Whitney":
 		c := classical{exponents: slices.Repeat([]float64{1 / float64(n-1)}, n), constant: 1}
 		for left := range n {
@@ -75,7 +83,8 @@ func drawDatum(t *rapid.T) (maps []dense.Matrix, exponents []float64, rng *rand.
 	n, rng := rapid.IntRange(1, 5).Draw(t, "n"), drawRand(t)
 	var sum float64
 	for j := range 6*n + 4 {
-		maps, exponents = append(maps, gaussian(rng, 1+j%2*rng.IntN(n), n)), append(exponents, 1+rng.Float64())
+		maps = append(maps, gaussian(rng, 1+j%2*rng.IntN(n), n))
+		exponents = append(exponents, 1+rng.Float64())
 		sum += exponents[j] * float64(maps[j].Rows)
 	}
 	for j := range exponents {
@@ -91,15 +100,22 @@ func TestTheMapsAreInGeometricPositionAndTheConstantIsAttained(t *testing.T) {
 		result, err := brascamplieb.Constant(t.Context(), maps, exponents, scaling.Options{Method: method})
 		require.NoError(t, err)
 		n := maps[0].Cols
-		sum, denominator, numerator := dense.New(n, n), dense.New(n, n), 0.0
+		sum := dense.New(n, n)
+		denominator := dense.New(n, n)
+		numerator := 0.0
 		for j, b := range result.Maps {
 			requireClose(t, dense.Identity(b.Rows), square(b.Transposed()), 8*scaling.DefaultTol, "B·Bᵀ = I")
 			pulled := congruent(maps[j].Transposed(), result.X[j])
-			requireClose(t, square(b), congruent(result.Basis.Transposed(), pulled), rounding(n, condition(t, result.X[j], result.Basis)), "the map")
-			sum, denominator, numerator = plus(sum, exponents[j], square(b)), plus(denominator, exponents[j], pulled), numerator+exponents[j]*logDet(t, result.X[j])
+			inBasis := congruent(result.Basis.Transposed(), pulled)
+			tol := rounding(n, condition(t, result.X[j], result.Basis))
+			requireClose(t, square(b), inBasis, tol, "the map")
+			sum = plus(sum, exponents[j], square(b))
+			denominator = plus(denominator, exponents[j], pulled)
+			numerator += exponents[j] * logDet(t, result.X[j])
 		}
 		requireClose(t, dense.Identity(n), sum, scaling.DefaultTol+rounding(n, 1), "Σ p·BᵀB = I")
-		require.InDelta(t, (numerator-logDet(t, denominator))/2, result.LogConstant, rounding(n, condition(t, result.X...)))
+		logConstant := (numerator - logDet(t, denominator)) / 2
+		require.InDelta(t, logConstant, result.LogConstant, rounding(n, condition(t, result.X...)))
 	})
 }
 
@@ -109,7 +125,9 @@ func TestTheConstantFollowsAChangeOfBasisOrUnits(t *testing.T) {
 		maps, exponents, rng := drawDatum(t)
 		want, _ := brascamplieb.Constant(t.Context(), maps, exponents, scaling.Options{})
 		change := func(n int) (dense.Matrix, float64) {
-			basis, units, log := invertible(rng, n, 10), oddUnits(rng, []int{1, n}, 100)[0], 0.0
+			basis := invertible(rng, n, 10)
+			units := oddUnits(rng, []int{1, n}, 100)[0]
+			log := 0.0
 			for i := range n {
 				log += math.Log(units.At(i, i))
 			}
@@ -135,7 +153,8 @@ func TestRankOneMapsWithEqualExponentsAgreeWithFrame(t *testing.T) {
 		}
 		p := float64(x.Cols) / float64(x.Rows)
 		want, _ := frame.Solve(t.Context(), x, scaling.Options{Tol: tight})
-		got, err := brascamplieb.Constant(t.Context(), maps, slices.Repeat([]float64{p}, x.Rows), scaling.Options{Tol: tight})
+		exponents := slices.Repeat([]float64{p}, x.Rows)
+		got, err := brascamplieb.Constant(t.Context(), maps, exponents, scaling.Options{Tol: tight})
 		require.NoError(t, err)
 		requireClose(t, want.Vectors, scaled(math.Sqrt(p), stacked(got.Maps)), moved, "the vectors")
 	})
@@ -185,7 +204,10 @@ func requireBreach(t *rapid.T, maps []dense.Matrix, exponents []float64, result 
 }
 
 func TestExponentsThatAreRoundedOrWrong(t *testing.T) {
-	for _, c := range [][2]classical{{young(0.666667, 0.666667, 0.6666665), young(2.0/3, 2.0/3, 2.0/3)}, {young(1, 0.333333, 0.6666666), young(1, 1.0/3, 2.0/3)}} {
+	for _, c := range [][2]classical{
+		{young(0.666667, 0.666667, 0.6666665), young(2.0/3, 2.0/3, 2.0/3)},
+		{young(1, 0.333333, 0.6666666), young(1, 1.0/3, 2.0/3)},
+	} {
 		result, err := brascamplieb.Constant(t.Context(), c[0].maps, c[0].exponents, scaling.Options{})
 		require.NoError(t, err)
 		assert.InEpsilon(t, c[1].constant, result.Constant, 1e-10)
@@ -193,8 +215,11 @@ func TestExponentsThatAreRoundedOrWrong(t *testing.T) {
 	}
 	maps := young(1, 1, 0).maps
 	for message, exponents := range map[string][]float64{
-		"sum to 2.01, and not to the dimension 2": {0.67, 0.67, 0.67}, "a subspace U of dimension 1": {1.2, 0.4, 0.4}, "every map vanishes": {2, 0, 0},
-		"exponent 3 is -1": {1, 2, -1}, "3 maps and 2 exponents": {1, 1},
+		"sum to 2.01, and not to the dimension 2": {0.67, 0.67, 0.67},
+		"a subspace U of dimension 1":             {1.2, 0.4, 0.4},
+		"every map vanishes":                      {2, 0, 0},
+		"exponent 3 is -1":                        {1, 2, -1},
+		"3 maps and 2 exponents":                  {1, 1},
 	} {
 		_, err := brascamplieb.Constant(t.Context(), maps, exponents, scaling.Options{})
 		require.ErrorContains(t, err, message)

@@ -33,7 +33,9 @@ func complexBasis(rng *rand.Rand, n int) dense.Complex {
 
 func drawComplexTable(t *rapid.T) (dense.Complex, *rand.Rand) {
 	n, rng := rapid.IntRange(1, 5).Draw(t, "n"), drawRand(t)
-	return timesRows(complexBasis(rng, n), cgaussian(rng, 1, 4*n+rapid.IntRange(12, 30).Draw(t, "spare rows"), n)[0]), rng
+	basis := complexBasis(rng, n)
+	k := 4*n + rapid.IntRange(12, 30).Draw(t, "spare rows")
+	return timesRows(basis, cgaussian(rng, 1, k, n)[0]), rng
 }
 
 // tableTol allows for the tolerance in each of n directions, and for the rounding of a table from drawComplexTable.
@@ -58,7 +60,8 @@ func TestEveryMethodScalesAComplexFrame(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		x, _ := drawComplexTable(t)
 		method := rapid.SampledFrom(append([]scaling.Method{scaling.Auto}, namedMethods...)).Draw(t, "method")
-		requireComplexFrame(t, x, scaling.Options{Method: method, Factor: rapid.SampledFrom(bothFactors).Draw(t, "factor")})
+		factor := rapid.SampledFrom(bothFactors).Draw(t, "factor")
+		requireComplexFrame(t, x, scaling.Options{Method: method, Factor: factor})
 	})
 }
 
@@ -71,7 +74,9 @@ func inComplexUnits(rng *rand.Rand, x dense.Complex, rowReach, columnReach int) 
 	for j := range columns {
 		columns[j] = rng.IntN(2*columnReach+1) - columnReach
 	}
-	return cbuild(x.Rows, x.Cols, func(i, j int) complex128 { return x.At(i, j) * complex(math.Ldexp(1, rows[i]+columns[j]), 0) })
+	return cbuild(x.Rows, x.Cols, func(i, j int) complex128 {
+		return x.At(i, j) * complex(math.Ldexp(1, rows[i]+columns[j]), 0)
+	})
 }
 
 func TestAComplexFrameIsScaledInAnyUnits(t *testing.T) {
@@ -85,11 +90,16 @@ func TestARealFrameGivenAsComplexTakesTheRealSteps(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		x, _ := drawTable(t)
 		options := scaling.Options{
-			Method: rapid.SampledFrom(namedMethods).Draw(t, "method"), Omega: drawOmega(t), Warmup: 2, Tol: scaling.NoTol, MaxIter: drawSweeps(t),
+			Method:  rapid.SampledFrom(namedMethods).Draw(t, "method"),
+			Omega:   drawOmega(t),
+			Warmup:  2,
+			Tol:     scaling.NoTol,
+			MaxIter: drawSweeps(t),
 		}
 		want, _ := frame.Solve(t.Context(), x, options)
 		got, _ := frame.SolveComplex(t.Context(), asComplex(x), options)
-		tol := float64(options.MaxIter) * rounding(x.Rows+x.Cols, math.Pow(condition(t, want.P, diagonal(want.Alpha)), 2))
+		kappa := condition(t, want.P, diagonal(want.Alpha))
+		tol := float64(options.MaxIter) * rounding(x.Rows+x.Cols, kappa*kappa)
 		requireCloseComplex(t, asComplex(want.P), got.P, tol)
 		requireCloseComplex(t, asComplex(want.Vectors), got.Vectors, tol)
 		require.InEpsilonSlice(t, want.Alpha, got.Alpha, tol)
@@ -137,8 +147,9 @@ func complexTrace(a dense.Complex) (sum float64) {
 }
 
 func drawTylerOptions(t *rapid.T, n int) tyler.Options {
+	centerings := []tyler.Centering{tyler.Mean, tyler.None, tyler.Joint, tyler.Given}
 	options := tyler.Options{
-		Center:    rapid.SampledFrom([]tyler.Centering{tyler.Mean, tyler.None, tyler.Joint, tyler.Given}).Draw(t, "centre"),
+		Center:    rapid.SampledFrom(centerings).Draw(t, "centre"),
 		Normalize: rapid.SampledFrom([]tyler.Normalization{tyler.Trace, tyler.Determinant}).Draw(t, "normalization"),
 		Shrink:    rapid.SampledFrom([]float64{0, 0, 0.1, 0.7}).Draw(t, "shrinkage"),
 	}
@@ -153,23 +164,30 @@ func TestTheComplexShapeSolvesItsEquations(t *testing.T) {
 		x, rng := drawComplexTable(t)
 		k, n := x.Rows, x.Cols
 		options := drawTylerOptions(t, 2*n)
-		if options.Shrink == 0 && options.Center != tyler.Given && rapid.Bool().Draw(t, "odd units") {
+		isEquivariant := options.Shrink == 0 && options.Center != tyler.Given
+		if isEquivariant && rapid.Bool().Draw(t, "odd units") {
 			x = inComplexUnits(rng, x, 0, 100)
 		}
 		result, err := tyler.EstimateComplex(t.Context(), x, options)
 		require.NoError(t, err)
 		require.Equal(t, adjoint(result.Shape), result.Shape)
 
-		c, center := complexCholesky(result.Shape), cbuild(n, 1, func(j, _ int) complex128 { return result.Center[j] })
-		sum, pull, mean, atCenter := dense.NewComplex(n, n), dense.NewComplex(n, 1), dense.NewComplex(n, 1), 0.0
+		c := complexCholesky(result.Shape)
+		center := cbuild(n, 1, func(j, _ int) complex128 { return result.Center[j] })
+		sum := dense.NewComplex(n, n)
+		pull := dense.NewComplex(n, 1)
+		mean := dense.NewComplex(n, 1)
+		atCenter := 0.0
 		for i := range k {
 			y := complexSolve(c, cplus(rowAsColumn(x, i), -1, center))
 			d := cnorm(y)
 			require.InDelta(t, d, result.Distances[i], d*tableTol(n))
-			if mean = cplus(mean, 1/float64(k), y); d == 0 {
+			mean = cplus(mean, 1/float64(k), y)
+			if d == 0 {
 				atCenter++
 			} else {
-				sum, pull = cplus(sum, 1/(d*d), cmul(y, adjoint(y))), cplus(pull, 1/d, y)
+				sum = cplus(sum, 1/(d*d), cmul(y, adjoint(y)))
+				pull = cplus(pull, 1/d, y)
 			}
 		}
 		// The prior is ρ·I for a shape of trace n. Whitened, the whole is a multiple of I.
@@ -186,7 +204,8 @@ func TestTheComplexShapeSolvesItsEquations(t *testing.T) {
 		default:
 			point := make([]float64, 2*n)
 			copy(point, options.Point)
-			require.Equal(t, cbuild(n, 1, func(j, _ int) complex128 { return complex(point[2*j], point[2*j+1]) }), center)
+			given := cbuild(n, 1, func(j, _ int) complex128 { return complex(point[2*j], point[2*j+1]) })
+			require.Equal(t, given, center)
 		}
 		size := complexTrace(result.Shape) / float64(n)
 		if options.Normalize == tyler.Determinant {
@@ -220,7 +239,8 @@ func TestTheComplexShapeFollowsABasisAndIgnoresPhases(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		x, rng := drawComplexTable(t)
 		n, basis := x.Cols, complexBasis(rng, x.Cols)
-		options := tyler.Options{Options: scaling.Options{Tol: tight}, Center: rapid.SampledFrom([]tyler.Centering{tyler.Mean, tyler.None}).Draw(t, "centre")}
+		center := rapid.SampledFrom([]tyler.Centering{tyler.Mean, tyler.None}).Draw(t, "centre")
+		options := tyler.Options{Options: scaling.Options{Tol: tight}, Center: center}
 		moved := timesRows(basis, x)
 		for i := 0; i < x.Rows && options.Center == tyler.None; i++ {
 			phase := cmplx.Rect(1, 7*rng.Float64())
@@ -233,7 +253,8 @@ func TestTheComplexShapeFollowsABasisAndIgnoresPhases(t *testing.T) {
 		after, err := tyler.EstimateComplex(t.Context(), moved, options)
 		require.NoError(t, err)
 		want := cmul(basis, before.Shape, adjoint(basis))
-		requireCloseComplex(t, cplus(dense.NewComplex(n, n), float64(n)/complexTrace(want), want), after.Shape, tableTol(n))
+		normalized := cplus(dense.NewComplex(n, n), float64(n)/complexTrace(want), want)
+		requireCloseComplex(t, normalized, after.Shape, tableTol(n))
 		require.InEpsilonSlice(t, before.Weights, after.Weights, tableTol(n))
 	})
 }
@@ -246,7 +267,9 @@ func TestVerdictsOnComplexIntegerTablesAreTrue(t *testing.T) {
 		rng := rand.New(rand.NewPCG(drawRand(t).Uint64(), drawRand(t).Uint64()))
 		factor := func() complex128 { return []complex128{1, 1i, 1 + 1i, 2 - 1i, -1 + 2i}[rng.IntN(5)] }
 		for range 5 {
-			exact, isMixed, isCentred := randomIntegerTable(rng), rng.IntN(2) == 0, rng.IntN(2) == 0
+			exact := randomIntegerTable(rng)
+			isMixed := rng.IntN(2) == 0
+			isCentred := rng.IntN(2) == 0
 			k, n, rowReach := len(exact), len(exact[0]), 0
 			x := timesRows(cbuild(n, n, func(i, j int) complex128 {
 				if i == j || (isMixed && j < i) {
@@ -268,14 +291,17 @@ func TestVerdictsOnComplexIntegerTablesAreTrue(t *testing.T) {
 			counted := exact
 			if isCentred {
 				result, _ := tyler.EstimateComplex(t.Context(), x, tyler.Options{})
-				status, fault, exact, counted = result.Status, result.Fault, exact.centred(), exact.centred().nonzero()
+				status, fault = result.Status, result.Fault
+				exact = exact.centred()
+				counted = exact.nonzero()
 			} else {
 				result, _ := frame.SolveComplex(t.Context(), x, scaling.Options{})
 				status, fault = result.Status, result.Fault
 			}
 			about := fmt.Sprint(exact, " as ", x.Data)
 			require.Equal(t, status == scaling.NotScalable, fault != nil, about)
-			switch drawn++; {
+			drawn++
+			switch {
 			case status == scaling.Converged:
 				require.False(t, counted.isCrowded(), about)
 			case fault != nil:
@@ -298,17 +324,29 @@ func TestComplexMessagesCountTheCallersRowsAndColumns(t *testing.T) {
 		rows  [][]complex128
 		fault scaling.Fault
 	}{
-		`rows 1 ("a"), 3 ("c") and 4 ("d") lie in a subspace of dimension 1: that is 3 of 5 rows, more than its share 1/2`: {
-			[][]complex128{{1, 1i}, {1, 2}, {1i, -1}, {1 + 1i, -1 + 1i}, {3, -1i}}, scaling.Fault{Rows: []int{0, 2, 3}}},
+		`rows 1 ("a"), 3 ("c") and 4 ("d") lie in a subspace of dimension 1: ` +
+			`that is 3 of 5 rows, more than its share 1/2`: {
+			[][]complex128{{1, 1i}, {1, 2}, {1i, -1}, {1 + 1i, -1 + 1i}, {3, -1i}},
+			scaling.Fault{Rows: []int{0, 2, 3}},
+		},
 		`rank 2, not 3, with a linear dependence among columns 1 ("u") and 3 ("w")`: {
-			[][]complex128{{1, 2, 1i}, {1i, 1, -1}, {2, 1i, 2i}, {1 + 1i, 5, -1 + 1i}}, scaling.Fault{Columns: []int{0, 2}}},
-		`rank 1, not 2, with no variation in column 2 ("v")`:           {[][]complex128{{1, 0}, {1i, 0}, {2, 0}}, scaling.Fault{Columns: []int{1}}},
-		`fewer rows (1) than columns (2): the table has rank 1, not 2`: {[][]complex128{{1, 1i}}, scaling.Fault{Columns: []int{0, 1}}},
+			[][]complex128{{1, 2, 1i}, {1i, 1, -1}, {2, 1i, 2i}, {1 + 1i, 5, -1 + 1i}},
+			scaling.Fault{Columns: []int{0, 2}},
+		},
+		`rank 1, not 2, with no variation in column 2 ("v")`: {
+			[][]complex128{{1, 0}, {1i, 0}, {2, 0}},
+			scaling.Fault{Columns: []int{1}},
+		},
+		`fewer rows (1) than columns (2): the table has rank 1, not 2`: {
+			[][]complex128{{1, 1i}},
+			scaling.Fault{Columns: []int{0, 1}},
+		},
 	} {
 		scaled, err := frame.SolveComplex(t.Context(), dense.ComplexFromRows(c.rows), options)
 		require.ErrorContains(t, err, message)
 		require.Equal(t, &c.fault, scaled.Fault)
-		shape, err := tyler.EstimateComplex(t.Context(), dense.ComplexFromRows(c.rows), tyler.Options{Options: options, Center: tyler.None})
+		uncentred := tyler.Options{Options: options, Center: tyler.None}
+		shape, err := tyler.EstimateComplex(t.Context(), dense.ComplexFromRows(c.rows), uncentred)
 		require.ErrorContains(t, err, message)
 		require.Equal(t, &c.fault, shape.Fault)
 	}
@@ -317,7 +355,8 @@ func TestComplexMessagesCountTheCallersRowsAndColumns(t *testing.T) {
 	x.Set(2, 1, 1e6i)
 	result, err := tyler.EstimateComplex(t.Context(), x, tyler.Options{Options: options})
 	require.NoError(t, err)
-	require.Contains(t, fmt.Sprint(result.Warnings), `row 3 ("c") have dragged the mean of the imaginary part of column 2 ("v")`)
+	warnings := fmt.Sprint(result.Warnings)
+	require.Contains(t, warnings, `row 3 ("c") have dragged the mean of the imaginary part of column 2 ("v")`)
 }
 
 func TestBadComplexTablesAreRefused(t *testing.T) {
@@ -343,7 +382,8 @@ func TestBadComplexTablesAreRefused(t *testing.T) {
 func TestExtremeComplexTablesGiveFiniteResults(t *testing.T) {
 	part := rapid.SampledFrom([]float64{0, 0, 1, -1, 3, 1e-300, 5e-324, 1e150, -1e300, math.MaxFloat64})
 	check(t, func(t *rapid.T) {
-		k, n := rapid.IntRange(1, 6).Draw(t, "k"), rapid.IntRange(1, 3).Draw(t, "n")
+		k := rapid.IntRange(1, 6).Draw(t, "k")
+		n := rapid.IntRange(1, 3).Draw(t, "n")
 		x := cbuild(k, n, func(_, _ int) complex128 { return complex(part.Draw(t, "re"), part.Draw(t, "im")) })
 		options := drawTylerOptions(t, n)
 		options.MaxIter = 50

@@ -61,7 +61,8 @@ func ceye(n int) dense.Complex { return asComplex(dense.Identity(n)) }
 
 func cgaussian(rng *rand.Rand, k, m, n int) (matrices []dense.Complex) {
 	for range k {
-		matrices = append(matrices, cbuild(m, n, func(_, _ int) complex128 { return complex(rng.NormFloat64(), rng.NormFloat64()) }))
+		a := cbuild(m, n, func(_, _ int) complex128 { return complex(rng.NormFloat64(), rng.NormFloat64()) })
+		matrices = append(matrices, a)
 	}
 	return matrices
 }
@@ -83,19 +84,24 @@ func ctransform(l dense.Complex, matrices []dense.Complex, r dense.Complex) (out
 }
 
 func cgrams(matrices []dense.Complex) (left, right dense.Complex) {
-	left, right = dense.NewComplex(matrices[0].Rows, matrices[0].Rows), dense.NewComplex(matrices[0].Cols, matrices[0].Cols)
+	left = dense.NewComplex(matrices[0].Rows, matrices[0].Rows)
+	right = dense.NewComplex(matrices[0].Cols, matrices[0].Cols)
 	for _, a := range matrices {
-		left, right = cplus(left, 1, cmul(a, adjoint(a))), cplus(right, 1, cmul(adjoint(a), a))
+		left = cplus(left, 1, cmul(a, adjoint(a)))
+		right = cplus(right, 1, cmul(adjoint(a), a))
 	}
 	return left, right
 }
 
 func offTarget(left, right dense.Complex) float64 {
-	return math.Hypot(cnorm(cplus(left, -1/float64(left.Rows), ceye(left.Rows))), cnorm(cplus(right, -1/float64(right.Rows), ceye(right.Rows))))
+	offLeft := cplus(left, -1/float64(left.Rows), ceye(left.Rows))
+	offRight := cplus(right, -1/float64(right.Rows), ceye(right.Rows))
+	return math.Hypot(cnorm(offLeft), cnorm(offRight))
 }
 
 func drawComplexProblem(t *rapid.T) (matrices []dense.Complex, m, n int) {
-	m, n = rapid.IntRange(1, 6).Draw(t, "m"), rapid.IntRange(1, 6).Draw(t, "n")
+	m = rapid.IntRange(1, 6).Draw(t, "m")
+	n = rapid.IntRange(1, 6).Draw(t, "n")
 	matrices = cgaussian(drawRand(t), enoughMatrices(m, n)+rapid.IntRange(1, 4).Draw(t, "spare matrices"), m, n)
 	for _, a := range matrices { // of norm about 1 together
 		for at := range a.Data {
@@ -113,10 +119,14 @@ func conditionOf(result scaling.ComplexResult) float64 {
 func TestEveryMethodSolvesComplexInput(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		matrices, m, n := drawComplexProblem(t)
-		options := scaling.Options{Method: scaling.Method(rapid.IntRange(0, 6).Draw(t, "method")), Factor: rapid.SampledFrom(bothFactors).Draw(t, "factor")}
+		options := scaling.Options{
+			Method: scaling.Method(rapid.IntRange(0, 6).Draw(t, "method")),
+			Factor: rapid.SampledFrom(bothFactors).Draw(t, "factor"),
+		}
 		result, err := scaling.SolveComplex(t.Context(), matrices, options)
 		require.NoError(t, err)
-		want, noise := ctransform(result.L, matrices, result.R), rounding(m+n, conditionOf(result))
+		want := ctransform(result.L, matrices, result.R)
+		noise := rounding(m+n, conditionOf(result))
 		require.InDelta(t, offTarget(cgrams(want)), result.Residual, noise)
 		for i, a := range want {
 			require.LessOrEqual(t, cnorm(cplus(a, -1, result.Scaled[i])), noise)
@@ -127,7 +137,8 @@ func TestEveryMethodSolvesComplexInput(t *testing.T) {
 func TestRealInputGivenAsComplexHasTheRealAnswer(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		p := drawProblem(t, 1, 100)
-		options := scaling.Options{Method: rapid.SampledFrom([]scaling.Method{scaling.Auto, scaling.OSI}).Draw(t, "method"), Tol: tight}
+		method := rapid.SampledFrom([]scaling.Method{scaling.Auto, scaling.OSI}).Draw(t, "method")
+		options := scaling.Options{Method: method, Tol: tight}
 		var matrices []dense.Complex
 		for _, a := range p.a {
 			matrices = append(matrices, asComplex(a))
@@ -143,11 +154,14 @@ func TestRealInputGivenAsComplexHasTheRealAnswer(t *testing.T) {
 }
 
 // sweepsOf returns a named method's iterates, and the error that their conditioning allows at the last.
-func sweepsOf(t *rapid.T, matrices []dense.Complex, options scaling.Options, sweeps int) (run []scaling.ComplexResult, tol float64) {
+func sweepsOf(
+	t *rapid.T, matrices []dense.Complex, options scaling.Options, sweeps int,
+) (run []scaling.ComplexResult, tol float64) {
 	for options.Tol, options.MaxIter = scaling.NoTol, 1; options.MaxIter <= sweeps; options.MaxIter++ {
 		result, _ := scaling.SolveComplex(t.Context(), matrices, options)
 		require.Equal(t, options.MaxIter, result.Iterations)
-		run, tol = append(run, result), tol+rounding(2*(result.L.Rows+result.R.Rows), math.Pow(conditionOf(result), 2))
+		run = append(run, result)
+		tol += rounding(2*(result.L.Rows+result.R.Rows), math.Pow(conditionOf(result), 2))
 	}
 	return run, tol
 }
@@ -162,7 +176,9 @@ func TestLemma21OnComplexDraws(t *testing.T) {
 		n, rng := rapid.IntRange(1, 8).Draw(t, "n"), drawRand(t)
 		a := cgaussian(rng, 3, n, n)
 		lower := cbuild(n, n, func(i, j int) complex128 {
-			return []complex128{0, complex(1+rng.Float64(), 0), complex(rng.Float64()-0.5, rng.Float64()-0.5)}[1+max(-1, min(i-j, 1))]
+			onDiagonal := complex(1+rng.Float64(), 0)
+			below := complex(rng.Float64()-0.5, rng.Float64()-0.5)
+			return []complex128{0, onDiagonal, below}[1+max(-1, min(i-j, 1))]
 		})
 		before, tol := sweepsOf(t, a, scaling.Options{Method: scaling.FPI}, 1)
 		after, more := sweepsOf(t, ctransform(lower, a, ceye(n)), scaling.Options{Method: scaling.FPI}, 1)
@@ -212,7 +228,8 @@ func TestComplexVerdictsAgreeWithTheExactOracleInAnyUnits(t *testing.T) {
 		m, n, most := len(integers[0]), len(integers[0][0]), []int{0, 0, 30, 200}[seed%4]
 		shear := func(d int) dense.Complex {
 			a := ceye(d)
-			if i, j := rng.IntN(d), rng.IntN(d); i != j {
+			i, j := rng.IntN(d), rng.IntN(d)
+			if i != j {
 				a.Set(i, j, []complex128{1i, 1 - 1i, -1}[rng.IntN(3)])
 			}
 			return a
@@ -225,14 +242,17 @@ func TestComplexVerdictsAgreeWithTheExactOracleInAnyUnits(t *testing.T) {
 			return a
 		}
 		var matrices []dense.Complex
-		l, r := cmul(units(m), shear(m), shear(m)), cmul(units(n), shear(n), shear(n))
+		l := cmul(units(m), shear(m), shear(m))
+		r := cmul(units(n), shear(n), shear(n))
 		for _, a := range inUnits(rng, integers, [3]int{most / 4}) {
 			phase := []complex128{1, 1i, 1 + 2i}[rng.IntN(3)]
-			matrices = append(matrices, cmul(l, cbuild(m, n, func(i, j int) complex128 { return phase * complex(a.At(i, j), 0) }), adjoint(r)))
+			turned := cbuild(m, n, func(i, j int) complex128 { return phase * complex(a.At(i, j), 0) })
+			matrices = append(matrices, cmul(l, turned, adjoint(r)))
 		}
 		result, err := scaling.SolveComplex(t.Context(), matrices, scaling.Options{Threads: 1})
 		exists := hasScaling(rng, integers)
-		switch w := result.Witness; result.Status {
+		w := result.Witness
+		switch result.Status {
 		case scaling.Converged:
 			require.True(t, exists, "seed %d", seed)
 		case scaling.NotScalable:
@@ -256,7 +276,8 @@ func TestIllConditionedComplexInputEndsPromptly(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		matrices, m, n := drawComplexProblem(t)
 		rng, kappa := drawRand(t), drawCondition(t, "condition", 1e20)
-		matrices = ctransform(cmul(unitary(rng, m), asComplex(falling(m, kappa)), unitary(rng, m)), matrices, unitary(rng, n))
+		left := cmul(unitary(rng, m), asComplex(falling(m, kappa)), unitary(rng, m))
+		matrices = ctransform(left, matrices, unitary(rng, n))
 		result, err := scaling.SolveComplex(t.Context(), matrices, scaling.Options{})
 		require.Less(t, result.Iterations, 300, "%v", err)
 		if kappa < 1e13 {
@@ -268,7 +289,8 @@ func TestIllConditionedComplexInputEndsPromptly(t *testing.T) {
 func TestTheComplexKroneckerEstimateSolvesItsEquations(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		samples, m, n := drawComplexProblem(t)
-		fit, err := kronecker.EstimateComplex(t.Context(), samples, kronecker.Options{Options: scaling.Options{Tol: tight}})
+		options := kronecker.Options{Options: scaling.Options{Tol: tight}}
+		fit, err := kronecker.EstimateComplex(t.Context(), samples, options)
 		require.NoError(t, err)
 		// One plain half step on a single matrix U gives L with L·U²·Lᴴ = I/m, and Algorithm 6 makes that L = U⁻¹/√m.
 		inverse := func(u dense.Complex) (dense.Complex, float64) {
@@ -277,10 +299,15 @@ func TestTheComplexKroneckerEstimateSolvesItsEquations(t *testing.T) {
 		}
 		rows, kappa := inverse(fit.RowCov)
 		cols, more := inverse(fit.ColCov)
-		k, u, v, mean := float64(len(samples)), dense.NewComplex(m, m), dense.NewComplex(n, n), dense.NewComplex(m, n)
+		k := float64(len(samples))
+		u := dense.NewComplex(m, m)
+		v := dense.NewComplex(n, n)
+		mean := dense.NewComplex(m, n)
 		for _, x := range samples {
 			z := cplus(x, -1, fit.Mean)
-			u, v, mean = cplus(u, 1/(k*float64(n)), cmul(z, cols, adjoint(z))), cplus(v, 1/(k*float64(m)), cmul(adjoint(z), rows, z)), cplus(mean, 1/k, x)
+			u = cplus(u, 1/(k*float64(n)), cmul(z, cols, adjoint(z)))
+			v = cplus(v, 1/(k*float64(m)), cmul(adjoint(z), rows, z))
+			mean = cplus(mean, 1/k, x)
 		}
 		tol := moved + rounding(m+n, kappa*kappa+more*more)
 		requireCloseComplex(t, fit.RowCov, u, tol)

@@ -14,7 +14,8 @@ import (
 // their geodesic. Between ω = −1 and 2, its condition is at most κ(X)²κ(Y)².
 func drawPair(t *rapid.T) (x, y dense.Matrix, tol float64) {
 	n, rng := rapid.IntRange(1, 20).Draw(t, "n"), drawRand(t)
-	x, y = positiveDefinite(rng, n, drawCondition(t, "X", 100)), positiveDefinite(rng, n, drawCondition(t, "Y", 100))
+	x = positiveDefinite(rng, n, drawCondition(t, "X", 100))
+	y = positiveDefinite(rng, n, drawCondition(t, "Y", 100))
 	return x, y, rounding(n, math.Pow(condition(t, x, y), 2))
 }
 
@@ -46,10 +47,14 @@ func TestGeodesicSymmetry(t *testing.T) {
 func TestGeodesicAndDistanceAreInvariantUnderCongruence(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		x, y, tol := drawPair(t)
-		omega, p := drawBetween(t, "omega", -1, 2), invertible(drawRand(t), x.Rows, drawCondition(t, "P", 10))
+		omega := drawBetween(t, "omega", -1, 2)
+		p := invertible(drawRand(t), x.Rows, drawCondition(t, "P", 10))
 		tol *= condition(t, p, p)
-		requireClose(t, congruent(p, geodesic(t, x, y, omega)), geodesic(t, congruent(p, x), congruent(p, y), omega), tol, "P(X #ω Y)Pᵀ")
-		require.InDelta(t, hilbertDistance(t, x, y), hilbertDistance(t, congruent(p, x), scaled(3, congruent(p, y))), tol)
+		want := congruent(p, geodesic(t, x, y, omega))
+		got := geodesic(t, congruent(p, x), congruent(p, y), omega)
+		requireClose(t, want, got, tol, "P(X #ω Y)Pᵀ")
+		distance := hilbertDistance(t, congruent(p, x), scaled(3, congruent(p, y)))
+		require.InDelta(t, hilbertDistance(t, x, y), distance, tol)
 	})
 }
 
@@ -57,7 +62,8 @@ func TestGeodesicHasConstantSpeedInHilbertsMetric(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		x, y, tol := drawPair(t)
 		omega := drawBetween(t, "omega", -1, 2)
-		require.InDelta(t, math.Abs(omega)*hilbertDistance(t, x, y), hilbertDistance(t, x, geodesic(t, x, y, omega)), tol)
+		travelled := hilbertDistance(t, x, geodesic(t, x, y, omega))
+		require.InDelta(t, math.Abs(omega)*hilbertDistance(t, x, y), travelled, tol)
 	})
 }
 

@@ -18,7 +18,8 @@ func TestLemma21(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		n, rng := rapid.IntRange(1, 30).Draw(t, "n"), drawRand(t)
 		a := positiveDefinite(rng, n, drawCondition(t, "condition of A", 1e4))
-		l1, l2 := cholesky(t, a), cholesky(t, positiveDefinite(rng, n, drawCondition(t, "condition of L₂²", 1e4)))
+		l1 := cholesky(t, a)
+		l2 := cholesky(t, positiveDefinite(rng, n, drawCondition(t, "condition of L₂²", 1e4)))
 		requireClose(t, mul(l2, l1), cholesky(t, congruent(l2, a)), rounding(n, condition(t, a, l2, l2)), "the factor")
 	})
 }
@@ -43,10 +44,13 @@ func TestAlgorithms1And2AreEqualUpToRotationsWithSquareRoots(t *testing.T) {
 		fpi := iterates(t, p.a, scaling.Options{Method: scaling.FPI, Factor: scaling.Sqrt}, sweeps)
 		for i, tol := range tolerances(t, p, osi) {
 			// Algorithm 1's factors are symmetric, so Pᵀ = L̄_t⋯L̄_1·L_t⁻¹ is a power away.
-			left, right := mul(osi[i].L, power(t, fpi[i].L, -1)).Transposed(), mul(osi[i].R, power(t, fpi[i].R, -1)).Transposed()
+			left := mul(osi[i].L, power(t, fpi[i].L, -1)).Transposed()
+			right := mul(osi[i].R, power(t, fpi[i].R, -1)).Transposed()
 			requireClose(t, dense.Identity(p.m), square(left), tol, "P is orthogonal")
 			requireClose(t, dense.Identity(p.n), square(right), tol, "Q is orthogonal")
-			requireClose(t, stacked(transform(fpi[i].L, p.a, fpi[i].R)), stacked(transform(left, osi[i].Scaled, right)), tol, "L A Rᵀ = P Ā Qᵀ")
+			want := stacked(transform(fpi[i].L, p.a, fpi[i].R))
+			got := stacked(transform(left, osi[i].Scaled, right))
+			requireClose(t, want, got, tol, "L A Rᵀ = P Ā Qᵀ")
 		}
 	})
 }
@@ -79,7 +83,9 @@ func hasPositiveDiagonal(matrices ...dense.Matrix) bool {
 // Algorithms 3 and 4 are equal, as long as every relaxed factor has a positive diagonal.
 func TestProposition22(t *testing.T) {
 	check(t, func(t *rapid.T) {
-		p, sweeps, omega := drawProblem(t, 1, 300), drawSweeps(t), drawOmega(t)
+		p := drawProblem(t, 1, 300)
+		sweeps := drawSweeps(t)
+		omega := drawOmega(t)
 		osi := iterates(t, p.a, scaling.Options{Method: scaling.OSICholeskySOR, Omega: omega}, sweeps)
 		for _, state := range osi {
 			if !hasPositiveDiagonal(state.StepL, state.StepR) {
@@ -91,7 +97,8 @@ func TestProposition22(t *testing.T) {
 		for i := 1; i <= sweeps; i++ {
 			requireClose(t, fpi[i].L, mul(osi[i].StepL, fpi[i-1].L), tols[i], "L_t+1 = L̄_t+1 L_t")
 			requireClose(t, fpi[i].R, mul(osi[i].StepR, fpi[i-1].R), tols[i], "R_t+1 = R̄_t+1 R_t")
-			requireClose(t, stacked(transform(fpi[i].L, p.a, fpi[i].R)), stacked(osi[i].Scaled), tols[i], "Ā_t = L_t A R_tᵀ")
+			want := stacked(transform(fpi[i].L, p.a, fpi[i].R))
+			requireClose(t, want, stacked(osi[i].Scaled), tols[i], "Ā_t = L_t A R_tᵀ")
 		}
 	})
 }
@@ -99,7 +106,8 @@ func TestProposition22(t *testing.T) {
 // With A = 3 and ω = 1.8, both algorithms reach L₁ = −0.2 and R₁ = 2.2. Then
 // Algorithm 4 factors (L₁AR₁)² and loses the sign of L₁; Algorithm 3 does not.
 func TestProposition22FailsWithoutAPositiveDiagonal(t *testing.T) {
-	a, tol := []dense.Matrix{dense.FromRows([][]float64{{3}})}, rounding(2, 1)
+	a := []dense.Matrix{dense.FromRows([][]float64{{3}})}
+	tol := rounding(2, 1)
 	fpi := iterates(t, a, scaling.Options{Method: scaling.FPICholeskySOR, Omega: 1.8}, 2)
 	osi := iterates(t, a, scaling.Options{Method: scaling.OSICholeskySOR, Omega: 1.8}, 2)
 	for _, first := range []scaling.Iterate{fpi[1], osi[1]} {
@@ -114,7 +122,9 @@ func TestProposition22FailsWithoutAPositiveDiagonal(t *testing.T) {
 // Algorithms 5 and 6 are equal, for every ω.
 func TestProposition24(t *testing.T) {
 	check(t, func(t *rapid.T) {
-		p, sweeps, omega := drawProblem(t, 1, 30), drawSweeps(t), drawOmega(t)
+		p := drawProblem(t, 1, 30)
+		sweeps := drawSweeps(t)
+		omega := drawOmega(t)
 		osi := iterates(t, p.a, scaling.Options{Method: scaling.OSIGeodesicSOR, Omega: omega}, sweeps)
 		tols := tolerances(t, p, osi)
 		fpi := iterates(t, p.a, scaling.Options{Method: scaling.FPIGeodesicSOR, Omega: omega}, sweeps)
@@ -132,11 +142,17 @@ func TestProposition24(t *testing.T) {
 func TestBookKeeping(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		p := drawProblem(t, 1, 1e6)
-		run := iterates(t, p.a, scaling.Options{
-			Method: rapid.SampledFrom([]scaling.Method{scaling.OSI, scaling.OSICholeskySOR, scaling.OSIGeodesicSOR}).Draw(t, "method"),
-			Factor: rapid.SampledFrom(bothFactors).Draw(t, "factor"), Omega: drawOmega(t), Warmup: 1,
-		}, drawSweeps(t))
-		l, r, sum := dense.Identity(p.m), dense.Identity(p.n), 0.0
+		absorbing := []scaling.Method{scaling.OSI, scaling.OSICholeskySOR, scaling.OSIGeodesicSOR}
+		options := scaling.Options{
+			Method: rapid.SampledFrom(absorbing).Draw(t, "method"),
+			Factor: rapid.SampledFrom(bothFactors).Draw(t, "factor"),
+			Omega:  drawOmega(t),
+			Warmup: 1,
+		}
+		run := iterates(t, p.a, options, drawSweeps(t))
+		l := dense.Identity(p.m)
+		r := dense.Identity(p.n)
+		sum := 0.0
 		for _, state := range run {
 			l, r = mul(state.StepL, l), mul(state.StepR, r)
 			sum += condition(t, l, r) // not squared: that is the point of absorbing
@@ -158,9 +174,12 @@ func TestFPISweepsFollowTheirBoxes(t *testing.T) {
 			return scaled(1/math.Sqrt(float64(gram.Rows)), inverseLower(t, cholesky(t, gram)))
 		}
 		additive := func(omega float64) func(old, gram dense.Matrix) dense.Matrix {
-			return func(old, gram dense.Matrix) dense.Matrix { return plus(scaled(1-omega, old), omega, whitener(gram)) }
+			return func(old, gram dense.Matrix) dense.Matrix {
+				return plus(scaled(1-omega, old), omega, whitener(gram))
+			}
 		}
-		method := rapid.SampledFrom([]scaling.Method{scaling.FPI, scaling.FPICholeskySOR, scaling.FPIGeodesicSOR}).Draw(t, "method")
+		methods := []scaling.Method{scaling.FPI, scaling.FPICholeskySOR, scaling.FPIGeodesicSOR}
+		method := rapid.SampledFrom(methods).Draw(t, "method")
 		update := map[scaling.Method]func(old, gram dense.Matrix) dense.Matrix{
 			scaling.FPI:            additive(1),
 			scaling.FPICholeskySOR: additive(omega),
@@ -174,7 +193,8 @@ func TestFPISweepsFollowTheirBoxes(t *testing.T) {
 		r1 := update(r0, right)
 
 		got := iterates(t, p.a, scaling.Options{Method: method, Omega: omega, L0: l0, R0: r0}, 1)[1]
-		tol := rounding(p.size(), max(condition(t, left, right), math.Pow(condition(t, l1, r1), 2))*condition(t, l0, r0))
+		kappa := max(condition(t, left, right), math.Pow(condition(t, l1, r1), 2)) * condition(t, l0, r0)
+		tol := rounding(p.size(), kappa)
 		requireClose(t, l1, got.L, tol, "L₁")
 		requireClose(t, r1, got.R, tol, "R₁")
 		require.Equal(t, 1, got.Iterations)

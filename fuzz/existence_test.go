@@ -85,7 +85,9 @@ func hasScaling(rng *rand.Rand, matrices [][][]int) bool {
 			}
 			slices := newResidues(len(kernel)*p, n, func(s, c int) uint64 { return kernel[s/p][c*p+s%p] })
 			u := annihilator(annihilator(slices, n), n)
-			images := newResidues(len(a)*len(u), m, func(s, r int) uint64 { return dotResidues(a[s/len(u)][r], u[s%len(u)]) })
+			images := newResidues(len(a)*len(u), m, func(s, r int) uint64 {
+				return dotResidues(a[s/len(u)][r], u[s%len(u)])
+			})
 			next := annihilator(images, m)
 			if len(u)*m+len(next)*n > m*n {
 				return false

@@ -21,7 +21,9 @@ import (
 )
 
 func kron(a, b dense.Complex) dense.Complex {
-	return cbuild(a.Rows*b.Rows, a.Cols*b.Cols, func(i, j int) complex128 { return a.At(i/b.Rows, j/b.Cols) * b.At(i%b.Rows, j%b.Cols) })
+	return cbuild(a.Rows*b.Rows, a.Cols*b.Cols, func(i, j int) complex128 {
+		return a.At(i/b.Rows, j/b.Cols) * b.At(i%b.Rows, j%b.Cols)
+	})
 }
 
 // stateOf returns Σ vec(A)·vec(A)ᴴ.
@@ -47,7 +49,9 @@ func partialTraces(state dense.Complex, m, n int) (first, second dense.Complex) 
 
 func TestTheFilteredStateHasUniformPartialTraces(t *testing.T) {
 	check(t, func(t *rapid.T) {
-		m, n, rng := rapid.IntRange(1, 7).Draw(t, "m"), rapid.IntRange(1, 7).Draw(t, "n"), drawRand(t)
+		m := rapid.IntRange(1, 7).Draw(t, "m")
+		n := rapid.IntRange(1, 7).Draw(t, "n")
+		rng := drawRand(t)
 		matrices := cgaussian(rng, enoughMatrices(m, n)+rapid.IntRange(0, m*n).Draw(t, "spare rank"), m, n)
 		units := asComplex(falling(m, drawCondition(t, "units", 1e60)))
 		state := stateOf(ctransform(units, matrices, ceye(n)))
@@ -74,7 +78,9 @@ func TestAPureStateOfFullSchmidtRankBecomesMaximallyEntangled(t *testing.T) {
 
 func TestAStateThatMissesALargeProductHasNoNormalForm(t *testing.T) {
 	check(t, func(t *rapid.T) {
-		m, n, rng := rapid.IntRange(2, 5).Draw(t, "m"), rapid.IntRange(2, 5).Draw(t, "n"), drawRand(t)
+		m := rapid.IntRange(2, 5).Draw(t, "m")
+		n := rapid.IntRange(2, 5).Draw(t, "n")
+		rng := drawRand(t)
 		u := rapid.IntRange(1, n).Draw(t, "u")
 		matrices := cgaussian(rng, rapid.IntRange(1, 8).Draw(t, "rank"), m, n)
 		for _, a := range matrices {
@@ -169,7 +175,9 @@ func exactlyFiltered(state, l, r dense.Complex) dense.Complex {
 		sum, _ := new(big.Float).Add(form[i][j], form[j][i]).Float64()
 		return sum / 2
 	}
-	return cbuild(state.Rows, state.Cols, func(i, j int) complex128 { return complex(mean(2*i, 2*j), mean(2*i+1, 2*j)) })
+	return cbuild(state.Rows, state.Cols, func(i, j int) complex128 {
+		return complex(mean(2*i, 2*j), mean(2*i+1, 2*j))
+	})
 }
 
 // skewed returns a matrix of norm 1 and condition number κ that no change of units improves.
@@ -195,9 +203,13 @@ func filterOver(
 
 func TestAFilteredStateAndItsResidualAreThoseOfExactArithmetic(t *testing.T) {
 	check(t, func(t *rapid.T) {
-		m, n, rng := rapid.IntRange(1, 3).Draw(t, "m"), rapid.IntRange(2, 3).Draw(t, "n"), drawRand(t)
-		kappa, isReal := drawCondition(t, "condition of each side", 1e3), rapid.Bool().Draw(t, "real")
-		l, r := asComplex(invertible(rng, m, kappa)), asComplex(invertible(rng, n, kappa))
+		m := rapid.IntRange(1, 3).Draw(t, "m")
+		n := rapid.IntRange(2, 3).Draw(t, "n")
+		rng := drawRand(t)
+		kappa := drawCondition(t, "condition of each side", 1e3)
+		isReal := rapid.Bool().Draw(t, "real")
+		l := asComplex(invertible(rng, m, kappa))
+		r := asComplex(invertible(rng, n, kappa))
 		state := stateOf(ctransform(l, cgaussian(rng, 2*m*n, m, n), r))
 		for at := range state.Data { // so that the Hermitian part is no matrix of float64
 			state.Data[at] *= complex(1+epsilon*float64(rng.IntN(2)), 0)
@@ -216,7 +228,8 @@ func TestAFilteredStateAndItsResidualAreThoseOfExactArithmetic(t *testing.T) {
 		if err == nil {
 			require.LessOrEqual(t, residual, options.Tol+last)
 		}
-		slack := min(options.Tol, 1e-9)/8 + 8*last // float64 is used only where it errs by a small share of the tolerance
+		// float64 is used only where it errs by a small share of the tolerance.
+		slack := min(options.Tol, 1e-9)/8 + 8*last
 		require.InDelta(t, residual, result.Residual, slack+last*residual)
 		requireCloseComplex(t, want, result.State, slack/cnorm(want))
 	})
@@ -225,12 +238,14 @@ func TestAFilteredStateAndItsResidualAreThoseOfExactArithmetic(t *testing.T) {
 func TestAStateThatFillsSeveralPanelsIsFiltered(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for _, dims := range [][2]int{{8, 8}, {3, 23}, {35, 2}} {
-		for _, method := range []scaling.Method{scaling.Auto, scaling.OSIGeodesicSOR} { // triangular factors, and full ones
+		// The first has triangular factors, and the second full ones.
+		for _, method := range []scaling.Method{scaling.Auto, scaling.OSIGeodesicSOR} {
 			for _, tol := range []float64{1e-8, 1e-13} { // in float64, and in twice that
 				for _, isReal := range []bool{true, false} {
 					m, n := dims[0], dims[1]
 					state := stateOf(cgaussian(rng, 50, m, n))
-					result, err := filterOver(t.Context(), isReal, state, m, n, scaling.Options{Method: method, Tol: tol})
+					options := scaling.Options{Method: method, Tol: tol}
+					result, err := filterOver(t.Context(), isReal, state, m, n, options)
 					require.NoError(t, err)
 					require.Empty(t, result.Warnings)
 					both := kron(result.L, result.R)
@@ -273,7 +288,9 @@ func TestNoiseInAStateGetsAWarningWithItsSize(t *testing.T) {
 
 func TestAStateIsRefusedExactlyWhenItsLeastEigenvalueIsBeyondNoise(t *testing.T) {
 	check(t, func(t *rapid.T) {
-		m, n, rng := rapid.IntRange(3, 6).Draw(t, "m"), rapid.IntRange(3, 6).Draw(t, "n"), drawRand(t)
+		m := rapid.IntRange(3, 6).Draw(t, "m")
+		n := rapid.IntRange(3, 6).Draw(t, "n")
+		rng := drawRand(t)
 		singular := stateOf(cgaussian(rng, rapid.IntRange(4, m*n-1).Draw(t, "rank"), m, n))
 		var largest float64
 		for i := range m * n {
@@ -281,7 +298,8 @@ func TestAStateIsRefusedExactlyWhenItsLeastEigenvalueIsBeyondNoise(t *testing.T)
 		}
 		limit := 2e-5 * math.Sqrt(float64(m*n)) * largest
 		for share, isRefused := range map[float64]bool{1e-6: false, 0.99: false, 1.01: true} {
-			result, err := filter.SolveComplex(t.Context(), cplus(singular, -share*limit, ceye(m*n)), m, n, scaling.Options{})
+			indefinite := cplus(singular, -share*limit, ceye(m*n))
+			result, err := filter.SolveComplex(t.Context(), indefinite, m, n, scaling.Options{})
 			if isRefused {
 				require.ErrorContains(t, err, "not positive semidefinite")
 				continue

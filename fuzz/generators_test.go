@@ -59,7 +59,9 @@ func disguise(t *rapid.T, rng *rand.Rand, matrices []dense.Matrix, most float64)
 	kappa := drawCondition(t, "condition", most)
 	left := math.Pow(kappa, drawBetween(t, "left share", 0, 1))
 	// In float64, cancellation would blur a planted zero by more than ε.
-	return exactTransform(invertible(rng, matrices[0].Rows, left), matrices, invertible(rng, matrices[0].Cols, kappa/left))
+	l := invertible(rng, matrices[0].Rows, left)
+	r := invertible(rng, matrices[0].Cols, kappa/left)
+	return exactTransform(l, matrices, r)
 }
 
 // problem is a random scalable input of Frobenius norm 1.
@@ -70,7 +72,11 @@ type problem struct {
 }
 
 func drawProblem(t *rapid.T, smallest int, mostCondition float64) problem {
-	p := problem{m: rapid.IntRange(smallest, 9).Draw(t, "m"), n: rapid.IntRange(smallest, 9).Draw(t, "n"), rng: drawRand(t)}
+	p := problem{
+		m:   rapid.IntRange(smallest, 9).Draw(t, "m"),
+		n:   rapid.IntRange(smallest, 9).Draw(t, "n"),
+		rng: drawRand(t),
+	}
 	k := enoughMatrices(p.m, p.n) + rapid.IntRange(1, 5).Draw(t, "spare matrices")
 	p.a = disguise(t, p.rng, bench.Gaussian(p.rng, k, p.m, p.n), mostCondition)
 	norm := linalg.Norm(stacked(p.a))

@@ -22,16 +22,19 @@ func shardedMoments(samples []dense.Matrix, origin dense.Matrix, shardSize int) 
 		sum, products := dense.New(size, 1), dense.New(size, size)
 		for _, x := range shard {
 			z := dense.FromSlice(size, 1, plus(x, -1, origin).Data)
-			sum, products = plus(sum, 1, z), plus(products, 1, mul(z, z.Transposed()))
+			sum = plus(sum, 1, z)
+			products = plus(products, 1, mul(z, z.Transposed()))
 		}
-		first, second = plus(first, weight, sum), plus(second, weight, products)
+		first = plus(first, weight, sum)
+		second = plus(second, weight, products)
 	}
 	return first, second
 }
 
 // covariancesOf returns U = t/(mn²)·(LᵀL)⁻¹ and V = n/t·(RᵀR)⁻¹, where t is the trace of (RᵀR)⁻¹.
 func covariancesOf(t *rapid.T, filters filter.Result) (u, v dense.Matrix) {
-	u, v = power(t, square(filters.L), -1), power(t, square(filters.R), -1)
+	u = power(t, square(filters.L), -1)
+	v = power(t, square(filters.R), -1)
 	m, n, trace := float64(u.Rows), float64(v.Rows), 0.0
 	for j := range v.Rows {
 		trace += v.At(j, j)
@@ -41,7 +44,9 @@ func covariancesOf(t *rapid.T, filters filter.Result) (u, v dense.Matrix) {
 
 func TestFilteringTheSecondMomentsGivesTheKroneckerFactors(t *testing.T) {
 	check(t, func(t *rapid.T) {
-		m, n, rng := rapid.IntRange(1, 5).Draw(t, "m"), rapid.IntRange(1, 5).Draw(t, "n"), drawRand(t)
+		m := rapid.IntRange(1, 5).Draw(t, "m")
+		n := rapid.IntRange(1, 5).Draw(t, "n")
+		rng := drawRand(t)
 		// With this many samples the equations are well conditioned: a residual r moves a factor by a few r.
 		k := 4*m*n + rapid.IntRange(8, 40).Draw(t, "spare samples")
 		samples := disguise(t, rng, bench.Gaussian(rng, k, m, n), 1e3)

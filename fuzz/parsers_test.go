@@ -29,7 +29,8 @@ func checkRead(t *testing.T, file []byte, options matio.Options) {
 		require.True(t, labels == nil || len(labels) == data.Shape[axis], "a label for each line")
 	}
 	if options.Expect == matio.Targets {
-		if values, _, err := data.Aligned([]string{"101", "A", "x"}); err == nil {
+		values, _, err := data.Aligned([]string{"101", "A", "x"})
+		if err == nil {
 			require.Contains(t, []int{3, len(data.Values)}, len(values))
 		}
 	}
@@ -49,15 +50,18 @@ func checkRead(t *testing.T, file []byte, options matio.Options) {
 		require.Len(t, data.Imag, len(data.Values))
 	}
 	var written bytes.Buffer
-	if a, err := data.ComplexMatrix(); err == nil && data.Imag != nil && matio.WriteComplexCSV(&written, nil, nil, a) == nil {
+	a, err := data.ComplexMatrix()
+	isComplex := err == nil && data.Imag != nil
+	if isComplex && matio.WriteComplexCSV(&written, nil, nil, a) == nil {
 		again, err := matio.Read(&written, matio.Options{Complex: true})
 		require.NoError(t, err)
 		require.Equal(t, data.Values, again.Values)
 		require.Equal(t, data.Imag, again.Imag)
 	}
-	if a, err := data.Matrix(); err == nil && linalg.IsFinite(a) {
+	b, err := data.Matrix()
+	if err == nil && linalg.IsFinite(b) {
 		var text bytes.Buffer
-		require.NoError(t, matio.WriteCSV(&text, nil, a))
+		require.NoError(t, matio.WriteCSV(&text, nil, b))
 		again, err := matio.Read(&text, matio.Options{})
 		require.NoError(t, err)
 		require.Equal(t, data.Shape, again.Shape)
@@ -110,42 +114,55 @@ func FuzzNPZ(f *testing.F) {
 		seeds = append(seeds, file.String())
 	}
 	var written bytes.Buffer
-	require.NoError(f, matio.WriteNPZ(&written, matio.Matrix("a", dense.Identity(2)), matio.Text("row_labels", []string{"é", "b"})))
+	labels := matio.Text("row_labels", []string{"é", "b"})
+	require.NoError(f, matio.WriteNPZ(&written, matio.Matrix("a", dense.Identity(2)), labels))
 	for _, format := range []string{"csr", "csc", "coo"} {
 		var file bytes.Buffer
 		pair := []float64{0, 1}
-		require.NoError(f, matio.WriteNPZ(&file, matio.Text("format", []string{format}), matio.Vector("shape", []float64{2, 2}), matio.Vector("data", pair),
-			matio.Vector("indptr", []float64{0, 1, 2}), matio.Vector("indices", pair), matio.Vector("row", pair), matio.Vector("col", pair)))
+		err := matio.WriteNPZ(&file,
+			matio.Text("format", []string{format}), matio.Vector("shape", []float64{2, 2}),
+			matio.Vector("data", pair), matio.Vector("indptr", []float64{0, 1, 2}), matio.Vector("indices", pair),
+			matio.Vector("row", pair), matio.Vector("col", pair))
+		require.NoError(f, err)
 		seeds = append(seeds, file.String())
 	}
 	fuzzAfter(f, "PK\x03\x04", append(seeds, written.String())...)
 }
 
 func FuzzJSON(f *testing.F) {
-	fuzzAfter(f, "", `[["1+2j", 3], ["(nan-1e3j)", "2i"]]`, `[[[1,2e3]],[[NaN,"4"]]]`, `{"a": {"b": [null, "\""]}, "arr_0": [[1]], "arr_1": [[2]]}`, "// note\n[[], []]", "[[1], 2, [[3]]]",
-		`{"columns":["\u00e9",1],"index":[["a",1],["b",2]],"data":[[1,2],[3,null]]}`, `{"index":["a"],"data":[1]}`, `[{"v":[1,2]}]`, "[0-5],[6,9)\n1,2",
+	fuzzAfter(f, "", `[["1+2j", 3], ["(nan-1e3j)", "2i"]]`, `[[[1,2e3]],[[NaN,"4"]]]`,
+		`{"a": {"b": [null, "\""]}, "arr_0": [[1]], "arr_1": [[2]]}`, "// note\n[[], []]", "[[1], 2, [[3]]]",
+		`{"columns":["\u00e9",1],"index":[["a",1],["b",2]],"data":[[1,2],[3,null]]}`,
+		`{"index":["a"],"data":[1]}`, `[{"v":[1,2]}]`, "[0-5],[6,9)\n1,2",
 		`{"a": [[1, 2]], "b": [{}], "row_labels": ["1"], "col_labels": ["x", "\ud83d\ude00"]}`)
 }
 
 func FuzzMatrixMarket(f *testing.F) {
 	fuzzAfter(f, "%%MatrixMarket matrix ",
-		"coordinate real general\n% note\n2 3 2\n1 1 1.5\n2 3 -1D2\n", "coordinate pattern symmetric\n2 2 2\n2 1\n2 1\n",
+		"coordinate real general\n% note\n2 3 2\n1 1 1.5\n2 3 -1D2\n",
+		"coordinate pattern symmetric\n2 2 2\n2 1\n2 1\n",
 		"array integer skew-symmetric\r\n3 3\r\n1\r\n2\r\n3\r\n", "array real symmetric\n2 2\n1\n2\n3",
-		"coordinate real skew-symmetric\n2 2 2\n1 1 0\n2 1 3\n", "coordinate complex hermitian\n2 2 2\n1 1 1 0\n2 1 3 4\n", "array complex symmetric\n2 2\n1 2\n3 4\n5 6")
+		"coordinate real skew-symmetric\n2 2 2\n1 1 0\n2 1 3\n",
+		"coordinate complex hermitian\n2 2 2\n1 1 1 0\n2 1 3 4\n",
+		"array complex symmetric\n2 2\n1 2\n3 4\n5 6")
 }
 
 func FuzzOctave(f *testing.F) {
 	fuzzAfter(f, "# name: a\n# type: ",
-		"matrix\n# rows: 2\n# columns: 2\n 1 2\n 3 NA\n\n\n# name: b\n# type: double_range\n# base, limit, increment\n1 4 1\n",
-		"sparse matrix\n# nnz: 2\n# rows: 2\n# columns: 3\n1 1 5\n2 3 7\n", "diagonal matrix\n# rows: 2\n# columns: 3\n5\n7\n",
+		"matrix\n# rows: 2\n# columns: 2\n 1 2\n 3 NA\n\n\n"+
+			"# name: b\n# type: double_range\n# base, limit, increment\n1 4 1\n",
+		"sparse matrix\n# nnz: 2\n# rows: 2\n# columns: 3\n1 1 5\n2 3 7\n",
+		"diagonal matrix\n# rows: 2\n# columns: 3\n5\n7\n",
 		"string\n# elements: 1\n# length: 4\n\r\n\r\n\n# name: b\n# type: matrix\n# ndims: 2\n1 2\n1\nNA\n",
 		"string\n# elements: 1\n# length: 3\na\nb\n# name: b\n# type: int8 matrix\n# ndims: 2\n 1 2\n 1\n 2\n")
 }
 
 func FuzzTable(f *testing.F) {
 	for _, seed := range []string{
-		"x,y\n1.5,2\n3,4\n", "Title\n\n\"\";\"a\";\"b\"\r\n\"1\";1,5;1.234,5\r\n\"2\";3;4;;\r\n", "# a b\n1 2 # note\n3\t4D0\n",
-		"\xff\xfea\x00\t\x00b\x00\n\x001\x00\t\x002\x00", "sep=|\nwho|\"x\n\"\"\"|y\ncm|kg|s\nAl|1|\xa02\nTotal|−3|1 000\n", ",0,1\n0,1,2\n1,NA,12%",
+		"x,y\n1.5,2\n3,4\n", "Title\n\n\"\";\"a\";\"b\"\r\n\"1\";1,5;1.234,5\r\n\"2\";3;4;;\r\n",
+		"# a b\n1 2 # note\n3\t4D0\n",
+		"\xff\xfea\x00\t\x00b\x00\n\x001\x00\t\x002\x00",
+		"sep=|\nwho|\"x\n\"\"\"|y\ncm|kg|s\nAl|1|\xa02\nTotal|−3|1 000\n", ",0,1\n0,1,2\n1,NA,12%",
 		",a,2i\ni,(1+2j),2j\n2i,3,(nan+0j)\n", "1 - 2i  3e-1 + 4i\n5 6\n", "1,5+2i;3\n",
 	} {
 		f.Add([]byte(seed), "", uint8(0))
@@ -153,7 +170,8 @@ func FuzzTable(f *testing.F) {
 	f.Add([]byte("a,b,c\n1,2,3"), "c,1-2", uint8(4))
 	f.Add([]byte("1,2"), "1\n-3", uint8(0))
 	for i, seed := range []string{
-		"zone,101,102,All\n101,0,2,2\n102,1,0,1\nAll,1,2,\n", "o,d,n\nA,X,5\nA,Y,7\nSum,X,5\n", "1 1 2\n1 2 3\n2 2 4\n2 3 1\n",
+		"zone,101,102,All\n101,0,2,2\n102,1,0,1\nAll,1,2,\n", "o,d,n\nA,X,5\nA,Y,7\nSum,X,5\n",
+		"1 1 2\n1 2 3\n2 2 4\n2 3 1\n",
 		"\"\",\"rows\",\"Freq\"\n\"1\",\"101\",60\n", "id,x,t\n1,NA,\n2,3,a # b\nid,x,t\n", "1,2,3\n4,5,6\n",
 	} {
 		for kind := range 24 {
@@ -161,9 +179,16 @@ func FuzzTable(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, file []byte, columns string, choices uint8) {
-		options := matio.Options{Columns: columns, Header: matio.Header(choices % 3), Decimal: []byte{0, '.', ','}[choices/3%3]}
-		options.Expect, options.Layout = matio.Kind(choices/9%3), matio.Layout(choices/27%3)
-		options.DropMissing, options.Symmetric, options.Margins[0] = choices/81 == 1, choices/81 == 2, []string{"", "All"}[choices/81%2]
+		options := matio.Options{
+			Columns: columns,
+			Header:  matio.Header(choices % 3),
+			Decimal: []byte{0, '.', ','}[choices/3%3],
+		}
+		options.Expect = matio.Kind(choices / 9 % 3)
+		options.Layout = matio.Layout(choices / 27 % 3)
+		options.DropMissing = choices/81 == 1
+		options.Symmetric = choices/81 == 2
+		options.Margins[0] = []string{"", "All"}[choices/81%2]
 		checkRead(t, file, options)
 		options.Complex = true
 		checkRead(t, file, options)

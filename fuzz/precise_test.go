@@ -119,7 +119,8 @@ func (a bigMatrix) distance(b dense.Matrix) (norm float64) {
 // twoPartResidual returns the grad norm of the two-part factors, and the distance of Scaled from their product.
 func twoPartResidual(matrices []dense.Matrix, result scaling.Result, parts int) (residual, miss float64) {
 	m, n := matrices[0].Rows, matrices[0].Cols
-	l, r := bigSum(result.L, result.LLow), bigSum(result.R, result.RLow).transposed()
+	l := bigSum(result.L, result.LLow)
+	r := bigSum(result.R, result.RLow).transposed()
 	left, right := newBigMatrix(m, m), newBigMatrix(n, n)
 	for i, a := range matrices {
 		b := l.times(bigSum(a)).times(r)
@@ -212,7 +213,12 @@ func TestPreciseScalesComplexInput(t *testing.T) {
 	}
 	got, err := scaling.SolveComplex(t.Context(), matrices, scaling.Options{Precise: true, Tol: fullAccuracy})
 	require.NoError(t, err)
-	form := scaling.Result{L: asRealForm(got.L), LLow: asRealForm(got.LLow), R: asRealForm(got.R), RLow: asRealForm(got.RLow)}
+	form := scaling.Result{
+		L:    asRealForm(got.L),
+		LLow: asRealForm(got.LLow),
+		R:    asRealForm(got.R),
+		RLow: asRealForm(got.RLow),
+	}
 	for _, a := range got.Scaled {
 		form.Scaled = append(form.Scaled, asRealForm(a))
 	}
@@ -224,7 +230,8 @@ func TestPreciseScalesComplexInput(t *testing.T) {
 	x := dense.Complex{Rows: n, Cols: cols, Stride: n, Data: matrices[0].Data[:(n-1)*n+cols]}
 	scaled, err := frame.SolveComplex(t.Context(), x, scaling.Options{Precise: true, Tol: fullAccuracy})
 	require.NoError(t, err)
-	p, gram := bigSum(asRealForm(scaled.P), asRealForm(scaled.PLow)), newBigMatrix(2*cols, 2*cols)
+	p := bigSum(asRealForm(scaled.P), asRealForm(scaled.PLow))
+	gram := newBigMatrix(2*cols, 2*cols)
 	for i, alpha := range scaled.Alpha {
 		column := asRealForm(dense.Complex{Rows: cols, Cols: 1, Stride: 1, Data: x.Row(i)})
 		y := p.times(bigSum(column)).times(bigSum(dense.FromRows([][]float64{{alpha, 0}, {0, alpha}})))
@@ -237,7 +244,9 @@ func TestPreciseScalesComplexInput(t *testing.T) {
 func TestAPreciseResidualNeverFlattersAndTheHintIsTrue(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		rng := bench.NewRand(rapid.Uint64().Draw(t, "seed"))
-		k, n, spread := 1+rng.IntN(3), 2+rng.IntN(4), []int{1, 30, 120}[rng.IntN(3)]
+		k := 1 + rng.IntN(3)
+		n := 2 + rng.IntN(4)
+		spread := []int{1, 30, 120}[rng.IntN(3)]
 		matrices := bench.Gaussian(rng, k, n, 2+rng.IntN(4))
 		if rng.IntN(3) == 0 {
 			matrices = bench.Hilbert(rng, n+9, k)
@@ -245,7 +254,8 @@ func TestAPreciseResidualNeverFlattersAndTheHintIsTrue(t *testing.T) {
 		for _, a := range matrices {
 			size, isSparse := rng.IntN(spread), a.Rows == n && rng.IntN(2) == 0
 			for at, v := range a.Data {
-				if a.Data[at] = math.Ldexp(v, size); isSparse {
+				a.Data[at] = math.Ldexp(v, size)
+				if isSparse {
 					a.Data[at] = math.Ldexp(v, rng.IntN(spread)) * float64(rng.IntN(2))
 				}
 			}
@@ -260,7 +270,8 @@ func TestAPreciseResidualNeverFlattersAndTheHintIsTrue(t *testing.T) {
 		if plain.Status == scaling.PrecisionLimit && plain.Residual > 4*0x1p-52 {
 			require.Equal(t, err == nil, strings.Contains(plainErr.Error(), preciseHint))
 		}
-		if residual, _ := twoPartResidual(matrices, result, 1); result.Witness == nil {
+		residual, _ := twoPartResidual(matrices, result, 1)
+		if result.Witness == nil {
 			terms := k * max(matrices[0].Rows, matrices[0].Cols) // of an entry of a Gram sum
 			require.LessOrEqual(t, residual, result.Residual+2*float64(terms+2)*0x1p-52*(1+residual))
 			require.Equal(t, err == nil, result.Residual <= options.Tol)
@@ -328,7 +339,8 @@ func TestTheRoundsOfAPreciseSolveAreOneRun(t *testing.T) {
 func TestThreadsChangeNoBitOfAPreciseSolve(t *testing.T) {
 	var results [2]scaling.Result
 	for i := range results {
-		results[i], _ = scaling.Solve(t.Context(), bench.Hilbert(bench.NewRand(0), 8, 9000), scaling.Options{Precise: true, Tol: 1e-13, Threads: 1 + 3*i})
+		options := scaling.Options{Precise: true, Tol: 1e-13, Threads: 1 + 3*i}
+		results[i], _ = scaling.Solve(t.Context(), bench.Hilbert(bench.NewRand(0), 8, 9000), options)
 		results[i].Elapsed = 0
 	}
 	require.Equal(t, scaling.Converged, results[0].Status)
@@ -339,7 +351,8 @@ func TestOnlySolveAndFrameTakePrecise(t *testing.T) {
 	options, table := scaling.Options{Precise: true}, bench.Gaussian(bench.NewRand(0), 8, 6, 3)
 	_, ofTyler := tyler.Estimate(t.Context(), table[0], tyler.Options{Options: options})
 	_, ofKronecker := kronecker.Estimate(t.Context(), table, kronecker.Options{Options: options})
-	_, ofBalance := balance.Dense(t.Context(), dense.FromRows([][]float64{{1, 2}, {3, 4}}), balance.Options{Options: options})
+	a := dense.FromRows([][]float64{{1, 2}, {3, 4}})
+	_, ofBalance := balance.Dense(t.Context(), a, balance.Options{Options: options})
 	for _, err := range []error{ofTyler, ofKronecker, ofBalance} {
 		require.ErrorIs(t, err, scaling.ErrInvalid)
 		assert.ErrorContains(t, err, "; Options.Precise applies only to")

@@ -26,7 +26,9 @@ func exactly(v float64) *big.Rat { return new(big.Rat).SetFloat64(v) }
 func (s wholeSurvey) canWeigh(floor float64) bool {
 	var free []int
 	for i, start := range s.start {
-		hasZeroTarget := slices.ContainsFunc(s.margins, func(m balance.Margin) bool { return m.Targets[m.Codes[i]] == 0 })
+		hasZeroTarget := slices.ContainsFunc(s.margins, func(m balance.Margin) bool {
+			return m.Targets[m.Codes[i]] == 0
+		})
 		if start > 0 && !hasZeroTarget {
 			free = append(free, i)
 		}
@@ -75,7 +77,8 @@ func hasNonnegativeSolution(rows [][]*big.Rat) bool {
 				continue
 			}
 			ratio := new(big.Rat).Quo(row[last], row[enters])
-			if leaves < 0 || ratio.Cmp(least) < 0 || (ratio.Cmp(least) == 0 && basis[i] < basis[leaves]) {
+			winsTie := leaves >= 0 && ratio.Cmp(least) == 0 && basis[i] < basis[leaves]
+			if leaves < 0 || ratio.Cmp(least) < 0 || winsTie {
 				leaves, least = i, ratio
 			}
 		}
@@ -151,7 +154,8 @@ func drawWholeSurvey(t *rapid.T) wholeSurvey {
 			margin.Codes = append(margin.Codes, int32(c))
 			margin.Targets[c] += float64(count)
 		}
-		from, to := rapid.SampledFrom(margin.Codes).Draw(t, "from"), rapid.SampledFrom(margin.Codes).Draw(t, "to")
+		from := rapid.SampledFrom(margin.Codes).Draw(t, "from")
+		to := rapid.SampledFrom(margin.Codes).Draw(t, "to")
 		moved := min(margin.Targets[from], float64(rapid.IntRange(0, 3).Draw(t, "moved")))
 		margin.Targets[from] -= moved
 		margin.Targets[to] += moved

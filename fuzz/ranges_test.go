@@ -32,7 +32,8 @@ func residualOfLogs(a dense.Matrix, options balance.Options, result balance.Resu
 	sums := [2]bigMatrix{newBigMatrix(1, a.Rows), newBigMatrix(1, a.Cols)}
 	for at, v := range a.Data {
 		i, j := at/a.Cols, at%a.Cols
-		log, entry := bigNumber(0).Add(bigNumber(result.LogRow[i]), bigNumber(result.LogCol[j])), bigNumber(v)
+		log := bigNumber(0).Add(bigNumber(result.LogRow[i]), bigNumber(result.LogCol[j]))
+		entry := bigNumber(v)
 		if reg := options.Regularization; reg != 0 {
 			log.Sub(log, entry.Quo(entry, bigNumber(reg)))
 			entry = bigNumber(1)
@@ -69,12 +70,15 @@ func spreadTargets(rng *rand.Rand, lengths [2]int, top, bits float64) (lists [2]
 // Every entry is positive, so a scaling exists.
 func TestTargetsEntriesAndCostsOfAnyRangeAreMet(t *testing.T) {
 	check(t, func(t *rapid.T) {
-		m, n, rng := rapid.IntRange(1, 9).Draw(t, "m"), rapid.IntRange(1, 9).Draw(t, "n"), drawRand(t)
+		m := rapid.IntRange(1, 9).Draw(t, "m")
+		n := rapid.IntRange(1, 9).Draw(t, "n")
+		rng := drawRand(t)
 		top := rapid.SampledFrom([]float64{0, 30, 1000, -900}).Draw(t, "log₂ of the total")
 		bits := rapid.SampledFrom([]float64{1, 40, 300, 1080, 2100}).Draw(t, "bits of the targets")
 		sums := spreadTargets(rng, [2]int{m, n}, top, min(bits, top+1080))
 		options := balance.Options{RowSums: sums[0], ColSums: sums[1]}
-		a, span := dense.New(m, n), rapid.SampledFrom([]float64{1, 30, 300, 1020}).Draw(t, "bits of the entries")
+		a := dense.New(m, n)
+		span := rapid.SampledFrom([]float64{1, 30, 300, 1020}).Draw(t, "bits of the entries")
 		for at := range a.Data {
 			a.Data[at] = math.Exp2(span * (2*rng.Float64() - 1))
 		}

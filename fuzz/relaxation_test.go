@@ -27,7 +27,9 @@ func (p problem) nudged(delta float64) []dense.Matrix {
 
 func TestOmegaOneIsThePlainMethod(t *testing.T) {
 	check(t, func(t *rapid.T) {
-		p, sweeps, options := drawProblem(t, 1, 1e3), drawSweeps(t), drawRelaxedMethod(t)
+		p := drawProblem(t, 1, 1e3)
+		sweeps := drawSweeps(t)
+		options := drawRelaxedMethod(t)
 		options.Omega = 1
 		plain := iterates(t, p.a, scaling.Options{Method: scaling.OSI}, sweeps)
 		tols := tolerances(t, p, plain)
@@ -40,16 +42,22 @@ func TestOmegaOneIsThePlainMethod(t *testing.T) {
 
 func TestRelaxationKeepsFixedPoints(t *testing.T) {
 	check(t, func(t *rapid.T) {
-		p, sweeps, options := drawProblem(t, 1, 1e2), drawSweeps(t), drawRelaxedMethod(t)
+		p := drawProblem(t, 1, 1e2)
+		sweeps := drawSweeps(t)
+		options := drawRelaxedMethod(t)
 		// Algorithm 1's factors are the Cholesky factors, or the roots, of the fixed point.
 		solution := solve(t, p.a, scaling.Options{Method: scaling.OSI})
 		start := scaling.Options{Method: scaling.FPI, Factor: options.Factor, R0: solution.R}
 		fixed := iterates(t, p.a, start, 1)[1]
 
-		options.Omega, options.L0, options.R0 = drawOmega(t), fixed.L, fixed.R
+		options.Omega = drawOmega(t)
+		options.L0 = fixed.L
+		options.R0 = fixed.R
 		last := iterates(t, p.a, options, sweeps)[sweeps]
 		// Each sweep adds its rounding, and a step as large as what was left of the residual.
-		tol := float64(sweeps) * (rounding(p.size(), math.Pow(condition(t, fixed.L, fixed.R), 2)) + 4*float64(p.size())*solution.Residual)
+		noise := rounding(p.size(), math.Pow(condition(t, fixed.L, fixed.R), 2))
+		step := 4 * float64(p.size()) * solution.Residual
+		tol := float64(sweeps) * (noise + step)
 		requireClose(t, fixed.L, last.L, tol, "L")
 		requireClose(t, fixed.R, last.R, tol, "R")
 	})
@@ -72,7 +80,8 @@ func TestRelaxationsAgreeToFirstOrderAtASolution(t *testing.T) {
 		tol := 4*e*e + rounding(p.size(), 1)
 		require.LessOrEqual(t, linalg.Norm(plus(square(additive.L), -1, square(got.L))), tol)
 		require.LessOrEqual(t, linalg.Norm(plus(square(additive.R), -1, square(got.R))), tol)
-		if moved := linalg.Norm(plus(square(got.L), -1, dense.Identity(p.m))); moved < 2*tol {
+		moved := linalg.Norm(plus(square(got.L), -1, dense.Identity(p.m)))
+		if moved < 2*tol {
 			t.Skip("the first-order term is too small to tell")
 		}
 	})

@@ -36,7 +36,8 @@ func TestRemark23AdditiveSORWithSquareRootsSolvesTheProblem(t *testing.T) {
 func TestRemark23TheOSIAndFPIFormsDiffer(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		p := drawProblem(t, 3, 30)
-		options := scaling.Options{Method: scaling.OSICholeskySOR, Factor: scaling.Sqrt, Omega: drawBetween(t, "omega", 1.2, 1.6)}
+		omega := drawBetween(t, "omega", 1.2, 1.6)
+		options := scaling.Options{Method: scaling.OSICholeskySOR, Factor: scaling.Sqrt, Omega: omega}
 		osi := iterates(t, p.a, options, 2)
 		options.Method = scaling.FPICholeskySOR
 		fpi, tols := iterates(t, p.a, options, 2), tolerances(t, p, osi)
@@ -58,11 +59,13 @@ func TestRemark25GeodesicSORWithTriangularPowersSolvesTheProblem(t *testing.T) {
 // With ω = a/b, the step L̄ = (C̄⁻¹/√m)^ω has L̄ᵇ = (C̄⁻¹/√m)ᵃ.
 func TestRemark25TheStepIsAPowerOfTheTriangularFactor(t *testing.T) {
 	check(t, func(t *rapid.T) {
-		p, b := drawProblem(t, 1, 10), rapid.IntRange(2, 4).Draw(t, "denominator")
+		p := drawProblem(t, 1, 10)
+		b := rapid.IntRange(2, 4).Draw(t, "denominator")
 		a := rapid.IntRange(1, 2*b-1).Draw(t, "numerator")
 		omega := float64(a) / float64(b)
 		plain := iterates(t, p.a, scaling.Options{Method: scaling.OSI}, 1)[1].StepL
-		step := iterates(t, p.a, scaling.Options{Method: scaling.OSIGeodesicSOR, Factor: scaling.Cholesky, Omega: omega}, 1)[1].StepL
+		options := scaling.Options{Method: scaling.OSIGeodesicSOR, Factor: scaling.Cholesky, Omega: omega}
+		step := iterates(t, p.a, options, 1)[1].StepL
 		raised := func(x dense.Matrix, times int) dense.Matrix {
 			product := x
 			for range times - 1 {

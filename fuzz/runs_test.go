@@ -14,7 +14,9 @@ import (
 )
 
 var namedMethods = []scaling.Method{
-	scaling.FPI, scaling.OSI, scaling.FPICholeskySOR, scaling.OSICholeskySOR, scaling.FPIGeodesicSOR, scaling.OSIGeodesicSOR,
+	scaling.FPI, scaling.OSI,
+	scaling.FPICholeskySOR, scaling.OSICholeskySOR,
+	scaling.FPIGeodesicSOR, scaling.OSIGeodesicSOR,
 }
 
 var bothFactors = []scaling.Factor{scaling.Cholesky, scaling.Sqrt}
@@ -42,7 +44,9 @@ func tolerances(t *rapid.T, p problem, run []scaling.Iterate) []float64 {
 	for i, state := range run {
 		sum += math.Pow(max(condition(t, state.L, state.R), condition(t, state.StepL, state.StepR)), 2)
 		bounds[i] = rounding(p.size(), sum)
-		sum += max(condition(t, phi(t, state.Scaled, dense.Identity(p.n))), condition(t, phiAdjoint(t, state.Scaled, dense.Identity(p.m))))
+		left := phi(t, state.Scaled, dense.Identity(p.n))
+		right := phiAdjoint(t, state.Scaled, dense.Identity(p.m))
+		sum += max(condition(t, left), condition(t, right))
 	}
 	if last := bounds[len(bounds)-1]; last > loosest {
 		t.Skipf("the tolerance would be %.1g", last)

@@ -89,7 +89,8 @@ func requireWholeRecords(t *testing.T, data matio.Data) {
 	require.IsIncreasing(t, data.Lines)
 	for j, column := range data.Columns {
 		require.Len(t, column.Codes, data.Shape[0])
-		if numbers, err := data.Numbers(j); err != nil {
+		numbers, err := data.Numbers(j)
+		if err != nil {
 			require.ErrorAs(t, err, new(*matio.Error))
 		} else {
 			require.Len(t, numbers, data.Shape[0])

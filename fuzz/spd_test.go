@@ -38,7 +38,8 @@ func symmetricPivots(x dense.Matrix) (pivots []float64, isSemidefinite bool) {
 				a[i*n+j].Sub(a[i*n+j], new(big.Rat).Mul(ratio, a[p*n+j]))
 			}
 		}
-		if value, _ := pivot.Float64(); pivot.Sign() > 0 {
+		value, _ := pivot.Float64()
+		if pivot.Sign() > 0 {
 			pivots = append(pivots, value)
 		}
 	}
@@ -47,7 +48,8 @@ func symmetricPivots(x dense.Matrix) (pivots []float64, isSemidefinite bool) {
 
 // drawIntegerGram returns BBᵀ for a small integer B with n rows, of any rank.
 func drawIntegerGram(t *rapid.T, n int) dense.Matrix {
-	b, rng := dense.New(n, rapid.IntRange(1, n+2).Draw(t, "columns")), drawRand(t)
+	columns := rapid.IntRange(1, n+2).Draw(t, "columns")
+	b, rng := dense.New(n, columns), drawRand(t)
 	for i := range b.Data {
 		b.Data[i] = float64(rng.IntN(5) - 2)
 	}
@@ -60,7 +62,9 @@ func drawIntegerDefinite(t *rapid.T, n int) dense.Matrix {
 
 // drawDiagonalUnits returns a diagonal matrix of powers of two, up to 2^±most.
 func drawDiagonalUnits(t *rapid.T, n, most int) dense.Matrix {
-	spread, rng, units := rapid.SampledFrom([]int{most, 30, 0}).Draw(t, "spread"), drawRand(t), make([]float64, n)
+	spread := rapid.SampledFrom([]int{most, 30, 0}).Draw(t, "spread")
+	rng := drawRand(t)
+	units := make([]float64, n)
 	for i := range units {
 		units[i] = math.Ldexp(1, rng.IntN(2*spread+1)-spread)
 	}
@@ -80,7 +84,8 @@ func TestSPDJudgesDefinitenessAsExactArithmeticDoesInAnyUnits(t *testing.T) {
 		n := rapid.IntRange(1, 10).Draw(t, "n")
 		x := drawIntegerGram(t, n)
 		if rapid.Bool().Draw(t, "dented") {
-			i, j := rapid.IntRange(0, n-1).Draw(t, "i"), rapid.IntRange(0, n-1).Draw(t, "j")
+			i := rapid.IntRange(0, n-1).Draw(t, "i")
+			j := rapid.IntRange(0, n-1).Draw(t, "j")
 			x.Row(max(i, j))[min(i, j)]--
 			linalg.Mirror(x)
 		}
@@ -100,9 +105,14 @@ func TestSPDJudgesDefinitenessAsExactArithmeticDoesInAnyUnits(t *testing.T) {
 		_, from := w.Distance(x, dense.Identity(n))
 		_, to := w.Distance(dense.Identity(n), x)
 		judge(len(pivots) == n, map[string]error{
-			"Log": w.Log(dst, x), "InvSqrt": w.InvSqrt(dst, x), "Power(−1)": w.Power(dst, x, -1), "Power(0)": w.Power(dst, x, 0),
-			"Geodesic from": w.Geodesic(dst, x, dense.Identity(n), 0.5), "Geodesic to": w.Geodesic(dst, dense.Identity(n), x, 0.5),
-			"Distance from": from, "Distance to": to,
+			"Log":           w.Log(dst, x),
+			"InvSqrt":       w.InvSqrt(dst, x),
+			"Power(−1)":     w.Power(dst, x, -1),
+			"Power(0)":      w.Power(dst, x, 0),
+			"Geodesic from": w.Geodesic(dst, x, dense.Identity(n), 0.5),
+			"Geodesic to":   w.Geodesic(dst, dense.Identity(n), x, 0.5),
+			"Distance from": from,
+			"Distance to":   to,
 		})
 		judge(isSemidefinite, map[string]error{"Sqrt": w.Sqrt(dst, x), "Power(1.5)": w.Power(dst, x, 1.5)})
 	})
@@ -137,7 +147,8 @@ func TestSPDTakesTheRootOfARoundedGramMatrix(t *testing.T) {
 func TestSPDKeepsTheDigitsOfAGradedMatrix(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		n := rapid.IntRange(1, 10).Draw(t, "n")
-		plain, units := drawIntegerDefinite(t, n), drawDiagonalUnits(t, n, 450)
+		plain := drawIntegerDefinite(t, n)
+		units := drawDiagonalUnits(t, n, 450)
 		x, tol := congruent(units, plain), rounding(n, condition(t, plain))
 		requireClose(t, plain, congruent(invertedDiagonal(units), power(t, x, 1)), tol, "X¹, in plain units")
 		inverse := square(inverseLower(t, cholesky(t, plain)))
@@ -156,7 +167,9 @@ func TestSPDKeepsTheDigitsOfAGradedMatrix(t *testing.T) {
 func TestSPDKeepsTheDigitsOfAGradedMatrixBesideAZeroRow(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		n := rapid.IntRange(1, 10).Draw(t, "n")
-		plain, units, x := drawIntegerDefinite(t, n), drawDiagonalUnits(t, n, 200), dense.New(n+1, n+1)
+		plain := drawIntegerDefinite(t, n)
+		units := drawDiagonalUnits(t, n, 200)
+		x := dense.New(n+1, n+1)
 		x.View(1, 1, n, n).CopyFrom(congruent(units, plain))
 		got := congruent(invertedDiagonal(units), power(t, x, 1).View(1, 1, n, n))
 		requireClose(t, plain, got, rounding(n, condition(t, plain)), "X¹, in plain units")
@@ -166,10 +179,15 @@ func TestSPDKeepsTheDigitsOfAGradedMatrixBesideAZeroRow(t *testing.T) {
 func TestSPDGeodesicFollowsUnitsAcrossTheRange(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		n := rapid.IntRange(1, 10).Draw(t, "n")
-		x, y, units := drawIntegerDefinite(t, n), drawIntegerDefinite(t, n), drawDiagonalUnits(t, n, 100)
-		omega, tol := drawBetween(t, "omega", 0, 1), rounding(n, condition(t, x, y))
-		a, b := int(drawBetween(t, "size of X", -512, 512))*3/2, int(drawBetween(t, "size of Y", -512, 512))*3/2
-		farX, farY := scaled(math.Ldexp(1, a), congruent(units, x)), scaled(math.Ldexp(1, b), congruent(units, y))
+		x := drawIntegerDefinite(t, n)
+		y := drawIntegerDefinite(t, n)
+		units := drawDiagonalUnits(t, n, 100)
+		omega := drawBetween(t, "omega", 0, 1)
+		tol := rounding(n, condition(t, x, y))
+		a := int(drawBetween(t, "size of X", -512, 512)) * 3 / 2
+		b := int(drawBetween(t, "size of Y", -512, 512)) * 3 / 2
+		farX := scaled(math.Ldexp(1, a), congruent(units, x))
+		farY := scaled(math.Ldexp(1, b), congruent(units, y))
 
 		// (2ᵃX) #ω (2ᵇY) = 2^(a + ω(b − a))·(X #ω Y), and this exponent is exact.
 		got := scaled(math.Exp2(-float64(a)-omega*float64(b-a)), geodesic(t, farX, farY, omega))

@@ -38,10 +38,15 @@ func TestFrameTakesTheSameStepsAsTheDenseOperatorForm(t *testing.T) {
 		x, rng := drawTable(t)
 		x = mul(x, invertible(rng, x.Cols, drawCondition(t, "condition", 30)))
 		options := scaling.Options{
-			Method: rapid.SampledFrom(namedMethods).Draw(t, "method"), Factor: rapid.SampledFrom(bothFactors).Draw(t, "factor"),
-			Omega: drawOmega(t), Warmup: 2, Tol: scaling.NoTol, MaxIter: drawSweeps(t),
+			Method:  rapid.SampledFrom(namedMethods).Draw(t, "method"),
+			Factor:  rapid.SampledFrom(bothFactors).Draw(t, "factor"),
+			Omega:   drawOmega(t),
+			Warmup:  2,
+			Tol:     scaling.NoTol,
+			MaxIter: drawSweeps(t),
 		}
-		if options.Method == scaling.OSIGeodesicSOR && rapid.Bool().Draw(t, "estimate ω") && x.Cols > 1 {
+		isGeodesic := options.Method == scaling.OSIGeodesicSOR
+		if isGeodesic && rapid.Bool().Draw(t, "estimate ω") && x.Cols > 1 {
 			options.Omega = 0
 		}
 		want, _ := scaling.Solve(t.Context(), bench.RankOne(x), options)
@@ -64,7 +69,8 @@ func TestFrameIsTightAndEqualNormInAnyUnits(t *testing.T) {
 		requireClose(t, dense.Identity(x.Cols), square(y), scaling.DefaultTol+rounding(x.Cols, 1), "Σ y·yᵀ = I")
 		for i := range y.Rows {
 			row := y.View(i, 0, 1, y.Cols)
-			require.InEpsilon(t, float64(x.Cols)/float64(x.Rows), linalg.Dot(row, row), scaling.DefaultTol+rounding(x.Cols, 1))
+			want := float64(x.Cols) / float64(x.Rows)
+			require.InEpsilon(t, want, linalg.Dot(row, row), scaling.DefaultTol+rounding(x.Cols, 1))
 		}
 	})
 }
@@ -73,8 +79,10 @@ func TestFrameIsTightAndEqualNormInAnyUnits(t *testing.T) {
 func TestFrameNamesACrowdedSubspaceAndNoOther(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		n, rng := rapid.IntRange(2, 7).Draw(t, "n"), drawRand(t)
-		k, d := rapid.IntRange(2*n, 40).Draw(t, "k"), rapid.IntRange(1, n-1).Draw(t, "d")
-		count, x := k*d/n+rapid.IntRange(-1, 1).Draw(t, "surplus"), gaussian(rng, k, n)
+		k := rapid.IntRange(2*n, 40).Draw(t, "k")
+		d := rapid.IntRange(1, n-1).Draw(t, "d")
+		count := k*d/n + rapid.IntRange(-1, 1).Draw(t, "surplus")
+		x := gaussian(rng, k, n)
 		x.View(0, d, count, n-d).SetZero()
 		if rapid.Bool().Draw(t, "change basis") {
 			// Reaching 1e-8 in the limit multiplies the condition number by 1e4 or more.
@@ -101,7 +109,8 @@ func TestFrameNamesACrowdedSubspaceAndNoOther(t *testing.T) {
 func estimate(t *rapid.T, x dense.Matrix, options tyler.Options) tyler.Result {
 	options.Tol = tight
 	result, err := tyler.Estimate(t.Context(), x, options)
-	if options.Center == tyler.Joint && (errors.Is(err, scaling.ErrPrecisionLimit) || errors.Is(err, scaling.ErrBreakdown)) {
+	isStuck := errors.Is(err, scaling.ErrPrecisionLimit) || errors.Is(err, scaling.ErrBreakdown)
+	if options.Center == tyler.Joint && isStuck {
 		t.Skip("the centre is at a row, or so near one that its last bit moves that row's direction")
 	}
 	if options.Center == tyler.Joint && errors.Is(err, scaling.ErrIterationLimit) {
@@ -121,18 +130,23 @@ func estimate(t *rapid.T, x dense.Matrix, options tyler.Options) tyler.Result {
 func TestTylersShapeIsAffineEquivariant(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		x, rng := drawTable(t)
-		options := tyler.Options{Center: rapid.SampledFrom([]tyler.Centering{tyler.Mean, tyler.None, tyler.Joint}).Draw(t, "center")}
+		center := rapid.SampledFrom([]tyler.Centering{tyler.Mean, tyler.None, tyler.Joint}).Draw(t, "center")
+		options := tyler.Options{Center: center}
 		if x.Cols == 1 && options.Center == tyler.Joint {
 			options.Center = tyler.Mean // the median of an even number of points is not unique
 		}
-		p, shift := invertible(rng, x.Cols, drawCondition(t, "condition", 100)), dense.New(1, x.Cols)
+		p := invertible(rng, x.Cols, drawCondition(t, "condition", 100))
+		shift := dense.New(1, x.Cols)
 		if options.Center != tyler.None {
 			shift = gaussian(rng, 1, x.Cols)
 		}
 		ones := dense.FromSlice(x.Rows, 1, slices.Repeat([]float64{1}, x.Rows))
-		before, after := estimate(t, x, options), estimate(t, plus(mul(x, p.Transposed()), 1, mul(ones, shift)), options)
+		before := estimate(t, x, options)
+		image := plus(mul(x, p.Transposed()), 1, mul(ones, shift))
+		after := estimate(t, image, options)
 		requireClose(t, unit(congruent(p, before.Shape)), unit(after.Shape), moved, "the shape")
-		require.InDeltaSlice(t, plus(mul(dense.FromSlice(1, x.Cols, before.Center), p.Transposed()), 1, shift).Data, after.Center, moved)
+		wantCenter := plus(mul(dense.FromSlice(1, x.Cols, before.Center), p.Transposed()), 1, shift).Data
+		require.InDeltaSlice(t, wantCenter, after.Center, moved)
 	})
 }
 
@@ -144,30 +158,39 @@ func TestTylersUncentredShapeIsBlindToEachRowsLength(t *testing.T) {
 			lengths[i] = math.Copysign(math.Pow(10, 200*rng.Float64()-100), rng.NormFloat64())
 		}
 		options := tyler.Options{Center: tyler.None, Shrink: rapid.SampledFrom([]float64{0, 0.2}).Draw(t, "shrink")}
-		requireClose(t, estimate(t, x, options).Shape, estimate(t, mul(diagonal(lengths), x), options).Shape, moved, "the shape")
+		before := estimate(t, x, options)
+		after := estimate(t, mul(diagonal(lengths), x), options)
+		requireClose(t, before.Shape, after.Shape, moved, "the shape")
 	})
 }
 
 func TestShrunkShapeSolvesChenWieselAndHerosEquation(t *testing.T) {
 	check(t, func(t *rapid.T) {
-		k, n, rng := rapid.IntRange(1, 30).Draw(t, "k"), rapid.IntRange(1, 12).Draw(t, "n"), drawRand(t)
-		x, rho := mul(gaussian(rng, k, n), invertible(rng, n, drawCondition(t, "condition", 1e6))), drawBetween(t, "rho", 0.01, 1)
+		k := rapid.IntRange(1, 30).Draw(t, "k")
+		n := rapid.IntRange(1, 12).Draw(t, "n")
+		rng := drawRand(t)
+		x := mul(gaussian(rng, k, n), invertible(rng, n, drawCondition(t, "condition", 1e6)))
+		rho := drawBetween(t, "rho", 0.01, 1)
 		result := estimate(t, x, tyler.Options{Center: tyler.None, Shrink: rho})
-		inverse, image := power(t, result.Shape, -1), scaled(rho, dense.Identity(n))
+		inverse := power(t, result.Shape, -1)
+		image := scaled(rho, dense.Identity(n))
 		for i := range k {
 			row := x.View(i, 0, 1, n)
 			image = plus(image, (1-rho)*float64(n)/float64(k)/congruent(row, inverse).At(0, 0), square(row))
 		}
-		requireClose(t, unit(result.Shape), unit(image), float64(n)*tight+rounding(n, condition(t, result.Shape)), "the equation")
+		tol := float64(n)*tight + rounding(n, condition(t, result.Shape))
+		requireClose(t, unit(result.Shape), unit(image), tol, "the equation")
 	})
 }
 
 func logLikelihood(t *rapid.T, samples []dense.Matrix, mean, u, v dense.Matrix) (sum float64) {
-	left, right := inverseLower(t, cholesky(t, u)), inverseLower(t, cholesky(t, v))
+	left := inverseLower(t, cholesky(t, u))
+	right := inverseLower(t, cholesky(t, v))
 	for _, x := range samples {
 		z := mul(left, plus(x, -1, mean), right.Transposed())
 		for i, entry := range z.Data {
-			sum += math.Log(left.At(i/z.Cols, i/z.Cols)*right.At(i%z.Cols, i%z.Cols)) - entry*entry/2 - math.Log(2*math.Pi)/2
+			logScale := math.Log(left.At(i/z.Cols, i/z.Cols) * right.At(i%z.Cols, i%z.Cols))
+			sum += logScale - entry*entry/2 - math.Log(2*math.Pi)/2
 		}
 	}
 	return sum
@@ -176,28 +199,36 @@ func logLikelihood(t *rapid.T, samples []dense.Matrix, mean, u, v dense.Matrix) 
 // In whitened coordinates the gradients are Σ Z for the mean, Σ ZZᵀ − kn·I for U, and Σ ZᵀZ − km·I for V.
 func TestTheKroneckerEstimateHasZeroLikelihoodGradient(t *testing.T) {
 	check(t, func(t *rapid.T) {
-		p, options := drawProblem(t, 1, 100), kronecker.Options{ZeroMean: rapid.Bool().Draw(t, "zero mean")}
+		p := drawProblem(t, 1, 100)
+		options := kronecker.Options{ZeroMean: rapid.Bool().Draw(t, "zero mean")}
 		options.Tol = tight
 		fit, err := kronecker.Estimate(t.Context(), p.a, options)
 		require.NoError(t, err)
-		k, left, right := float64(len(p.a)), power(t, fit.RowCov, -0.5), power(t, fit.ColCov, -0.5)
+		k := float64(len(p.a))
+		left := power(t, fit.RowCov, -0.5)
+		right := power(t, fit.ColCov, -0.5)
 		whitened, sum := make([]dense.Matrix, len(p.a)), dense.New(p.m, p.n)
 		for i, x := range p.a {
 			whitened[i] = mul(left, plus(x, -1, fit.Mean), right)
 			sum = plus(sum, 1, whitened[i])
 		}
 		tol := tight + rounding(p.size(), condition(t, fit.RowCov, fit.ColCov))
-		requireClose(t, scaled(k*float64(p.n), dense.Identity(p.m)), phi(t, whitened, dense.Identity(p.n)), tol, "∂/∂U")
-		requireClose(t, scaled(k*float64(p.m), dense.Identity(p.n)), phiAdjoint(t, whitened, dense.Identity(p.m)), tol, "∂/∂V")
+		rowGram := phi(t, whitened, dense.Identity(p.n))
+		requireClose(t, scaled(k*float64(p.n), dense.Identity(p.m)), rowGram, tol, "∂/∂U")
+		colGram := phiAdjoint(t, whitened, dense.Identity(p.m))
+		requireClose(t, scaled(k*float64(p.m), dense.Identity(p.n)), colGram, tol, "∂/∂V")
 		require.True(t, options.ZeroMean || linalg.Norm(sum) <= tol*linalg.Norm(stacked(whitened)), "∂/∂M")
-		require.InDelta(t, logLikelihood(t, p.a, fit.Mean, fit.RowCov, fit.ColCov), fit.LogLikelihood, k*float64(p.m*p.n)*tol)
+		want := logLikelihood(t, p.a, fit.Mean, fit.RowCov, fit.ColCov)
+		require.InDelta(t, want, fit.LogLikelihood, k*float64(p.m*p.n)*tol)
 	})
 }
 
 // The count that kronecker goes by must agree with what the solver finds on generic samples.
 func TestTooFewSamplesIsExactlyWhenGenericOnesHaveAWitness(t *testing.T) {
 	check(t, func(t *rapid.T) {
-		k, m, n := rapid.IntRange(1, 4).Draw(t, "k"), rapid.IntRange(1, 10).Draw(t, "m"), rapid.IntRange(1, 10).Draw(t, "n")
+		k := rapid.IntRange(1, 4).Draw(t, "k")
+		m := rapid.IntRange(1, 10).Draw(t, "m")
+		n := rapid.IntRange(1, 10).Draw(t, "n")
 		samples := bench.Gaussian(drawRand(t), k, m, n)
 		_, want := scaling.Solve(t.Context(), samples, scaling.Options{})
 		_, err := kronecker.Estimate(t.Context(), samples, kronecker.Options{ZeroMean: true})
@@ -213,24 +244,32 @@ func TestKroneckerVerdictsOnIntegerSamplesAreTrue(t *testing.T) {
 	counts := map[scaling.Status]int{}
 	check(t, func(t *rapid.T) {
 		rng := rand.New(rand.NewPCG(drawRand(t).Uint64(), drawRand(t).Uint64()))
-		k, m, n := 2+rng.IntN(5), 1+rng.IntN(4), 1+rng.IntN(4)
-		offset, rarity := []float64{0, 0, 1e6, 1e9, 1e12, 1e15}[rng.IntN(6)], 1+rng.IntN(3)
-		samples, differences, integers := make([]dense.Matrix, k), make([]dense.Matrix, k), make([][][]int, k)
+		k := 2 + rng.IntN(5)
+		m := 1 + rng.IntN(4)
+		n := 1 + rng.IntN(4)
+		offset := []float64{0, 0, 1e6, 1e9, 1e12, 1e15}[rng.IntN(6)]
+		rarity := 1 + rng.IntN(3)
+		samples := make([]dense.Matrix, k)
+		differences := make([]dense.Matrix, k)
+		integers := make([][][]int, k)
 		for i := range samples {
 			samples[i] = dense.New(m, n)
 			for at := range samples[i].Data {
-				if samples[i].Data[at] = offset; rng.IntN(rarity) == 0 {
+				samples[i].Data[at] = offset
+				if rng.IntN(rarity) == 0 {
 					samples[i].Data[at] += float64(rng.IntN(3))
 				}
 			}
-			differences[i], integers[i] = plus(samples[i], -1, samples[0]), make([][]int, m)
+			differences[i] = plus(samples[i], -1, samples[0])
+			integers[i] = make([][]int, m)
 			for at, v := range differences[i].Data {
 				integers[i][at/n] = append(integers[i][at/n], int(v))
 			}
 		}
 		fit, err := kronecker.Estimate(t.Context(), samples, kronecker.Options{})
 		about := fmt.Sprint(integers, " plus ", offset, ": ", err)
-		switch counts[fit.Status]++; fit.Status {
+		counts[fit.Status]++
+		switch fit.Status {
 		case scaling.Converged:
 			require.True(t, hasScaling(rng, integers), about)
 			requireLikelihoodEquations(t, samples, fit, about)
@@ -250,11 +289,14 @@ func TestKroneckerVerdictsOnIntegerSamplesAreTrue(t *testing.T) {
 func requireLikelihoodEquations(t *rapid.T, samples []dense.Matrix, fit kronecker.Result, about string) {
 	left, rowKappa := whitening(t, fit.RowCov)
 	right, colKappa := whitening(t, fit.ColCov)
-	k, m, n, whitened := len(samples), left.Rows, right.Rows, make([]dense.Matrix, len(samples))
+	k, m, n := len(samples), left.Rows, right.Rows
+	whitened := make([]dense.Matrix, k)
 	for i, x := range samples {
 		whitened[i] = exactProduct(left, plus(x, -1, fit.Mean), right)
 	}
 	tol := scaling.DefaultTol + rounding(m+n, max(rowKappa, colKappa))
-	require.LessOrEqual(t, relativeError(scaled(float64(k*n), dense.Identity(m)), phi(t, whitened, dense.Identity(n))), tol, about)
-	require.LessOrEqual(t, relativeError(scaled(float64(k*m), dense.Identity(n)), phiAdjoint(t, whitened, dense.Identity(m))), tol, about)
+	rowGram := phi(t, whitened, dense.Identity(n))
+	require.LessOrEqual(t, relativeError(scaled(float64(k*n), dense.Identity(m)), rowGram), tol, about)
+	colGram := phiAdjoint(t, whitened, dense.Identity(m))
+	require.LessOrEqual(t, relativeError(scaled(float64(k*m), dense.Identity(n)), colGram), tol, about)
 }

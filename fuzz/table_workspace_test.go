@@ -44,7 +44,8 @@ type tableCall struct {
 }
 
 func drawTableCall(t *rapid.T) tableCall {
-	k, n := rapid.IntRange(1, 30).Draw(t, "k"), rapid.IntRange(1, 5).Draw(t, "n")
+	k := rapid.IntRange(1, 30).Draw(t, "k")
+	n := rapid.IntRange(1, 5).Draw(t, "n")
 	x := normalRows(rapid.Uint64().Draw(t, "seed"), k, n)
 	factor := rapid.SampledFrom([]float64{1, 1, 0, 1e-9, 1e200, math.NaN()}).Draw(t, "factor")
 	c := tableCall{x: withColumnTimes(x, rapid.IntRange(0, k).Draw(t, "rows"), factor)}
@@ -227,7 +228,8 @@ func TestBadTableStartCostsOnlyTime(t *testing.T) {
 	for i, before := range tables {
 		for j, table := range tables {
 			for _, options := range []tyler.Options{{}, {Center: tyler.None}, {Center: tyler.Joint}, {Shrink: 0.2}} {
-				name := fmt.Sprint("table ", j, " after ", i, ", centre ", options.Center, ", shrinkage ", options.Shrink)
+				name := fmt.Sprint("table ", j, " after ", i,
+					", centre ", options.Center, ", shrinkage ", options.Shrink)
 				w := tyler.Workspace{Warm: true}
 				_, _ = w.Estimate(ctx, before, options)
 				got, err := w.Estimate(ctx, table, options)

@@ -99,7 +99,8 @@ func (x integerTable) anySpan(passes func(rest integerTable, d int) bool) bool {
 			if isOrigin(rest[i]) {
 				continue
 			}
-			if next, nextPivot := rest.modulo(rest[i], pivot); search(next, i+1, d+1, nextPivot) {
+			next, nextPivot := rest.modulo(rest[i], pivot)
+			if search(next, i+1, d+1, nextPivot) {
 				return true
 			}
 		}
@@ -110,10 +111,14 @@ func (x integerTable) anySpan(passes func(rest integerTable, d int) bool) bool {
 
 // isCrowded reports that a subspace of dimension d holds more than k·d/n rows, which rules a solution out.
 func (x integerTable) isCrowded() bool {
-	return len(x) == 0 || x.anySpan(func(rest integerTable, d int) bool { return (len(x)-len(rest.nonzero()))*len(x[0]) > len(x)*d })
+	return len(x) == 0 || x.anySpan(func(rest integerTable, d int) bool {
+		inside := len(x) - len(rest.nonzero())
+		return inside*len(x[0]) > len(x)*d
+	})
 }
 
-// isLimitOnly reports that the fullest subspace holds exactly its share, and that the other rows lie in no complement of it.
+// isLimitOnly reports that the fullest subspace holds exactly its share, and that the other rows
+// lie in no complement of it.
 func (x integerTable) isLimitOnly() bool {
 	return !x.isCrowded() && x.anySpan(func(rest integerTable, d int) bool {
 		var others integerTable
@@ -130,7 +135,8 @@ func (x integerTable) isLimitOnly() bool {
 // requireTrueFault takes the rows as seen from the centre, of which k count.
 func (x integerTable) requireTrueFault(t require.TestingT, fault *scaling.Fault, k int, about string) {
 	n := len(x[0])
-	if part := x.rows(fault.Rows); part != nil {
+	part := x.rows(fault.Rows)
+	if part != nil {
 		require.Greater(t, len(part)*n, k*part.rank(), "rows %v are no crowd in %s", fault.Rows, about)
 		return
 	}
@@ -159,7 +165,8 @@ func (d tableDisguise) apply(rng *rand.Rand, x integerTable) dense.Matrix {
 		return drawn
 	}
 	table := dense.New(len(x), len(x[0]))
-	rows, columns := exponents(table.Rows, d.rowUnits), exponents(table.Cols, d.columnUnits)
+	rows := exponents(table.Rows, d.rowUnits)
+	columns := exponents(table.Cols, d.columnUnits)
 	sizes := []float64{0, 1e3, 1e6, 1e9, -1e9, 1e12, 1e14, 1e15, 1<<53 - 4}
 	offset, isCommon := sizes[1+rng.IntN(len(sizes)-1)], rng.IntN(2) == 0
 	for j := range table.Cols {
@@ -175,7 +182,8 @@ func (d tableDisguise) apply(rng *rand.Rand, x integerTable) dense.Matrix {
 	return table
 }
 
-// tableJudge solves a disguised table, fails on a false verdict, and returns the status with the rows that have a direction.
+// tableJudge solves a disguised table, fails on a false verdict, and returns the status
+// with the rows that have a direction.
 type tableJudge func(t *rapid.T, exact integerTable, x dense.Matrix) (scaling.Status, integerTable)
 
 func judgeFrame(t *rapid.T, exact integerTable, x dense.Matrix) (scaling.Status, integerTable) {
@@ -208,7 +216,8 @@ func judgeTyler(center tyler.Centering) tableJudge {
 			requireTylersEquations(t, x, result, center == tyler.Joint, about)
 		} else if result.Fault != nil {
 			require.True(t, isImpossible, about)
-			if k := len(exact.nonzero()); k > 0 {
+			k := len(exact.nonzero())
+			if k > 0 {
 				exact.requireTrueFault(t, result.Fault, k, about)
 			}
 		}
@@ -216,7 +225,8 @@ func judgeTyler(center tyler.Centering) tableJudge {
 	}
 }
 
-// whitening returns an L with L·covariance·Lᵀ = I, and the condition number of the correlation matrix, which bounds its error.
+// whitening returns an L with L·covariance·Lᵀ = I, and the condition number of the correlation matrix,
+// which bounds its error.
 func whitening(t *rapid.T, covariance dense.Matrix) (l dense.Matrix, kappa float64) {
 	scales := make([]float64, covariance.Rows)
 	for j := range scales {
@@ -230,11 +240,16 @@ func whitening(t *rapid.T, covariance dense.Matrix) (l dense.Matrix, kappa float
 func requireTylersEquations(t *rapid.T, x dense.Matrix, result tyler.Result, isJoint bool, about string) {
 	n := x.Cols
 	whiten, kappa := whitening(t, result.Shape)
-	sum, pull, k := dense.New(n, n), dense.New(1, n), 0.0
+	sum := dense.New(n, n)
+	pull := dense.New(1, n)
+	k := 0.0
 	for i := range x.Rows {
-		if row := plus(x.View(i, 0, 1, n), -1, dense.FromSlice(1, n, result.Center)); linalg.MaxAbs(row) > 0 {
+		row := plus(x.View(i, 0, 1, n), -1, dense.FromSlice(1, n, result.Center))
+		if linalg.MaxAbs(row) > 0 {
 			direction := unit(mul(row, whiten.Transposed()))
-			sum, pull, k = plus(sum, 1, square(direction)), plus(pull, 1, direction), k+1
+			sum = plus(sum, 1, square(direction))
+			pull = plus(pull, 1, direction)
+			k++
 		}
 	}
 	tol := scaling.DefaultTol + rounding(n, kappa)
@@ -250,9 +265,13 @@ func requireTylersEquations(t *rapid.T, x dense.Matrix, result tyler.Result, isJ
 // number of the shape by 1/tolerance. Two are beyond float64, so precision_limit is no failure to decide there.
 func TestVerdictsOnIntegerTablesAreTrue(t *testing.T) {
 	const tablesPerCheck = 5
-	none, mean, joint := judgeTyler(tyler.None), judgeTyler(tyler.Mean), judgeTyler(tyler.Joint)
+	none := judgeTyler(tyler.None)
+	mean := judgeTyler(tyler.Mean)
+	joint := judgeTyler(tyler.Joint)
 	plain, units := tableDisguise{}, tableDisguise{rowUnits: true, columnUnits: true}
-	columnUnits, offsets, both := tableDisguise{columnUnits: true}, tableDisguise{offsets: true}, tableDisguise{columnUnits: true, offsets: true}
+	columnUnits := tableDisguise{columnUnits: true}
+	offsets := tableDisguise{offsets: true}
+	both := tableDisguise{columnUnits: true, offsets: true}
 	for name, c := range map[string]struct {
 		judge    tableJudge
 		disguise tableDisguise
@@ -272,11 +291,13 @@ func TestVerdictsOnIntegerTablesAreTrue(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			var drawn, right, limits, open int
 			check(t, func(t *rapid.T) {
-				rng := rand.New(rand.NewPCG(drawRand(t).Uint64(), drawRand(t).Uint64())) // rapid often repeats a single seed
+				// rapid often repeats a single seed.
+				rng := rand.New(rand.NewPCG(drawRand(t).Uint64(), drawRand(t).Uint64()))
 				for range tablesPerCheck {
 					exact := randomIntegerTable(rng)
 					drawn++
-					switch status, rows := c.judge(t, exact, c.disguise.apply(rng, exact)); {
+					status, rows := c.judge(t, exact, c.disguise.apply(rng, exact))
+					switch {
 					case status == scaling.Converged || status == scaling.NotScalable:
 						right++
 					case status == scaling.PrecisionLimit && rows.isLimitOnly():
@@ -286,7 +307,9 @@ func TestVerdictsOnIntegerTablesAreTrue(t *testing.T) {
 					}
 				}
 			})
-			t.Logf("%d right, %d false, %d undecided, of which %d are solvable only in the limit", right, drawn-right-limits-open, limits+open, limits)
+			wrong := drawn - right - limits - open
+			t.Logf("%d right, %d false, %d undecided, of which %d are solvable only in the limit",
+				right, wrong, limits+open, limits)
 			require.LessOrEqual(t, float64(open), c.mostOpen*float64(drawn))
 		})
 	}

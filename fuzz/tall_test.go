@@ -28,7 +28,8 @@ func TestATallStackIsSolvedAsItsInput(t *testing.T) {
 		}
 		ofComplex, err := scaling.SolveComplex(t.Context(), input, scaling.Options{Tol: 1e-7})
 		require.NoError(t, err, spread)
-		assert.Less(t, offTarget(cgrams(ctransform(ofComplex.L, input, ofComplex.R))), 1e-7+rounding(3, 1/spread), spread)
+		residual := offTarget(cgrams(ctransform(ofComplex.L, input, ofComplex.R)))
+		assert.Less(t, residual, 1e-7+rounding(3, 1/spread), spread)
 
 		ofReal, err := scaling.Solve(t.Context(), parts, scaling.Options{Precise: true, Tol: 1e-14})
 		require.NoError(t, err, spread)
@@ -36,7 +37,8 @@ func TestATallStackIsSolvedAsItsInput(t *testing.T) {
 		for i := range input {
 			input[i] = asComplex(parts[i])
 		}
-		assert.Less(t, offTarget(cgrams(ctransform(asComplex(ofReal.L), input, asComplex(ofReal.R)))), rounding(3, 1/spread), spread)
+		residual = offTarget(cgrams(ctransform(asComplex(ofReal.L), input, asComplex(ofReal.R))))
+		assert.Less(t, residual, rounding(3, 1/spread), spread)
 	}
 }
 
@@ -49,7 +51,8 @@ func TestCompressionChangesNeitherTheFitNorItsBitsOnMoreThreads(t *testing.T) {
 		result.Elapsed = 0
 		return result
 	}
-	whole, short := fit(scaling.Options{Method: scaling.OSI}), fit(scaling.Options{Threads: 1})
+	whole := fit(scaling.Options{Method: scaling.OSI})
+	short := fit(scaling.Options{Threads: 1})
 	assert.InDeltaSlice(t, whole.RowCov.Data, short.RowCov.Data, 4e-13)
 	assert.InDeltaSlice(t, whole.ColCov.Data, short.ColCov.Data, 4e-13)
 	assert.Equal(t, short, fit(scaling.Options{Threads: 4}))

@@ -67,14 +67,16 @@ func offSpectra(t dense.Tensor, spectra [][]float64) (distance float64) {
 		if spectra != nil {
 			target = diagonal(spectra[side])
 		}
-		distance = math.Hypot(distance, linalg.Norm(plus(gramOfAxis(t, side+1), -1/linalg.Dot(target, dense.Identity(n)), target)))
+		gap := plus(gramOfAxis(t, side+1), -1/linalg.Dot(target, dense.Identity(n)), target)
+		distance = math.Hypot(distance, linalg.Norm(gap))
 	}
 	return distance
 }
 
 // drawTensor draws enough tensors to have a solution that is well conditioned.
 func drawTensor(t *rapid.T) (dense.Tensor, *rand.Rand) {
-	shape, rng := rapid.SliceOfN(rapid.SampledFrom([]int{3, 2, 1, 4, 7, 9}), 2, 4).Draw(t, "shape"), drawRand(t)
+	shape := rapid.SliceOfN(rapid.SampledFrom([]int{3, 2, 1, 4, 7, 9}), 2, 4).Draw(t, "shape")
+	rng := drawRand(t)
 	return gaussianTensor(rng, append([]int{2*slices.Max(shape) + 3}, shape...)...), rng
 }
 
@@ -165,7 +167,8 @@ func TestTheWStateAndUnreachableSpectraEndPromptly(t *testing.T) {
 		rng := drawRand(t)
 		x, options := dense.Tensor{Shape: []int{1, 2, 2, 2}, Data: []float64{0, 1, 1, 0, 1, 0, 0, 0}}, scaling.Options{}
 		if rapid.Bool().Draw(t, "spectra") { // one matrix has the same spectrum on both sides
-			x, options.Spectra = gaussianTensor(rng, 1, 3, 3), [][]float64{{3, 2, 1}, {1, 1, drawBetween(t, "third", 1, 9)}}
+			x = gaussianTensor(rng, 1, 3, 3)
+			options.Spectra = [][]float64{{3, 2, 1}, {1, 1, drawBetween(t, "third", 1, 9)}}
 		} else if rapid.Bool().Draw(t, "change basis") {
 			x = acted(x, []dense.Matrix{invertible(rng, 2, 3), invertible(rng, 2, 3), invertible(rng, 2, 3)})
 		}
@@ -206,12 +209,16 @@ func TestATensorThatScalesOnlyInTheLimitIsNotGuessedToHaveNoSolution(t *testing.
 func TestSpectraAreReachedFromASpecialBasis(t *testing.T) {
 	for _, data := range [][]float64{{0, 1, 1, 0, 1, 0, 0, 0}, {0, 0, 0, 1, 0, 1, 1, 0}} {
 		spectra := [][]float64{{1, 3}, {3, 1}, {4, 1}}
-		result, err := scaling.SolveTensor(t.Context(), dense.Tensor{Shape: []int{1, 2, 2, 2}, Data: data}, scaling.Options{Spectra: spectra})
+		x := dense.Tensor{Shape: []int{1, 2, 2, 2}, Data: data}
+		result, err := scaling.SolveTensor(t.Context(), x, scaling.Options{Spectra: spectra})
 		require.NoError(t, err)
 		assert.LessOrEqual(t, offSpectra(result.Scaled, spectra), scaling.DefaultTol)
 	}
 	// Rows 2 and 3 reach only column 1. That rules out equal spectra, but not these.
-	arrow := []dense.Matrix{dense.FromRows([][]float64{{1, 1, 0}, {1, 0, 0}, {0, 0, 0}}), dense.FromRows([][]float64{{0, 0, 1}, {0, 0, 0}, {1, 0, 0}})}
+	arrow := []dense.Matrix{
+		dense.FromRows([][]float64{{1, 1, 0}, {1, 0, 0}, {0, 0, 0}}),
+		dense.FromRows([][]float64{{0, 0, 1}, {0, 0, 0}, {1, 0, 0}}),
+	}
 	_, err := scaling.Solve(t.Context(), arrow, scaling.Options{Spectra: [][]float64{{3, 1, 1}, {3, 1, 1}}})
 	require.NoError(t, err)
 	result, err := scaling.Solve(t.Context(), arrow, scaling.Options{Spectra: [][]float64{{4, 3, 3}, {4, 3, 3}}})
@@ -224,8 +231,10 @@ func TestAnIllConditionedTensorConvergesOnlyIfItTrulyDoes(t *testing.T) {
 		p := drawProblem(t, 2, 1e11)
 		x := asTensor(p.a)
 		x.Shape = append(x.Shape, 1)
-		if result, err := scaling.SolveTensor(t.Context(), x, scaling.Options{}); err == nil {
-			residual, _ := scaling.GradNorm(exactTransform(scaled(result.Factors[2].At(0, 0), result.Factors[0]), p.a, result.Factors[1]))
+		result, err := scaling.SolveTensor(t.Context(), x, scaling.Options{})
+		if err == nil {
+			left := scaled(result.Factors[2].At(0, 0), result.Factors[0])
+			residual, _ := scaling.GradNorm(exactTransform(left, p.a, result.Factors[1]))
 			// Folding the third factor into the first rounds it, unless that is a power of two.
 			require.LessOrEqual(t, residual, scaling.DefaultTol+rounding(1, condition(t, result.Factors[0]))/30)
 		} else {
@@ -256,7 +265,8 @@ func TestTheTensorNormalEstimateHasZeroLikelihoodGradient(t *testing.T) {
 			require.True(t, side == 0 || math.Abs(linalg.Dot(c, c)/float64(c.Rows)-1) < moved, "the trace")
 		}
 		for side, n := range x.Shape[1:] {
-			requireClose(t, scaled(entries/float64(n), dense.Identity(n)), gramOfAxis(acted(z, whiteners), side+1), moved, "the gradient")
+			gram := gramOfAxis(acted(z, whiteners), side+1)
+			requireClose(t, scaled(entries/float64(n), dense.Identity(n)), gram, moved, "the gradient")
 		}
 		require.InDelta(t, want, fit.LogLikelihood, entries*moved)
 	})
@@ -281,6 +291,7 @@ func TestBadTensorsAndSpectraAreNamed(t *testing.T) {
 		require.ErrorContains(t, err, message)
 		require.ErrorIs(t, err, scaling.ErrInvalid)
 	}
-	_, err := scaling.SolveTensor(t.Context(), dense.Tensor{Shape: good.Shape, Data: make([]float64, len(good.Data))}, scaling.Options{})
+	zero := dense.Tensor{Shape: good.Shape, Data: make([]float64, len(good.Data))}
+	_, err := scaling.SolveTensor(t.Context(), zero, scaling.Options{})
 	require.ErrorIs(t, err, scaling.ErrNotScalable)
 }

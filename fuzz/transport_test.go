@@ -37,7 +37,8 @@ func fromLogs(result balance.Result, a dense.Matrix, logOf func(float64) float64
 	plan = a.Clone()
 	for at, v := range a.Data {
 		x, y := result.LogRow[at/a.Cols], result.LogCol[at%a.Cols]
-		if plan.Data[at] = math.Exp(x + logOf(v) + y); plan.Data[at] > 0 {
+		plan.Data[at] = math.Exp(x + logOf(v) + y)
+		if plan.Data[at] > 0 {
 			loss = max(loss, rounding(1, 1+math.Abs(x)+math.Abs(y)))
 		}
 	}
@@ -56,7 +57,9 @@ func drawPattern(t *rapid.T) (dense.Matrix, balance.Options) {
 func TestPlantedFactorsOfAnySizeAreFound(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		b, options := drawPattern(t)
-		rng, a, isSmall := drawRand(t), b.Clone(), rapid.Bool().Draw(t, "some entries are negligible")
+		rng := drawRand(t)
+		a := b.Clone()
+		isSmall := rapid.Bool().Draw(t, "some entries are negligible")
 		x, y := make([]float64, b.Rows), make([]float64, b.Cols)
 		for _, factors := range [][]float64{x, y} {
 			for i := range factors {
@@ -75,7 +78,9 @@ func TestPlantedFactorsOfAnySizeAreFound(t *testing.T) {
 		exact := a.Clone()
 		for at, v := range a.Data {
 			product := big.NewFloat(v)
-			exact.Data[at], _ = product.Mul(product, big.NewFloat(result.Row[at/a.Cols])).Mul(product, big.NewFloat(result.Col[at%a.Cols])).Float64()
+			product.Mul(product, big.NewFloat(result.Row[at/a.Cols]))
+			product.Mul(product, big.NewFloat(result.Col[at%a.Cols]))
+			exact.Data[at], _ = product.Float64()
 		}
 		requireMargins(t, exact, options, rounding(1, 1))
 		require.InDeltaSlice(t, b.Data, result.Scaled.Data, 1e3*scaling.DefaultTol)
@@ -103,9 +108,12 @@ func TestEntriesFromOneEndOfTheRangeToTheOtherHaveTheirLogarithms(t *testing.T) 
 
 func TestASymmetricMatrixGetsEqualFactors(t *testing.T) {
 	check(t, func(t *rapid.T) {
-		n, rng, ratio := rapid.IntRange(1, 12).Draw(t, "n"), drawRand(t), drawCondition(t, "ratio", 1e60)
+		n := rapid.IntRange(1, 12).Draw(t, "n")
+		rng := drawRand(t)
+		ratio := drawCondition(t, "ratio", 1e60)
 		a, zeros := dense.New(n, n), drawBetween(t, "zeros", 0, 0.9)
-		for i, j := range rng.Perm(n) { // a symmetric matrix with a permutation in it has a scaling, at least in the limit
+		// A symmetric matrix with a permutation in it has a scaling, at least in the limit.
+		for i, j := range rng.Perm(n) {
 			a.Set(max(i, j), min(i, j), 1)
 		}
 		for i := range n {
@@ -120,7 +128,8 @@ func TestASymmetricMatrixGetsEqualFactors(t *testing.T) {
 		result, err := balance.Sparse(t.Context(), compressed(t, a), balance.Options{})
 		require.NoError(t, err)
 		require.Equal(t, result.Row, result.Col)
-		requireMargins(t, mul(diagonal(result.Row), a, diagonal(result.Row)), balance.Options{RowSums: ones, ColSums: ones}, rounding(1, 1))
+		balanced := mul(diagonal(result.Row), a, diagonal(result.Row))
+		requireMargins(t, balanced, balance.Options{RowSums: ones, ColSums: ones}, rounding(1, 1))
 	})
 }
 
@@ -136,7 +145,8 @@ func TestAConstantInARowOrColumnOfTheCostChangesNoPlan(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		pattern, options := drawPattern(t)
 		rng := drawRand(t)
-		cost, offsets := drawCosts(rng, pattern.Rows, pattern.Cols), scaled(64, drawCosts(rng, 2, 6))
+		cost := drawCosts(rng, pattern.Rows, pattern.Cols)
+		offsets := scaled(64, drawCosts(rng, 2, 6))
 		shifted := cost.Clone()
 		for at, v := range pattern.Data {
 			if v == 0 {

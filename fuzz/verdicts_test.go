@@ -19,7 +19,9 @@ var stackCount = flag.Uint64("stacks", 1000, "the number of integer stacks that 
 
 // sparseStack draws up to 5 matrices of up to 6 x 6, with entries up to largest and many zeros.
 func sparseStack(rng *rand.Rand, largest int) [][][]int {
-	m, n, density := 1+rng.IntN(6), 1+rng.IntN(6), 0.15+0.6*rng.Float64()
+	m := 1 + rng.IntN(6)
+	n := 1 + rng.IntN(6)
+	density := 0.15 + 0.6*rng.Float64()
 	if rng.IntN(2) == 0 {
 		n = m
 	}
@@ -42,7 +44,9 @@ func sparseStack(rng *rand.Rand, largest int) [][][]int {
 func hideZeros(rng *rand.Rand, matrices [][][]int) {
 	m, n := len(matrices[0]), len(matrices[0][0])
 	for range rng.IntN(4) {
-		from, to, sign := [2]int{rng.IntN(m), rng.IntN(n)}, [2]int{rng.IntN(m), rng.IntN(n)}, 2*rng.IntN(2)-1
+		from := [2]int{rng.IntN(m), rng.IntN(n)}
+		to := [2]int{rng.IntN(m), rng.IntN(n)}
+		sign := 2*rng.IntN(2) - 1
 		for _, a := range matrices {
 			for b := 0; b < n && from[0] != to[0]; b++ {
 				a[to[0]][b] += sign * a[from[0]][b]
@@ -104,11 +108,13 @@ func TestVerdictsOnIntegerStacksAgreeWithAnExactOracle(t *testing.T) {
 				if seed%4 >= 2 {
 					hideZeros(rng, integers)
 				}
-				matrices, exists := inUnits(rng, integers, kind.most), hasScaling(rng, integers)
+				matrices := inUnits(rng, integers, kind.most)
+				exists := hasScaling(rng, integers)
 				result, err := scaling.Solve(t.Context(), matrices, scaling.Options{Threads: 1})
 				switch result.Status {
 				case scaling.Converged:
-					assert.LessOrEqual(t, exactResidual(t, matrices, result), scaling.DefaultTol+rounding(1, 1), "seed %d", seed)
+					residual := exactResidual(t, matrices, result)
+					assert.LessOrEqual(t, residual, scaling.DefaultTol+rounding(1, 1), "seed %d", seed)
 				case scaling.NotScalable:
 					requireWitness(t, matrices, result.Witness)
 				default:
@@ -125,7 +131,8 @@ func TestVerdictsOnIntegerStacksAgreeWithAnExactOracle(t *testing.T) {
 					wrong++
 				}
 			}
-			t.Logf("%d right, %d false; undecided: %d that have a scaling, %d that have none", right, wrong, undecided[true], undecided[false])
+			t.Logf("%d right, %d false; undecided: %d that have a scaling, %d that have none",
+				right, wrong, undecided[true], undecided[false])
 			assert.GreaterOrEqual(t, float64(right), kind.decided*float64(*stackCount))
 			assert.LessOrEqual(t, float64(undecided[false]), 0.002*float64(*stackCount), "units hid a witness")
 		})
@@ -148,7 +155,8 @@ func TestEntriesOfAnySizeNeverGetAFalseVerdict(t *testing.T) {
 		result, err := scaling.Solve(t.Context(), matrices, scaling.Options{Threads: 1})
 		switch result.Status {
 		case scaling.Converged:
-			require.LessOrEqual(t, exactResidual(t, matrices, result), scaling.DefaultTol+rounding(1, 1), "seed %d", seed)
+			residual := exactResidual(t, matrices, result)
+			require.LessOrEqual(t, residual, scaling.DefaultTol+rounding(1, 1), "seed %d", seed)
 		case scaling.NotScalable:
 			require.False(t, hasScaling(rng, pattern), "seed %d: %v", seed, err)
 			requireWitness(t, matrices, result.Witness)
@@ -162,7 +170,11 @@ func TestEntriesOfAnySizeNeverGetAFalseVerdict(t *testing.T) {
 
 func TestTheOracleKnowsTheClassicalCases(t *testing.T) {
 	rng := bench.NewRand(1)
-	skew := [][][]int{{{0, 1, 0}, {-1, 0, 0}, {0, 0, 0}}, {{0, 0, 1}, {0, 0, 0}, {-1, 0, 0}}, {{0, 0, 0}, {0, 0, 1}, {0, -1, 0}}}
+	skew := [][][]int{
+		{{0, 1, 0}, {-1, 0, 0}, {0, 0, 0}},
+		{{0, 0, 1}, {0, 0, 0}, {-1, 0, 0}},
+		{{0, 0, 0}, {0, 0, 1}, {0, -1, 0}},
+	}
 	assert.True(t, hasScaling(rng, skew), "every combination is singular, and yet there is no witness")
 	assert.False(t, hasScaling(rng, skew[:2]))
 	assert.True(t, hasScaling(rng, [][][]int{{{1, 1}, {0, 0}}, {{0, 0}, {0, 1}}}), "only in the limit")

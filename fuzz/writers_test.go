@@ -37,7 +37,8 @@ func drawCrossTable(t *rapid.T) (table crossTable) {
 		family := rapid.SampledFrom(labelFamilies).Draw(t, "labels")
 		table.labels[axis] = family[:rapid.IntRange(2, len(family)).Draw(t, "length")]
 	}
-	rng, unit := drawRand(t), rapid.SampledFrom([]float64{1, 0.25}).Draw(t, "unit")
+	rng := drawRand(t)
+	unit := rapid.SampledFrom([]float64{1, 0.25}).Draw(t, "unit")
 	for range table.labels[0] {
 		var row []float64
 		for range table.labels[1] {

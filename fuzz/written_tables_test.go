@@ -30,7 +30,12 @@ func (h habits) hidesLabels(table crossTable) bool {
 
 // options say all that the writer knew.
 func (h habits) options() matio.Options {
-	o := matio.Options{Expect: matio.CrossTable, Header: matio.HasHeader, Delimiter: h.Separator[0], Decimal: h.Decimal[0]}
+	o := matio.Options{
+		Expect:    matio.CrossTable,
+		Header:    matio.HasHeader,
+		Delimiter: h.Separator[0],
+		Decimal:   h.Decimal[0],
+	}
 	if h.Title != "" {
 		o.Skip = 1
 	}
@@ -61,12 +66,14 @@ func TestAWrittenTableComesBackOrTheDoubtIsNamed(t *testing.T) {
 			// Such a file is also a plain table of numbers, which is how the releases read it.
 			shown := fmt.Sprintf("%s\ngave %v %q, with %q", text, data.Shape, data.Labels, data.Warnings)
 			require.True(t, h.hidesLabels(table), shown)
-			require.True(t, slices.ContainsFunc(data.Doubts, func(w matio.Warning) bool { return w.Remedies != nil }), shown)
+			hasRemedy := func(w matio.Warning) bool { return w.Remedies != nil }
+			require.True(t, slices.ContainsFunc(data.Doubts, hasRemedy), shown)
 			outcomes["doubted"]++
 		}
 	})
 	t.Log(outcomes)
-	require.Greater(t, outcomes["right"], 2*(outcomes["refused"]+outcomes["doubted"]), "refusing must not be the way out")
+	unread := outcomes["refused"] + outcomes["doubted"]
+	require.Greater(t, outcomes["right"], 2*unread, "refusing must not be the way out")
 }
 
 func TestTheOptionsReadEveryWrittenTable(t *testing.T) {
