@@ -104,7 +104,8 @@ func TestInputThatCannotBeBalancedGetsNoVerdict(t *testing.T) {
 		a.Set(i, i+1, 1e100) // invertible, but its factors would span 1e700
 	}
 	matrices := []dense.Matrix{a}
-	require.ErrorContains(t, scaling.Witness{U: dense.Identity(8).View(0, 0, 8, 1), V: dense.Identity(8)}.Check(matrices), "only because of the units")
+	witness := scaling.Witness{U: dense.Identity(8).View(0, 0, 8, 1), V: dense.Identity(8)}
+	require.ErrorContains(t, witness.Check(matrices), "only because of the units")
 	_, err := scaling.Solve(t.Context(), matrices, scaling.Options{})
 	require.ErrorIs(t, err, scaling.ErrPrecisionLimit)
 }

@@ -17,7 +17,8 @@ import (
 // entryByEntry returns the matrices √a_ij·q_i·e_jᵀ, whose scaling balances a. The
 // q_i are orthonormal, and keep the solver's choice of units from doing the work.
 func entryByEntry(a dense.Matrix) []dense.Matrix {
-	matrices, q := make([]dense.Matrix, len(a.Data)), bench.Haar(bench.NewRand(1), a.Rows)
+	matrices := make([]dense.Matrix, len(a.Data))
+	q := bench.Haar(bench.NewRand(1), a.Rows)
 	for at, v := range a.Data {
 		matrices[at] = dense.New(a.Rows, a.Cols)
 		for i, weight := range q.Row(at / a.Cols) {
@@ -63,17 +64,24 @@ func TestNewtonSettlesTargetsThatThePotentialHardlySees(t *testing.T) {
 		},
 		"a loose solve sends a light column the wrong way": {
 			[][]float64{
-				{273176, 10470, 1.8e-4, 7.64e-6, 430612}, {24.31, 0, 175800, 0.2957, 51142}, {8.485e-4, 10038, 0.1855, 0, 0.1644},
-				{6.888e-4, 1.121e-3, 0, 0, 0.03524}, {40.57, 0, 0.07919, 1.474e-3, 3.797e-4},
+				{273176, 10470, 1.8e-4, 7.64e-6, 430612},
+				{24.31, 0, 175800, 0.2957, 51142},
+				{8.485e-4, 10038, 0.1855, 0, 0.1644},
+				{6.888e-4, 1.121e-3, 0, 0, 0.03524},
+				{40.57, 0, 0.07919, 1.474e-3, 3.797e-4},
 			},
-			[]float64{1e12 - 19, 1e12 - 20, 1, 1e12 - 20, 1e12 - 20}, []float64{1e12 - 19, 1e12 - 20, 1e12 - 21, 1e12 - 19, 1},
+			[]float64{1e12 - 19, 1e12 - 20, 1, 1e12 - 20, 1e12 - 20},
+			[]float64{1e12 - 19, 1e12 - 20, 1e12 - 21, 1e12 - 19, 1},
 		},
 		"a light column overshoots": {
-			[][]float64{{0, 1, 1, 0, 0}, {0, 0, 0, 0, 1}, {0, 1, 0, 0, 1}, {1, 1, 0, 0, 0}, {0, 0, 1, 0, 0}, {0, 1, 0, 1, 0}},
+			[][]float64{
+				{0, 1, 1, 0, 0}, {0, 0, 0, 0, 1}, {0, 1, 0, 0, 1}, {1, 1, 0, 0, 0}, {0, 0, 1, 0, 0}, {0, 1, 0, 1, 0},
+			},
 			[]float64{1e12 - 20, 1, 2, 1e9 + 1, 1e9, 1e12 - 20}, []float64{1e9, 1e12 - 17, 1e9, 1e12 - 21, 2},
 		},
 	} {
-		result, err := balance.Dense(t.Context(), dense.FromRows(c.a), balance.Options{RowSums: c.rows, ColSums: c.cols})
+		options := balance.Options{RowSums: c.rows, ColSums: c.cols}
+		result, err := balance.Dense(t.Context(), dense.FromRows(c.a), options)
 		require.NoError(t, err, name)
 		assert.Less(t, result.Passes, 400, name)
 	}
@@ -93,7 +101,9 @@ func TestANewtonStepHeedsTheContextAfterEveryProduct(t *testing.T) {
 	for patience := 0; result.Status != scaling.Converged; patience++ {
 		passes := result.Passes
 		var err error
-		if result, err = balance.Dense(&fuse{Context: t.Context(), length: patience + 1}, a, balance.Options{}); err != nil {
+		ctx := &fuse{Context: t.Context(), length: patience + 1}
+		result, err = balance.Dense(ctx, a, balance.Options{})
+		if err != nil {
 			require.ErrorIs(t, err, context.Canceled)
 		}
 		require.LessOrEqual(t, result.Passes-passes, mostUnasked)

@@ -38,7 +38,8 @@ func ExampleIteration() {
 		err = it.Step()
 		state := it.Iterate()
 		left, _ := scaling.Phi(state.Scaled, dense.Identity(2))
-		fmt.Printf("sweep %d: update %.3f, left Gram sum %.3f, residual %.1e\n", sweep, state.StepL.Data, left.Data, state.Residual)
+		fmt.Printf("sweep %d: update %.3f, left Gram sum %.3f, residual %.1e\n",
+			sweep, state.StepL.Data, left.Data, state.Residual)
 	}
 	// Output:
 	// sweep 1: update [0.289 0.000 -0.070 0.420], left Gram sum [0.482 -0.072 -0.072 0.518], residual 1.1e-01

@@ -12,7 +12,9 @@ import (
 const epsilon = 0x1p-52
 
 var namedMethods = []scaling.Method{
-	scaling.FPI, scaling.OSI, scaling.FPICholeskySOR, scaling.OSICholeskySOR, scaling.FPIGeodesicSOR, scaling.OSIGeodesicSOR,
+	scaling.FPI, scaling.OSI,
+	scaling.FPICholeskySOR, scaling.OSICholeskySOR,
+	scaling.FPIGeodesicSOR, scaling.OSIGeodesicSOR,
 }
 
 func gaussian(k, m, n int) []dense.Matrix { return bench.Gaussian(bench.NewRand(1), k, m, n) }

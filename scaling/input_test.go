@@ -18,12 +18,14 @@ func TestBadMatricesAreNamed(t *testing.T) {
 		return matrices
 	}
 	for message, matrices := range map[string][]dense.Matrix{
-		"there are no matrices":                                      nil,
-		"matrix 2, entry (1, 3) is NaN":                              with(math.NaN()),
-		"matrix 2, entry (1, 3) is -Inf":                             with(math.Inf(-1)),
-		"matrix 2 is 3x2, but matrix 1 is 2x3":                       {dense.New(2, 3), dense.New(3, 2)},
-		"matrix 1 is empty (0x3)":                                    {dense.New(0, 3)},
-		"matrix 1: 1 numbers do not fill a 2x2 matrix with stride 2": {{Rows: 2, Cols: 2, Stride: 2, Data: []float64{1}}},
+		"there are no matrices":                nil,
+		"matrix 2, entry (1, 3) is NaN":        with(math.NaN()),
+		"matrix 2, entry (1, 3) is -Inf":       with(math.Inf(-1)),
+		"matrix 2 is 3x2, but matrix 1 is 2x3": {dense.New(2, 3), dense.New(3, 2)},
+		"matrix 1 is empty (0x3)":              {dense.New(0, 3)},
+		"matrix 1: 1 numbers do not fill a 2x2 matrix with stride 2": {
+			{Rows: 2, Cols: 2, Stride: 2, Data: []float64{1}},
+		},
 	} {
 		result, err := scaling.Solve(t.Context(), matrices, scaling.Options{})
 		require.EqualError(t, err, message)

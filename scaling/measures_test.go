@@ -34,5 +34,6 @@ func TestMeasuresOfAMalformedFactorAreTheWorst(t *testing.T) {
 		assert.Equal(t, []float64{math.MaxFloat64, math.MaxFloat64}, []float64{left, right})
 		assert.Equal(t, []float64{math.Inf(1), math.Inf(1)}, []float64{ofReals.LogCapacity(), ofComplex.LogCapacity()})
 	}
-	assert.Equal(t, math.Inf(1), scaling.Result{Report: converged, Scaled: []dense.Matrix{{Rows: 1, Cols: 1}}}.LogCapacity())
+	withoutFactors := scaling.Result{Report: converged, Scaled: []dense.Matrix{{Rows: 1, Cols: 1}}}
+	assert.Equal(t, math.Inf(1), withoutFactors.LogCapacity())
 }

@@ -23,7 +23,8 @@ func bigTransform(l dense.Matrix, matrices []dense.Matrix, r dense.Matrix) []den
 	for k, a := range matrices {
 		scaled[k] = dense.New(a.Rows, a.Cols)
 		for at := range scaled[k].Data {
-			sum, term := new(big.Float).SetPrec(bits), new(big.Float).SetPrec(bits)
+			sum := new(big.Float).SetPrec(bits)
+			term := new(big.Float).SetPrec(bits)
 			for p, x := range l.Row(at / a.Cols) {
 				for q, y := range r.Row(at % a.Cols) {
 					term.Mul(big.NewFloat(x), big.NewFloat(y))
@@ -46,8 +47,10 @@ func bigResidual(matrices []dense.Matrix, result scaling.Result) (residual, slac
 func requireNoFalseConvergence(t *testing.T, matrices []dense.Matrix, result scaling.Result, tol float64) {
 	t.Helper()
 	require.NotEqual(t, scaling.Invalid, result.Status)
-	if residual, slack := bigResidual(matrices, result); residual > tol+slack {
-		require.NotEqual(t, scaling.Converged, result.Status, "the residual is %g, reported as %g", residual, result.Residual)
+	residual, slack := bigResidual(matrices, result)
+	if residual > tol+slack {
+		require.NotEqual(t, scaling.Converged, result.Status,
+			"the residual is %g, reported as %g", residual, result.Residual)
 	}
 }
 
@@ -137,7 +140,9 @@ func frameResidual(y dense.Matrix) float64 {
 func hidingASum(terms []float64) (columns []dense.Matrix, l dense.Matrix) {
 	const tiny = 0x1p-40
 	m := len(terms) + 1
-	l, inverse, hidden := dense.Identity(m), dense.Identity(m), dense.New(m, 1)
+	l = dense.Identity(m)
+	inverse := dense.Identity(m)
+	hidden := dense.New(m, 1)
 	for j, term := range terms {
 		l.Set(m-1, j, term/tiny)
 		inverse.Set(m-1, j, -term/tiny)
@@ -180,7 +185,8 @@ func TestAnEntryLostToUnderflowStillCounts(t *testing.T) {
 	}
 
 	// Plain sweeps take about two for each of the 1080 bits by which the factors grow.
-	result, err := scaling.Solve(t.Context(), matrices, scaling.Options{Method: scaling.OSI, Tol: scaling.NoTol, MaxIter: 2200})
+	options := scaling.Options{Method: scaling.OSI, Tol: scaling.NoTol, MaxIter: 2200}
+	result, err := scaling.Solve(t.Context(), matrices, options)
 	require.ErrorIs(t, err, scaling.ErrIterationLimit)
 	residual, slack := bigResidual(matrices, result)
 	assert.GreaterOrEqual(t, result.Residual, residual-slack)

@@ -19,7 +19,8 @@ var allMethods = append([]scaling.Method{scaling.Auto}, namedMethods...)
 // requireHonest checks a result against the input alone, whatever its status.
 func requireHonest(t *testing.T, matrices []dense.Matrix, result scaling.Result) {
 	t.Helper()
-	scaled, bound := transform(result.L, matrices, result.R), noise(matrices, result.L, result.R)
+	scaled := transform(result.L, matrices, result.R)
+	bound := noise(matrices, result.L, result.R)
 	require.InDelta(t, gradNorm(scaled), result.Residual, bound*(1+result.Residual))
 	require.Len(t, result.Scaled, len(matrices))
 	for i := range scaled {
@@ -52,7 +53,8 @@ func TestTheReportedResidualIsTheTrueOne(t *testing.T) {
 	require.ErrorContains(t, err, "ill-conditioned")
 	requireHonest(t, matrices, result)
 
-	result, _ = scaling.Solve(t.Context(), matrices, scaling.Options{Method: scaling.OSI, Tol: scaling.NoTol, MaxIter: 100, History: true})
+	options := scaling.Options{Method: scaling.OSI, Tol: scaling.NoTol, MaxIter: 100, History: true}
+	result, _ = scaling.Solve(t.Context(), matrices, options)
 	last := result.History[100]
 	assert.LessOrEqual(t, last.Running, 1e-13)
 	assert.Greater(t, result.Residual, 1e-11, "κ·ε is 1e-7 here")
@@ -98,7 +100,8 @@ func TestOmegaFollowsThePaper(t *testing.T) {
 func TestOmegaIsNeverEstimatedFromARisingResidual(t *testing.T) {
 	// Algorithm 5 has stalled long before sweep 40, so its residual goes up and down.
 	for warmup := 40; warmup < 50; warmup++ {
-		result, _ := scaling.Solve(t.Context(), hilbert(5), scaling.Options{Method: scaling.FPIGeodesicSOR, Warmup: warmup, MaxIter: warmup + 1})
+		options := scaling.Options{Method: scaling.FPIGeodesicSOR, Warmup: warmup, MaxIter: warmup + 1}
+		result, _ := scaling.Solve(t.Context(), hilbert(5), options)
 		assert.True(t, result.Omega >= 1 && result.Omega < 2, "ω = %v", result.Omega)
 	}
 }
@@ -156,7 +159,8 @@ func TestASingularGramMatrixIsABreakdownThatNamesSideAndPivot(t *testing.T) {
 		require.ErrorIs(t, err, scaling.ErrBreakdown)
 		require.ErrorContains(t, err, "in sweep 1, the right Gram matrix")
 		requireHonest(t, matrices, result)
-		if pivot := (*linalg.PivotError)(nil); method != scaling.OSIGeodesicSOR {
+		if method != scaling.OSIGeodesicSOR {
+			var pivot *linalg.PivotError
 			require.ErrorAs(t, err, &pivot)
 			assert.Equal(t, 1, pivot.Index)
 		}
@@ -192,7 +196,8 @@ func TestThreadsDoNotChangeABit(t *testing.T) {
 func TestASweepAllocatesNothingOnOneThread(t *testing.T) {
 	for _, method := range namedMethods {
 		for _, factor := range []scaling.Factor{scaling.Cholesky, scaling.Sqrt} {
-			it, err := scaling.NewIteration(gaussian(40, 20, 30), scaling.Options{Method: method, Factor: factor, Omega: 1.1, Threads: 1})
+			options := scaling.Options{Method: method, Factor: factor, Omega: 1.1, Threads: 1}
+			it, err := scaling.NewIteration(gaussian(40, 20, 30), options)
 			require.NoError(t, err)
 			allocations := testing.AllocsPerRun(3, func() { err = it.Step() })
 			require.NoError(t, err)

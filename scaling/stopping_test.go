@@ -24,7 +24,8 @@ func TestARunEndsAtTheFirstIterateWithinTheTolerance(t *testing.T) {
 	matrices := gaussian(3, 4, 4)
 	for _, method := range allMethods {
 		for tol := 1e-2; tol > 1e-10; tol /= 7 {
-			result, err := scaling.Solve(t.Context(), matrices, scaling.Options{Method: method, Tol: tol, History: true})
+			options := scaling.Options{Method: method, Tol: tol, History: true}
+			result, err := scaling.Solve(t.Context(), matrices, options)
 			require.NoError(t, err)
 			requireNoFalseConvergence(t, matrices, result, tol)
 			require.Greater(t, leastResidual(result.History[:result.Iterations]), tol, method)
@@ -67,7 +68,8 @@ func TestTheStartIsNoRivalToAnIterate(t *testing.T) {
 	for _, a := range matrices {
 		linalg.Scale(a, 0.1)
 	}
-	result, err := scaling.Solve(t.Context(), matrices, scaling.Options{Method: scaling.OSIGeodesicSOR, Omega: 1.9, MaxIter: 1, History: true})
+	options := scaling.Options{Method: scaling.OSIGeodesicSOR, Omega: 1.9, MaxIter: 1, History: true}
+	result, err := scaling.Solve(t.Context(), matrices, options)
 	require.ErrorIs(t, err, scaling.ErrIterationLimit)
 	require.Less(t, result.History[0].Residual, result.History[1].Residual)
 	assert.Equal(t, result.History[1].Residual, result.Residual)
@@ -81,14 +83,16 @@ func TestSlowProgressIsNoStall(t *testing.T) {
 		require.NoError(t, err, "ω = %v", omega)
 	}
 	// Below 1e-12 a long wait for a record is a stall, but a swing is not.
-	_, err := scaling.Solve(t.Context(), gaussian(3, 4, 4), scaling.Options{Method: scaling.OSIGeodesicSOR, Omega: 1.9, Warmup: 20, Tol: 3e-14})
+	options := scaling.Options{Method: scaling.OSIGeodesicSOR, Omega: 1.9, Warmup: 20, Tol: 3e-14}
+	_, err := scaling.Solve(t.Context(), gaussian(3, 4, 4), options)
 	require.NoError(t, err)
 }
 
 func TestPrecisionLimitMeansThatMoreSweepsDoNotHelp(t *testing.T) {
 	for n := 5; n <= 7; n++ {
 		matrices := hilbert(n)
-		result, err := scaling.Solve(t.Context(), matrices, scaling.Options{Method: scaling.OSI, Tol: 1e-15, History: true})
+		options := scaling.Options{Method: scaling.OSI, Tol: 1e-15, History: true}
+		result, err := scaling.Solve(t.Context(), matrices, options)
 		require.ErrorIs(t, err, scaling.ErrPrecisionLimit)
 		last, rounding := result.History[result.Iterations], typicalRounding(result.L, matrices, result.R)
 		assert.Less(t, last.Running, last.Residual/4, "what is left to gain is small beside the rounding error")

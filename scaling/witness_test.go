@@ -45,25 +45,30 @@ func TestSmallIsNotZero(t *testing.T) {
 		"a small matrix's row": stackOf([][]float64{{0, 0}, {1, 1}}, [][]float64{{-1e-15, -1e-15}, {0, 1e-15}}),
 		"a ratio of 1e-8": stackOf([][]float64{{0, -1, -1, 0}, {0, 0, 0, 1}, {0, 0, 1, 1}, {0, 0, 0, 1}},
 			[][]float64{{0, 0, 0, 1e-8}, {0, 1e-8, 0, 0}, {-1e-8, 0, 1e-8, 0}, {0, 0, -1e-8, 0}}),
-		"one row":                 stackOf([][]float64{{1, -1}}, [][]float64{{1e-30, 0}}),
-		"small in any units":      stackOf([][]float64{{0, 0}, {1, 1}}, [][]float64{{1, 1}, {0, 1e-90}}, [][]float64{{1, 1}, {1, 1}}),
+		"one row": stackOf([][]float64{{1, -1}}, [][]float64{{1e-30, 0}}),
+		"small in any units": stackOf(
+			[][]float64{{0, 0}, {1, 1}}, [][]float64{{1, 1}, {0, 1e-90}}, [][]float64{{1, 1}, {1, 1}},
+		),
 		"an entry that drags":     stackOf([][]float64{{1e-100, 1, 2}, {3, 1, 1}, {1, 2, 5}}),
 		"a triangle of minus one": {triangle},
 	} {
 		result, err := scaling.Solve(t.Context(), matrices, scaling.Options{})
-		assert.Contains(t, []scaling.Status{scaling.Converged, scaling.PrecisionLimit}, result.Status, "%s: %v", name, err)
+		allowed := []scaling.Status{scaling.Converged, scaling.PrecisionLimit}
+		assert.Contains(t, allowed, result.Status, "%s: %v", name, err)
 	}
 }
 
 func TestCheckSeesARowThatIsSmallInAnyUnits(t *testing.T) {
 	witness := scaling.Witness{U: line(1, -1), V: dense.Identity(2)}
-	require.ErrorContains(t, witness.Check(stackOf([][]float64{{1, 1}, {1, 1}}, [][]float64{{1, 1}, {1e-90, 1.000001e-90}})), "only because of the units")
+	graded := stackOf([][]float64{{1, 1}, {1, 1}}, [][]float64{{1, 1}, {1e-90, 1.000001e-90}})
+	require.ErrorContains(t, witness.Check(graded), "only because of the units")
 	beyondRange := stackOf([][]float64{{1e300, 1e300}, {0, 1e-300}}, [][]float64{{1e-300, 1e-300}, {1e300, 1e300}})
 	require.ErrorContains(t, witness.Check(beyondRange), "too far apart")
 }
 
 func TestATinyEntryDoesNotHideADependence(t *testing.T) {
-	_, err := scaling.Solve(t.Context(), stackOf([][]float64{{1e-200, 1, 2, 1}, {3, 1, 1, 2}, {1, 2, 5, 3}, {4, 3, 6, 5}}), scaling.Options{})
+	matrices := stackOf([][]float64{{1e-200, 1, 2, 1}, {3, 1, 1, 2}, {1, 2, 5, 3}, {4, 3, 6, 5}})
+	_, err := scaling.Solve(t.Context(), matrices, scaling.Options{})
 	require.ErrorIs(t, err, scaling.ErrNotScalable)
 }
 
@@ -115,13 +120,15 @@ func TestCheckAllowsRoundingErrorsAndNoMore(t *testing.T) {
 	nearlySingular := func(gap, size float64) [][]float64 { return [][]float64{{size, size}, {size, size * (1 + gap)}} }
 	require.NoError(t, witness.Check(stackOf(nearlySingular(80*epsilon, 1))))
 	require.ErrorContains(t, witness.Check(stackOf(nearlySingular(100*epsilon, 1))), "1.1 times what rounding explains")
-	require.ErrorContains(t, witness.Check(stackOf(nearlySingular(0, 1), nearlySingular(100*epsilon, 0x1p-900))), "in matrix 2")
+	secondIsOff := stackOf(nearlySingular(0, 1), nearlySingular(100*epsilon, 0x1p-900))
+	require.ErrorContains(t, witness.Check(secondIsOff), "in matrix 2")
 
 	smallRow := stackOf([][]float64{{1, 1}, {0x1p-80, 0x1p-80 * (1 + 1e-12)}})
 	require.ErrorContains(t, witness.Check(smallRow), "once the units are balanced")
 
 	singular := stackOf([][]float64{{1, 1, 0}, {0, 0, 1}, {2, 2, 5}})
-	require.NoError(t, scaling.Witness{U: line(1, -1, epsilon), V: dense.Identity(3)}.Check(singular), "a zero may be a rounding error")
+	rounded := scaling.Witness{U: line(1, -1, epsilon), V: dense.Identity(3)}
+	require.NoError(t, rounded.Check(singular), "a zero may be a rounding error")
 	require.Error(t, scaling.Witness{U: line(1, -1, 1e-13), V: dense.Identity(3)}.Check(singular))
 }
 
@@ -132,7 +139,8 @@ type fuse struct {
 }
 
 func (f *fuse) Err() error {
-	if f.looks++; f.looks >= f.length {
+	f.looks++
+	if f.looks >= f.length {
 		return context.Canceled
 	}
 	return nil
@@ -148,7 +156,11 @@ func TestEveryLongPhaseHeedsTheContext(t *testing.T) {
 	for _, a := range repeated {
 		copy(a.Row(1), a.Row(0))
 	}
-	for name, matrices := range map[string][]dense.Matrix{"balancing": {graded}, "rank": repeated, "search": gaussian(2, 19, 21)} {
+	for name, matrices := range map[string][]dense.Matrix{
+		"balancing": {graded},
+		"rank":      repeated,
+		"search":    gaussian(2, 19, 21),
+	} {
 		whole := &fuse{Context: t.Context(), length: math.MaxInt}
 		want, _ := scaling.Solve(whole, matrices, scaling.Options{})
 		require.Greater(t, whole.looks, want.Passes+n, name)

@@ -49,7 +49,8 @@ func TestReusedWorkspaceGivesTheSameBits(t *testing.T) {
 			input := bench.Gaussian(rng, side.Draw(t, "k"), side.Draw(t, "m"), side.Draw(t, "n"))
 			options := scaling.Options{Method: scaling.Method(rapid.IntRange(0, 6).Draw(t, "method")), MaxIter: 40}
 			ctx := context.Background()
-			switch event := rapid.IntRange(0, 6).Draw(t, "event"); {
+			event := rapid.IntRange(0, 6).Draw(t, "event")
+			switch {
 			case event == 0:
 				input[0].Data[0] = math.NaN()
 			case event == 1:

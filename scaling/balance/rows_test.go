@@ -52,7 +52,8 @@ func TestLongRowsOfAnyRangeAreBalanced(t *testing.T) {
 		}
 		for at := range m * n {
 			i, j := at/n, at%n
-			if a.Set(i, j, min(math.Ldexp(a.At(i, j), shifts[i]+shifts[m+j]), math.MaxFloat64)); rng.IntN(50) == 0 {
+			a.Set(i, j, min(math.Ldexp(a.At(i, j), shifts[i]+shifts[m+j]), math.MaxFloat64))
+			if rng.IntN(50) == 0 {
 				a.Set(i, j, 0)
 			}
 		}

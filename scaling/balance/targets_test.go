@@ -10,7 +10,8 @@ import (
 	"github.com/opscale/opscale/scaling"
 )
 
-// Totals may differ by a quarter of the tolerance in silence, and by 1e-6 with a warning. Each case is 10% from a bound.
+// Totals may differ by a quarter of the tolerance in silence, and by 1e-6 with a warning.
+// Each case is 10% from a bound.
 func TestTheGapBetweenTheTotalsIsIgnoredThenMendedThenRefused(t *testing.T) {
 	const tol = 1e-10
 	solveWithGap := func(gap float64) (Result, error) {

@@ -244,7 +244,8 @@ func TestAUsedWorkspaceRakesToTheBitsOfANewOne(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		var w balance.Workspace
 		for range 4 {
-			records, questions := rapid.IntRange(3, 200).Draw(t, "records"), rapid.IntRange(1, 4).Draw(t, "questions")
+			records := rapid.IntRange(3, 200).Draw(t, "records")
+			questions := rapid.IntRange(1, 4).Draw(t, "questions")
 			agreement := rapid.SampledFrom([]float64{0, 0.9}).Draw(t, "agreement")
 			margins := correlatedMargins(rapid.Uint64().Draw(t, "seed"), records, questions, agreement)
 			if rapid.IntRange(0, 3).Draw(t, "spoils") == 0 { // may contradict the other margins
@@ -263,7 +264,8 @@ func TestRakedWeightsMayStartTheNextRaking(t *testing.T) {
 	var w balance.Workspace
 	first, err := w.Rake(t.Context(), correlatedMargins(1, 200, 2, 0), balance.RakeOptions{})
 	require.NoError(t, err)
-	margins, start := correlatedMargins(2, 200, 2, 0), slices.Clone(first.Weights)
+	margins := correlatedMargins(2, 200, 2, 0)
+	start := slices.Clone(first.Weights)
 	want, err := balance.Rake(t.Context(), margins, balance.RakeOptions{Weights: start})
 	require.NoError(t, err)
 	got, err := w.Rake(t.Context(), margins, balance.RakeOptions{Weights: first.Weights})

@@ -18,7 +18,8 @@ func ExampleSolve() {
 		fmt.Println(err)
 		return
 	}
-	first, second := result.Vectors.View(0, 0, 1, 2), result.Vectors.View(1, 0, 1, 2)
+	first := result.Vectors.View(0, 0, 1, 2)
+	second := result.Vectors.View(1, 0, 1, 2)
 	square := linalg.Dot(first, first)
 	fmt.Printf("squared length %.4f, cosine %.4f\n", square, linalg.Dot(first, second)/square)
 	// Output: squared length 0.6667, cosine 0.5000

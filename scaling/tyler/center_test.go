@@ -142,7 +142,8 @@ func TestOrdinaryDataGetNoWarningOfDrag(t *testing.T) {
 				for i := range x.Data {
 					x.Data[i] = draw()
 				}
-				if result, _ := tyler.Estimate(t.Context(), x, tyler.Options{}); warnsOfDrag(result) {
+				result, _ := tyler.Estimate(t.Context(), x, tyler.Options{})
+				if warnsOfDrag(result) {
 					warned++
 				}
 			}

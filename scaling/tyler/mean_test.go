@@ -16,7 +16,9 @@ import (
 // Its columns are ordinary, full of cancellation, constant, and constant but for one step.
 func TestTheMeanOfALongTableIsTheExactOneRounded(t *testing.T) {
 	const k, n = 50_001, 4
-	rng, x, w := rand.New(rand.NewPCG(1, 2)), dense.New(k, n+1).View(0, 1, k, n), linalg.NewWorkspace(2)
+	rng := rand.New(rand.NewPCG(1, 2))
+	x := dense.New(k, n+1).View(0, 1, k, n)
+	w := linalg.NewWorkspace(2)
 	for i := range k {
 		copy(x.Row(i), []float64{
 			3 + rng.NormFloat64(), 1e8*float64(i-k/2) + rng.Float64(), 0.1, float64(min(i/(k/3), 1)),
@@ -26,7 +28,9 @@ func TestTheMeanOfALongTableIsTheExactOneRounded(t *testing.T) {
 	assert.Equal(t, mean, meanOf(x.Clone(), w), "the stride changes no bit")
 	counts := countBelow(x, mean.Point, w)
 	for j := range n {
-		sum, below, size := new(big.Float).SetPrec(300), 0, 0.0
+		sum := new(big.Float).SetPrec(300)
+		below := 0
+		size := 0.0
 		for i := range k {
 			sum.Add(sum, big.NewFloat(x.At(i, j)))
 			size += math.Abs(x.At(i, j)) / k

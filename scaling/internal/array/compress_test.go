@@ -34,7 +34,8 @@ func checked(t *testing.T, list []dense.Matrix) Input {
 }
 
 func tallStack(m, n int, entry func(rng *rand.Rand, row []float64)) []dense.Matrix {
-	rng, matrices := rand.New(rand.NewPCG(1, 2)), make([]dense.Matrix, 3000)
+	rng := rand.New(rand.NewPCG(1, 2))
+	matrices := make([]dense.Matrix, 3000)
 	for i := range matrices {
 		matrices[i] = dense.New(m, n+1).View(0, 0, m, n)
 		for a := range m {
@@ -72,8 +73,12 @@ func TestAStackIsKeptWholeIfItsMomentWouldLoseIt(t *testing.T) {
 	for name, entry := range map[string]func(*rand.Rand, []float64){
 		"ill-conditioned": correlated(1e-5),
 		"singular":        correlated(0),
-		"underflowing":    func(rng *rand.Rand, row []float64) { row[0], row[1] = rng.NormFloat64(), 1e-160*rng.NormFloat64() },
-		"overflowing":     func(rng *rand.Rand, row []float64) { row[0], row[1] = rng.NormFloat64(), 1e160*rng.NormFloat64() },
+		"underflowing": func(rng *rand.Rand, row []float64) {
+			row[0], row[1] = rng.NormFloat64(), 1e-160*rng.NormFloat64()
+		},
+		"overflowing": func(rng *rand.Rand, row []float64) {
+			row[0], row[1] = rng.NormFloat64(), 1e160*rng.NormFloat64()
+		},
 	} {
 		input := tallStack(4, 2, entry)
 		require.Equal(t, len(input), compress(checked(t, input), linalg.NewWorkspace(1)).Len(), name)
@@ -82,7 +87,8 @@ func TestAStackIsKeptWholeIfItsMomentWouldLoseIt(t *testing.T) {
 
 func TestReloadEndsTheCompression(t *testing.T) {
 	input := tallStack(4, 2, correlated(1))
-	p := New(t.Context(), checked(t, input), Options{Units: units.Uniform(4, 2, 0), MayCompress: true}, linalg.NewWorkspace(1))
+	options := Options{Units: units.Uniform(4, 2, 0), MayCompress: true}
+	p := New(t.Context(), checked(t, input), options, linalg.NewWorkspace(1))
 	require.Len(t, p.Working().Matrices(2, nil), 8)
 	factors := []*problem.Factor{p.spaces[0].Identity(), p.spaces[1].Identity()}
 	p.Evaluate([]dense.Matrix{p.spaces[0].New(), p.spaces[1].New()}, factors, false)

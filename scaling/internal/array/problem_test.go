@@ -22,16 +22,20 @@ const k, m, n, epsilon = 3000, 2, 3, 0x1p-52
 const tol = k * n * epsilon
 
 var (
-	input      = bench.Gaussian(bench.NewRand(1), k, m, n)
-	l          = &problem.Factor{Matrix: dense.FromRows([][]float64{{2, 0}, {-1, 0.5}}), IsLower: true}
-	r          = &problem.Factor{Matrix: dense.FromRows([][]float64{{1, 0.3, 0}, {-0.2, 2, 1}, {0.5, 0, 1}})}
-	z          = []dense.Matrix{dense.FromRows([][]float64{{1, 2}, {2, -1}}), dense.FromRows([][]float64{{1, 0.5, 0}, {0.5, -1, 0.2}, {0, 0.2, 0.4}})}
+	input = bench.Gaussian(bench.NewRand(1), k, m, n)
+	l     = &problem.Factor{Matrix: dense.FromRows([][]float64{{2, 0}, {-1, 0.5}}), IsLower: true}
+	r     = &problem.Factor{Matrix: dense.FromRows([][]float64{{1, 0.3, 0}, {-0.2, 2, 1}, {0.5, 0, 1}})}
+	z     = []dense.Matrix{
+		dense.FromRows([][]float64{{1, 2}, {2, -1}}),
+		dense.FromRows([][]float64{{1, 0.5, 0}, {0.5, -1, 0.2}, {0, 0.2, 0.4}}),
+	}
 	identities = []dense.Matrix{dense.Identity(m), dense.Identity(n)}
 )
 
 func pose() *array.Problem {
 	checked, _ := array.OfMatrices(input, 0, nil)
-	return array.New(context.Background(), checked, array.Options{Units: units.Uniform(m, n, 0)}, linalg.NewWorkspace(2))
+	options := array.Options{Units: units.Uniform(m, n, 0)}
+	return array.New(context.Background(), checked, options, linalg.NewWorkspace(2))
 }
 
 func pair() []dense.Matrix { return []dense.Matrix{dense.New(m, m), dense.New(n, n)} }
@@ -96,7 +100,9 @@ func TestEvaluateStartsFromTheInputAndReloadKeepsItsProduct(t *testing.T) {
 
 // Where the left Gram sum is I/m, ⟨Z, Hessian(Z)⟩ is the second derivative of (1/m)·log det Φ(exp tZ).
 func TestHessianIsTheCurvatureOfThePotential(t *testing.T) {
-	p, grams, image := pose(), pair(), pair()
+	p := pose()
+	grams := pair()
+	image := pair()
 	white := p.Spaces()[0].Identity()
 	p.Gram(grams[0], problem.Left)
 	require.NoError(t, p.WhitenSafely(white, problem.Left, grams[0]))

@@ -25,7 +25,9 @@ func TestAnAxisAgreesWithIndexArithmetic(t *testing.T) {
 	}
 	for _, shape := range [][3]int{{1, 1, 1}, {9000, 5, 1}, {4000, 3, 4}, {3, 7, 20}, {2, 3, 20000}} {
 		outer, n, inner := shape[0], shape[1], shape[2]
-		x, y, f := draw(outer*n*inner), draw(outer*n*inner), dense.FromSlice(n, n, draw(n*n))
+		x := draw(outer * n * inner)
+		y := draw(outer * n * inner)
+		f := dense.FromSlice(n, n, draw(n*n))
 		applied, crossed := make([]float64, len(x)), dense.New(n, n)
 		for at := range x {
 			i := at / inner % n

@@ -36,7 +36,9 @@ func TestATensorsHessianIsThatOfItsUnfolding(t *testing.T) {
 		p := array.New(t.Context(), input, array.Options{Units: units.None(embed.Real, shape)}, linalg.NewWorkspace(2))
 		var grams, image, scratch []dense.Matrix
 		for side, s := range p.Spaces() {
-			grams, image, scratch = append(grams, s.New()), append(image, s.New()), append(scratch, s.New())
+			grams = append(grams, s.New())
+			image = append(image, s.New())
+			scratch = append(scratch, s.New())
 			p.Gram(grams[side], problem.Side(side))
 		}
 		p.Hessian(image, z, grams, scratch)

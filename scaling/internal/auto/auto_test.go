@@ -22,7 +22,8 @@ const dim, epsilon = 4, 0x1p-52
 
 var limits = loop.Limits{Tol: 1e-11, MaxIterations: 40, MaxPasses: 1000}
 
-// coupled returns k Gaussian matrices with a corner block multiplied by coupling. The weaker that is, the slower plain sweeps are.
+// coupled returns k Gaussian matrices with a corner block multiplied by coupling.
+// The weaker that is, the slower plain sweeps are.
 func coupled(k int, coupling float64) []dense.Matrix {
 	input := bench.Gaussian(bench.NewRand(1), k, dim, dim)
 	for _, a := range input {
@@ -64,7 +65,8 @@ func descend(t *testing.T, input []dense.Matrix) (newtonSteps int, largestOmega 
 		require.Less(t, state.Iterations, limits.MaxIterations)
 		if solver.IsNewtonDue() {
 			newtonSteps++
-			require.InDelta(t, 0, solver.Sides[0].Deviation(solver.Grams[0]), rounding, "Newton needs the left condition")
+			deviation := solver.Sides[0].Deviation(solver.Grams[0])
+			require.InDelta(t, 0, deviation, rounding, "Newton needs the left condition")
 		}
 		require.Nil(t, solver.Step(t.Context()))
 		previous, largestOmega = value+rounding, max(largestOmega, state.Omega)

@@ -63,7 +63,8 @@ var recordShapes = [][]int{{500, 2, 3, 4}, {20, 5, 4, 3}, {70_000, 3, 5, 700, 2,
 
 func TestRecordsSweepAsOneMarginAfterAnother(t *testing.T) {
 	for _, shape := range recordShapes {
-		plain, posed := drawRecords(shape[0], shape[1:]...), drawRecords(shape[0], shape[1:]...)
+		plain := drawRecords(shape[0], shape[1:]...)
+		posed := drawRecords(shape[0], shape[1:]...)
 		records := cells.NewRecords(posed.weights, posed.codes, posed.margins, linalg.NewWorkspace(2))
 		for step, count := range []int{len(plain.margins), 1, 2, 0, len(plain.margins)} {
 			if step == 3 {

@@ -37,7 +37,8 @@ func (s *script) Noise([]*problem.Factor) float64       { return s.noise }
 func (s *script) State() *loop.State                    { return &s.state }
 
 func (s *script) Evaluate(grams []dense.Matrix, factors []*problem.Factor, isPrecise bool) {
-	if grams[0].Data[0] = at(s.truth, int(factors[0].At(0, 0))); isPrecise {
+	grams[0].Data[0] = at(s.truth, int(factors[0].At(0, 0)))
+	if isPrecise {
 		grams[0].Data[0] += s.hidden
 	}
 }
@@ -76,7 +77,9 @@ func (s script) run(ctx context.Context, t *testing.T, limits loop.Limits) end {
 	if s.truth == nil {
 		s.truth = s.running
 	}
-	s.state.Problem, s.state.Running, s.state.Factors = &s, s.running[0], []*problem.Factor{{Matrix: dense.New(1, 1)}}
+	s.state.Problem = &s
+	s.state.Running = s.running[0]
+	s.state.Factors = []*problem.Factor{{Matrix: dense.New(1, 1)}}
 	observed := 0
 	o := loop.Run(ctx, method{&s}, limits, func(*loop.State) { observed++ })
 	returned := int(o.Factors[0].At(0, 0))

@@ -33,7 +33,8 @@ func choleskyStep(g square, omega float64) square {
 // geodesicStep returns g^(−ω/2), by interpolating the power at g's eigenvalues.
 func geodesicStep(g square, omega float64) square {
 	mean, radius := (g[0]+g[3])/2, math.Hypot((g[0]-g[3])/2, g[1])
-	low, high := math.Pow(mean-radius, -omega/2), math.Pow(mean+radius, -omega/2)
+	low := math.Pow(mean-radius, -omega/2)
+	high := math.Pow(mean+radius, -omega/2)
 	middle, slope := (low+high)/2, (high-low)/(2*radius)
 	return square{middle + slope*(g[0]-mean), slope * g[1], slope * g[2], middle + slope*(g[3]-mean)}
 }
@@ -43,7 +44,8 @@ var instance = []square{{0.5, 0.1, -0.2, 0.3}, {0.1, 0.4, 0.3, 0.2}, {0.2, -0.1,
 // gram returns 2·Σ ĀĀᵀ or 2·Σ ĀᵀĀ, where Ā = L·A·Rᵀ.
 func gram(factors [2]square, side int) (sum square) {
 	for _, a := range instance {
-		if a = factors[0].times(a).times(factors[1].transposed()); side == 1 {
+		a = factors[0].times(a).times(factors[1].transposed())
+		if side == 1 {
 			a = a.transposed()
 		}
 		for i, v := range a.times(a.transposed()) {
@@ -78,7 +80,8 @@ func TestTheSixAlgorithmsFollowTheirFormulas(t *testing.T) {
 			for side, f := range factors {
 				factors[side] = c.step(gram(factors, side), c.omega).times(f)
 				got := square(method.State().Factors[side].Data)
-				wantSquare, gotSquare := factors[side].transposed().times(factors[side]), got.transposed().times(got)
+				wantSquare := factors[side].transposed().times(factors[side])
+				gotSquare := got.transposed().times(got)
 				assert.InDeltaSlice(t, wantSquare[:], gotSquare[:], tol, "Algorithm %d, side %d", number, side)
 			}
 			var squares float64

@@ -38,7 +38,8 @@ func TestBlocksAgreeWithTheFullSpace(t *testing.T) {
 		return a
 	}
 	w := linalg.NewWorkspace(1)
-	blocks, full := space.NewBlockDiagonal(batches, w), space.NewFull(side, w)
+	blocks := space.NewBlockDiagonal(batches, w)
+	full := space.NewFull(side, w)
 	definite := func(seed uint64) dense.Matrix {
 		x := blocks.New()
 		blocks.Square(x, &problem.Factor{Matrix: bench.Gaussian(bench.NewRand(seed), 1, 1, at)[0]})
@@ -58,7 +59,10 @@ func TestBlocksAgreeWithTheFullSpace(t *testing.T) {
 			}
 		}
 		numbers = []float64{s.Deviation(x), s.Inner(x, y), s.LogDet(f), s.LeastDiagonal(f)}
-		square, jordan, moved, relative := s.New(), s.New(), x.Clone(), x.Clone()
+		square := s.New()
+		jordan := s.New()
+		moved := x.Clone()
+		relative := x.Clone()
 		s.Square(square, f)
 		s.Jordan(jordan, x, y)
 		s.Transform(moved, f)
@@ -74,7 +78,9 @@ func TestBlocksAgreeWithTheFullSpace(t *testing.T) {
 	assert.InEpsilonSlice(t, wantNumbers, gotNumbers, tol)
 
 	// The largest eigenvalue lies between the largest entry and the Frobenius norm.
-	x, grown, shrunk := definite(1), blocks.New(), blocks.New()
+	x := definite(1)
+	grown := blocks.New()
+	shrunk := blocks.New()
 	assert.GreaterOrEqual(t, blocks.Bound(x), linalg.MaxAbs(x))
 	assert.LessOrEqual(t, blocks.Bound(x), linalg.Norm(x))
 	assert.InEpsilon(t, linalg.MaxAbs(x)/target-1, blocks.RelativeError(x), tol)

@@ -63,8 +63,9 @@ func assertSame(t *testing.T, want, got dense.Matrix, law string) {
 func inBothSpaces(t *testing.T, laws func(t *testing.T, s problem.Space, target, x, y dense.Matrix)) {
 	row := func(entries ...float64) dense.Matrix { return dense.FromSlice(1, d, entries) }
 	t.Run("full", func(t *testing.T) {
-		laws(t, space.NewFull(d, linalg.NewWorkspace(1)), row(1.0/d, 1.0/d, 1.0/d),
-			dense.FromRows([][]float64{{4, 1, 0}, {1, 3, 1}, {0, 1, 2}}), dense.FromRows([][]float64{{2, -1, 1}, {-1, 3, 0}, {1, 0, 5}}))
+		x := dense.FromRows([][]float64{{4, 1, 0}, {1, 3, 1}, {0, 1, 2}})
+		y := dense.FromRows([][]float64{{2, -1, 1}, {-1, 3, 0}, {1, 0, 5}})
+		laws(t, space.NewFull(d, linalg.NewWorkspace(1)), row(1.0/d, 1.0/d, 1.0/d), x, y)
 	})
 	t.Run("diagonal", func(t *testing.T) {
 		laws(t, space.NewDiagonal([]float64{0.5, 0.3, 0.2}, nil), row(0.5, 0.3, 0.2), row(4, 3, 2), row(2, 7, 5))
@@ -77,8 +78,12 @@ func inBothSpaces(t *testing.T, laws func(t *testing.T, s problem.Space, target,
 func TestTheLawsOfFactors(t *testing.T) {
 	inBothSpaces(t, func(t *testing.T, s problem.Space, target, x, y dense.Matrix) {
 		for _, root := range []problem.Root{problem.Cholesky, problem.Sqrt} {
-			white, half, f, got := s.Identity(), s.Identity(), s.Identity(), y.Clone()
-			require.NoError(t, errors.Join(s.Whiten(white, x, root), s.WhitenPower(half, x, root, 0.5), s.Unsquare(f, y, root)))
+			white := s.Identity()
+			half := s.Identity()
+			f := s.Identity()
+			got := y.Clone()
+			err := errors.Join(s.Whiten(white, x, root), s.WhitenPower(half, x, root, 0.5), s.Unsquare(f, y, root))
+			require.NoError(t, err)
 			assertSame(t, target, product(white.Matrix, x, expand(white.Matrix).Transposed()), "Whiten")
 			assertSame(t, white.Matrix, product(half.Matrix, half.Matrix), "WhitenPower")
 			assertSame(t, y, product(expand(f.Matrix).Transposed(), f.Matrix), "Unsquare")
@@ -113,7 +118,8 @@ func TestTheLawsOfCalculus(t *testing.T) {
 		assertSame(t, x, product(target, got), "Relative")
 		s.Jordan(got, x, y)
 		assertSame(t, plus(product(x, y), 1, product(y, x)), plus(got, 1, got), "Jordan")
-		assert.GreaterOrEqual(t, s.Bound(x), math.Pow(trace(product(x, x, x, x, x))/trace(expand(x)), 0.25), "a mean of the eigenvalues")
+		mean := math.Pow(trace(product(x, x, x, x, x))/trace(expand(x)), 0.25)
+		assert.GreaterOrEqual(t, s.Bound(x), mean, "a mean of the eigenvalues")
 
 		const step = 1e-3
 		s.Exp(got, x, step)

@@ -17,10 +17,12 @@ import (
 // At G = T its curvature is ⟨Z, Jordan(G, Z)⟩, and that must be the space's own inner product.
 func TestASpectrumWeighsDirectionsByTheCurvatureOfThePotential(t *testing.T) {
 	targets := []float64{0.7, 0.2, 0.1}
-	s, gram := space.NewSpectral(targets, linalg.NewWorkspace(1)), expand(dense.FromSlice(1, d, targets))
+	s := space.NewSpectral(targets, linalg.NewWorkspace(1))
+	gram := expand(dense.FromSlice(1, d, targets))
 	z := dense.FromRows([][]float64{{1, 2, -1}, {2, 0, 1}, {-1, 1, -2}})
 	potential := func(step float64) float64 {
-		y, f := plus(plus(dense.Identity(d), step, z), step*step/2, product(z, z)), s.Identity()
+		y := plus(plus(dense.Identity(d), step, z), step*step/2, product(z, z))
+		f := s.Identity()
 		require.NoError(t, s.Unsquare(f, y, problem.Cholesky))
 		return linalg.Dot(y, gram) - 2*s.LogDet(f)
 	}

@@ -21,14 +21,17 @@ const k, m, n = 3, 4, 5
 // inRandomUnits returns the same banded matrices for every seed, with each matrix,
 // row and column multiplied by a power of two of at most 2^±reach.
 func inRandomUnits(seed uint64, reach int) []dense.Matrix {
-	matrices, rng := bench.Gaussian(bench.NewRand(1), k, m, n), bench.NewRand(seed)
+	matrices := bench.Gaussian(bench.NewRand(1), k, m, n)
+	rng := bench.NewRand(seed)
 	unit := func() float64 { return math.Ldexp(1, rng.IntN(2*reach+1)-reach) }
-	rows, cols := [m]float64{unit(), unit(), unit(), unit()}, [n]float64{unit(), unit(), unit(), unit(), unit()}
+	rows := [m]float64{unit(), unit(), unit(), unit()}
+	cols := [n]float64{unit(), unit(), unit(), unit(), unit()}
 	for _, a := range matrices {
 		size := unit()
 		for i, row := range rows {
 			for j, col := range cols {
-				if a.Row(i)[j] *= size * row * col; j < i-1 {
+				a.Row(i)[j] *= size * row * col
+				if j < i-1 {
 					a.Set(i, j, 0)
 				}
 			}
@@ -41,7 +44,8 @@ func TestTheCanonicalCopyForgetsTheInputsUnits(t *testing.T) {
 	const grain = 8 // bits: a level of Balance on each side
 	want := units.NewCanonical(t.Context(), embed.Real, inRandomUnits(0, 0), linalg.NewWorkspace(1)).Matrices()
 	for seed := range uint64(20) {
-		for i, a := range units.NewCanonical(t.Context(), embed.Real, inRandomUnits(seed, 200), linalg.NewWorkspace(1)).Matrices() {
+		canonical := units.NewCanonical(t.Context(), embed.Real, inRandomUnits(seed, 200), linalg.NewWorkspace(1))
+		for i, a := range canonical.Matrices() {
 			assert.InDelta(t, 1.5, linalg.MaxAbs(a), 0.5)
 			for at, v := range a.Clone().Data {
 				wantFraction, wantExponent := math.Frexp(want[i].At(at/n, at%n))

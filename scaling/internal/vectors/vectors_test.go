@@ -88,7 +88,9 @@ func TestEvaluateAndReloadStartFromTheInput(t *testing.T) {
 
 // Where the left Gram sum is I/n, ⟨z, Hessian(z)⟩ is the second derivative of (1/n)·log det Φ(exp tz).
 func TestHessianIsTheCurvatureOfThePotential(t *testing.T) {
-	p, grams, image := pose(), pair(), pair()
+	p := pose()
+	grams := pair()
+	image := pair()
 	white := p.Spaces()[0].Identity()
 	p.Gram(grams[0], problem.Left)
 	require.NoError(t, p.WhitenSafely(white, problem.Left, grams[0]))
@@ -146,12 +148,14 @@ func TestEveryRowIsLoadedWithItsLargestEntryNearOne(t *testing.T) {
 		if i%7 == 0 {
 			linalg.Scale(x.View(i, 0, 1, cols), math.Ldexp(1, rng.IntN(1200)-600))
 		}
-		if x.Row(i)[2] *= 0x1p200; rng.IntN(10) > 0 {
+		x.Row(i)[2] *= 0x1p200
+		if rng.IntN(10) > 0 {
 			chosen = append(chosen, i)
 		}
 	}
 	center := vectors.Center{Point: []float64{0, 0.5, 0, 0, 0}, Low: []float64{0, 0x1p-54, 0, 0, 0}}
-	balanced, got := vectors.NewTable(embed.Real, x, chosen, center, nil), dense.New(cols, len(chosen)-skip)
+	balanced := vectors.NewTable(embed.Real, x, chosen, center, nil)
+	got := dense.New(cols, len(chosen)-skip)
 	balanced.Balance(t.Context(), linalg.NewWorkspace(2))
 	balanced.Load(got, skip)
 	want := dense.New(got.Rows, got.Cols)
@@ -218,7 +222,8 @@ func TestATableLoadsItsRowsLessTheCentreInItsUnits(t *testing.T) {
 	x, center := dense.FromRows([][]float64{{4, 0x1p90}, {1, 0}, {2, -0x1p80}}), vectors.Center{Point: []float64{1, 0}}
 	others, atCenter := vectors.SplitRows(x, center, nil)
 	require.Equal(t, [][]int{{0, 2}, {1}}, [][]int{others, atCenter})
-	balanced, got := vectors.NewTable(embed.Real, x, others, center, nil), dense.New(2, n)
+	balanced := vectors.NewTable(embed.Real, x, others, center, nil)
+	got := dense.New(2, n)
 	balanced.Balance(t.Context(), linalg.NewWorkspace(1))
 	balanced.Load(got, 0)
 	for at, v := range []float64{3, 0x1p90, 1, -0x1p80} {
