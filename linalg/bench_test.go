@@ -12,7 +12,8 @@ import (
 // BenchmarkKernels runs one product under every kernel. "go" is what -tags purego builds.
 func BenchmarkKernels(b *testing.B) {
 	const n = 256
-	x, c := gaussian(rand.New(rand.NewPCG(1, 1)), n, n).Clone(), dense.New(n, n)
+	x := gaussian(rand.New(rand.NewPCG(1, 1)), n, n).Clone()
+	c := dense.New(n, n)
 	var pureSeconds float64
 	for _, set := range kernel.Available() {
 		w := &Workspace{threads: 1, kernel: set, tuning: defaultTuning}
@@ -34,15 +35,20 @@ func BenchmarkRoutines(b *testing.B) {
 	for _, n := range []int{5, 16, 64, 256, 1024} {
 		w := NewWorkspace(0)
 		x := gaussian(rand.New(rand.NewPCG(1, 1)), n, n).Clone()
-		gram, c, out, values := dense.New(n, n), dense.New(n, n), dense.New(n, n), make([]float64, n)
+		gram := dense.New(n, n)
+		c := dense.New(n, n)
+		out := dense.New(n, n)
+		values := make([]float64, n)
 		w.Gram(gram, General(gaussian(rand.New(rand.NewPCG(1, 2)), n, 2*n)))
-		if err := w.Cholesky(c, gram); err != nil {
+		err := w.Cholesky(c, gram)
+		if err != nil {
 			b.Fatal(err)
 		}
 		run := func(name string, routine func() error) {
 			b.Run(fmt.Sprint(name, "/", n), func(b *testing.B) {
 				for b.Loop() {
-					if err := routine(); err != nil {
+					err := routine()
+					if err != nil {
 						b.Fatal(err)
 					}
 				}

@@ -11,7 +11,8 @@ func ExampleWorkspace_Cholesky() {
 	w := linalg.NewWorkspace(1)
 	a := dense.FromRows([][]float64{{4, 2}, {2, 10}})
 	c := dense.New(2, 2)
-	if err := w.Cholesky(c, a); err != nil {
+	err := w.Cholesky(c, a)
+	if err != nil {
 		fmt.Println(err)
 		return
 	}
@@ -29,7 +30,8 @@ func ExampleWorkspace_Cholesky() {
 func ExampleWorkspace_Eigen() {
 	a := dense.FromRows([][]float64{{1, 1e-21}, {1e-21, 1e-40}})
 	values, vectors := make([]float64, 2), dense.New(2, 2)
-	if err := linalg.NewWorkspace(1).Eigen(values, vectors, a); err != nil {
+	err := linalg.NewWorkspace(1).Eigen(values, vectors, a)
+	if err != nil {
 		fmt.Println(err)
 		return
 	}
@@ -42,11 +44,13 @@ func ExampleWorkspace_SolveCholesky() {
 	a := dense.FromRows([][]float64{{4, 2}, {2, 10}})
 	b := dense.FromSlice(2, 1, []float64{8, 22})
 	c := dense.New(2, 2)
-	if err := w.Cholesky(c, a); err != nil {
+	err := w.Cholesky(c, a)
+	if err != nil {
 		fmt.Println(err)
 		return
 	}
-	if err := w.SolveCholesky(b, c); err != nil {
+	err = w.SolveCholesky(b, c)
+	if err != nil {
 		fmt.Println(err)
 		return
 	}

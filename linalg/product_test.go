@@ -104,8 +104,11 @@ func TestThreadsDoNotChangeABit(t *testing.T) {
 			w := &Workspace{threads: threads, kernel: set, tuning: tinyTuning}
 			w.tuning.deepTerms = 128
 			a, deep := gaussian(rng, 130, 150), gaussian(rng, 9, 1000)
-			gram, c, inverse, tall, small := dense.New(130, 130), dense.New(130, 130), dense.New(130,
-				130), dense.New(150, 130), dense.New(9, 9)
+			gram := dense.New(130, 130)
+			c := dense.New(130, 130)
+			inverse := dense.New(130, 130)
+			tall := dense.New(150, 130)
+			small := dense.New(9, 9)
 			w.Gram(gram, General(a))
 			w.Gram(small, General(deep))
 			require.NoError(t, w.Cholesky(c, gram))

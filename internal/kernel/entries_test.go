@@ -42,8 +42,12 @@ func TestTheLoopsOverARowMatchTheirDefinitions(t *testing.T) {
 	const alpha, beta = -3, 1.0 / 16
 	underEachSet(t, func(t *testing.T, s Set, rng *rand.Rand) {
 		for n := range longestRow {
-			x, y, u := integers(rng, n), integers(rng, n+1), integers(rng, n+1)
-			scaled, varied, got := slices.Clone(u), slices.Clone(u), slices.Clone(u)
+			x := integers(rng, n)
+			y := integers(rng, n+1)
+			u := integers(rng, n+1)
+			scaled := slices.Clone(u)
+			varied := slices.Clone(u)
+			got := slices.Clone(u)
 			for i := range x {
 				scaled[i] = alpha * x[i] * y[i]
 				varied[i] += scaled[i] * max(0, 1-beta*scaled[i])

@@ -32,21 +32,25 @@ func TestMulMatchesItsDefinitionAndItsTwinForEveryTileShape(t *testing.T) {
 		for m := 1; m <= 2*rows+1; m++ {
 			for n := 1; n <= 2*width+1; n++ {
 				for _, k := range []int{0, 1, 5} {
-					b := Block{M: m, N: n, K: k, ARow: k + 1, ACol: 1, BRow: n + 2, BPanel: width, CRow: n + 3, Alpha: -2, Beta: float64(rng.IntN(3))}
+					b := Block{M: m, N: n, K: k, ARow: k + 1, ACol: 1, BRow: n + 2, BPanel: width, CRow: n + 3}
+					b.Alpha, b.Beta = -2, float64(rng.IntN(3))
 					if rng.IntN(2) == 0 {
 						b.ARow, b.ACol = 1, m+1
 					}
 					if rng.IntN(2) == 0 {
 						b.BRow, b.BPanel = width, (k+1)*width
 					}
-					b.A, b.B, b.C = integers(rng, (m+1)*(k+1)), integers(rng, (k+1)*(n+2*width)), integers(rng, (m+1)*b.CRow)
+					b.A = integers(rng, (m+1)*(k+1))
+					b.B = integers(rng, (k+1)*(n+2*width))
+					b.C = integers(rng, (m+1)*b.CRow)
 					want, twin := slices.Clone(b.C), b
 					twin.C = slices.Clone(b.C)
 					for i := range m {
 						for j := range n {
 							want[i*b.CRow+j] *= b.Beta
 							for p := range k {
-								want[i*b.CRow+j] += b.Alpha * b.A[i*b.ARow+p*b.ACol] * b.B[j/width*b.BPanel+p*b.BRow+j%width]
+								inB := j/width*b.BPanel + p*b.BRow + j%width
+								want[i*b.CRow+j] += b.Alpha * b.A[i*b.ARow+p*b.ACol] * b.B[inB]
 							}
 						}
 					}
@@ -65,8 +69,11 @@ func TestInnerMatchesItsDefinitionAndItsTwin(t *testing.T) {
 		for m := 1; m <= s.InnerRows(); m++ {
 			for n := 1; n < 10; n++ {
 				for k := 1; k < 19; k++ {
-					b := Block{M: m, N: n, K: k, ARow: k + 1, BRow: k + 2, CRow: n + 3, Alpha: -2, Beta: float64(rng.IntN(3))}
-					b.A, b.B, b.C = integers(rng, m*b.ARow), integers(rng, n*b.BRow), integers(rng, (m+1)*b.CRow)
+					b := Block{M: m, N: n, K: k, ARow: k + 1, BRow: k + 2, CRow: n + 3}
+					b.Alpha, b.Beta = -2, float64(rng.IntN(3))
+					b.A = integers(rng, m*b.ARow)
+					b.B = integers(rng, n*b.BRow)
+					b.C = integers(rng, (m+1)*b.CRow)
 					want, twin := slices.Clone(b.C), b
 					twin.C = slices.Clone(b.C)
 					for at := range m * n {
@@ -88,7 +95,8 @@ func TestInnerMatchesItsDefinitionAndItsTwin(t *testing.T) {
 
 func TestMulDoesNotReadCWhenBetaIsZero(t *testing.T) {
 	underEachSet(t, func(t *testing.T, s Set, _ *rand.Rand) {
-		b := Block{M: 1, N: 1, K: 1, A: []float64{2}, B: []float64{3}, C: []float64{math.NaN()}, Alpha: 1, Beta: math.Copysign(0, -1)}
+		b := Block{M: 1, N: 1, K: 1, A: []float64{2}, B: []float64{3}, C: []float64{math.NaN()}}
+		b.Alpha, b.Beta = 1, math.Copysign(0, -1)
 		s.Mul(&b)
 		assert.Equal(t, []float64{6}, b.C)
 	})
@@ -99,7 +107,11 @@ func TestShortSlicesPanicBeforeAssemblyRuns(t *testing.T) {
 		whole, short := make([]float64, 16), make([]float64, 15)
 		for _, operands := range [][3][]float64{{short, whole, whole}, {whole, short, whole}, {whole, whole, short}} {
 			assert.Panics(t, func() {
-				s.Mul(&Block{M: 4, N: 4, K: 4, A: operands[0], B: operands[1], C: operands[2], ARow: 4, ACol: 1, BRow: 4, CRow: 4})
+				s.Mul(&Block{
+					M: 4, N: 4, K: 4,
+					A: operands[0], B: operands[1], C: operands[2],
+					ARow: 4, ACol: 1, BRow: 4, CRow: 4,
+				})
 			})
 		}
 		assert.Panics(t, func() { s.Copy(short, 4, whole, 4, 4, 4) })
@@ -114,7 +126,9 @@ func TestMovesTouchExactlyTheirBlock(t *testing.T) {
 		for rows := 1; rows < 14; rows++ {
 			for cols := 1; cols < 14; cols++ {
 				src, copied := integers(rng, step*step), integers(rng, step*step)
-				turned, wantCopied, wantTurned := slices.Clone(copied), slices.Clone(copied), slices.Clone(copied)
+				turned := slices.Clone(copied)
+				wantCopied := slices.Clone(copied)
+				wantTurned := slices.Clone(copied)
 				for i := range rows {
 					for j := range cols {
 						wantCopied[i*step+j], wantTurned[j*step+i] = src[i*(step-1)+j], src[i*(step-1)+j]
@@ -133,15 +147,20 @@ func TestVectorLoopsAtEveryLength(t *testing.T) {
 	underEachSet(t, func(t *testing.T, s Set, rng *rand.Rand) {
 		for n := range 80 {
 			x, y := integers(rng, n+8), integers(rng, n+8)
-			wantX, wantY, wantDot := slices.Clone(x), slices.Clone(y), 0.0
+			wantX := slices.Clone(x)
+			wantY := slices.Clone(y)
+			wantDot := 0.0
 			for i := range n {
 				wantDot += x[i] * y[i]
 				wantX[i], wantY[i] = 3*x[i]-2*y[i], 2*x[i]+3*y[i]
 			}
 			require.Equal(t, wantDot, s.Dot(x[:n], y), "length %d", n)
-			if both, pairs := slices.Concat(x, y), []Pair{{Y: len(x), Cos: 3, Sin: 2}, {Cos: 1}}; n > 0 {
+			if n > 0 {
+				both := slices.Concat(x, y)
+				pairs := []Pair{{Y: len(x), Cos: 3, Sin: 2}, {Cos: 1}}
 				s.Dots(both, n, pairs)
-				require.Equal(t, []float64{wantDot, s.Dot(x[:n], x)}, []float64{pairs[0].Dot, pairs[1].Dot}, "length %d", n)
+				dots := []float64{pairs[0].Dot, pairs[1].Dot}
+				require.Equal(t, []float64{wantDot, s.Dot(x[:n], x)}, dots, "length %d", n)
 				s.Rotate(both, n, pairs)
 				x, y = both[:len(x)], both[len(x):]
 			}

@@ -33,7 +33,10 @@ func TestScaleAndSumMatchesItsDefinition(t *testing.T) {
 	const alpha = -3
 	underEachSet(t, func(t *testing.T, s Set, rng *rand.Rand) {
 		for n := range longestRow {
-			x, y, u, sums := integers(rng, n), integers(rng, n+1), integers(rng, n+1), integers(rng, n+1)
+			x := integers(rng, n)
+			y := integers(rng, n+1)
+			u := integers(rng, n+1)
+			sums := integers(rng, n+1)
 			var wantSum float64
 			wantU, wantSums := slices.Clone(u), slices.Clone(sums)
 			for j := range x {
@@ -52,7 +55,8 @@ func TestTheFusedLoopsRefuseAShortSlice(t *testing.T) {
 	const n = 16
 	underEachSet(t, func(t *testing.T, s Set, _ *rand.Rand) {
 		row, shortRow := make([]float64, n), make([]float64, n-1)
-		rows, shortRows := make([]float64, Abreast*n), make([]float64, Abreast*n-1)
+		rows := make([]float64, Abreast*n)
+		shortRows := make([]float64, Abreast*n-1)
 		require.Panics(t, func() { s.DotsAndAdd(shortRows, row, row, rows, n, PerRow{}) })
 		require.Panics(t, func() { s.DotsAndAdd(rows, row, shortRow, rows, n, PerRow{}) })
 		require.Panics(t, func() { s.DotsAndAdd(rows, row, row, shortRows, n, PerRow{}) })

@@ -32,7 +32,9 @@ func TestSampleLoopsFollowTheirFormulasToTheBit(t *testing.T) {
 	} {
 		for _, s := range Available() {
 			for count := range 35 {
-				got, x, y := positiveSamples(rng, count+9), positiveSamples(rng, count), positiveSamples(rng, count)
+				got := positiveSamples(rng, count+9)
+				x := positiveSamples(rng, count)
+				y := positiveSamples(rng, count)
 				want := slices.Clone(got)
 				for i := range count {
 					want[1+i] = c.formula(want[1+i], x[i], y[i])
@@ -84,7 +86,9 @@ func TestTalliesFollowTheirFormulasToTheBit(t *testing.T) {
 		for count := range 70 {
 			x, y := draw(count), draw(count)
 			start := positiveSamples(rng, count+1)
-			sums, sizes, gaps := slices.Clone(start), slices.Clone(start), slices.Clone(start)
+			sums := slices.Clone(start)
+			sizes := slices.Clone(start)
+			gaps := slices.Clone(start)
 			rests := make([]float64, count+1)
 			s.AddExactly(sums, rests, x, 0.25)
 			s.AddMagnitudes(sizes, x, 0.25)
@@ -110,7 +114,8 @@ func TestSampleLengthsFollowTheirFormulaToTheBit(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 8))
 	for _, s := range Available() {
 		for count := range 45 {
-			x, scales := positiveSamples(rng, count+1), positiveSamples(rng, count+1)
+			x := positiveSamples(rng, count+1)
+			scales := positiveSamples(rng, count+1)
 			want, wantScales := slices.Clone(x), slices.Clone(scales)
 			for i := range count {
 				want[i] = math.Sqrt(x[i])
@@ -145,7 +150,9 @@ func TestAddSignsComparesEveryKindOfNumber(t *testing.T) {
 	var x, y, want []float64
 	for _, a := range values {
 		for _, b := range values {
-			x, y, want = append(x, a), append(y, b), append(want, 8)
+			x = append(x, a)
+			y = append(y, b)
+			want = append(want, 8)
 			if a < b {
 				want[len(want)-1] = 6
 			}

@@ -61,7 +61,8 @@ func TestAddCrossMatchesItsTwinAndAddsInFloat64(t *testing.T) {
 	underEachSingleShape(t, func(t *testing.T, s Set, rng *rand.Rand, rows, width int) {
 		for _, terms := range []int{0, 1, 7} {
 			c := Cross{Rows: rows, Width: width, Terms: terms, ARow: rows + 1, BRow: width + 2, SumRow: width + 3}
-			c.A, c.B = singleIntegers(rng, terms*c.ARow), singleIntegers(rng, terms*c.BRow)
+			c.A = singleIntegers(rng, terms*c.ARow)
+			c.B = singleIntegers(rng, terms*c.BRow)
 			c.Sum = integers(rng, rows*c.SumRow)
 			for i := range c.Sum {
 				c.Sum[i] += 0x1p-40 // float32 would lose it
@@ -78,7 +79,8 @@ func TestAddCrossMatchesItsTwinAndAddsInFloat64(t *testing.T) {
 func TestTransposeSingleMatchesItsDefinition(t *testing.T) {
 	underEachSet(t, func(t *testing.T, s Set, rng *rand.Rand) {
 		const rows, cols, srcRow, dstRow = 24, 16, 19, 27
-		src, dst := singleIntegers(rng, rows*srcRow), singleIntegers(rng, cols*dstRow)
+		src := singleIntegers(rng, rows*srcRow)
+		dst := singleIntegers(rng, cols*dstRow)
 		want := slices.Clone(dst)
 		for at := range rows * cols {
 			want[at%cols*dstRow+at/cols] = src[at/cols*srcRow+at%cols]

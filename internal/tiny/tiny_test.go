@@ -49,8 +49,10 @@ func TestProductsMatchTheDefinition(t *testing.T) {
 		n, long := 1+random.IntN(tiny.Side), 1+random.IntN(tiny.Length)
 		keep := float64(random.IntN(2))
 		square := integers(random, n, n)
-		wide, otherWide := integers(random, n, long), integers(random, n, long)
-		tall, otherTall := integers(random, long, n), integers(random, long, n)
+		wide := integers(random, n, long)
+		otherWide := integers(random, n, long)
+		tall := integers(random, long, n)
+		otherTall := integers(random, long, n)
 
 		want := product(otherWide, square, wide, keep)
 		tiny.Mul(&otherWide, &square, &wide, keep)
