@@ -78,7 +78,8 @@ func (w *Workspace) packStrip(p *product, pass *blockPass, a []float64, strip sp
 	height, _ := w.kernel.Tile()
 	packed := w.packedA.take(pass.terms.len() * height)
 	step := p.a.colStep
-	if used := p.terms(strip, pass.cols).meet(pass.terms); used.len() > 0 {
+	used := p.terms(strip, pass.cols).meet(pass.terms)
+	if used.len() > 0 {
 		skip := used.lo - pass.terms.lo
 		w.kernel.Copy(packed[skip*height:], height, a[skip*step:], step, used.len(), strip.len())
 	}

@@ -24,7 +24,8 @@ func (w *Workspace) multiplyInner(p *product, rows, cols span) {
 		block.K = min(depth, terms.len())
 		for rest := rows; rest.len() > 0; rest.lo += height {
 			strip := rest.first(height)
-			if part := (-p.wanted).rowsBeside(strip, cols); part.len() > 0 {
+			part := (-p.wanted).rowsBeside(strip, cols)
+			if part.len() > 0 {
 				block.M, block.N = strip.len(), part.len()
 				block.A = p.a.from(strip.lo, terms.lo)
 				block.B = p.b.from(terms.lo, part.lo)

@@ -52,7 +52,8 @@ type solution struct {
 // solveArray is the one way of Solve, SolveComplex and SolveTensor.
 func (w *Workspace) solveArray(ctx context.Context, p *posing, started time.Time) (solution, error) {
 	if ctx.Err() != nil {
-		if s, ok := p.unstarted(); ok {
+		s, ok := p.unstarted()
+		if ok {
 			s.Elapsed = time.Since(started)
 			return s, &Error{Status: Canceled, Message: "interrupted before the first iteration", Cause: ctx.Err()}
 		}
@@ -148,7 +149,8 @@ func (p *posing) inParts(f dense.Matrix) precise.Matrix {
 // check refuses options that do not suit the input.
 func (p *posing) check() (spectra, error) {
 	o, shape := p.options, p.input.Shape()
-	if err := o.Validate(); err != nil {
+	err := o.Validate()
+	if err != nil {
 		return spectra{}, err
 	}
 	if o.Spectra != nil && p.input.Field == embed.Complex {

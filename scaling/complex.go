@@ -84,12 +84,14 @@ type ComplexWitness struct {
 // Check is [Witness.Check] on the real forms, in which a + ib is the block [[a, −b], [b, a]].
 // So its bound has 2(m + n) for m + n.
 func (w ComplexWitness) Check(matrices []dense.Complex) error {
-	if _, err := inspect.ComplexStack(matrices, inspect.LargestDim); err != nil {
+	_, err := inspect.ComplexStack(matrices, inspect.LargestDim)
+	if err != nil {
 		return refused(err)
 	}
 	dims := [2]int{matrices[0].Rows, matrices[0].Cols}
 	for side, basis := range []dense.Complex{w.V, w.U} {
-		if err := checkShape("VU"[side:side+1], basis.Validate(), basis.Rows, basis.Cols, dims[side]); err != nil {
+		err := checkShape("VU"[side:side+1], basis.Validate(), basis.Rows, basis.Cols, dims[side])
+		if err != nil {
 			return err
 		}
 	}

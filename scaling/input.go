@@ -18,13 +18,15 @@ func peaksOf(matrices []dense.Matrix, maxDim int) (dense.Matrix, error) {
 
 // checkSquare checks an argument that must be a finite d x d matrix.
 func checkSquare(name string, a dense.Matrix, d int) error {
-	if err := a.Validate(); err != nil {
+	err := a.Validate()
+	if err != nil {
 		return invalid(fmt.Sprintf("%s: %v", name, err))
 	}
 	if a.Rows != d || a.Cols != d {
 		return invalid(fmt.Sprintf("%s is %dx%d; it must be %dx%d", name, a.Rows, a.Cols, d, d))
 	}
-	if err := inspect.Finite(a); err != nil {
+	err = inspect.Finite(a)
+	if err != nil {
 		return invalid(fmt.Sprintf("%s, %v", name, err))
 	}
 	return nil
@@ -32,7 +34,8 @@ func checkSquare(name string, a dense.Matrix, d int) error {
 
 func checkStart(options Options, m, n int) error {
 	if options.L0.Rows != 0 {
-		if err := checkSquare("L0", options.L0, m); err != nil {
+		err := checkSquare("L0", options.L0, m)
+		if err != nil {
 			return err
 		}
 	}

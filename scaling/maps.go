@@ -31,7 +31,8 @@ func sumCongruences(
 	}
 	dims := [2]int{peaks.Rows, peaks.Cols}
 	out, in := dims[side], dims[side.Other()]
-	if err := checkSquare(name, z, in); err != nil {
+	err = checkSquare(name, z, in)
+	if err != nil {
 		return dense.Matrix{}, err
 	}
 	w := linalg.NewWorkspace(0)

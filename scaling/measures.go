@@ -82,7 +82,8 @@ func spectralNorm(w *linalg.Workspace, c dense.Matrix) (norm float64) {
 	const rounds = 40
 	x, y := dense.New(1, c.Rows), dense.New(1, c.Rows)
 	for i := range c.Rows {
-		if row := c.View(i, 0, 1, c.Rows); linalg.Norm(row) > norm {
+		row := c.View(i, 0, 1, c.Rows)
+		if linalg.Norm(row) > norm {
 			norm = linalg.Norm(row)
 			x.CopyFrom(row)
 		}

@@ -16,7 +16,8 @@ import (
 // argument's type, and should call Solve.
 func Drive(ctx context.Context, task loop.Task, options Options) (Report, [2]*problem.Factor, error) {
 	started := time.Now()
-	if err := options.checkFor(task); err != nil {
+	err := options.checkFor(task)
+	if err != nil {
 		return Report{}, [2]*problem.Factor{}, err
 	}
 	options = options.withDefaults()
@@ -48,7 +49,8 @@ func (o Options) checkFor(task loop.Task) error {
 
 // start makes the method that the options ask for. They must have their defaults.
 func (o Options) start(task loop.Task) (method loop.Method, err error) {
-	switch algorithm := paper.Algorithms[o.Method]; {
+	algorithm := paper.Algorithms[o.Method]
+	switch {
 	case o.Method != Auto:
 		if o.Factor != DefaultFactor {
 			algorithm.Root = [...]problem.Root{Cholesky: problem.Cholesky, Sqrt: problem.Sqrt}[o.Factor]
@@ -59,7 +61,8 @@ func (o Options) start(task loop.Task) (method loop.Method, err error) {
 	default:
 		method = auto.New(task.Problem, o.limits(), task.Start...)
 	}
-	if isFinite := method.State().Running < math.MaxFloat64; !isFinite {
+	isFinite := method.State().Running < math.MaxFloat64
+	if !isFinite {
 		return nil, invalid("the Gram matrices at the starting factors are outside the range of float64")
 	}
 	if task.Trial == nil || task.Start == nil {

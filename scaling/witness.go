@@ -36,10 +36,12 @@ func (w Witness) check(matrices []dense.Matrix, field embed.Field) error {
 	if err != nil {
 		return err
 	}
-	if err := checkBasis("V", w.V, peaks.Rows); err != nil {
+	err = checkBasis("V", w.V, peaks.Rows)
+	if err != nil {
 		return err
 	}
-	if err := checkBasis("U", w.U, peaks.Cols); err != nil {
+	err = checkBasis("U", w.U, peaks.Cols)
+	if err != nil {
 		return err
 	}
 	block := witness.Block{w.V.Transposed(), w.U.Transposed()}
@@ -48,14 +50,16 @@ func (w Witness) check(matrices []dense.Matrix, field embed.Field) error {
 			w.U.Cols, w.U.Rows, w.V.Cols, w.V.Rows))
 	}
 	search := witness.NewSearch(field, matrices, linalg.NewWorkspace(0))
-	if err := search.Confirm(context.Background(), block); err != nil {
+	err = search.Confirm(context.Background(), block)
+	if err != nil {
 		return invalid(err.Error())
 	}
 	return nil
 }
 
 func checkBasis(name string, basis dense.Matrix, d int) error {
-	if err := checkShape(name, basis.Validate(), basis.Rows, basis.Cols, d); err != nil {
+	err := checkShape(name, basis.Validate(), basis.Rows, basis.Cols, d)
+	if err != nil {
 		return err
 	}
 	gram := dense.Identity(basis.Cols)

@@ -13,7 +13,8 @@ func Available() []Set {
 	)
 	available := []Set{Go}
 	lastLeaf, _, _ := cpuid(0)
-	if _, _, basic := cpuid(1); lastLeaf < 7 || basic&fmaXsaveAVX != fmaXsaveAVX {
+	_, _, basic := cpuid(1)
+	if lastLeaf < 7 || basic&fmaXsaveAVX != fmaXsaveAVX {
 		return available
 	}
 	_, extended, _ := cpuid(7)

@@ -21,7 +21,8 @@ func (s Set) mul(b *Block) {
 		return
 	}
 	pairs := *b
-	if pairs.N = s.paired(b.N); pairs.N > 0 {
+	pairs.N = s.paired(b.N)
+	if pairs.N > 0 {
 		mulNEON(&pairs)
 	}
 	for i := 0; i < b.M && pairs.N < b.N; i++ {

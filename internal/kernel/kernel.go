@@ -45,7 +45,8 @@ var preferred = choose(Available(), os.Getenv("OPSCALE_KERNEL"))
 func Preferred() Set { return preferred }
 
 func choose(available []Set, name string) Set {
-	if i := slices.IndexFunc(available, func(s Set) bool { return s.String() == name }); i >= 0 {
+	i := slices.IndexFunc(available, func(s Set) bool { return s.String() == name })
+	if i >= 0 {
 		return available[i]
 	}
 	return available[len(available)-1]

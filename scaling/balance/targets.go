@@ -54,7 +54,8 @@ func newTargets(a *cells.Input, options *Options) (sums targets, warnings []stri
 	both := func() string {
 		return fmt.Sprintf("the row sums total %.15g but the column sums total %.15g", totals[0], totals[1])
 	}
-	switch gap := math.Abs(totals[0]-totals[1]) / totals[0]; {
+	gap := math.Abs(totals[0]-totals[1]) / totals[0]
+	switch {
 	case options.ColSums == nil:
 		scale(sums[1], totals[0]/totals[1])
 	case options.RowSums == nil:

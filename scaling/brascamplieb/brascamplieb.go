@@ -102,7 +102,8 @@ func check(maps []dense.Matrix, exponents []float64, maxDim int) error {
 	}
 	tallRows := 0 // an X_j is larger than its map only if that is taller than wide
 	for j, b := range maps {
-		if err := inspect.Table(b, maxDim); err != nil {
+		err := inspect.Table(b, maxDim)
+		if err != nil {
 			return fmt.Errorf("map %d: %w", j+1, err)
 		}
 		if b.Cols != maps[0].Cols {

@@ -41,7 +41,8 @@ type answer struct {
 
 // Estimate is the function [Estimate] in this workspace.
 func (w *Workspace) Estimate(ctx context.Context, x dense.Matrix, options Options) (Result, error) {
-	if err := inspect.Table(x, options.MaxDim); err != nil {
+	err := inspect.Table(x, options.MaxDim)
+	if err != nil {
 		return Result{}, ending.Refused(err)
 	}
 	return w.estimate(ctx, x, options)
@@ -51,7 +52,8 @@ func (w *Workspace) Estimate(ctx context.Context, x dense.Matrix, options Option
 // rows and the centre hold interleaved parts, and Shape is a real form.
 func (w *Workspace) estimate(ctx context.Context, x dense.Matrix, options Options) (Result, error) {
 	started := time.Now()
-	if err := options.check(x.Cols); err != nil {
+	err := options.check(x.Cols)
+	if err != nil {
 		return Result{}, err
 	}
 	if ctx.Err() != nil {

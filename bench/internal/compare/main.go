@@ -45,10 +45,12 @@ func run(argument string) error {
 		}
 		_ = os.RemoveAll(folder) // temporary in any case
 	}()
-	if err := printSolves(contestants, folder, filter); err != nil {
+	err = printSolves(contestants, folder, filter)
+	if err != nil {
 		return err
 	}
-	if err := printSmallSolves(contestants, filter); err != nil {
+	err = printSmallSolves(contestants, filter)
+	if err != nil {
 		return err
 	}
 	return printSweeps(contestants, folder, filter)

@@ -81,7 +81,8 @@ func routine(kind string, n int) (worker.Operation, error) {
 	gram := dense.New(n, n)
 	w.Gram(gram, linalg.General(bench.Gaussian(rng, 1, n, 2*n)[0]))
 	factor := dense.New(n, n)
-	if err := w.Cholesky(factor, gram); err != nil {
+	err := w.Cholesky(factor, gram)
+	if err != nil {
 		return nil, err
 	}
 	out := dense.New(n, n)

@@ -71,7 +71,8 @@ func (w workload) measure(contestants field, path string) (cells string, err err
 	if peer == nil { // and so is the input
 		return fmt.Sprintf(" | %s |  |  | ", against(0, math.Inf(1), w.target)), nil
 	}
-	if _, err := peer.seconds("save " + path); err != nil {
+	_, err = peer.seconds("save " + path)
+	if err != nil {
 		return "", err
 	}
 	request := w.kind + " " + path

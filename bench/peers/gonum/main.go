@@ -16,7 +16,8 @@ import (
 
 func main() {
 	name := "gonum"
-	if info, ok := debug.ReadBuildInfo(); ok {
+	info, ok := debug.ReadBuildInfo()
+	if ok {
 		for _, module := range info.Deps {
 			if module.Path == "gonum.org/v1/gonum" {
 				name += " " + module.Version

@@ -55,7 +55,8 @@ func (a *axis) fold(w *linalg.Workspace, triangle dense.Matrix, c chunk) error {
 		for i := taken; i < rows.Rows; i++ { // the real form has i·x beside each x
 			embed.Turn(rows.Row(i), rows.Row(i-taken))
 		}
-		if err := w.QRUpdate(triangle, linalg.General(rows).T()); err != nil {
+		err := w.QRUpdate(triangle, linalg.General(rows).T())
+		if err != nil {
 			return err
 		}
 	}

@@ -128,7 +128,8 @@ func (p *Problem) WhitenSafely(dst *problem.Factor, side problem.Side, gram dens
 	p.catchUp()
 	return p.spaces[side].WhitenSafely(dst, gram, func(triangle dense.Matrix) error {
 		for _, c := range p.work {
-			if err := p.pile.axes[side].fold(p.linalg, triangle, c); err != nil {
+			err := p.pile.axes[side].fold(p.linalg, triangle, c)
+			if err != nil {
 				return err
 			}
 		}

@@ -43,7 +43,8 @@ func New(p problem.Problem, limits loop.Limits, starts ...*problem.Factor) *Solv
 
 // Step runs a sweep or a Newton step.
 func (s *Solver) Step(ctx context.Context) *loop.Stop {
-	if stop := s.Advance(ctx); stop != nil {
+	stop := s.Advance(ctx)
+	if stop != nil {
 		return stop
 	}
 	return s.Review(ctx)
@@ -55,7 +56,8 @@ func (s *Solver) IsNewtonDue() bool { return s.relaxation.IsSlow() && s.IsLeftEx
 // Advance is the first half of Step, which moves the factors.
 func (s *Solver) Advance(ctx context.Context) *loop.Stop {
 	if s.State().Iterations == 0 {
-		if stop := s.refute(ctx); stop != nil {
+		stop := s.refute(ctx)
+		if stop != nil {
 			return stop
 		}
 	}
@@ -137,7 +139,8 @@ func (s *Solver) Restart() *loop.Stop {
 
 // firstHalfStep is that of Algorithm 2, from a QR where the Gram sum would lose the input.
 func (s *Solver) firstHalfStep(side *paper.Side, _ float64) error {
-	if err := s.Problem.WhitenSafely(side.Step, side.Which, side.Gram); err != nil {
+	err := s.Problem.WhitenSafely(side.Step, side.Which, side.Gram)
+	if err != nil {
 		return err
 	}
 	side.Absorb()

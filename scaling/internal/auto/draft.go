@@ -47,7 +47,8 @@ func (s *Solver) isDraftWorthStarting(floor float64) bool {
 // is slow or diverges leaves its draft at once, so Newton's method and the verdicts see float64.
 func (s *Solver) isDraftGoodFor(sweeps int, floor float64) bool {
 	margin := 4.0
-	if mayTurnSlow := s.relaxation.forecast(1, 1) > 0.5; mayTurnSlow {
+	mayTurnSlow := s.relaxation.forecast(1, 1) > 0.5
+	if mayTurnSlow {
 		margin = 1000 // the draft's errors would cost Newton's method more products
 	}
 	lowest := max(s.relaxation.forecast(s.State().Running, sweeps), s.limits.Tol)

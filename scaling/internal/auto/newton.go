@@ -215,7 +215,8 @@ func (n *Newton) search(slope float64) (length float64, stop *loop.Stop) {
 	for t := n.Share * min(1, n.Longest/bound); ; t /= 2 {
 		for _, s := range n.rights() {
 			s.Exp(n.scratch[s.Which], n.solution[s.Which], -t)
-			if err := s.Unsquare(s.Step, n.scratch[s.Which], problem.Cholesky); err != nil {
+			err := s.Unsquare(s.Step, n.scratch[s.Which], problem.Cholesky)
+			if err != nil {
 				return 0, s.Breakdown(state.Iterations+1, err)
 			}
 		}

@@ -70,7 +70,8 @@ func (r *Relaxation) Observe(deviation, omega float64, iterations int) {
 // potential falls. Off the diagonal of L̄, any ω in (0, 2) lowers it. On the diagonal it does
 // for all entries above some bound that is less than 1, so the least entry decides.
 func guardedHalfStep(s *paper.Side, omega float64) error {
-	if err := s.Whiten(s.Step, s.Gram, problem.Cholesky); err != nil {
+	err := s.Whiten(s.Step, s.Gram, problem.Cholesky)
+	if err != nil {
 		return err
 	}
 	least := s.LeastDiagonal(s.Step)

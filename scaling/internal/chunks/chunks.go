@@ -78,7 +78,8 @@ func New(items, itemEntries, dim int, w *linalg.Workspace) *Plan {
 	c := arena.Put(memory, Plan{items: items, linalg: w})
 	c.perChunk = ceilDiv(items, ceilDiv(items, max(1, max(Entries, leastDepth*dim)/itemEntries)))
 	// With eight items at a time, every row of a chunk's wide unfolding starts on a cache line.
-	if aligned := ceilDiv(c.perChunk, 8) * 8; aligned < items && aligned*itemEntries <= 2*Entries {
+	aligned := ceilDiv(c.perChunk, 8) * 8
+	if aligned < items && aligned*itemEntries <= 2*Entries {
 		c.perChunk = aligned
 	}
 	c.count = ceilDiv(items, c.perChunk)

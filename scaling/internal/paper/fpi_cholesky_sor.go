@@ -6,7 +6,8 @@ package paper
 func fpiCholeskySOR(s *Side, omega float64) error {
 	s.other.Square(s.other.square(), s.other.Factor)
 	s.mapOther()
-	if err := s.Whiten(s.Step, s.Gram, s.root); err != nil {
+	err := s.Whiten(s.Step, s.Gram, s.root)
+	if err != nil {
 		return err
 	}
 	s.Step.Relax(s.Factor, omega)

@@ -9,11 +9,13 @@ import "github.com/opscale/opscale/scaling/internal/problem"
 // It needs no L; one is taken from X to measure the residual and to be returned.
 func fpiGeodesicSOR(s *Side, omega float64) error {
 	s.mapOther()
-	if err := s.Whiten(s.Step, s.Gram, problem.Cholesky); err != nil {
+	err := s.Whiten(s.Step, s.Gram, problem.Cholesky)
+	if err != nil {
 		return err
 	}
 	s.Square(s.Gram, s.Step) // the inverse in brackets
-	if err := s.Geodesic(s.square(), s.Gram, omega); err != nil {
+	err = s.Geodesic(s.square(), s.Gram, omega)
+	if err != nil {
 		return err
 	}
 	return s.Unsquare(s.Factor, s.square(), s.root)

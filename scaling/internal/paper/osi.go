@@ -8,7 +8,8 @@ package paper
 // goes on. The paper absorbs L̄ and R̄ together at the end of the sweep; absorbing
 // each at once is the same, since R̄ is computed from L̄·Ā.
 func OSI(s *Side, _ float64) error {
-	if err := s.Whiten(s.Step, s.Gram, s.root); err != nil {
+	err := s.Whiten(s.Step, s.Gram, s.root)
+	if err != nil {
 		return err
 	}
 	s.Absorb()

@@ -7,7 +7,8 @@ package paper
 //
 // It equals Algorithm 3 while every L̄ has a positive diagonal (Proposition 2.2).
 func osiCholeskySOR(s *Side, omega float64) error {
-	if err := s.Whiten(s.Step, s.Gram, s.root); err != nil {
+	err := s.Whiten(s.Step, s.Gram, s.root)
+	if err != nil {
 		return err
 	}
 	s.Step.Relax(s.I, omega)

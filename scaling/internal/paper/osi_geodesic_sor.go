@@ -6,7 +6,8 @@ package paper
 //
 // It equals Algorithm 5, with X = LᵀL (Proposition 2.4).
 func osiGeodesicSOR(s *Side, omega float64) error {
-	if err := s.WhitenPower(s.Step, s.Gram, s.root, omega); err != nil {
+	err := s.WhitenPower(s.Step, s.Gram, s.root, omega)
+	if err != nil {
 		return err
 	}
 	s.Absorb()

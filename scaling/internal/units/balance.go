@@ -91,10 +91,12 @@ func blankLines(peaks dense.Matrix, memory *arena.Arena) *[2][]int {
 			}
 		}
 	}
-	if rows := indices.Where(isUsed[problem.Left], false); rows != nil {
+	rows := indices.Where(isUsed[problem.Left], false)
+	if rows != nil {
 		return &[2][]int{rows, indices.Range(peaks.Cols)}
 	}
-	if cols := indices.Where(isUsed[problem.Right], false); cols != nil {
+	cols := indices.Where(isUsed[problem.Right], false)
+	if cols != nil {
 		return &[2][]int{indices.Range(peaks.Rows), cols}
 	}
 	return nil
@@ -144,7 +146,8 @@ func newTransport(peaks dense.Matrix, memory *arena.Arena) *transport {
 				costs[b] = int32(-(exponent+4096)/levelBits + 4096/levelBits)
 			}
 		}
-		if least := slices.Min(costs); least != noEntry {
+		least := slices.Min(costs)
+		if least != noEntry {
 			t.potential[problem.Left][a] = int(least)
 		}
 		for b, cost := range costs {

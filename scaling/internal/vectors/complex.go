@@ -10,13 +10,15 @@ import (
 // its imaginary part. The real form of a matrix acts on such a row as the matrix does on the vector.
 // The result may share x's memory.
 func Interleave(x dense.Complex, maxDim int) (dense.Matrix, error) {
-	if err := x.Validate(); err != nil {
+	err := x.Validate()
+	if err != nil {
 		return dense.Matrix{}, err
 	}
 	if x.Rows == 0 || x.Cols == 0 {
 		return dense.Matrix{}, inspect.Table(dense.Matrix{Rows: x.Rows, Cols: x.Cols}, maxDim)
 	}
-	if err := inspect.Dim(x.Cols, min(maxDim, inspect.LargestDim/2)); err != nil {
+	err = inspect.Dim(x.Cols, min(maxDim, inspect.LargestDim/2))
+	if err != nil {
 		return dense.Matrix{}, err
 	}
 	parts := partsOf(x)
