@@ -12,7 +12,8 @@ import (
 // kernel's vectors nor the usual checks would repay their calls. Otherwise it returns nil.
 func short(a *dense.Matrix) []float64 {
 	const shortestVectorRun = 16
-	if a.Stride != a.Cols || a.Rows <= 0 || a.Rows*a.Cols != len(a.Data) || len(a.Data) >= shortestVectorRun {
+	isOneRun := a.Stride == a.Cols && a.Rows > 0 && a.Rows*a.Cols == len(a.Data)
+	if !isOneRun || len(a.Data) >= shortestVectorRun {
 		return nil
 	}
 	return a.Data

@@ -172,7 +172,8 @@ func (j *jacobi) plan(p, q int, dot float64) (cos, sin float64) {
 		return 1, 0
 	}
 	const small, large = 0x1p-400, 0x1p400 // beyond these, the squares of pp and qq would leave the range
-	if pp < small || qq < small || pp > large || qq > large {
+	isExtreme := pp < small || qq < small || pp > large || qq > large
+	if isExtreme {
 		if math.Abs(dot) <= j.tol*math.Sqrt(pp)*math.Sqrt(qq) {
 			return 1, 0
 		}

@@ -103,7 +103,8 @@ func (w *Workspace) multiplyStrip(p *product, pass *blockPass, a []float64, stri
 	for ; rest.lo < rest.hi; rest.lo, atB = rest.lo+pass.colStep, atB+block.BPanel {
 		part := rest.first(pass.colStep)
 		here := p.terms(strip, part).meet(pass.terms)
-		block.M, block.N, block.K = strip.len(), part.len(), max(0, here.len())
+		block.M, block.N = strip.len(), part.len()
+		block.K = max(0, here.len())
 		block.Beta = 1
 		if pass.terms.lo == 0 {
 			block.Beta = p.beta

@@ -27,13 +27,15 @@ func (o Options) runAndRefine(
 		task.Trial.IsClean = err == nil && end.Warnings == nil && !end.IsFlat
 	}
 	clock := started.Add(method.State().Measuring)
+	isFinal := task.Refiner == nil || report.Status == NotScalable || report.Status == Canceled
+	couldBeRefined := report.Status == PrecisionLimit && o.Tol > 0 && report.Residual > resolution
 	switch {
-	case task.Refiner == nil || report.Status == NotScalable || report.Status == Canceled:
+	case isFinal:
 	case o.Precise:
 		r := refinement{Report: report, options: o, refiner: task.Refiner, clock: clock}
 		err = r.run(ctx, end.Factors, err)
 		report = r.Report
-	case report.Status == PrecisionLimit && o.Tol > 0 && report.Residual > resolution:
+	case couldBeRefined:
 		r := refinement{Report: report, options: o, refiner: task.Refiner, clock: clock}
 		report.Status, err = r.advise(ctx, end.Factors, err)
 	}

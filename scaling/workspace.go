@@ -32,7 +32,8 @@ func once() *Workspace { return &Workspace{isSingleUse: true} }
 
 // spare keeps the next solve from overwriting the matrices, or their list, if they are part of the last result.
 func (w *Workspace) spare(matrices []dense.Matrix) {
-	if cap(matrices) > 0 && cap(w.scaled) > 0 && lastPlace(matrices) == lastPlace(w.scaled) {
+	isLastList := cap(matrices) > 0 && cap(w.scaled) > 0 && lastPlace(matrices) == lastPlace(w.scaled)
+	if isLastList {
 		w.home = home.Home{}
 	}
 	for i := range matrices {

@@ -114,7 +114,8 @@ func (s Set) InnerRows() int { return max(1, sets[s].rows/2) }
 // Inner computes C ← α·A·Bᵀ + βC by dot products, for K > 0 and M ≤ InnerRows.
 // Here A(i, p) = A[i*ARow + p] and B(j, p) = B[j*BRow + p].
 func (s Set) Inner(b *Block) {
-	if b.M <= 0 || b.M > s.InnerRows() || b.N <= 0 || b.K <= 0 {
+	isEmpty := min(b.M, b.N, b.K) <= 0
+	if isEmpty || b.M > s.InnerRows() {
 		panic("kernel: Inner needs a nonempty strip")
 	}
 	_, _, _ = b.A[(b.M-1)*b.ARow+b.K-1], b.B[(b.N-1)*b.BRow+b.K-1], b.C[(b.M-1)*b.CRow+b.N-1]

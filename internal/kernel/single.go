@@ -21,7 +21,8 @@ func (s Set) mustBeWholeTiles(rows, width int) (vectors int) {
 	height, lanes := s.SingleTile()
 	// Both are powers of two.
 	isWhole := rows&(height-1) == 0 && width&(lanes-1) == 0
-	if !isWhole || rows <= 0 || width <= 0 || width > SingleVectors*lanes {
+	isInRange := rows > 0 && width > 0 && width <= SingleVectors*lanes
+	if !isWhole || !isInRange {
 		panic("kernel: the float32 loops need whole tiles")
 	}
 	return width / lanes
@@ -93,7 +94,8 @@ func addCrossGo(c *Cross) {
 
 // TransposeSingle is [Set.Transpose] for sides that are multiples of 8.
 func (s Set) TransposeSingle(dst []float32, dstRow int, src []float32, srcRow, rows, cols int) {
-	if rows <= 0 || cols <= 0 || rows%8 != 0 || cols%8 != 0 {
+	isWhole := min(rows, cols) > 0 && rows%8 == 0 && cols%8 == 0
+	if !isWhole {
 		panic("kernel: TransposeSingle needs whole blocks")
 	}
 	_, _ = dst[(cols-1)*dstRow+rows-1], src[(rows-1)*srcRow+cols-1]

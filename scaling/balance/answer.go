@@ -37,10 +37,11 @@ func (s *answer) Evaluate(ratios [][]float64, factors []*problem.Factor, isPreci
 	if s.Scaled.Rows > 0 {
 		s.matrix.Lend()
 	}
+	hasPlan := s.reg != 0 && s.Scaled.Rows > 0 && isUsableTotal(1/s.reg)
 	switch {
 	case s.hasPlainTargets && s.reg == 0 && s.reach < halfRange:
 		s.sumEntries()
-	case s.hasPlainTargets && s.reg != 0 && s.Scaled.Rows > 0 && !isPrecise && isUsableTotal(1/s.reg):
+	case s.hasPlainTargets && hasPlan && !isPrecise:
 		s.sumPlan()
 	default:
 		s.sumWithCare()

@@ -56,7 +56,8 @@ func place(i, j int, labels indices.Labels) string {
 
 // withoutRepeatedCosts counts a cost once, however often it is stored. Unlike entries, costs do not add up.
 func withoutRepeatedCosts(ctx context.Context, a *cells.Input, labels indices.Labels) (*cells.Input, error) {
-	lastRow, lastCost := arena.Slice[int32](a.Memory, a.Cols), a.Memory.Floats(a.Cols) // rows count from 1
+	lastRow := arena.Slice[int32](a.Memory, a.Cols) // rows count from 1
+	lastCost := a.Memory.Floats(a.Cols)
 	var repeats map[[2]int]bool
 	for i := range a.Rows {
 		cols, costs := a.Row(i)

@@ -87,7 +87,8 @@ func (w *Workspace) Rake(ctx context.Context, margins []Margin, options RakeOpti
 		survey.Start = w.lastRaking
 	}
 	raked, err := raking.Solve(ctx, survey, options.Options, threads)
-	if survey.Start != nil && !isExact(raked) && raked.Status != scaling.Canceled {
+	mustStartCold := survey.Start != nil && !isExact(raked) && raked.Status != scaling.Canceled
+	if mustStartCold {
 		spent := raked.Passes
 		survey.Start = nil
 		raked, err = raking.Solve(ctx, survey, options.Options, threads)

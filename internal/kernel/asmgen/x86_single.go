@@ -78,7 +78,8 @@ func (x x86) lowerTimes(l *listing) {
 	l.op("MOVQ", "f+24(FP)", "AX")
 	x.eachWidth(l, func(t tile) {
 		rowBytes := t.vectors * t.vectorBytes()
-		columnStep, rowStep := constant(t.height*singleBytes), constant(rowBytes)
+		columnStep := constant(t.height * singleBytes)
+		rowStep := constant(rowBytes)
 		t.zeroSums(l)
 		l.op("MOVQ", "SI", "BX")
 		l.op("SUBQ", constant(t.height), "R8")

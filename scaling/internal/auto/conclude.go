@@ -19,7 +19,8 @@ const (
 // whether a solution exists, and finding that out may end in another status.
 func (s *Solver) Conclude(ctx context.Context, o *loop.Outcome) {
 	hasStrayed := s.known.Answer != problem.Possible && s.Newton.hasStrayed()
-	if o.Status == loop.Converged && hasStrayed && s.Newton.isFarFromAMinimum(ctx) {
+	isOnlyALimit := o.Status == loop.Converged && hasStrayed && s.Newton.isFarFromAMinimum(ctx)
+	if isOnlyALimit {
 		o.Warnings = append(o.Warnings, LimitWarning)
 	}
 	o.IsFlat = s.Newton.isFlat()
