@@ -58,8 +58,8 @@ type Sample struct {
 	Iteration, Passes int
 	// Residual is the true residual. It is measured only under Options.History.
 	Residual float64
-	// Running is the residual of the method's working copy. It costs next to
-	// nothing, but goes on falling after rounding has stopped the true one.
+	// Running is the residual of the method's working copy, or for Tyler's estimator an estimate of it.
+	// It costs next to nothing, but goes on falling after rounding has stopped the true one.
 	Running float64
 	// Elapsed is the time spent iterating, without that spent on true residuals.
 	Elapsed time.Duration

@@ -14,7 +14,6 @@ import (
 	"time"
 
 	"github.com/opscale/opscale/dense"
-	"github.com/opscale/opscale/internal/arena"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/internal/array"
 	"github.com/opscale/opscale/scaling/internal/ending"
@@ -57,8 +56,7 @@ func (w *Workspace) Estimate(ctx context.Context, samples []dense.Matrix, option
 		w.home.Spare(samples[i].Data)
 	}
 	products := w.home.Begin(options.Threads)
-	memory := arena.Of(products)
-	input, err := array.OfMatrices(samples, options.MaxDim, memory)
+	input, err := array.OfMatricesOnThreads(samples, options.MaxDim, products)
 	err = options.refusal(err)
 	if err != nil {
 		return Result{}, err
