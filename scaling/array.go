@@ -178,10 +178,10 @@ func (p *posing) pose(ctx context.Context) (run posed, err error) {
 	run.options = p.options.withDefaults()
 	run.units = p.chooseUnits(ctx)
 	run.problem = array.New(ctx, p.input, array.Options{
-		Units:       run.units,
-		Spectra:     run.spectra.targets,
-		MayCompress: p.options.Method == Auto && !p.isWatched,
-		KeepsScaled: true,
+		Units:          run.units,
+		Spectra:        run.spectra.targets,
+		MayApproximate: p.options.Method == Auto && !p.isWatched,
+		KeepsScaled:    true,
 	}, p.linalg)
 	return run, nil
 }

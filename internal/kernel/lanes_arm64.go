@@ -15,7 +15,6 @@ func init() {
 func surveyNEON(x []float64) (least, greatest, sum float64)
 func scaleByNEON(x, y, u []float64, alpha float64)
 func addVarianceNEON(x, y, u []float64, alpha, beta float64)
-func dotAndAddNEON(x, y, u, v []float64, alpha float64) (sum float64)
 func raisePeaksNEON(x, y []float64)
 func addProductsNEON(x, y, u []float64)
 func addSquaresNEON(x, y, u []float64)

@@ -41,7 +41,7 @@ type likelihood struct {
 func newLikelihood(ctx context.Context, c centered, samples int, options Options, w *linalg.Workspace) *likelihood {
 	p := arena.Put(arena.Of(w), likelihood{linalg: w, field: c.deviations.Field, samples: samples})
 	p.units = units.Choose(ctx, p.field, c.deviations.Peaks, w)
-	posed := array.Options{Units: p.units, Exact: c.differences, MayCompress: options.Method == scaling.Auto}
+	posed := array.Options{Units: p.units, Exact: c.differences, MayApproximate: options.Method == scaling.Auto}
 	p.array = array.New(ctx, c.deviations, posed, w)
 	p.Problem = p.array
 	if c.shift == nil {

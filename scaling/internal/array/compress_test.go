@@ -87,7 +87,7 @@ func TestAStackIsKeptWholeIfItsMomentWouldLoseIt(t *testing.T) {
 
 func TestReloadEndsTheCompression(t *testing.T) {
 	input := tallStack(4, 2, correlated(1))
-	options := Options{Units: units.Uniform(4, 2, 0), MayCompress: true}
+	options := Options{Units: units.Uniform(4, 2, 0), MayApproximate: true}
 	p := New(t.Context(), checked(t, input), options, linalg.NewWorkspace(1))
 	require.Len(t, p.Working().Matrices(2, nil), 8)
 	factors := []*problem.Factor{p.spaces[0].Identity(), p.spaces[1].Identity()}

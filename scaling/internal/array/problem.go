@@ -43,8 +43,8 @@ type Options struct {
 	Spectra [][]float64
 	// Exact, unless nil, has the same span as the input but fewer rounding errors. A proof is for it.
 	Exact Samples
-	// MayCompress lets the working copy be fewer samples with the same solution, or a draft in float32.
-	MayCompress bool
+	// MayApproximate lets the working copy be fewer samples with the same solution, or a draft in float32.
+	MayApproximate bool
 	// KeepsScaled asks for Product.Scaled.
 	KeepsScaled bool
 }
@@ -75,7 +75,7 @@ func New(ctx context.Context, input Input, options Options, w *linalg.Workspace)
 		p.Existence = arena.Put(memory, byPairs{of: p, exact: exact, spectra: options.Spectra})
 	}
 	p.draftFloor = math.Inf(1)
-	if options.MayCompress {
+	if options.MayApproximate {
 		input.Samples = compress(input, w)
 		// The reload after a draft would undo a compression, and float32 would lose tiny targets.
 		if input.Len() == p.input.Len() && options.Spectra == nil {
