@@ -37,7 +37,8 @@ func timeToSolve(b *testing.B, input []dense.Matrix, hasDraft bool) time.Duratio
 	w := linalg.NewWorkspace(1)
 	checked, _ := array.OfMatrices(input, 0, nil)
 	chosen := units.Choose(b.Context(), checked.Field, checked.Peaks, w)
-	posed := array.New(b.Context(), checked, array.Options{Units: chosen, MayApproximate: hasDraft, KeepsScaled: true}, w)
+	options := array.Options{Units: chosen, MayApproximate: hasDraft, KeepsScaled: true}
+	posed := array.New(b.Context(), checked, options, w)
 	limits := loop.Limits{Tol: 1e-8, MaxIterations: 100, MaxPasses: 1000}
 	end := loop.Run(b.Context(), auto.New(posed, limits), limits, nil)
 	require.Equal(b, loop.Converged, end.Status)
