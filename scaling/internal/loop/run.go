@@ -25,7 +25,7 @@ func Run(ctx context.Context, method Method, limits Limits, observe func(*State)
 	o := arena.Put(r.Problem.Memory(), Outcome{Stop: r.iterate(ctx, observe)})
 	answer := r.answer(ctx, o.Status)
 	o.Factors = answer.factors
-	o.Residual = r.residualOf(ctx, answer)
+	o.Residual = r.certify(ctx, answer.iteration, answer.factors, r.Tol)
 	o.HasStalled = r.isStale()
 	if o.Residual <= r.Tol && o.Status != Canceled && o.Status != NotScalable {
 		o.Stop = Stop{Status: Converged}
@@ -106,16 +106,6 @@ func (r *run) answer(ctx context.Context, status Status) snapshot {
 		return r.trusted
 	}
 	return r.best
-}
-
-// residualOf returns the residual to report. Even a failure must not report one that is all rounding error.
-func (r *run) residualOf(ctx context.Context, answer snapshot) float64 {
-	residual := r.certify(ctx, answer.iteration, answer.factors, r.Tol)
-	if residual <= r.Tol {
-		return residual
-	}
-	const mostFlattery = 100
-	return r.certify(ctx, answer.iteration, answer.factors, mostFlattery*residual)
 }
 
 // explain completes the message.

@@ -49,13 +49,17 @@ func (s *State) TrueResidual() (float64, []dense.Matrix) {
 // NoiseMargin turns the estimate Problem.Noise into a bound that holds in practice.
 const NoiseMargin = 4
 
-// certify returns the true residual of an iteration's factors, for a decision. If it is within
-// the tolerance by less than its own rounding error, it is measured again in higher precision.
+// certify returns the true residual of an iteration's factors, for a decision. It measures again in higher precision
+// if the residual is within the tolerance by less than its own rounding error, or if that error dwarfs it.
 // A problem may give that up when ctx ends, and the rounding error then counts in full.
 func (s *State) certify(ctx context.Context, iteration int, factors []*problem.Factor, tol float64) float64 {
 	s.measure(iteration, factors, false)
-	if s.measured.residual > tol || s.measured.isPrecise {
+	if s.measured.isPrecise {
 		return s.measured.residual
+	}
+	if s.measured.residual > tol {
+		const mostFlattery = 100
+		tol = mostFlattery * s.measured.residual
 	}
 	noise := NoiseMargin * s.Problem.Noise(factors)
 	bound := s.measured.residual + noise
