@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	"github.com/opscale/opscale/bench"
 	"github.com/opscale/opscale/dense"
 	"github.com/opscale/opscale/scaling"
 	"github.com/opscale/opscale/scaling/filter"
@@ -310,17 +311,29 @@ func TestAStateIsRefusedExactlyWhenItsLeastEigenvalueIsBeyondNoise(t *testing.T)
 	})
 }
 
-// These states have no normal form, but their noise may have one.
+// noisyFormless returns a state that has no normal form, although its noise may have one.
+func noisyFormless(rng *rand.Rand, n int) dense.Complex {
+	matrices := cgaussian(rng, 3, n, n)
+	for _, a := range matrices {
+		for i := range n {
+			a.Set(i, 0, 0)
+		}
+	}
+	return inComplex64(stateOf(ctransform(unitary(rng, n), matrices, unitary(rng, n))))
+}
+
+// With this seed, the residual stalls a little above the estimate of the magnified noise.
+func TestARunThatNoiseHasStalledEndsPromptly(t *testing.T) {
+	state := noisyFormless(bench.NewRand(0x3b05c), 2)
+	result, _ := filter.SolveComplex(t.Context(), state, 2, 2, scaling.Options{})
+	require.Equal(t, scaling.PrecisionLimit, result.Status)
+	require.Less(t, result.Iterations, 100)
+}
+
 func TestNoiseIsNeverFilteredIntoSomethingFarFromAState(t *testing.T) {
 	check(t, func(t *rapid.T) {
-		n, rng := rapid.IntRange(2, 4).Draw(t, "n"), drawRand(t)
-		matrices := cgaussian(rng, 3, n, n)
-		for _, a := range matrices {
-			for i := range n {
-				a.Set(i, 0, 0)
-			}
-		}
-		state := inComplex64(stateOf(ctransform(unitary(rng, n), matrices, unitary(rng, n))))
+		n := rapid.IntRange(2, 4).Draw(t, "n")
+		state := noisyFormless(drawRand(t), n)
 		result, err := filter.SolveComplex(t.Context(), state, n, n, scaling.Options{})
 		if err == nil {
 			for i := range n * n {

@@ -21,7 +21,7 @@ type method struct {
 func (m method) Step(ctx context.Context) *loop.Stop {
 	stop := m.Solver.Step(ctx)
 	state := m.State()
-	state.Floor = growth(state.Factors, m.problem.margins)
+	state.Floor = loop.NoiseMargin * growth(state.Factors, m.problem.margins)
 	return stop
 }
 
