@@ -54,7 +54,8 @@ func TestUnderACapInputIsRefusedOrRuns(t *testing.T) {
 	}
 	requireRefusal(t, "--max-size raises it", finish(t, shell(t, folder, twoGB+"opscale tyler tall.npy --max-size 9")))
 	// At the second limit, Go's runtime would take nearly all for itself.
-	for _, limit := range []int{1_000_000, 1_300_000} {
+	// Both leave room for the further 64 MB that it reserves at a few of its starts.
+	for _, limit := range []int{1_100_000, 1_300_000} {
 		script := fmt.Sprintf("ulimit -v %d; cat long.csv | ./opscale balance -", limit)
 		got := finish(t, shell(t, folder, script))
 		assert.Equal(t, exitOK, got.code, got.errOut)
