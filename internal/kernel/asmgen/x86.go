@@ -30,6 +30,12 @@ func (x x86) reg(i int) string { return x.prefix + strconv.Itoa(i) }
 
 func (x x86) vectorBytes() int { return 8 * x.lanes }
 
+// fourRows returns the addresses of the rows from base on, given the registers that hold one and three rows in bytes.
+func fourRows(base, one, three string) []string {
+	at := "(" + base + ")"
+	return []string{at, at + "(" + one + "*1)", at + "(" + one + "*2)", at + "(" + three + "*1)"}
+}
+
 func (x x86) zero(l *listing, reg string) {
 	if x.hasMaskRegisters() {
 		l.op("VPXORQ", reg, reg, reg)

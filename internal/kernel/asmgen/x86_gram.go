@@ -5,8 +5,8 @@ const stripRows = innerCols
 
 // The addresses of a strip's rows, and of the rows below it that meet them in a tile.
 var (
-	rowOfStrip = [...]string{"(AX)", "(AX)(R8*1)", "(AX)(R8*2)", "(AX)(R9*1)"}
-	rowBelow   = [...]string{"(BX)", "(BX)(R8*1)", "(BX)(R8*2)", "(BX)(R9*1)"}
+	rowOfStrip = fourRows("AX", "R8", "R9")
+	rowBelow   = fourRows("BX", "R8", "R9")
 )
 
 // gram writes the scaling of V's columns, and the adding of V·Vᵀ to a lower triangle. It takes strips of rows from

@@ -64,7 +64,7 @@ func (x x86) loadSquare(l *listing, scales string) {
 	l.op("VMOVUPD", "(BX)(CX*8)", high)
 	l.op("VMOVUPD", "(DX)(CX*8)", low)
 	l.op("VMOVUPD", "(R14)(CX*8)", unit)
-	for i, row := range []string{"(SI)", "(SI)(R8*1)", "(SI)(R8*2)", "(SI)(R9*1)"} {
+	for i, row := range fourRows("SI", "R8", "R9") {
 		l.op("PREFETCHT0", offset(prefetchBytes, row))
 		l.op("VMOVUPD", row, x.reg(i))
 		l.op("VSUBPD", high, x.reg(i), x.reg(i))
@@ -75,7 +75,7 @@ func (x x86) loadSquare(l *listing, scales string) {
 		l.op("VUNPCKLPD", x.reg(pair+1), x.reg(pair), x.reg(4+pair))
 		l.op("VUNPCKHPD", x.reg(pair+1), x.reg(pair), x.reg(5+pair))
 	}
-	for j, row := range []string{"(DI)", "(DI)(R10*1)", "(DI)(R10*2)", "(DI)(R11*1)"} {
+	for j, row := range fourRows("DI", "R10", "R11") {
 		halves := []string{"$0x20", "$0x31"}[j/2] // both lower ones, or both upper ones
 		l.op("VPERM2F128", halves, x.reg(6+j%2), x.reg(4+j%2), x.reg(j))
 		l.op("VMULPD", scales, x.reg(j), x.reg(j))

@@ -1,7 +1,5 @@
 package main
 
-import "fmt"
-
 // singleBytes is the size of a float32.
 const singleBytes = 4
 
@@ -176,10 +174,6 @@ func (t tile) addWidened(l *listing, row int) {
 //	AX, BX    rows 0 and 4 of the block in src                    R10, R11  one and three rows of dst
 //	DX        the block in dst                                    R12, CX   rows and columns still to do
 func transposeSingle(l *listing) {
-	rowsAt := func(base, one, three string) [4]string {
-		at := func(index string, scale int) string { return fmt.Sprintf("(%s)(%s*%d)", base, index, scale) }
-		return [4]string{"(" + base + ")", at(one, 1), at(one, 2), at(three, 1)}
-	}
 	l.function("transposeSingleAVX2", "0-48")
 	l.op("MOVQ", "dst+0(FP)", "DI")
 	l.op("MOVQ", "dstRow+8(FP)", "R10")
@@ -199,8 +193,8 @@ func transposeSingle(l *listing) {
 
 	l.label("block")
 	for i := range 4 {
-		l.op("VMOVUPS", rowsAt("AX", "R8", "R9")[i], numbered("X", i))
-		l.op("VINSERTF128", "$1", rowsAt("BX", "R8", "R9")[i], numbered("Y", i), numbered("Y", i))
+		l.op("VMOVUPS", fourRows("AX", "R8", "R9")[i], numbered("X", i))
+		l.op("VINSERTF128", "$1", fourRows("BX", "R8", "R9")[i], numbered("Y", i), numbered("Y", i))
 	}
 	l.op("VUNPCKLPS", "Y1", "Y0", "Y4")
 	l.op("VUNPCKHPS", "Y1", "Y0", "Y5")
@@ -210,7 +204,7 @@ func transposeSingle(l *listing) {
 	l.op("VUNPCKHPD", "Y6", "Y4", "Y1")
 	l.op("VUNPCKLPD", "Y7", "Y5", "Y2")
 	l.op("VUNPCKHPD", "Y7", "Y5", "Y3")
-	for i, address := range rowsAt("DX", "R10", "R11") {
+	for i, address := range fourRows("DX", "R10", "R11") {
 		l.op("VMOVUPS", numbered("Y", i), address)
 	}
 	l.op("ADDQ", constant(4*singleBytes), "AX")

@@ -3,10 +3,7 @@ package main
 import "fmt"
 
 // rowOfA holds the address of each row of a strip of A.
-var rowOfA = [...]string{
-	"(AX)", "(AX)(R8*1)", "(AX)(R8*2)", "(AX)(R9*1)",
-	"(SI)", "(SI)(R8*1)", "(SI)(R8*2)", "(SI)(R9*1)",
-}
+var rowOfA = append(fourRows("AX", "R8", "R9"), fourRows("SI", "R8", "R9")...)
 
 // tile is a part of the block product that fits in registers. [x86.mul] lists the general registers.
 type tile struct {

@@ -91,11 +91,7 @@ func (p panel) begin(l *listing) {
 	l.op("MOVQ", "DI", "BX")
 	l.op("MOVQ", "R10", "AX")
 	l.op("LEAQ", "(AX)(R8*4)", "SI")
-	for i := range p.height {
-		for v := range p.vectors {
-			p.zero(l, p.sum(i, v))
-		}
-	}
+	p.zeroSums(l)
 }
 
 // addRow adds the current row of V to the strip's rows from first on. Its entries of L are so many bytes on.
