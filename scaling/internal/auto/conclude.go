@@ -8,12 +8,9 @@ import (
 	"github.com/opscale/opscale/scaling/internal/problem"
 )
 
-const (
-	// LimitWarning says that a solution exists only in the limit.
-	LimitWarning = "the factors kept growing as the residual fell: " +
-		"a scaling exists only in the limit, or the input is within the residual of one where that is so"
-	leftOpen = " and leaves open whether a solution exists"
-)
+// LimitWarning says that a solution exists only in the limit.
+const LimitWarning = "the factors kept growing as the residual fell: " +
+	"a scaling exists only in the limit, or the input is within the residual of one where that is so"
 
 // Conclude warns of a solution that is only a limit. After a stop by rounding, it says
 // whether a solution exists, and finding that out may end in another status.
@@ -39,16 +36,16 @@ func (s *Solver) Conclude(ctx context.Context, o *loop.Outcome) {
 	case ctx.Err() != nil:
 		o.Stop = loop.Stop{Status: loop.Canceled, Cause: ctx.Err()}
 	case verdict.Answer == problem.Possible:
-		o.Aside = ", although a solution exists, at least in the limit"
+		o.Aside = loop.SolutionExists
 	case doubt != "":
-		o.Aside = leftOpen
+		o.Aside = loop.LeftOpen
 		o.Message = "the input is very ill-conditioned, and to within rounding " + doubt
 	case hasStrayed:
-		o.Aside = leftOpen
+		o.Aside = loop.LeftOpen
 		o.Message = cmp.Or(hindrance,
 			"the factors kept growing, as they do when it exists only in the limit or not at all")
 	case verdict.Answer == problem.Doubtful:
-		o.Aside = leftOpen
+		o.Aside = loop.LeftOpen
 	}
 }
 

@@ -239,9 +239,9 @@ func (m *method) Conclude(_ context.Context, o *loop.Outcome) {
 	case loop.PrecisionLimit:
 		o.Message = m.Hindrance
 		if m.verdict.Answer == problem.Possible {
-			o.Aside = ", although a solution exists, at least in the limit"
+			o.Aside = loop.SolutionExists
 		} else if m.isHopeless() {
-			o.Aside = " and leaves open whether a solution exists"
+			o.Aside = loop.LeftOpen
 			o.Message = m.verdict.Reason
 		}
 	}

@@ -79,6 +79,12 @@ type Stop struct {
 	Cause   error
 }
 
+// These are the asides of a run that rounding has stopped.
+const (
+	SolutionExists = ", although a solution exists, at least in the limit"
+	LeftOpen       = " and leaves open whether a solution exists"
+)
+
 // Outcome is the end of a run. The problem's last Evaluate was that of its factors.
 type Outcome struct {
 	Stop
