@@ -113,7 +113,7 @@ func (t *Table) loadAndBalanceRows(dst dense.Matrix, first int, scratch []float6
 	}
 	exponents := t.RowExponents[first:][:len(scratch)]
 	for i, peak := range scratch {
-		e := int(math.Float64bits(peak)>>52) - 1022
+		e := exponent(peak)
 		if isOrdinary(e) {
 			exponents[i] = -e
 			scratch[i] = units.PowerOfTwo(-e)
