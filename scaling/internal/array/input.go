@@ -45,13 +45,9 @@ func OfMatricesOnThreads(list []dense.Matrix, maxDim int, w *linalg.Workspace) (
 	}
 	// The peaks of the parts' peaks are those of the whole. A part that is refused leaves an empty matrix.
 	ofParts := make([]dense.Matrix, parts)
-	perPart := len(list) / parts
 	w.Each(parts, func(part, _ int, _ *linalg.Workspace) {
-		run := list[part*perPart:]
-		if part < parts-1 {
-			run = run[:perPart]
-		}
-		ofParts[part], _ = inspect.Stack(run, maxDim, nil)
+		first, end := part*len(list)/parts, (part+1)*len(list)/parts
+		ofParts[part], _ = inspect.Stack(list[first:end], maxDim, nil)
 	})
 	peaks, err := inspect.Stack(ofParts, maxDim, memory)
 	if err != nil {

@@ -77,8 +77,7 @@ func New(ctx context.Context, input Input, options Options, w *linalg.Workspace)
 	p.draftFloor = math.Inf(1)
 	if options.MayApproximate {
 		input.Samples = compress(input, w)
-		// The reload after a draft would undo a compression, and float32 would lose tiny targets.
-		if input.Len() == p.input.Len() && options.Spectra == nil {
+		if options.Spectra == nil { // float32 would lose tiny targets
 			p.draftFloor = draftFloorOf(input)
 		}
 	}

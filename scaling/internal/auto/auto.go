@@ -26,8 +26,10 @@ type Solver struct {
 
 	limits     loop.Limits
 	relaxation Relaxation
-	draft      draftState
 	known      problem.Verdict // the first that the problem gave
+
+	drafter   problem.Drafter // nil if there is no draft to be had, or no more
+	isInDraft bool
 }
 
 // New prepares the first sweep, from the starts that are not nil.
@@ -35,7 +37,7 @@ type Solver struct {
 func New(p problem.Problem, limits loop.Limits, starts ...*problem.Factor) *Solver {
 	sweeper := paper.NewSweeper(p, problem.Cholesky, true, true)
 	sweeper.AbsorbStarts(starts)
-	s := arena.Put(p.Memory(), Solver{Sweeper: sweeper, limits: limits})
+	s := arena.Put(p.Memory(), Solver{Sweeper: sweeper, limits: limits, drafter: drafterOf(p)})
 	s.Newton = Newton{Caution: Caution{Longest: longestStep, Share: 1}, sweeper: s.Sweeper, tol: limits.Tol}
 	s.Refresh()
 	return s
@@ -63,7 +65,7 @@ func (s *Solver) Advance(ctx context.Context) *loop.Stop {
 	}
 	s.choosePrecision()
 	stop := s.move(ctx)
-	if stop != nil && s.draft == inDraft { // only float64 may say that rounding has ended the run
+	if stop != nil && s.isInDraft { // only float64 may say that rounding has ended the run
 		s.Reload()
 		stop = s.move(ctx)
 	}
@@ -125,7 +127,7 @@ func (s *Solver) Reload() bool {
 	s.Problem.Reload(state.Factors)
 	s.Problem.Gram(first.Gram, first.Which)
 	s.IsLeftExact = false
-	s.draft = afterDraft
+	s.drafter, s.isInDraft = nil, false
 	return true
 }
 

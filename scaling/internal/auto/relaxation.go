@@ -27,14 +27,19 @@ func (r *Relaxation) GiveUp() { r.rate = 1 }
 // Omega returns the best relaxation for the estimate.
 func (r *Relaxation) Omega() float64 { return paper.BestOmega(r.rate) }
 
-// forecast returns the residual after some more sweeps like the last.
-func (r *Relaxation) forecast(residual float64, sweeps int) float64 {
-	gain := 0.1 // a guess, until two sweeps have shown it
-	if r.lastGain > 0 && r.lastGain < math.Inf(1) {
-		gain = min(r.lastGain, 1)
+// nextGain returns the share of the residual that a sweep like the last would leave.
+func (r *Relaxation) nextGain() float64 {
+	isKnown := r.lastGain > 0 && r.lastGain < math.Inf(1)
+	if !isKnown {
+		return 0.1 // a guess, until two sweeps have shown it
 	}
+	return min(r.lastGain, 1)
+}
+
+// forecast returns the residual after some more such sweeps.
+func (r *Relaxation) forecast(residual float64, sweeps int) float64 {
 	for range sweeps {
-		residual *= gain
+		residual *= r.nextGain()
 	}
 	return residual
 }

@@ -42,7 +42,8 @@ func (h *halfStep) run() {
 func (h halfStep) share(w *linalg.Workspace) {
 	count := len(h.cols.panels)
 	const leastShared = 1 << 21 // multiply-adds that repay waking another thread
-	if work := float64(len(h.y.data)) * float64(h.rows.padded+h.cols.padded) / 2; work < leastShared {
+	work := float64(len(h.y.data)) * float64(h.rows.padded+h.cols.padded) / 2
+	if work < leastShared {
 		h.run()
 		return
 	}
